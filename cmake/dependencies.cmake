@@ -1,0 +1,22 @@
+find_package(Ceres 2.1 REQUIRED)
+find_package(Eigen3 3.4 REQUIRED)
+find_package(fmt REQUIRED)
+find_package(gflags REQUIRED)
+find_package(glog REQUIRED)
+find_package(hwy REQUIRED)
+find_package(nlohmann_json REQUIRED)
+find_package(TBB REQUIRED)
+find_package(yaml-cpp REQUIRED)
+
+# Debian ships OpenCV's CMake package only with all of its modules, so find the few we use.
+find_path(HALTERE_OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
+function(haltere_find_opencv)
+  foreach(module IN LISTS ARGN)
+    find_library(HALTERE_OPENCV_${module} opencv_${module} REQUIRED)
+    add_library(opencv::${module} UNKNOWN IMPORTED)
+    set_target_properties(opencv::${module} PROPERTIES
+      IMPORTED_LOCATION ${HALTERE_OPENCV_${module}}
+      INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_OPENCV_INCLUDE_DIR})
+  endforeach()
+endfunction()
+haltere_find_opencv(core imgproc calib3d video)

@@ -1,0 +1,1 @@
+haltere_folder_library(PUBLIC Eigen3::Eigen PRIVATE fmt::fmt)

@@ -1,0 +1,28 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "haltere/core/measurements.h"
+#include "haltere/core/state.h"
+
+namespace haltere {
+
+/// What the estimator knew just after one frame.
+struct FrameEstimate {
+  NavState state;
+  /// Of (dp, dtheta) in the world frame, as in Pose::Plus. The first pose fixes position and yaw.
+  Mat6 pose_covariance = Mat6::Zero();
+  std::array<Pose, kMaxCameras> T_imu_cam;
+  double time_offset_s = 0;
+  int tracked_features = 0;
+  int used_features = 0;  ///< Those that agreed with the estimate.
+  bool is_keyframe = false;
+};
+
+struct MapPoint {
+  Eigen::Vector3f p_world = Eigen::Vector3f::Zero();
+  std::array<std::uint8_t, 3> rgb = {};
+};
+
+}  // namespace haltere

@@ -1,0 +1,57 @@
+#include "haltere/core/imu_buffer.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+
+void ImuBuffer::Add(const ImuSample& sample) {
+  if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
+    throw InputError(fmt::format("the IMU sample at {} ns is not finite", sample.t_ns));
+  }
+  if (Reaches(sample.t_ns)) {
+    throw InputError(fmt::format("the IMU sample at {} ns is not later than the one at {} ns",
+                                 sample.t_ns, samples_.back().t_ns));
+  }
+  samples_.push_back(sample);
+}
+
+void ImuBuffer::DropBefore(TimeNs t_ns) {
+  while (samples_.size() > 1 && samples_[1].t_ns <= t_ns) samples_.pop_front();
+}
+
+ImuSample ImuBuffer::At(TimeNs t_ns) const {
+  const auto after = FirstAfter(t_ns);
+  if (after == samples_.begin()) return {t_ns, after->gyro, after->accel};
+  const ImuSample& before = *std::prev(after);
+  if (after == samples_.end() || before.t_ns == t_ns) return {t_ns, before.gyro, before.accel};
+  const double share = ToSeconds(t_ns - before.t_ns) / ToSeconds(after->t_ns - before.t_ns);
+  return {t_ns, before.gyro + share * (after->gyro - before.gyro),
+          before.accel + share * (after->accel - before.accel)};
+}
+
+ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
+  ImuInterval interval;
+  interval.samples.push_back(At(begin_ns));
+  for (auto next = FirstAfter(begin_ns); interval.samples.back().t_ns < end_ns; ++next) {
+    const TimeNs from_ns = next == samples_.begin() ? begin_ns : std::prev(next)->t_ns;
+    const TimeNs to_ns = next == samples_.end() ? end_ns : next->t_ns;
+    interval.spacing_s.push_back(ToSeconds(to_ns - from_ns));
+    if (to_ns >= end_ns) {
+      interval.samples.push_back(At(end_ns));
+      break;
+    }
+    interval.samples.push_back(*next);
+  }
+  return interval;
+}
+
+std::deque<ImuSample>::const_iterator ImuBuffer::FirstAfter(TimeNs t_ns) const {
+  return std::upper_bound(samples_.begin(), samples_.end(), t_ns,
+                          [](TimeNs t, const ImuSample& sample) { return t < sample.t_ns; });
+}
+
+}  // namespace haltere

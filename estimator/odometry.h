@@ -1,0 +1,56 @@
+#pragma once
+
+#include <memory>
+#include <string>
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/estimate.h"
+#include "haltere/core/measurements.h"
+#include "haltere/estimator/odometry_options.h"
+
+namespace haltere {
+
+/// A time at which tracking was lost.
+struct Reset {
+  TimeNs t_ns = 0;
+  std::string reason;
+};
+
+struct OdometryStatus {
+  bool tracking = false;
+  std::string waiting_reason;  ///< While not tracking: what the initializer lacks.
+  std::vector<Reset> resets;
+};
+
+/// Visual-inertial odometry. Push IMU samples and frames, each kind in time order. A frame is
+/// processed as soon as the IMU has reached it, and the call that causes this returns its estimate.
+/// Frames before initialization get none. Bad settings or data throw InputError.
+class Odometry {
+ public:
+  Odometry(const OdometryOptions& options, const Calibration& calibration);
+  Odometry(Odometry&&) noexcept;
+  Odometry& operator=(Odometry&&) noexcept;
+  ~Odometry();
+
+  std::vector<FrameEstimate> AddImu(const ImuSample& sample);
+  std::vector<FrameEstimate> AddFrame(const Frame& frame);
+  /// In place of AddFrame, for features tracked elsewhere.
+  std::vector<FrameEstimate> AddTracks(TrackedFrame tracks);
+
+  /// Hands over the map points that will not change any more; with `finish`, all the others too.
+  std::vector<MapPoint> TakeMapPoints(bool finish = false);
+
+  /// The offline estimate of every frame so far. Needs the option `smooth`.
+  std::vector<NavState> Smooth() const;
+
+  const OdometryStatus& status() const;
+  /// With the current estimates of whatever is calibrated online.
+  Calibration calibration() const;
+
+ private:
+  class Implementation;
+  std::unique_ptr<Implementation> implementation_;
+};
+
+}  // namespace haltere

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "haltere/factors/camera_placement.h"
+#include "haltere/factors/reprojection.h"
+
+namespace haltere {
+
+/// A landmark as a bearing and an inverse depth in the camera that anchors it. Points at infinity
+/// are no special case.
+struct AnchoredPoint {
+  AnchoredPoint() = default;
+  AnchoredPoint(const MeasuredBearing& measured, double inverse_depth);
+
+  Vec3 RayInAnchor() const { return bearing + radians_per_pixel * parameters.head<2>(); }
+  double inverse_depth() const { return parameters.z(); }
+
+  Vec3 bearing = Vec3::UnitZ();  ///< As measured.
+  Mat<3, 2> radians_per_pixel = Mat<3, 2>::Zero();
+  /// What is estimated: the bearing's correction in pixels (2), and the inverse depth in 1/m.
+  Vec3 parameters = Vec3::Zero();
+};
+
+/// For steps of the two T_world_cam as in Pose::Plus, and of AnchoredPoint::parameters.
+struct RayJacobians {
+  Mat<3, 6> d_anchor;
+  Mat<3, 6> d_observer;
+  Mat3 d_point;
+};
+
+/// The vector from the observer to the point, in the observer's frame, times the inverse depth:
+///   R_observer' (R_anchor ray + inverse_depth (p_anchor - p_observer))
+Vec3 RayInObserver(const AnchoredPoint& point, const CameraPlacement& anchor,
+                   const CameraPlacement& observer, RayJacobians* jacobians = nullptr);
+
+/// Needs a positive inverse depth.
+Vec3 PointInWorld(const AnchoredPoint& point, const CameraPlacement& anchor);
+
+}  // namespace haltere

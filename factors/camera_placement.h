@@ -1,0 +1,28 @@
+#pragma once
+
+#include "haltere/core/pose.h"
+
+namespace haltere {
+
+/// What it takes to move a frame's pose a short way in time. Held constant during a solve.
+struct FrameTiming {
+  double time_offset_s = 0;  ///< The state's time minus the camera's stamp.
+  Vec3 angular_velocity_imu = Vec3::Zero();
+  Vec3 velocity_imu = Vec3::Zero();
+};
+
+/// Where a camera was when it took a frame. The Jacobians map steps of the IMU's pose, the
+/// extrinsic and the time offset to a step of T_world_cam, all as in Pose::Plus.
+struct CameraPlacement {
+  Mat3 R_world_cam;
+  Vec3 p_world_cam;
+  Mat6 d_pose;
+  Mat6 d_extrinsic;
+  Vec6 d_time_offset;
+};
+
+/// T_world_cam = T_world_imu * (the motion over time_offset_s - timing.time_offset_s) * T_imu_cam.
+CameraPlacement PlaceCamera(const Pose& T_world_imu, const FrameTiming& timing,
+                            const Pose& T_imu_cam, double time_offset_s);
+
+}  // namespace haltere

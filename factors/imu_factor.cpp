@@ -1,0 +1,68 @@
+#include "haltere/factors/imu_factor.h"
+
+#include <Eigen/Cholesky>
+
+namespace haltere {
+
+MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start,
+                           const NavState& end) {
+  constexpr int kP = NavState::kPosition, kR = NavState::kRotation, kV = NavState::kVelocity;
+  constexpr int kBias = NavState::kGyroBias;
+  const double dt = imu.duration_s();
+  const Vec3 gravity(0, 0, -kGravity);
+  const ImuIncrements measured = imu.CorrectedFor(start.bias);
+  const Mat3 R_start_world = start.T_world_imu.rotation.conjugate().toRotationMatrix();
+  const Vec3 dp_world = end.T_world_imu.position - start.T_world_imu.position - start.v_world * dt -
+                        gravity * (dt * dt / 2);
+  const Vec3 dv_world = end.v_world - start.v_world - gravity * dt;
+  const Quat rotation_error =
+      (start.T_world_imu.rotation * measured.rotation).conjugate() * end.T_world_imu.rotation;
+  const Vec3 angle_error = Log(rotation_error);
+
+  MotionResidual residual;
+  residual.value << R_start_world * dp_world - measured.position, angle_error,
+      R_start_world * dv_world - measured.velocity, end.bias.gyro - start.bias.gyro,
+      end.bias.accel - start.bias.accel;
+
+  const Mat3 d_angle = InverseRightJacobian(angle_error);
+  Mat<15>& d_end = residual.d_end;
+  d_end.block<3, 3>(kP, kP) = R_start_world;
+  d_end.block<3, 3>(kR, kR) = d_angle * end.T_world_imu.rotation.conjugate().toRotationMatrix();
+  d_end.block<3, 3>(kV, kV) = R_start_world;
+  d_end.block<6, 6>(kBias, kBias).setIdentity();
+
+  Mat<15>& d_start = residual.d_start;
+  d_start = -d_end;
+  d_start.block<3, 3>(kP, kR) = R_start_world * Hat(dp_world);
+  d_start.block<3, 3>(kP, kV) = -dt * R_start_world;
+  d_start.block<3, 3>(kV, kR) = R_start_world * Hat(dv_world);
+  d_start.block<9, 6>(0, kBias) = -imu.d_increments_d_bias;
+  const Mat3 d_turn_d_bias = imu.d_increments_d_bias.block<3, 3>(kR, 0);
+  d_start.block<3, 3>(kR, kBias) =
+      -d_angle.transpose() * RightJacobian(d_turn_d_bias * (start.bias.gyro - imu.bias.gyro)) *
+      d_turn_d_bias;
+  return residual;
+}
+
+ImuFactor::ImuFactor(const PreintegratedImu& imu)
+    : imu_(imu), sqrt_information_(imu.covariance.llt().matrixL().solve(Mat<15>::Identity())) {}
+
+MotionResidual ImuFactor::Evaluate(const NavState& start, const NavState& end) const {
+  const MotionResidual raw = ImuResidual(imu_, start, end);
+  return {sqrt_information_ * raw.value, sqrt_information_ * raw.d_start,
+          sqrt_information_ * raw.d_end};
+}
+
+double ImuFactor::Cost(const NavState& start, const NavState& end) const {
+  return (sqrt_information_ * ImuResidual(imu_, start, end).value).squaredNorm() / 2;
+}
+
+Propagation Propagate(const PreintegratedImu& imu, const NavState& start) {
+  const NavState end = imu.Predict(start);
+  const MotionResidual residual = ImuResidual(imu, start, end);
+  // Where the residual is zero, d_end is a block-diagonal rotation: its transpose inverts it.
+  const Mat<15> to_world = residual.d_end.transpose();
+  return {end, -to_world * residual.d_start, to_world * imu.covariance * residual.d_end};
+}
+
+}  // namespace haltere

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "haltere/factors/motion_residual.h"
+#include "haltere/factors/preintegrated_imu.h"
+
+namespace haltere {
+
+/// The increments that two states imply minus the measured ones, in the IMU frame at the start:
+///   position  R_i' (p_j - p_i - v_i dt - g dt^2 / 2) - dp(b_i)
+///   rotation  Log(dR(b_i)' R_i' R_j)
+///   velocity  R_i' (v_j - v_i - g dt) - dv(b_i)
+///   biases    b_j - b_i
+/// Its covariance is imu.covariance.
+MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, const NavState& end);
+
+/// ImuResidual, whitened.
+class ImuFactor {
+ public:
+  ImuFactor() = default;
+  explicit ImuFactor(const PreintegratedImu& imu);
+
+  MotionResidual Evaluate(const NavState& start, const NavState& end) const;
+  double Cost(const NavState& start, const NavState& end) const;
+
+  const PreintegratedImu& imu() const { return imu_; }
+
+ private:
+  PreintegratedImu imu_;
+  Mat<15> sqrt_information_ = Mat<15>::Zero();
+};
+
+/// A state at the end of an interval, whose error is transition * (error at the start) + noise.
+struct Propagation {
+  NavState state;
+  Mat<15> transition;
+  StateCovariance noise;
+};
+
+Propagation Propagate(const PreintegratedImu& imu, const NavState& start);
+
+}  // namespace haltere

@@ -1,0 +1,107 @@
+#include "haltere/factors/preintegrator.h"
+
+#include <algorithm>
+
+namespace haltere {
+namespace {
+
+constexpr int kP = NavState::kPosition, kR = NavState::kRotation, kV = NavState::kVelocity;
+constexpr int kBg = NavState::kGyroBias, kBa = NavState::kAccelBias;
+
+// Samples further apart than this no longer describe the motion between them.
+constexpr double kLongestRegularSpacingS = 0.025;
+// Within a gap the true readings are taken for random walks, as lively as an agile drone's.
+constexpr double kGapGyroWalk = 1.5;   // rad/s/sqrt(s)
+constexpr double kGapAccelWalk = 5.0;  // m/s^2/sqrt(s)
+
+// The squared white-noise density, plus that which gives a Brownian bridge's error over a gap.
+double SquaredDensity(double density, double gap_walk, double spacing_s) {
+  const double gap_s = std::max(0.0, spacing_s - kLongestRegularSpacingS);
+  return density * density + gap_walk * gap_walk * gap_s * gap_s / 12;
+}
+
+// How one step's increments depend on the errors before it.
+struct StepTransition {
+  double dt;
+  Mat<9, 3> d_rotation;
+  Mat<9, 6> d_bias;
+
+  template <int Cols>
+  Mat<9, Cols> Apply(const Mat<15, Cols>& errors) const {
+    Mat<9, Cols> next = d_rotation.lazyProduct(errors.template middleRows<3>(kR)) +
+                        d_bias.lazyProduct(errors.template bottomRows<6>());
+    next.template middleRows<3>(kP) +=
+        errors.template middleRows<3>(kP) + dt * errors.template middleRows<3>(kV);
+    next.template middleRows<3>(kV) += errors.template middleRows<3>(kV);
+    return next;
+  }
+};
+
+}  // namespace
+
+Preintegrator::Preintegrator(const ImuNoise& noise, const ImuBias& bias) : noise_(noise) {
+  result_.bias = bias;
+}
+
+void Preintegrator::Add(const ImuInterval& interval) {
+  for (std::size_t i = 0; i < interval.spacing_s.size(); ++i) {
+    Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i]);
+  }
+}
+
+void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spacing_s) {
+  const double dt = ToSeconds(to.t_ns - from.t_ns);
+  ImuIncrements& sum = result_.increments;
+  const Vec3 turn = ((from.gyro + to.gyro) / 2 - result_.bias.gyro) * dt;
+  const Quat step_rotation = Exp(turn);
+  const Mat3 R_from = sum.rotation.toRotationMatrix();
+  sum.rotation = (sum.rotation * step_rotation).normalized();
+  const Mat3 R_to = sum.rotation.toRotationMatrix();
+  const Vec3 accel_from = R_from * (from.accel - result_.bias.accel);
+  const Vec3 accel_to = R_to * (to.accel - result_.bias.accel);
+  const Vec3 accel = (accel_from + accel_to) / 2;
+  sum.position += sum.velocity * dt + accel * (dt * dt / 2);
+  sum.velocity += accel * dt;
+  result_.duration_ns += to.t_ns - from.t_ns;
+
+  const Mat3 d_turn_d_gyro_bias = -RightJacobian(turn) * dt;
+  const Mat3 d_accel_d_rotation = -Hat(accel) * R_from;
+  Mat<3, 6> d_accel_d_bias;
+  d_accel_d_bias << -Hat(accel_to / 2) * R_to * d_turn_d_gyro_bias, -(R_from + R_to) / 2;
+  StepTransition step{dt};
+  step.d_rotation << d_accel_d_rotation * (dt * dt / 2),
+      step_rotation.conjugate().toRotationMatrix(), d_accel_d_rotation * dt;
+  step.d_bias << d_accel_d_bias * (dt * dt / 2), d_turn_d_gyro_bias, Mat3::Zero(),
+      d_accel_d_bias * dt;
+
+  Mat<15, 6> d_errors_d_bias;
+  d_errors_d_bias << result_.d_increments_d_bias, Mat6::Identity();
+  result_.d_increments_d_bias = step.Apply(d_errors_d_bias);
+
+  // P <- F P F' + G Q G'. White noise enters as a bias does, once per step: counting the two
+  // ends as independent halves would halve the variance.
+  StateCovariance& P = result_.covariance;
+  const Mat<15, 9> P_Ft = step.Apply(P).transpose();
+  P.topLeftCorner<9, 9>() = step.Apply(P_Ft);
+  P.bottomLeftCorner<6, 9>() = P_Ft.bottomRows<6>();
+  P.topRightCorner<9, 6>() = P_Ft.bottomRows<6>().transpose();
+  const double gyro_power = SquaredDensity(noise_.gyro_density, kGapGyroWalk, spacing_s);
+  const double accel_power = SquaredDensity(noise_.accel_density, kGapAccelWalk, spacing_s);
+  Vec6 variances;
+  variances << Vec3::Constant(gyro_power / dt), Vec3::Constant(accel_power / dt);
+  const Mat<9, 6> G_Q = step.d_bias * variances.asDiagonal();
+  P.topLeftCorner<9, 9>() += G_Q.lazyProduct(step.d_bias.transpose());
+  // The noise's spread within the step, without which one step's covariance would be singular.
+  P.diagonal().segment<3>(kP).array() += accel_power * dt * dt * dt / 12;
+  P.diagonal().segment<3>(kBg).array() += noise_.gyro_random_walk * noise_.gyro_random_walk * dt;
+  P.diagonal().segment<3>(kBa).array() += noise_.accel_random_walk * noise_.accel_random_walk * dt;
+}
+
+PreintegratedImu Preintegrate(const ImuInterval& interval, const ImuNoise& noise,
+                              const ImuBias& bias) {
+  Preintegrator preintegrator(noise, bias);
+  preintegrator.Add(interval);
+  return preintegrator.result();
+}
+
+}  // namespace haltere

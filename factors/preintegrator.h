@@ -1,0 +1,29 @@
+#pragma once
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/imu_buffer.h"
+#include "haltere/factors/preintegrated_imu.h"
+
+namespace haltere {
+
+/// Sums IMU readings by the midpoint rule.
+class Preintegrator {
+ public:
+  Preintegrator(const ImuNoise& noise, const ImuBias& bias);
+
+  /// Appends an interval, which starts where the previous one ended.
+  void Add(const ImuInterval& interval);
+
+  const PreintegratedImu& result() const { return result_; }
+
+ private:
+  void Step(const ImuSample& from, const ImuSample& to, double spacing_s);
+
+  ImuNoise noise_;
+  PreintegratedImu result_;
+};
+
+PreintegratedImu Preintegrate(const ImuInterval& interval, const ImuNoise& noise,
+                              const ImuBias& bias);
+
+}  // namespace haltere

@@ -1,0 +1,37 @@
+#pragma once
+
+#include "haltere/core/option_table.h"
+#include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/window/window_options.h"
+#include "haltere/feature_tracker/tracker_options.h"
+#include "haltere/initialization/initializer_options.h"
+
+namespace haltere {
+
+enum class BackendKind { kWindow };
+enum class CameraUse { kAuto, kMono, kStereo };
+
+struct OdometryOptions {
+  BackendKind backend = BackendKind::kWindow;
+  CameraUse cameras = CameraUse::kAuto;
+  bool smooth = false;
+  TrackerOptions tracker;
+  InitializerOptions initializer;
+  NoiseOptions noise;
+  OnlineCalibrationOptions calibrate;
+  WindowOptions window;
+
+  void Declare(OptionTable& table) {
+    table.AddChoice("backend", backend, {"window"}, "The estimator that follows initialization.");
+    table.AddChoice("cameras", cameras, {"auto", "mono", "stereo"},
+                    "The cameras to use; auto takes all that the calibration has.");
+    table.Add("smooth", smooth, "Also compute the offline estimate over the whole recording.");
+    table.AddGroup("tracker", tracker);
+    table.AddGroup("initializer", initializer);
+    table.AddGroup("noise", noise);
+    table.AddGroup("calibrate", calibrate);
+    table.AddGroup("window", window);
+  }
+};
+
+}  // namespace haltere

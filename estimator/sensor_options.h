@@ -1,0 +1,41 @@
+#pragma once
+
+#include "haltere/core/option_table.h"
+
+namespace haltere {
+
+/// How far the back ends trust their measurements.
+struct NoiseOptions {
+  double imu_inflation = 4;
+  double pixel_sigma_px = 0.3;
+
+  void Declare(OptionTable& table) {
+    table.Add("imu_inflation", imu_inflation, 0.1, 1000,
+              "Multiplies the IMU's white-noise densities, which are measured at rest and leave "
+              "out vibration and scale errors.");
+    table.Add("pixel_sigma_px", pixel_sigma_px, 0.001, 100,
+              "The least tracking noise assumed. Larger residuals raise it.");
+  }
+};
+
+/// What the back ends calibrate as they run, and how wrong they take the given values to be.
+struct OnlineCalibrationOptions {
+  bool extrinsics = true;
+  bool time_offset = true;
+  double rotation_sigma_deg = 1;
+  double translation_sigma_m = 0.01;
+  double time_offset_sigma_s = 0.02;
+
+  void Declare(OptionTable& table) {
+    table.Add("extrinsics", extrinsics, "Estimate each camera's pose on the IMU.");
+    table.Add("time_offset", time_offset, "Estimate the offset between the two clocks.");
+    table.Add("rotation_sigma_deg", rotation_sigma_deg, 1e-4, 30,
+              "Uncertainty of the given extrinsic rotation.");
+    table.Add("translation_sigma_m", translation_sigma_m, 1e-6, 1,
+              "Uncertainty of the given extrinsic translation.");
+    table.Add("time_offset_sigma_s", time_offset_sigma_s, 1e-6, 1,
+              "Uncertainty of the given time offset.");
+  }
+};
+
+}  // namespace haltere

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "haltere/core/imu_buffer.h"
+#include "haltere/initialization/frame_history.h"
+#include "haltere/initialization/initialization.h"
+#include "haltere/initialization/initializer_options.h"
+#include "haltere/initialization/standstill_detector.h"
+
+namespace haltere {
+
+/// Finds the first metric states, from rest or from motion. Make a new one for each start.
+class Initializer {
+ public:
+  Initializer(const InitializerOptions& options, const Calibration& calibration);
+
+  /// Takes every frame in order, until one gives a result. `imu` covers the last ten seconds, up
+  /// to the frame's stamp plus calibration().time_offset_s.
+  std::optional<Initialization> AddFrame(const TrackedFrame& frame, const ImuBuffer& imu);
+
+  /// What the frames so far lack.
+  const std::string& waiting_reason() const { return waiting_reason_; }
+
+  /// The given calibration. Its time offset changes as soon as the search finds another.
+  const Calibration& calibration() const { return calibration_; }
+
+ private:
+  std::optional<Initialization> TryInMotion(const ImuBuffer& imu);
+  double AcceptableScaleSigma(double waited_s) const;
+  std::nullopt_t Wait(std::string reason);
+
+  InitializerOptions options_;
+  Calibration calibration_;
+  double given_time_offset_s_;
+  StandstillDetector standstill_;
+  FrameHistory history_;
+  std::optional<TimeNs> first_frame_ns_;
+  TimeNs next_attempt_ns_ = 0;
+  std::string waiting_reason_ = "no frame has arrived";
+};
+
+}  // namespace haltere

@@ -1,0 +1,38 @@
+#pragma once
+
+#include "haltere/core/option_table.h"
+
+namespace haltere {
+
+struct StandstillOptions {
+  double duration_s = 0.6;
+  double max_drift_px = 0.25;
+
+  void Declare(OptionTable& table) {
+    table.Add("duration_s", duration_s, 0.2, 5, "How long the rig must be still to count as such.");
+    table.Add("max_drift_px", max_drift_px, 0, 10,
+              "How far a still feature may drift in half of that time, beyond its jitter.");
+  }
+};
+
+struct InitializerOptions {
+  bool static_start = true;
+  bool extrinsic_rotation_known = true;
+  double time_offset_search_s = 0.2;
+  double max_scale_sigma = 0.2;
+  StandstillOptions standstill;
+
+  void Declare(OptionTable& table) {
+    table.Add("static_start", static_start, "Start at once if the rig stands still.");
+    table.Add("extrinsic_rotation_known", extrinsic_rotation_known,
+              "If false, ignore the calibration's camera-IMU rotation and find it from the motion.");
+    table.Add("time_offset_search_s", time_offset_search_s, 0, 0.5,
+              "How far either side of the given time offset to search; 0 trusts it.");
+    table.Add("max_scale_sigma", max_scale_sigma, 0.001, 1,
+              "The largest relative uncertainty of the scale at which to start. Less is demanded "
+              "during the first two seconds.");
+    table.AddGroup("standstill", standstill);
+  }
+};
+
+}  // namespace haltere

@@ -53,6 +53,7 @@ class CameraModel {
   int height_;
   Vec<4> intrinsics_;
   std::vector<double> coefficients_;
+  double fold_ = 0;  ///< Where a distortion polynomial stops being one-to-one.
 };
 
 }  // namespace haltere

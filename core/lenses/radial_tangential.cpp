@@ -1,0 +1,94 @@
+#include "haltere/core/lenses/radial_tangential.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "haltere/core/so3.h"
+
+namespace haltere {
+namespace {
+
+double CoefficientOrZero(std::span<const double> coefficients, std::size_t index) {
+  return index < coefficients.size() ? coefficients[index] : 0;
+}
+
+}  // namespace
+
+RadialTangentialLens::RadialTangentialLens(std::span<const double> coefficients, double fold_radius)
+    : k1_(CoefficientOrZero(coefficients, 0)),
+      k2_(CoefficientOrZero(coefficients, 1)),
+      p1_(CoefficientOrZero(coefficients, 2)),
+      p2_(CoefficientOrZero(coefficients, 3)),
+      k3_(CoefficientOrZero(coefficients, 4)),
+      fold_radius_(fold_radius) {}
+
+// The Jacobian is symmetric, so the map is one-to-one on a disk where it is positive definite.
+double RadialTangentialLens::FoldRadius(std::span<const double> coefficients) {
+  constexpr int kSteps = 900;
+  const RadialTangentialLens lens(coefficients, 0);
+  const double tangential = 6 * std::hypot(lens.p1_, lens.p2_);
+  double safe_radius = 0;
+  for (int step = 1; step < kSteps; ++step) {
+    const double radius = std::tan(90 * kRadiansPerDegree * step / kSteps);
+    const double r2 = radius * radius;
+    const double stretch_around = 1 + r2 * (lens.k1_ + r2 * (lens.k2_ + r2 * lens.k3_));
+    const double stretch_outward =
+        1 + r2 * (3 * lens.k1_ + r2 * (5 * lens.k2_ + r2 * 7 * lens.k3_));
+    if (std::min(stretch_around, stretch_outward) <= tangential * radius) break;
+    safe_radius = radius;
+  }
+  return safe_radius;
+}
+
+Vec2 RadialTangentialLens::Distort(const Vec2& ideal, Mat2& jacobian) const {
+  const double x = ideal.x();
+  const double y = ideal.y();
+  const double r2 = x * x + y * y;
+  const double gain = 1 + r2 * (k1_ + r2 * (k2_ + r2 * k3_));
+  const double d_gain_d_r2 = k1_ + r2 * (2 * k2_ + r2 * 3 * k3_);
+  jacobian(0, 0) = gain + 2 * x * x * d_gain_d_r2 + 2 * p1_ * y + 6 * p2_ * x;
+  jacobian(1, 1) = gain + 2 * y * y * d_gain_d_r2 + 6 * p1_ * y + 2 * p2_ * x;
+  jacobian(0, 1) = jacobian(1, 0) = 2 * (x * y * d_gain_d_r2 + p1_ * x + p2_ * y);
+  return {x * gain + 2 * p1_ * x * y + p2_ * (r2 + 2 * x * x),
+          y * gain + 2 * p2_ * x * y + p1_ * (r2 + 2 * y * y)};
+}
+
+std::optional<Vec2> RadialTangentialLens::Project(const Vec3& point, Mat<2, 3>* jacobian) const {
+  if (point.z() <= 0) return std::nullopt;
+  const double inverse_z = 1 / point.z();
+  const Vec2 ideal = point.head<2>() * inverse_z;
+  if (ideal.squaredNorm() > fold_radius_ * fold_radius_) return std::nullopt;
+  Mat2 d_distorted_d_ideal;
+  const Vec2 distorted = Distort(ideal, d_distorted_d_ideal);
+  if (jacobian != nullptr) {
+    jacobian->leftCols<2>() = d_distorted_d_ideal * inverse_z;
+    jacobian->col(2) = -jacobian->leftCols<2>() * ideal;
+  }
+  return distorted;
+}
+
+// Newton's method, with steps shortened until they stay inside the fold and lower the error.
+std::optional<Vec3> RadialTangentialLens::Unproject(const Vec2& distorted) const {
+  constexpr int kMaxTrials = 100;
+  const double squared_tolerance = 1e-26 * (1 + distorted.squaredNorm());
+  Vec2 ideal = Vec2::Zero();
+  Vec2 step = distorted;
+  double squared_error = distorted.squaredNorm();
+  for (int trial = 0; trial < kMaxTrials; ++trial) {
+    if (squared_error < squared_tolerance) return Vec3(ideal.x(), ideal.y(), 1).normalized();
+    const Vec2 candidate = ideal + step;
+    Mat2 jacobian;
+    const Vec2 error = distorted - Distort(candidate, jacobian);
+    if (candidate.squaredNorm() > fold_radius_ * fold_radius_ ||
+        error.squaredNorm() >= squared_error) {
+      step *= 0.5;
+      continue;
+    }
+    ideal = candidate;
+    squared_error = error.squaredNorm();
+    step = jacobian.inverse() * error;
+  }
+  return std::nullopt;
+}
+
+}  // namespace haltere

@@ -1,0 +1,99 @@
+#pragma once
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/option_table.h"
+
+namespace haltere {
+
+/// From kRestThenFlight to kRotation, a flight with one stretch that `pause` describes.
+enum class SimulatedMotion {
+  kFlight,
+  kRest,
+  kRestThenFlight,
+  kStop,
+  kHover,
+  kRotation,
+  kConstantVelocity
+};
+enum class SimulatedScene { kRoom, kPlane };
+enum class FrameFault { kBlack, kBlurred, kMissing, kMissingCam1 };
+
+/// In seconds since the start of the sequence.
+struct TimeSpan {
+  double start_s = 5;
+  double duration_s = 0;
+
+  bool Contains(double t_s) const { return t_s >= start_s && t_s < start_s + duration_s; }
+  void Declare(OptionTable& table);
+};
+
+/// The defaults are those of EuRoC's ADIS16448.
+struct SimulatedImuOptions {
+  double rate_hz = 200;
+  ImuNoise noise = {1.6968e-4, 2e-3, 1.9393e-5, 3e-3};  ///< As written in the calibration.
+  double noise_scale = 1;
+  double random_walk_scale = 1;
+  double gyro_bias_radps = 0.02;
+  double accel_bias_mps2 = 0.05;
+  TimeSpan gap;
+
+  void Declare(OptionTable& table);
+};
+
+struct SimulatedTrackOptions {
+  int count = 150;
+  double pixel_noise_px = 0.3;
+  double outlier_ratio = 0;
+  double mean_life_s = 5;
+
+  void Declare(OptionTable& table);
+};
+
+struct SimulatedImageOptions {
+  bool colour = false;
+  double noise_grey = 1.5;
+  double exposure_drift = 0;
+
+  void Declare(OptionTable& table);
+};
+
+/// How far the given calibration is from the true one.
+struct CalibrationErrorOptions {
+  double rotation_deg = 0;
+  double translation_m = 0;
+  double intrinsics_px = 0;
+
+  void Declare(OptionTable& table);
+};
+
+struct SimulatorOptions {
+  int seed = 1;
+  double duration_s = 20;
+  SimulatedMotion motion = SimulatedMotion::kFlight;
+  TimeSpan pause = {5, 3};
+  double roll_deg = 0;
+  double pitch_deg = 0;
+  double vibration_mps2 = 0;
+  SimulatedScene scene = SimulatedScene::kRoom;
+  TimeSpan moving_object;
+
+  bool stereo = false;
+  Lens lens = Lens::kRadialTangential;
+  double frame_rate_hz = 20;
+  double time_offset_s = 0;
+  double readout_time_s = 0;
+  CalibrationErrorOptions calibration_error;
+  FrameFault frame_fault = FrameFault::kBlack;
+  TimeSpan faulty_frames;
+
+  SimulatedImuOptions imu;
+  SimulatedTrackOptions tracks;
+  SimulatedImageOptions images;
+
+  /// Exact readings, pixels and images, and no biases.
+  static SimulatorOptions Noiseless();
+
+  void Declare(OptionTable& table);
+};
+
+}  // namespace haltere

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "haltere/core/time.h"
 #include "haltere/datasets/simulator/scene.h"
 #include "haltere/datasets/simulator/simulated_rig.h"
 

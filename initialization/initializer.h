@@ -11,6 +11,9 @@
 
 namespace haltere {
 
+class GyroPath;
+struct Scene;
+
 /// Finds the first metric states, from rest or from motion. Make a new one for each start.
 class Initializer {
  public:
@@ -27,8 +30,8 @@ class Initializer {
   const Calibration& calibration() const { return calibration_; }
 
  private:
-  std::optional<Initialization> TryInMotion(const ImuBuffer& imu);
-  double AcceptableScaleSigma(double waited_s) const;
+  std::optional<Initialization> TryInMotion(const ImuBuffer& imu, double waited_s);
+  bool AdoptTimeOffset(const Scene& scene, const GyroPath& gyro);
   std::nullopt_t Wait(std::string reason);
 
   InitializerOptions options_;

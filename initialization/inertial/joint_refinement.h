@@ -1,0 +1,35 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/factors/imu_factor.h"
+#include "haltere/initialization/levenberg_marquardt.h"
+#include "haltere/initialization/vision/scene.h"
+
+namespace haltere {
+
+/// A metric scene in a z-up world, with the IMU's side of it.
+struct InertialScene {
+  Scene scene;
+  std::vector<NavState> states;
+  std::vector<FrameTiming> timings;
+  std::vector<ImuFactor> imu;  ///< Between each two successive states.
+  Pose T_imu_cam;
+  double time_offset_s = 0;
+};
+
+/// How far a refined scene can be trusted.
+struct StartQuality {
+  double scale_sigma = 0;     ///< Relative, of the trajectory's extent.
+  double tilt_sigma_rad = 0;  ///< Of the newest frame.
+  double speed_sigma_mps = 0;
+  /// What the IMU added to the chi-square of vision alone, per degree of freedom that it added.
+  double disagreement = 0;
+};
+
+/// Visual-inertial bundle adjustment, which weighs both sensors by their noise as the linear
+/// alignment cannot. The biases, extrinsic rotation and time offset are estimated too, under
+/// priors, so that the uncertainties allow for them.
+StartQuality RefineJointly(InertialScene& estimate);
+
+}  // namespace haltere

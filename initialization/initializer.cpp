@@ -1,0 +1,104 @@
+#include "haltere/initialization/initializer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "haltere/initialization/inertial/rotation_alignment.h"
+#include "haltere/initialization/moving_start.h"
+#include "haltere/initialization/static_start.h"
+
+namespace haltere {
+namespace {
+
+constexpr double kShortestStereoSpanS = 0.39;
+constexpr double kShortestMonoSpanS = 0.99;
+// Until then it is worth waiting for a better scale than the options ask for.
+constexpr double kPatienceS = 1.9;
+
+// Attempts thin out as they keep failing, which bounds their cost.
+double RetryDelayS(double waited_s) {
+  if (waited_s < kShortestMonoSpanS) return 0.09;
+  return waited_s < 3 ? 0.24 : 0.49;
+}
+
+}  // namespace
+
+Initializer::Initializer(const InitializerOptions& options, const Calibration& calibration)
+    : options_(options),
+      calibration_(calibration),
+      given_time_offset_s_(calibration.time_offset_s),
+      standstill_(options.standstill, calibration) {}
+
+std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame,
+                                                    const ImuBuffer& imu) {
+  const TimeNs offset_ns = ToNanoseconds(calibration_.time_offset_s);
+  const TimeNs t_imu_ns = frame.t_ns + offset_ns;
+  if (imu.Empty() || imu.samples().front().t_ns > t_imu_ns) {
+    return Wait("the IMU's samples have not begun");
+  }
+  if (!first_frame_ns_) {
+    first_frame_ns_ = frame.t_ns;
+    next_attempt_ns_ = frame.t_ns;
+  }
+  history_.Add(frame);
+  history_.DropBefore(imu.samples().front().t_ns - offset_ns);
+
+  // Rest says nothing about the extrinsic rotation.
+  if (options_.static_start && options_.extrinsic_rotation_known &&
+      standstill_.AddFrame(frame, t_imu_ns, imu)) {
+    const TimeNs since_ns = t_imu_ns - ToNanoseconds(options_.standstill.duration_s);
+    return StartAtRest(history_.frames(), since_ns, imu, calibration_);
+  }
+  const bool is_stereo = calibration_.cameras.size() > 1 && !frame.features[1].empty();
+  if (history_.span_s() < (is_stereo ? kShortestStereoSpanS : kShortestMonoSpanS)) {
+    return Wait("too few frames so far");
+  }
+  if (frame.t_ns < next_attempt_ns_) return std::nullopt;
+  const double waited_s = ToSeconds(frame.t_ns - *first_frame_ns_);
+  next_attempt_ns_ = frame.t_ns + ToNanoseconds(RetryDelayS(waited_s));
+  return TryInMotion(imu, waited_s);
+}
+
+std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, double waited_s) {
+  const std::vector<TrackedFrame>& frames = history_.frames();
+  const double earliest_offset_s = given_time_offset_s_ - options_.time_offset_search_s;
+  const GyroPath gyro(imu, frames.front().t_ns + ToNanoseconds(earliest_offset_s));
+  const MovingStartInput input{frames, imu, gyro, calibration_, options_.extrinsic_rotation_known};
+
+  Outcome<Scene> scene = ReconstructScene(input);
+  if (const auto* refusal = std::get_if<Refusal>(&scene)) return Wait(refusal->reason);
+  if (AdoptTimeOffset(std::get<Scene>(scene), gyro)) {
+    return Wait("the time offset has just been found");
+  }
+  const double max_scale_sigma =
+      options_.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4);
+  Outcome<Initialization> start =
+      AlignScene(std::move(std::get<Scene>(scene)), input, max_scale_sigma);
+  if (const auto* refusal = std::get_if<Refusal>(&start)) return Wait(refusal->reason);
+  return std::move(std::get<Initialization>(start));
+}
+
+bool Initializer::AdoptTimeOffset(const Scene& scene, const GyroPath& gyro) {
+  OffsetSearch search{calibration_.time_offset_s,
+                      given_time_offset_s_ - options_.time_offset_search_s,
+                      given_time_offset_s_ + options_.time_offset_search_s};
+  if (options_.extrinsic_rotation_known) {
+    search.R_imu_cam = calibration_.cameras[0].T_imu_cam.rotation;
+  }
+  const std::optional<double> offset_s = SearchTimeOffset(scene, gyro, search);
+  if (!offset_s) return false;
+  // With an earlier offset, the samples just used lie in the next frames' future.
+  const double future_s = std::max(0.0, calibration_.time_offset_s - *offset_s);
+  next_attempt_ns_ = scene.stamps_ns.back() + ToNanoseconds(future_s);
+  calibration_.time_offset_s = *offset_s;
+  standstill_ = StandstillDetector(options_.standstill, calibration_);
+  return true;
+}
+
+std::nullopt_t Initializer::Wait(std::string reason) {
+  waiting_reason_ = std::move(reason);
+  return std::nullopt;
+}
+
+}  // namespace haltere

@@ -1,0 +1,136 @@
+#include "haltere/initialization/moving_start.h"
+
+#include <cmath>
+
+#include <fmt/core.h>
+
+#include "haltere/factors/preintegrator.h"
+#include "haltere/initialization/inertial/joint_refinement.h"
+#include "haltere/initialization/inertial/linear_alignment.h"
+#include "haltere/initialization/inertial/rotation_alignment.h"
+#include "haltere/initialization/vision/bundle_adjustment.h"
+#include "haltere/initialization/vision/structure_from_motion.h"
+
+namespace haltere {
+namespace {
+
+constexpr std::size_t kFewestTurns = 3;
+constexpr std::size_t kFewestTurnsForExtrinsic = 8;
+constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
+constexpr double kMostGyroBiasRadps = 0.3;
+constexpr double kMostDisagreement = 10;
+constexpr double kMostTiltSigmaRad = 4 * kRadiansPerDegree;
+constexpr double kMostStereoSpeedSigmaMps = 0.2;
+constexpr std::size_t kFewestReliablePoints = 10;
+
+Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
+  if (turns.size() >= kFewestTurnsForExtrinsic) {
+    const ExtrinsicRotation found = SolveExtrinsicRotation(turns);
+    if (found.sigma_rad <= kMostExtrinsicSigmaRad) return found.R_imu_cam;
+  }
+  return Refusal{"the extrinsic rotation is not observable yet: turn the rig about two axes"};
+}
+
+// The first guess at the metric states, from the linear stages.
+std::optional<InertialScene> AlignWithImu(Scene scene, const MovingStartInput& input,
+                                          const Pose& T_imu_cam, const ImuBias& bias) {
+  const double offset_s = input.calibration.time_offset_s;
+  const auto imu_time = [&](int frame) { return scene.stamps_ns[frame] + ToNanoseconds(offset_s); };
+  std::vector<PreintegratedImu> intervals;
+  for (int frame = 1; frame < scene.frame_count(); ++frame) {
+    intervals.push_back(Preintegrate(input.imu.Between(imu_time(frame - 1), imu_time(frame)),
+                                     input.calibration.imu_noise, bias));
+  }
+  const AlignmentInput problem{scene, intervals, T_imu_cam};
+  std::optional<Alignment> alignment = AlignLinearly(problem);
+  if (alignment) alignment = RefineGravity(problem, alignment->gravity);
+  if (!alignment || alignment->scale <= 0) return std::nullopt;
+
+  InertialScene estimate{.T_imu_cam = T_imu_cam, .time_offset_s = offset_s};
+  estimate.states = AlignWithWorld(*alignment, T_imu_cam, scene);
+  for (int frame = 0; frame < scene.frame_count(); ++frame) {
+    NavState& state = estimate.states[frame];
+    state.t_ns = imu_time(frame);
+    state.bias = bias;
+    estimate.timings.push_back({offset_s, input.imu.At(state.t_ns).gyro - bias.gyro,
+                                state.T_world_imu.rotation.conjugate() * state.v_world});
+  }
+  for (const PreintegratedImu& interval : intervals) estimate.imu.emplace_back(interval);
+  estimate.scene = std::move(scene);
+  return estimate;
+}
+
+std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric, double max_scale_sigma) {
+  if (!std::isfinite(quality.disagreement) || quality.disagreement > kMostDisagreement) {
+    return Refusal{"the camera and the IMU disagree: check the extrinsics, clocks and IMU noise"};
+  }
+  if (!is_metric && quality.scale_sigma > max_scale_sigma) {
+    return Refusal{fmt::format("the scale is uncertain by {:.0f}%: accelerate the rig more",
+                               100 * quality.scale_sigma)};
+  }
+  if (quality.tilt_sigma_rad > kMostTiltSigmaRad ||
+      (is_metric && quality.speed_sigma_mps > kMostStereoSpeedSigmaMps)) {
+    return Refusal{"gravity and velocity are still uncertain"};
+  }
+  return std::nullopt;
+}
+
+Initialization Conclude(const InertialScene& estimate, const MovingStartInput& input) {
+  Initialization start{.points_world = ReliablePoints(estimate.scene),
+                       .calibration = input.calibration};
+  auto frame = input.frames.end() - std::ssize(estimate.states);
+  for (const NavState& state : estimate.states) start.frames.push_back({*frame++, state});
+  if (!input.extrinsic_rotation_known) {
+    // The cameras turn together, as one rig.
+    const Pose T_found_given =
+        estimate.T_imu_cam * input.calibration.cameras[0].T_imu_cam.Inverse();
+    for (CameraCalibration& camera : start.calibration.cameras) {
+      camera.T_imu_cam = T_found_given * camera.T_imu_cam;
+    }
+  }
+  return start;
+}
+
+}  // namespace
+
+Outcome<Scene> ReconstructScene(const MovingStartInput& input) {
+  std::vector<Vec3> rates_imu(input.frames.size(), Vec3::Zero());
+  std::vector<Quat> hints;
+  for (std::size_t i = 0; input.extrinsic_rotation_known && i < input.frames.size(); ++i) {
+    const TimeNs t_ns = input.frames[i].t_ns + ToNanoseconds(input.calibration.time_offset_s);
+    rates_imu[i] = input.imu.At(t_ns).gyro;
+    hints.push_back(input.gyro.At(t_ns) * input.calibration.cameras[0].T_imu_cam.rotation);
+  }
+  return SolveStructureFromMotion(GatherScene(input.frames, rates_imu, input.calibration), hints);
+}
+
+Outcome<Initialization> AlignScene(Scene scene, const MovingStartInput& input,
+                                   double max_scale_sigma) {
+  const double offset_s = input.calibration.time_offset_s;
+  const std::vector<Turn> turns = PairTurns(scene, input.gyro, offset_s, offset_s);
+  if (turns.size() < kFewestTurns) return Refusal{"the IMU does not cover the recent frames"};
+  Pose T_imu_cam = input.calibration.cameras[0].T_imu_cam;
+  if (!input.extrinsic_rotation_known) {
+    const Outcome<Quat> rotation = FindExtrinsicRotation(turns);
+    if (const auto* refusal = std::get_if<Refusal>(&rotation)) return *refusal;
+    T_imu_cam.rotation = std::get<Quat>(rotation);
+  }
+  const GyroFit gyro = SolveGyroBias(turns, T_imu_cam.rotation);
+  if (gyro.bias.norm() > kMostGyroBiasRadps) {
+    return Refusal{"the camera and the gyro disagree: check the extrinsic rotation and the clocks"};
+  }
+  std::optional<InertialScene> estimate =
+      AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
+  if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
+
+  const StartQuality quality = RefineJointly(*estimate);
+  if (getenv("DBG")) fprintf(stderr, "  n=%d tracks=%zu sig=%.2f/%.2f misfit=%.5f scale_sigma=%.3f tilt=%.2f speed=%.3f dis=%.2f\n", estimate->scene.frame_count(), estimate->scene.tracks.size(), estimate->scene.sigma_px, EstimateSigmaPx(estimate->scene), gyro.misfit_rad, quality.scale_sigma, quality.tilt_sigma_rad / kRadiansPerDegree, quality.speed_sigma_mps, quality.disagreement); // DBG
+  if (auto refusal = Judge(quality, estimate->scene.is_metric, max_scale_sigma)) return *refusal;
+  Initialization start = Conclude(*estimate, input);
+  if (start.points_world.size() < kFewestReliablePoints) {
+    return Refusal{"too little parallax to place the features: move the camera sideways"};
+  }
+  return start;
+}
+
+}  // namespace haltere

@@ -1,0 +1,39 @@
+#pragma once
+
+#include <cmath>
+#include <optional>
+#include <vector>
+
+#include "haltere/core/eigen_types.h"
+
+namespace haltere {
+
+/// Of a symmetric matrix, in ascending order of the values.
+struct Eigenpairs {
+  VecX values;
+  MatX vectors;  ///< One per column.
+};
+
+Eigenpairs SymmetricEigenpairs(const MatX& matrix);
+
+/// Reads only the lower triangle. Empty if the matrix is not positive definite.
+std::optional<VecX> SolvePositiveDefinite(const MatX& matrix, const VecX& right_side);
+
+/// The diagonal of gradients' hessian^-1 gradients, likewise; infinite where that fails.
+VecX VariancesAlong(const MatX& hessian, const MatX& gradients);
+
+/// The value that `share` of the others lie below. Zero if there are none.
+double Quantile(std::vector<double> values, double share);
+
+/// The Cauchy loss of an error, and the weight that it gives the error in least squares.
+inline double CauchyCost(double squared_error, double scale) {
+  return scale * scale * std::log1p(squared_error / (scale * scale)) / 2;
+}
+inline double CauchyWeight(double squared_error, double scale) {
+  return 1 / (1 + squared_error / (scale * scale));
+}
+
+/// The shortest rotation that takes the direction `up` to the z axis.
+Quat RotationOntoZ(const Vec3& up);
+
+}  // namespace haltere

@@ -1,0 +1,66 @@
+#include "haltere/initialization/vision/scene.h"
+
+#include <algorithm>
+#include <map>
+
+#include "haltere/factors/rolling_shutter.h"
+
+namespace haltere {
+namespace {
+
+constexpr std::size_t kFewestSightings = 3;
+constexpr int kFewestStereoMatches = 12;
+
+bool HasStereoMatches(const TrackedFrame& frame) {
+  return std::ranges::count_if(frame.features[1], [&frame](const Feature& feature) {
+           return FindFeature(frame.features[0], feature.id) != nullptr;
+         }) >= kFewestStereoMatches;
+}
+
+}  // namespace
+
+void Scene::DropFirstFrames(int count) {
+  stamps_ns.erase(stamps_ns.begin(), stamps_ns.begin() + count);
+  T_world_cam.erase(T_world_cam.begin(), T_world_cam.begin() + count);
+  for (SceneTrack& track : tracks) {
+    for (Sighting& sighting : track.sightings) sighting.frame -= count;
+    std::erase_if(track.sightings, [](const Sighting& sighting) { return sighting.frame < 0; });
+  }
+  std::erase_if(tracks,
+                [](const SceneTrack& track) { return track.sightings.size() < kFewestSightings; });
+}
+
+void Scene::Transform(double scale, const Pose& T_new_old) {
+  for (Pose& pose : T_world_cam) pose = T_new_old * Pose{pose.rotation, scale * pose.position};
+  for (SceneTrack& track : tracks) track.point.parameters.z() /= scale;
+}
+
+Scene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
+                  const Calibration& calibration) {
+  const std::vector<CameraCalibration>& cameras = calibration.cameras;
+  Scene scene;
+  scene.pixels_per_radian = cameras[0].model.PixelsPerRadian();
+  scene.is_metric = cameras.size() > 1 && HasStereoMatches(frames.back());
+  if (scene.is_metric) scene.T_cam0_cam[1] = cameras[0].T_imu_cam.Inverse() * cameras[1].T_imu_cam;
+  scene.T_world_cam.resize(frames.size());
+
+  std::map<TrackId, std::vector<Sighting>> sightings;
+  for (int frame = 0; frame < std::ssize(frames); ++frame) {
+    scene.stamps_ns.push_back(frames[frame].t_ns);
+    const FrameTiming timing{.angular_velocity_imu = rates_imu[frame]};
+    for (int camera = 0; camera < (scene.is_metric ? 2 : 1); ++camera) {
+      for (const Feature& feature : frames[frame].features[camera]) {
+        const Vec2 pixel = CompensateRollingShutter(cameras[camera], timing, feature.pixel, 0);
+        if (const auto bearing = MeasuredBearing::FromPixel(cameras[camera].model, pixel)) {
+          sightings[feature.id].push_back({frame, camera, *bearing});
+        }
+      }
+    }
+  }
+  for (auto& [id, seen] : sightings) {
+    if (seen.size() >= kFewestSightings) scene.tracks.push_back({id, std::move(seen)});
+  }
+  return scene;
+}
+
+}  // namespace haltere

@@ -1,0 +1,169 @@
+#include "haltere/initialization/vision/structure_from_motion.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+#include "haltere/initialization/vision/bundle_adjustment.h"
+#include "haltere/initialization/vision/pnp.h"
+#include "haltere/initialization/vision/relative_pose.h"
+#include "haltere/initialization/vision/triangulation.h"
+
+namespace haltere {
+namespace {
+
+constexpr std::size_t kFewestSharedTracks = 12;
+constexpr int kFewestSceneFrames = 4;
+constexpr double kLeastSeedParallaxPx = 1.5;
+constexpr double kAmpleSeedParallaxPx = 10;
+constexpr double kLeastPointParallaxPx = 2;
+constexpr double kSeedNoisePx = 0.7;
+
+const Sighting* FindSighting(const SceneTrack& track, int frame) {
+  const auto found = std::ranges::lower_bound(track.sightings, frame, {}, &Sighting::frame);
+  const bool seen = found != track.sightings.end() && found->frame == frame && found->camera == 0;
+  return seen ? &*found : nullptr;
+}
+
+// The two frames from which a monocular scene grows.
+struct SeedPair {
+  int a = 0;
+  int b = 0;
+  BearingPairs bearings;
+  double parallax_px = 0;
+
+  double Merit() const {
+    return std::sqrt(static_cast<double>(bearings.size())) *
+           std::min(parallax_px, kAmpleSeedParallaxPx);
+  }
+};
+
+SeedPair ChooseSeedPair(const Scene& scene) {
+  SeedPair best;
+  for (int b = scene.frame_count() - 1; b > 0; b -= 5) {
+    for (int a = b - 1; a >= 0; --a) {
+      SeedPair seed{a, b};
+      for (const SceneTrack& track : scene.tracks) {
+        const Sighting* in_a = FindSighting(track, a);
+        const Sighting* in_b = FindSighting(track, b);
+        if (in_a == nullptr || in_b == nullptr) continue;
+        seed.bearings.push_back({in_a->bearing.direction, in_b->bearing.direction});
+      }
+      if (seed.bearings.size() < kFewestSharedTracks) break;
+      seed.parallax_px = MedianParallax(seed.bearings) * scene.pixels_per_radian;
+      if (seed.Merit() >= best.Merit()) best = std::move(seed);
+    }
+  }
+  return best;
+}
+
+// Adds frames to a scene one by one, by PnP on the points that the frames so far triangulate.
+class SceneGrower {
+ public:
+  explicit SceneGrower(Scene scene)
+      : scene_(std::move(scene)), is_placed_(scene_.frame_count(), false) {}
+
+  void Place(int frame, const Pose& T_world_cam) {
+    scene_.T_world_cam[frame] = T_world_cam;
+    is_placed_[frame] = true;
+  }
+
+  // Empty unless the frames from `start` to the newest, and enough in all, can be placed.
+  std::optional<Scene> GrowFrom(int start) {
+    for (int frame = start + 1; frame < scene_.frame_count(); ++frame) {
+      if (!is_placed_[frame] && !PlaceByPnp(frame, frame - 1)) return std::nullopt;
+    }
+    int first = start;
+    while (first > 0 && PlaceByPnp(first - 1, first)) --first;
+    if (scene_.frame_count() - first < kFewestSceneFrames) return std::nullopt;
+    scene_.DropFirstFrames(first);
+    is_placed_.assign(scene_.frame_count(), true);
+    for (SceneTrack& track : scene_.tracks) {
+      const double inverse_depth = Triangulate(PlacedRays(track)).inverse_depth;
+      track.point = AnchoredPoint(track.sightings.front().bearing, inverse_depth);
+    }
+    AdjustBundle(scene_);
+    return std::move(scene_);
+  }
+
+ private:
+  std::vector<Ray> PlacedRays(const SceneTrack& track) const {
+    std::vector<Ray> rays;
+    rays.reserve(track.sightings.size());
+    for (const Sighting& sighting : track.sightings) {
+      if (!is_placed_[sighting.frame]) continue;
+      const Pose T_world_cam = scene_.PoseOf(sighting);
+      rays.push_back({T_world_cam.position, T_world_cam.rotation * sighting.bearing.direction});
+    }
+    return rays;
+  }
+
+  bool PlaceByPnp(int frame, int neighbour) {
+    std::vector<SeenPoint> points;
+    for (const SceneTrack& track : scene_.tracks) {
+      const Sighting* sighting = FindSighting(track, frame);
+      if (sighting == nullptr) continue;
+      const std::vector<Ray> rays = PlacedRays(track);
+      const RayDepth depth = Triangulate(rays);
+      if (depth.parallax_rad * scene_.pixels_per_radian < kLeastPointParallaxPx) continue;
+      points.push_back(
+          {rays.front().origin + rays.front().direction / depth.inverse_depth, sighting->bearing});
+    }
+    const std::optional<Pose> T_world_cam = SolvePnp(points, scene_.T_world_cam[neighbour]);
+    if (T_world_cam) Place(frame, *T_world_cam);
+    return T_world_cam.has_value();
+  }
+
+  Scene scene_;
+  std::vector<bool> is_placed_;
+};
+
+std::optional<Scene> GrowStereoScene(const Scene& gathered) {
+  const int newest = gathered.frame_count() - 1;
+  SceneGrower grower(gathered);
+  grower.Place(newest, Pose{});
+  return grower.GrowFrom(newest);
+}
+
+// Two views of a plane have two explanations, between which the other frames decide.
+std::optional<Scene> GrowMonocularScene(const Scene& gathered, const SeedPair& seed,
+                                        const std::vector<Quat>& hints) {
+  std::optional<Quat> R_b_a;
+  if (!hints.empty()) R_b_a = hints[seed.b].conjugate() * hints[seed.a];
+  std::optional<Scene> best;
+  for (const Pose& T_b_a :
+       FindRelativePoses(seed.bearings, kSeedNoisePx / gathered.pixels_per_radian, R_b_a)) {
+    SceneGrower grower(gathered);
+    grower.Place(seed.a, T_b_a);
+    grower.Place(seed.b, Pose{});
+    std::optional<Scene> scene = grower.GrowFrom(seed.a);
+    if (scene && (!best || EstimateSigmaPx(*scene) < EstimateSigmaPx(*best))) {
+      best = std::move(scene);
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+Outcome<Scene> SolveStructureFromMotion(const Scene& gathered,
+                                        const std::vector<Quat>& R_world_cam_hints) {
+  std::optional<Scene> scene;
+  if (gathered.is_metric) {
+    scene = GrowStereoScene(gathered);
+  } else {
+    const SeedPair seed = ChooseSeedPair(gathered);
+    if (seed.bearings.empty()) {
+      return Refusal{fmt::format("too few features: no two frames share {}", kFewestSharedTracks)};
+    }
+    if (seed.parallax_px < kLeastSeedParallaxPx) {
+      return Refusal{fmt::format("too little parallax ({:.1f} px): move the camera sideways",
+                                 seed.parallax_px)};
+    }
+    scene = GrowMonocularScene(gathered, seed, R_world_cam_hints);
+  }
+  if (!scene) return Refusal{"too few features with parallax connect the recent frames"};
+  return std::move(*scene);
+}
+
+}  // namespace haltere

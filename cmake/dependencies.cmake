@@ -5,6 +5,7 @@ find_package(gflags REQUIRED)
 find_package(glog REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)
+find_package(PNG REQUIRED)
 find_package(TBB REQUIRED)
 find_package(yaml-cpp REQUIRED)
 
@@ -20,3 +21,11 @@ function(haltere_find_opencv)
   endforeach()
 endfunction()
 haltere_find_opencv(core imgproc calib3d video)
+
+# Debian 12's libdeflate has no CMake package.
+find_path(HALTERE_DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
+find_library(HALTERE_DEFLATE_LIBRARY deflate REQUIRED)
+add_library(deflate::deflate UNKNOWN IMPORTED)
+set_target_properties(deflate::deflate PROPERTIES
+  IMPORTED_LOCATION ${HALTERE_DEFLATE_LIBRARY}
+  INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_DEFLATE_INCLUDE_DIR})

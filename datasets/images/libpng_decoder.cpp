@@ -1,0 +1,93 @@
+#include "haltere/datasets/images/libpng_decoder.h"
+
+#include <algorithm>
+#include <csetjmp>
+#include <new>
+#include <string>
+
+#include <png.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+namespace {
+
+class LibpngReader {
+ public:
+  explicit LibpngReader(ByteSpan file)
+      : unread_(file),
+        png_(png_create_read_struct(PNG_LIBPNG_VER_STRING, this, OnError, OnWarning)),
+        info_(png_create_info_struct(png_)) {
+    png_set_read_fn(png_, this, OnRead);
+  }
+  LibpngReader(const LibpngReader&) = delete;
+  LibpngReader& operator=(const LibpngReader&) = delete;
+  ~LibpngReader() { png_destroy_read_struct(&png_, &info_, nullptr); }
+
+  void Read(std::size_t row_size, std::size_t rows, std::uint8_t* pixels) {
+    if (info_ == nullptr) throw std::bad_alloc();
+    if (setjmp(png_jmpbuf(png_)) != 0) throw InputError("the PNG file is damaged: " + error_);
+    ReadRows(row_size, rows, pixels);
+  }
+
+ private:
+  /// An error jumps out of here, so no local may have a destructor.
+  void ReadRows(std::size_t row_size, std::size_t rows, std::uint8_t* pixels) {
+    png_read_info(png_, info_);
+    png_set_expand(png_);
+    png_set_strip_16(png_);
+    png_set_strip_alpha(png_);
+    const int passes = png_set_interlace_handling(png_);
+    png_read_update_info(png_, info_);
+    if (png_get_rowbytes(png_, info_) != row_size) png_error(png_, "unexpected row size");
+    for (int pass = 0; pass < passes; ++pass) {
+      for (std::size_t y = 0; y < rows; ++y) png_read_row(png_, pixels + y * row_size, nullptr);
+    }
+    png_read_end(png_, nullptr);
+  }
+
+  static void OnRead(png_structp png, png_bytep destination, std::size_t size) {
+    ByteSpan& unread = static_cast<LibpngReader*>(png_get_io_ptr(png))->unread_;
+    if (size > unread.size()) png_error(png, "it is cut short");
+    std::copy_n(unread.begin(), size, destination);
+    unread = unread.subspan(size);
+  }
+
+  static void OnError(png_structp png, png_const_charp message) {
+    static_cast<LibpngReader*>(png_get_error_ptr(png))->error_ = message;
+    png_longjmp(png, 1);
+  }
+
+  static void OnWarning(png_structp /*png*/, png_const_charp /*message*/) {}
+
+  ByteSpan unread_;
+  std::string error_;
+  png_structp png_;
+  png_infop info_;
+};
+
+/// The luma of ITU-R BT.601, rounded as OpenCV's cvtColor rounds it.
+void ConvertToGrey(const Bytes& rgb, Bytes& grey) {
+  for (std::size_t i = 0; i < grey.size(); ++i) {
+    const int luma = 9798 * rgb[3 * i] + 19235 * rgb[3 * i + 1] + 3735 * rgb[3 * i + 2];
+    grey[i] = static_cast<std::uint8_t>((luma + (1 << 14)) >> 15);
+  }
+}
+
+}  // namespace
+
+void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image) {
+  const std::size_t width = header.width;
+  const std::size_t height = header.height;
+  image.grey.resize(width * height);
+  image.rgb.resize(header.HasColour() ? 3 * width * height : 0);
+  LibpngReader reader(file);
+  if (header.HasColour()) {
+    reader.Read(3 * width, height, image.rgb.data());
+    ConvertToGrey(image.rgb, image.grey);
+  } else {
+    reader.Read(width, height, image.grey.data());
+  }
+}
+
+}  // namespace haltere

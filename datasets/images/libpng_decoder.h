@@ -1,0 +1,12 @@
+#pragma once
+
+#include "haltere/core/image.h"
+#include "haltere/datasets/images/png_chunks.h"
+
+namespace haltere {
+
+/// Decodes a PNG file of any kind. Sixteen bits keep their upper eight, and alpha is dropped.
+/// Throws InputError, giving the cause alone.
+void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image);
+
+}  // namespace haltere

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <filesystem>
+#include <fstream>
+#include <string_view>
+
+namespace haltere {
+
+/// Throws InputError with the path and the system's reason.
+std::ifstream OpenInputFile(const std::filesystem::path& path);
+
+/// Unlike std::filesystem::exists, never throws.
+bool PathExists(const std::filesystem::path& path);
+
+std::string_view WithoutByteOrderMark(std::string_view text);
+
+}  // namespace haltere

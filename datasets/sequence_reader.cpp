@@ -1,0 +1,100 @@
+#include "haltere/datasets/sequence_reader.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+namespace {
+
+std::string DescribeImuSpan(const Sequence& sequence) {
+  ImuReader imu(sequence.ImuData());
+  const TimeNs first_ns = imu.next()->t_ns;
+  TimeNs last_ns = first_ns;
+  while (imu.next()) last_ns = imu.Take().t_ns;
+  return fmt::format("{} to {} s", FormatSeconds(first_ns), FormatSeconds(last_ns));
+}
+
+}  // namespace
+
+SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
+                               const TimeRange& range)
+    : frames_(sequence, static_cast<int>(calibration.cameras.size())),
+      imu_(sequence.ImuData()),
+      time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
+      frame_(frames_.Next()) {
+  if (!frame_) throw InputError(sequence.CameraFolder(0).string() + ": lists no frames");
+  SkipToStart(sequence, range);
+  SkipToImu(sequence);
+  fraction_at_start_ = frames_.FractionRead();
+}
+
+void SequenceReader::SkipToStart(const Sequence& sequence, const TimeRange& range) {
+  const TimeNs first_ns = frame_->t_ns;
+  start_ns_ = first_ns + ToNanoseconds(range.start_s);
+  if (range.duration_s > 0) end_ns_ = start_ns_ + ToNanoseconds(range.duration_s);
+  for (; frame_ && frame_->t_ns < start_ns_; frame_ = frames_.Next()) last_frame_ns_ = frame_->t_ns;
+  if (FrameInRange()) return;
+  throw InputError(fmt::format(
+      "{}: start_s={} and duration_s={} select no frame; the last frame before them is at {:.3f} s",
+      sequence.mav0().string(), range.start_s, range.duration_s,
+      ToSeconds(std::max(last_frame_ns_, first_ns) - first_ns)));
+}
+
+void SequenceReader::SkipToImu(const Sequence& sequence) {
+  const TimeNs first_ns = frame_->t_ns;
+  const TimeNs earliest_ns = imu_.next()->t_ns - time_offset_ns_ - kImuMarginNs;
+  for (; FrameInRange() && frame_->t_ns < earliest_ns; frame_ = frames_.Next()) {
+    last_frame_ns_ = frame_->t_ns;
+    ++frames_without_imu_;
+  }
+  if (FrameInRange()) {
+    const TimeNs first_imu_ns = frame_->t_ns + time_offset_ns_ - kImuMarginNs;
+    while (imu_.next() && imu_.next()->t_ns < first_imu_ns) imu_.Take();
+    if (imu_.next()) return;
+  }
+  for (; FrameInRange(); frame_ = frames_.Next()) last_frame_ns_ = frame_->t_ns;
+  throw InputError(fmt::format(
+      "{}: the clocks do not overlap: the IMU runs from {}, the frames from {} to {} s; give both "
+      "in nanoseconds on one clock, or set timeshift_cam_imu",
+      sequence.ImuData().string(), DescribeImuSpan(sequence), FormatSeconds(first_ns),
+      FormatSeconds(last_frame_ns_)));
+}
+
+std::optional<SequenceStep> SequenceReader::Next() {
+  for (; FrameInRange(); frame_ = frames_.Next()) {
+    const TimeNs t_imu_ns = frame_->t_ns + time_offset_ns_;
+    if (!imu_.next() && t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
+      ++frames_without_imu_;
+      continue;
+    }
+    last_frame_ns_ = frame_->t_ns;
+    return SequenceStep{TakeImuUntil(t_imu_ns), *std::exchange(frame_, frames_.Next())};
+  }
+  return std::nullopt;
+}
+
+std::vector<ImuSample> SequenceReader::TakeLastImu() {
+  return TakeImuUntil(last_frame_ns_ + time_offset_ns_ + kImuMarginNs);
+}
+
+std::vector<ImuSample> SequenceReader::TakeImuUntil(TimeNs t_imu_ns) {
+  std::vector<ImuSample> samples;
+  while (imu_.next() && (!last_imu_ns_ || *last_imu_ns_ < t_imu_ns)) {
+    samples.push_back(imu_.Take());
+    last_imu_ns_ = samples.back().t_ns;
+  }
+  return samples;
+}
+
+double SequenceReader::Progress() const {
+  if (!FrameInRange() || fraction_at_start_ >= 1) return 1;
+  const double of_file = (frames_.FractionRead() - fraction_at_start_) / (1 - fraction_at_start_);
+  if (!end_ns_) return of_file;
+  return std::max(of_file, ToSeconds(frame_->t_ns - start_ns_) / ToSeconds(*end_ns_ - start_ns_));
+}
+
+}  // namespace haltere

@@ -1,0 +1,70 @@
+#include "haltere/datasets/tracks_writer.h"
+
+#include "haltere/core/errors.h"
+#include "haltere/datasets/calibration_writer.h"
+#include "haltere/datasets/input_file.h"
+#include "haltere/datasets/table_rows.h"
+
+namespace haltere {
+namespace {
+
+/// Clears what an earlier run's tracks would add to this one's, and nothing else.
+Sequence PrepareTarget(const std::filesystem::path& folder, const Sequence& source) {
+  Sequence target = Sequence::Under(folder);
+  std::error_code ignored;
+  if (std::filesystem::equivalent(target.mav0(), source.mav0(), ignored) ||
+      PathExists(target.ImageList(0))) {
+    throw InputError(target.mav0().string() +
+                     ": writing tracks here would overwrite a recording; choose another --out");
+  }
+  CreateFolders(target.mav0());
+  for (const std::filesystem::path& stale :
+       {target.GroundTruth(), target.ReferenceTum(), target.Tracks(1), target.CameraYaml(1),
+        target.CameraFolder(1) / "mask.png", target.CameraFolder(1)}) {
+    RemoveFile(stale);
+  }
+  return target;
+}
+
+void CopyBytes(const std::filesystem::path& from, const std::filesystem::path& to) {
+  std::ifstream input = OpenInputFile(from);
+  OutputFile output(to);
+  std::vector<char> block(1 << 16);
+  while (input.read(block.data(), std::ssize(block)).gcount() > 0) {
+    output.Write({block.data(), static_cast<std::size_t>(input.gcount())});
+  }
+  output.Close();
+}
+
+}  // namespace
+
+TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& source,
+                           const Calibration& calibration)
+    : target_(PrepareTarget(folder, source)), imu_(target_.ImuData()) {
+  WriteSensorFiles(target_, calibration);
+  imu_.Write(ImuHeader());
+  for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
+    tracks_.emplace_back(target_.Tracks(camera)).Write(TracksHeader());
+  }
+  if (const std::optional<std::filesystem::path> reference = source.FindReference()) {
+    CopyBytes(*reference,
+              *reference == source.GroundTruth() ? target_.GroundTruth() : target_.ReferenceTum());
+  }
+}
+
+void TracksWriter::Add(const std::vector<ImuSample>& samples) {
+  for (const ImuSample& sample : samples) imu_.Write(ImuRow(sample));
+}
+
+void TracksWriter::Add(const TrackedFrame& frame) {
+  for (std::size_t camera = 0; camera < tracks_.size(); ++camera) {
+    tracks_[camera].Write(TracksRows(frame.t_ns, frame.features[camera]));
+  }
+}
+
+void TracksWriter::Close() {
+  imu_.Close();
+  for (OutputFile& file : tracks_) file.Close();
+}
+
+}  // namespace haltere

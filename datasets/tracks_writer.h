@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/measurements.h"
+#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/sequence.h"
+
+namespace haltere {
+
+/// Records what an estimator was given as a sequence of tracks, which reads back bit for bit.
+class TracksWriter {
+ public:
+  /// Writes into `folder`/mav0, with a copy of the reference trajectory of `source`. Throws
+  /// InputError if that would overwrite `source`.
+  TracksWriter(const std::filesystem::path& folder, const Sequence& source,
+               const Calibration& calibration);
+
+  void Add(const std::vector<ImuSample>& samples);
+  void Add(const TrackedFrame& frame);
+  void Close();
+
+ private:
+  Sequence target_;
+  OutputFile imu_;
+  std::vector<OutputFile> tracks_;
+};
+
+}  // namespace haltere

@@ -8,6 +8,7 @@ function(haltere_folder_test)
   add_executable(${folder}_test ${sources})
   target_link_libraries(${folder}_test PRIVATE ${ARGN} GTest::gmock GTest::gtest_main)
   target_include_directories(${folder}_test PRIVATE ${PROJECT_SOURCE_DIR}/test)
+  target_compile_definitions(${folder}_test PRIVATE HALTERE_SOURCE_DIR="${PROJECT_SOURCE_DIR}")
   # The heavy work is in the libraries, and test code compiles much faster this way.
   target_compile_options(${folder}_test PRIVATE -O1)
   haltere_set_warnings(${folder}_test)

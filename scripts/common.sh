@@ -1,0 +1,50 @@
+# Sourced by the other scripts. Leaves the shell at the top of the checkout.
+set -euo pipefail
+cd "$(dirname "${BASH_SOURCE[0]}")/.."
+
+# Installs whichever packages named in the given files are missing.
+install_debian_packages() {
+  if ! command -v apt-get >/dev/null; then
+    echo "This is not Debian: assuming that the equivalents of $* are installed." >&2
+    return
+  fi
+  local package missing=() as_root=()
+  for package in $(grep -hv '^#' "$@"); do
+    dpkg-query -W -f='${Status}\n' "$package" 2>/dev/null | grep -x 'install ok installed' >/dev/null ||
+      missing+=("$package")
+  done
+  ((${#missing[@]} > 0)) || return 0
+  if ((EUID != 0)); then
+    if ! command -v sudo >/dev/null; then
+      echo "Run this as root, then try again: apt-get install ${missing[*]}" >&2
+      exit 1
+    fi
+    as_root=(sudo)
+  fi
+  echo "Installing ${missing[*]}"
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive \
+    apt-get install -qq --yes --no-install-recommends "${missing[@]}"
+}
+
+# Installs all that the tests and linters need, and puts the Python tools on the PATH.
+install_test_tools() {
+  install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt
+  if ! cmp --silent scripts/requirements.txt .venv/requirements.txt; then
+    python3 -m venv .venv
+    .venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
+    cp scripts/requirements.txt .venv/
+  fi
+  PATH=$PWD/.venv/bin:$PATH
+}
+
+# One compiler per core, but no more than fit in memory at 2 GB each.
+build_jobs() {
+  awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 2e6); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo
+}
+
+# Builds into build/. The first argument is ON or OFF for the tests; the others are the targets.
+build_release() {
+  cmake --preset release -DHALTERE_BUILD_TESTS="$1" --log-level=WARNING
+  cmake --build build --parallel "$(build_jobs)" --target "${@:2}"
+}

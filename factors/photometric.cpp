@@ -64,7 +64,8 @@ PatchVector PhotometricResidual(const PatchMatch& match, const Vec3& ray_cam,
   }
   Mat<kPatchPixels, 3> samples;
   for (int i = 0; i < kPatchPixels; ++i) {
-    samples.row(i) = Interpolate(*match.image, *centre + match.warp * PatchOffset(i));
+    samples.row(i) =
+        Interpolate(*match.image, *centre + match.shift_px + match.warp * PatchOffset(i));
   }
   // Fitting offset and gain is a constant projection, so it applies to the gradients as well.
   for (int column = 0; column < 3; ++column) {

@@ -20,7 +20,8 @@ struct PatchMatch {
   const PatchVector* anchor_patch;
   const Image* image;
   const CameraModel* camera;
-  Mat2 warp;  ///< Takes pixel offsets in the anchor to offsets in the observer.
+  Mat2 warp;                     ///< Takes pixel offsets in the anchor to offsets in the observer.
+  Vec2 shift_px = Vec2::Zero();  ///< Added to the projection, as a rolling shutter does.
 };
 
 /// In grey levels: the observer's intensities around the projection of `ray_cam`, minus

@@ -1,0 +1,136 @@
+#include <random>
+
+#include <Eigen/Cholesky>
+
+#include "haltere/factors/ceres/motion_cost.h"
+#include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/factors/imu_factor.h"
+#include "haltere/factors/preintegrator.h"
+#include "haltere/factors/rest_factor.h"
+
+#include "support/cost_function_check.h"
+
+namespace haltere {
+namespace {
+
+constexpr ImuNoise kNoise{2e-3, 2e-2, 1e-3, 1e-2};
+constexpr TimeNs kPeriodNs = 5'000'000, kHalfSecondNs = 500'000'000;
+
+// A turn about a fixed axis that speeds up, along a path with a closed form.
+NavState TrueState(TimeNs t_ns) {
+  const double t = ToSeconds(t_ns);
+  return {t_ns,
+          {Exp({0.3, -0.2, 1}) * Exp((t + t * t) * Vec3(0.4, 0.8, -0.5)),
+           {std::sin(2 * t), std::cos(3 * t), t}},
+          {2 * std::cos(2 * t), -3 * std::sin(3 * t), 1}};
+}
+
+ImuSample TrueReading(TimeNs t_ns) {
+  const double t = ToSeconds(t_ns);
+  const Vec3 force(-4 * std::sin(2 * t), -9 * std::cos(3 * t), kGravity);
+  return {t_ns, (1 + 2 * t) * Vec3(0.4, 0.8, -0.5),
+          TrueState(t_ns).T_world_imu.rotation.conjugate() * force};
+}
+
+ImuInterval TrueReadings(TimeNs period_ns = kPeriodNs) {
+  ImuBuffer buffer;
+  for (TimeNs t_ns = 0; t_ns <= kHalfSecondNs; t_ns += period_ns) buffer.Add(TrueReading(t_ns));
+  return buffer.Between(0, kHalfSecondNs);
+}
+
+NavState Disturbed(const NavState& state, double size) {
+  return state.Plus(size * Vec<15>::LinSpaced(1, 20).array().sin().matrix());
+}
+
+TEST(Preintegration, FollowsAClosedFormMotionToSecondOrder) {
+  const auto error = [](TimeNs period_ns) {
+    const NavState end = Preintegrate(TrueReadings(period_ns), kNoise, {}).Predict(TrueState(0));
+    EXPECT_EQ(end.t_ns, kHalfSecondNs);
+    return end.Minus(TrueState(kHalfSecondNs)).norm();
+  };
+  EXPECT_LT(error(kPeriodNs), 1e-4);
+  EXPECT_NEAR(error(2 * kPeriodNs) / error(kPeriodNs), 4, 0.1);
+}
+
+TEST(Preintegration, BiasJacobianMatchesIntegratingAgain) {
+  const PreintegratedImu imu = Preintegrate(TrueReadings(), kNoise, {});
+  EXPECT_TRUE(MatchesCentralDifferences(imu.d_increments_d_bias, [&](const VecX& step) {
+    const ImuIncrements other =
+        Preintegrate(TrueReadings(), kNoise, {step.head<3>(), step.tail<3>()}).increments;
+    VecX change(9);
+    change << other.position, Log(imu.increments.rotation.conjugate() * other.rotation),
+        other.velocity;
+    return change;
+  }));
+}
+
+TEST(Preintegration, CovarianceMatchesMonteCarlo) {
+  constexpr int kRuns = 2000;
+  const double root_dt = std::sqrt(ToSeconds(kPeriodNs));
+  std::mt19937 random(1);
+  std::normal_distribution<double> normal;
+  const auto draw = [&](double sigma) -> Vec3 {
+    return sigma * Vec3::NullaryExpr([&] { return normal(random); });
+  };
+  const ImuInterval clean = TrueReadings();
+  const Mat<15> whiten =
+      Preintegrate(clean, kNoise, {}).covariance.llt().matrixL().solve(Mat<15>::Identity());
+  Mat<15> scatter = Mat<15>::Zero();
+  for (int run = 0; run < kRuns; ++run) {
+    ImuInterval noisy = clean;
+    NavState end = TrueState(kHalfSecondNs);
+    for (ImuSample& sample : noisy.samples) {
+      sample.gyro += end.bias.gyro + draw(kNoise.gyro_density / root_dt);
+      sample.accel += end.bias.accel + draw(kNoise.accel_density / root_dt);
+      end.bias.gyro += draw(kNoise.gyro_random_walk * root_dt);
+      end.bias.accel += draw(kNoise.accel_random_walk * root_dt);
+    }
+    const Vec<15> error =
+        whiten * ImuResidual(Preintegrate(noisy, kNoise, {}), TrueState(0), end).value;
+    scatter += error * error.transpose() / kRuns;
+  }
+  // Four standard errors of a sample variance.
+  EXPECT_LT((scatter - Mat<15>::Identity()).cwiseAbs().maxCoeff(), 4 * std::sqrt(2.0 / kRuns));
+}
+
+TEST(Preintegration, AGapWidensTheCovarianceToCoverItsError) {
+  const ImuFactor across_gap(Preintegrate(TrueReadings(kHalfSecondNs), kNoise, {}));
+  const NavState start = TrueState(0), end = TrueState(kHalfSecondNs);
+  EXPECT_GT(ImuResidual(across_gap.imu(), start, end).value.norm(), 0.1);
+  EXPECT_LT(2 * across_gap.Cost(start, end), 15);
+}
+
+TEST(Propagation, TransitionMatchesCentralDifferences) {
+  const PreintegratedImu imu = Preintegrate(TrueReadings(), kNoise, {});
+  const NavState start = Disturbed(TrueState(0), 0.02);
+  const Propagation propagated = Propagate(imu, start);
+  EXPECT_TRUE(MatchesCentralDifferences(propagated.transition, [&](const VecX& step) {
+    return imu.Predict(start.Plus(step)).Minus(propagated.state);
+  }));
+}
+
+void ExpectCorrectMotionJacobians(const MotionCost::Function& function) {
+  const NavState start = Disturbed(TrueState(0), 0.1);
+  const NavState end = Disturbed(TrueState(kHalfSecondNs), -0.2);
+  const MotionResidual residual = function(start, end);
+  EXPECT_TRUE(MatchesCentralDifferences(
+      residual.d_start, [&](const VecX& step) { return function(start.Plus(step), end).value; }));
+  EXPECT_TRUE(MatchesCentralDifferences(
+      residual.d_end, [&](const VecX& step) { return function(start, end.Plus(step)).value; }));
+
+  std::array poses = {ToPoseBlock(start.T_world_imu), ToPoseBlock(end.T_world_imu)};
+  std::array motions = {ToMotionBlock(start), ToMotionBlock(end)};
+  ExpectCorrectJacobians(MotionCost(function),
+                         {poses[0].data(), motions[0].data(), poses[1].data(), motions[1].data()});
+}
+
+TEST(ImuFactor, JacobiansMatchCentralDifferences) {
+  const ImuFactor factor(Preintegrate(TrueReadings(), kNoise, {}));
+  ExpectCorrectMotionJacobians(
+      [&](const NavState& start, const NavState& end) { return factor.Evaluate(start, end); });
+}
+
+TEST(RestFactor, JacobiansMatchCentralDifferences) { ExpectCorrectMotionJacobians(RestResidual); }
+
+}  // namespace
+}  // namespace haltere

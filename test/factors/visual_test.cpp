@@ -1,0 +1,120 @@
+#include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/factors/ceres/visual_costs.h"
+#include "haltere/factors/rolling_shutter.h"
+
+#include "support/cost_function_check.h"
+
+namespace haltere {
+namespace {
+
+CameraModel WideCamera() {
+  return {Lens::kDoubleSphere, 400, 400, {90, 91, 200, 199}, {-0.2, 0.55}};
+}
+
+Image Waves(const Vec2& shift, double gain, double offset) {
+  Image image{400, 400};
+  for (int y = 0; y < image.height; ++y) {
+    for (int x = 0; x < image.width; ++x) {
+      const double wave = std::sin(0.5 * (x - shift.x())) + std::cos(0.4 * (y - shift.y()));
+      image.grey.push_back(static_cast<std::uint8_t>(std::lround(offset + gain * wave)));
+    }
+  }
+  return image;
+}
+
+TEST(Reprojection, IsThePixelErrorAlsoBehindTheImagePlane) {
+  const CameraModel camera = WideCamera();
+  for (const Vec3& ray : {Vec3(0.1, 0.2, 1), Vec3(1, 0.5, 0), Vec3(1, -1, -0.3)}) {
+    const Vec2 error(0.3, -0.2);
+    const auto measured = MeasuredBearing::FromPixel(camera, camera.Project(ray).value() - error);
+    ASSERT_TRUE(measured);
+    EXPECT_LT((ReprojectionResidual(*measured, 7 * ray) - error).norm(), 2e-3);
+  }
+}
+
+TEST(Photometric, FindsAShiftWhateverTheBrightness) {
+  const CameraModel camera = WideCamera();
+  const Vec2 pixel(220.3, 180.6), shift(0.4, -0.3);
+  const PatchVector patch = SamplePatch(Waves({0, 0}, 50, 120), pixel).value();
+  const Image darker = Waves(shift, 25, 70);
+  const auto norm_at = [&](const Vec2& at) {
+    return PhotometricResidual({&patch, &darker, &camera, Mat2::Identity()},
+                               camera.Unproject(at).value())
+        .norm();
+  };
+  EXPECT_LT(norm_at(pixel + shift), 2);
+  EXPECT_GT(norm_at(pixel), 15);
+}
+
+TEST(Photometric, RefusesFlatAndCutOffPatches) {
+  EXPECT_FALSE(SamplePatch(Waves({0, 0}, 0, 120), {100, 100}));
+  EXPECT_FALSE(SamplePatch(Waves({0, 0}, 50, 120), {2, 100}));
+}
+
+TEST(RollingShutter, UndoesTheMotionDuringReadout) {
+  const CameraCalibration camera{WideCamera(), {Exp({0.1, 1.2, 0.3}), {0.1, 0, 0.05}}, 0.03};
+  const FrameTiming timing{0, {1, -2, 0.5}, {2, 1, -1}};
+  const Vec3 p_cam(0.5, 1, 2), p_imu = camera.T_imu_cam * p_cam;
+  const Vec2 global = camera.model.Project(p_cam).value();
+  Vec2 rolling = global;
+  Vec3 p_row = p_cam;
+  for (int i = 0; i < 10; ++i) {
+    const CameraPlacement row =
+        PlaceCamera({}, timing, camera.T_imu_cam, 0.03 * (rolling.y() / 399 - 0.5));
+    p_row = row.R_world_cam.transpose() * (p_imu - row.p_world_cam);
+    rolling = camera.model.Project(p_row).value();
+  }
+  EXPECT_GT((rolling - global).norm(), 0.5);
+  EXPECT_LT((CompensateRollingShutter(camera, timing, rolling, 1 / p_row.norm()) - global).norm(),
+            1e-6);
+}
+
+struct Observer {
+  int frame;
+  int camera;
+  double inverse_depth;
+};
+
+class VisualCostSeenBy : public testing::TestWithParam<Observer> {
+ protected:
+  VisualBlocks Blocks() {
+    point_.parameters << 0.5, -0.3, GetParam().inverse_depth;
+    const auto view = [this](int frame, int camera) {
+      return ViewBlocks{poses_[frame].data(),
+                        extrinsics_[camera].data(),
+                        {0.002 * frame, {0.5, -1.0 + frame, 0.3}, {1, 0.5, -0.5 * frame}}};
+    };
+    return {&point_, &time_offset_s_, view(0, 0), view(GetParam().frame, GetParam().camera)};
+  }
+
+  CameraModel camera_ = WideCamera();
+  MeasuredBearing measured_ = MeasuredBearing::FromPixel(camera_, {230, 170}).value();
+  AnchoredPoint point_{measured_, 0};
+  double time_offset_s_ = 0.02;
+  std::array<PoseBlock, 2> poses_ = {ToPoseBlock({Exp({0.3, 0.2, 1}), {1, 2, 3}}),
+                                     ToPoseBlock({Exp({0.4, 0.1, 0.9}), {1.3, 1.8, 3.1}})};
+  std::array<PoseBlock, 2> extrinsics_ = {ToPoseBlock({Exp({1.5, 0, 0.1}), {0.05, 0, 0.02}}),
+                                          ToPoseBlock({Exp({1.4, 0.1, 0}), {-0.06, 0.01, 0}})};
+};
+
+TEST_P(VisualCostSeenBy, ReprojectionJacobiansMatchCentralDifferences) {
+  const ReprojectionCost cost(Blocks(), measured_, 0.5);
+  ExpectCorrectJacobians(cost, cost.blocks());
+}
+
+TEST_P(VisualCostSeenBy, PhotometricJacobiansMatchCentralDifferences) {
+  const Image image = Waves({0, 0}, 50, 120);
+  const PatchVector patch = SamplePatch(image, {230, 170}).value();
+  Mat2 warp;
+  warp << 1.1, 0.1, -0.2, 0.9;
+  const PhotometricCost cost(Blocks(), {&patch, &image, &camera_, warp, {0.2, 0.1}}, 5);
+  ExpectCorrectJacobians(cost, cost.blocks(), 1e-5);
+}
+
+INSTANTIATE_TEST_SUITE_P(Views, VisualCostSeenBy,
+                         testing::Values(Observer{1, 0, 0.4}, Observer{1, 1, 0.4},
+                                         Observer{0, 1, 0.4}, Observer{0, 0, 0.4},
+                                         Observer{1, 0, 0}));
+
+}  // namespace
+}  // namespace haltere

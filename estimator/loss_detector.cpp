@@ -1,0 +1,56 @@
+#include "haltere/estimator/loss_detector.h"
+
+#include <algorithm>
+
+#include <fmt/core.h>
+
+namespace haltere {
+namespace {
+
+constexpr double kLargestSpeedMps = 100;
+constexpr double kLargestGyroBias = 0.5;   // rad/s
+constexpr double kLargestAccelBias = 2.5;  // m/s^2
+// An IMU of this class drifts by about a metre in that time.
+constexpr double kLongestBlindS = 5;
+constexpr double kLongestDisagreementS = 1;
+constexpr int kFewestFeatures = 8;
+constexpr double kLeastAgreeingShare = 0.2;
+
+bool IsFinite(const FrameEstimate& estimate) {
+  return estimate.state.Minus({}).allFinite() && estimate.pose_covariance.allFinite() &&
+         std::isfinite(estimate.time_offset_s);
+}
+
+}  // namespace
+
+std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate) {
+  const NavState& state = estimate.state;
+  if (!IsFinite(estimate)) return "the estimate is no longer finite";
+  if (state.v_world.norm() > kLargestSpeedMps) {
+    return fmt::format("the speed ran away to {:.0f} m/s", state.v_world.norm());
+  }
+  if (state.bias.gyro.norm() > kLargestGyroBias || state.bias.accel.norm() > kLargestAccelBias) {
+    return fmt::format(
+        "the IMU disagrees with the images: its biases reached {:.2f} rad/s and {:.1f} m/s^2",
+        state.bias.gyro.norm(), state.bias.accel.norm());
+  }
+
+  const double step_s = ToSeconds(state.t_ns - previous_ns_.value_or(state.t_ns));
+  previous_ns_ = state.t_ns;
+  const double blind_s = ToSeconds(state.t_ns - last_agreement_ns_.value_or(state.t_ns));
+  if (blind_s > kLongestBlindS) return fmt::format("no usable features for {:.1f} s", blind_s);
+  if (!last_agreement_ns_ || estimate.used_features >= kFewestFeatures)
+    last_agreement_ns_ = state.t_ns;
+
+  // Good frames pay the count back, so that it also catches agreement that comes and goes.
+  constexpr double kLongestCountedStepS = 0.2;
+  if (estimate.tracked_features >= 3 * kFewestFeatures) {
+    const bool agrees = estimate.used_features >= kLeastAgreeingShare * estimate.tracked_features;
+    disagreement_s_ += (agrees ? -0.5 : 1) * std::min(step_s, kLongestCountedStepS);
+    disagreement_s_ = std::max(0.0, disagreement_s_);
+  }
+  if (disagreement_s_ > kLongestDisagreementS) return "most features disagree with the estimate";
+  return std::nullopt;
+}
+
+}  // namespace haltere

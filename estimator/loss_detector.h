@@ -1,0 +1,22 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "haltere/core/estimate.h"
+
+namespace haltere {
+
+/// Watches one back end's estimates for signs that it has lost track.
+class LossDetector {
+ public:
+  /// The reason, if this estimate must not be trusted.
+  std::optional<std::string> Check(const FrameEstimate& estimate);
+
+ private:
+  std::optional<TimeNs> last_agreement_ns_;
+  double disagreement_s_ = 0;
+  std::optional<TimeNs> previous_ns_;
+};
+
+}  // namespace haltere

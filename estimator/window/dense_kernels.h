@@ -1,0 +1,23 @@
+#pragma once
+
+#include "haltere/core/eigen_types.h"
+
+namespace haltere {
+
+// The dense work of the Schur solver, on the widest vector instructions that the processor has.
+// Eigen is bound to those that the program was compiled for.
+
+using MatrixView = Eigen::Ref<MatX, 0, Eigen::OuterStride<>>;
+using ConstMatrixView = Eigen::Ref<const MatX, 0, Eigen::OuterStride<>>;
+
+/// c <- c - a b'
+void SubtractProduct(MatrixView c, const ConstMatrixView& a, const ConstMatrixView& b);
+
+/// c <- c - a a' in the lower triangle. Leaves anything in the upper one.
+void SubtractGramian(MatrixView c, const ConstMatrixView& a);
+
+/// Replaces the lower triangle of a symmetric matrix by its Cholesky factor L, and any further rows
+/// B below it by B inv(L)'. Returns false unless the matrix is positive definite.
+bool FactorInPlace(MatrixView matrix);
+
+}  // namespace haltere

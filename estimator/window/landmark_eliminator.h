@@ -1,0 +1,56 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "haltere/estimator/window/normal_equations.h"
+#include "haltere/estimator/window/window_problem.h"
+
+namespace haltere {
+
+/// Adds the visual factors to the normal equations with each landmark eliminated by its Schur
+/// complement, in time linear in the landmarks. Keeps its memory from call to call.
+class LandmarkEliminator {
+ public:
+  /// Returns the cost of these landmarks' factors.
+  double Eliminate(const WindowProblem& problem, std::span<const Landmark> landmarks,
+                   double damping, NormalEquations& equations);
+
+  /// Moves the landmarks last eliminated by their part of the solution.
+  void BackSubstitute(const VecX& step, std::span<Landmark> landmarks);
+
+  double Cost(const WindowProblem& problem);
+
+ private:
+  // What the observations from one view of the current anchor's landmarks sum to, by a step of the
+  // observing camera. The anchor's share follows, since only their relative pose matters.
+  struct PairTerms {
+    Mat6 hessian = Mat6::Zero();
+    Vec6 gradient = Vec6::Zero();
+    bool used = false;
+  };
+  // A landmark's 3 columns of H, times inv(L)' where L L' is its own block.
+  struct Eliminated {
+    Mat3 inverse_factor;
+    Vec3 gradient;
+    int first_frame, last_frame;
+    std::size_t offset;  ///< In couplings_: the calibration rows, then those frames' poses.
+  };
+
+  double AddLandmark(const WindowProblem& problem, const Landmark& landmark, double damping);
+  void AddCoupling(const View& view, const Vec3& ray_world, double inverse_depth,
+                   const Mat3& ray_by_point, int first_frame, Eigen::Map<MatX>& coupling) const;
+  void FlushPairs(const View& anchor, NormalEquations& equations);
+  void SubtractComplements(std::span<const Eliminated> batch, NormalEquations& equations);
+  int Rows(const Eliminated& landmark) const;
+
+  int calibration_rows_ = 0;  ///< Those that can be nonzero.
+  std::vector<CameraPlacement> placements_;
+  std::vector<Mat<6, kCalibrationSize>> d_calibration_;  ///< Per view, zero for what is held.
+  std::vector<PairTerms> pairs_;
+  std::vector<Eliminated> eliminated_;
+  std::vector<double> couplings_;
+  MatX panel_;
+};
+
+}  // namespace haltere

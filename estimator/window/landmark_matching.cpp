@@ -1,0 +1,142 @@
+#include "haltere/estimator/window/landmark_matching.h"
+
+#include <algorithm>
+
+#include "haltere/factors/rolling_shutter.h"
+
+namespace haltere {
+namespace {
+
+std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
+                                       const Vec2& pixel, double inverse_depth) {
+  return MeasuredBearing::FromPixel(camera.model,
+                                    CompensateRollingShutter(camera, timing, pixel, inverse_depth));
+}
+
+std::array<std::uint8_t, 3> ColourAt(const ImagePtr& image, const Vec2& pixel) {
+  if (!image) return {128, 128, 128};
+  const auto x = std::clamp<std::int64_t>(std::llround(pixel.x()), 0, image->width - 1);
+  const auto y = std::clamp<std::int64_t>(std::llround(pixel.y()), 0, image->height - 1);
+  const auto at = y * image->width + x;
+  if (image->rgb.empty()) return {image->grey[at], image->grey[at], image->grey[at]};
+  return {image->rgb[3 * at], image->rgb[3 * at + 1], image->rgb[3 * at + 2]};
+}
+
+DepthGuess TypicalDepth(const WindowProblem& problem) {
+  constexpr double kRoomInverseDepth = 0.3;
+  std::vector<double> known;
+  for (const Landmark& landmark : problem.landmarks) {
+    if (landmark.point.inverse_depth() > 3 * landmark.inverse_depth_sigma) {
+      known.push_back(landmark.point.inverse_depth());
+    }
+  }
+  if (known.empty()) return {kRoomInverseDepth, kRoomInverseDepth};
+  const auto median = known.begin() + std::ssize(known) / 2;
+  std::nth_element(known.begin(), median, known.end());
+  return {*median, std::max(*median, kRoomInverseDepth)};
+}
+
+// Anchors the landmark at its first observation.
+void Anchor(const WindowProblem& problem, const DepthGuess& guess, Landmark& landmark) {
+  const Observation& first = landmark.observations.front();
+  landmark.anchor = first.view;
+  landmark.point = AnchoredPoint(first.measured, guess.inverse_depth);
+  landmark.guess = guess;
+  landmark.inverse_depth_sigma = guess.sigma;
+  if (const ImagePtr& image = problem.keyframes[first.view.frame].images[first.view.camera]) {
+    if (const std::optional<PatchVector> patch = SamplePatch(*image, first.pixel)) {
+      landmark.patch = std::make_shared<const PatchVector>(*patch);
+    }
+  }
+}
+
+}  // namespace
+
+std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const TrackedFrame& tracks,
+                                          const FrameTiming& timing) {
+  std::vector<LandmarkMatch> matches;
+  for (int index = 0; index < std::ssize(problem.landmarks); ++index) {
+    const Landmark& landmark = problem.landmarks[index];
+    for (int camera = 0; landmark.follows_track && camera < problem.cameras(); ++camera) {
+      const Feature* feature = FindFeature(tracks.features[camera], landmark.id);
+      if (feature == nullptr) continue;
+      if (const auto measured = Measure(problem.calibration.cameras[camera], timing, feature->pixel,
+                                        landmark.point.inverse_depth())) {
+        matches.push_back({index, camera, feature->pixel, *measured});
+      }
+    }
+  }
+  return matches;
+}
+
+void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors factors,
+                     WindowProblem& problem) {
+  for (const LandmarkMatch& match : matches) {
+    Landmark& landmark = problem.landmarks[match.landmark];
+    Observation observation{{problem.frames() - 1, match.camera}, match.measured, match.pixel};
+    observation.photometric = factors != VisualFactors::kReprojection && landmark.patch &&
+                              problem.keyframes.back().images[match.camera];
+    observation.reprojection = factors != VisualFactors::kPhotometric || !observation.photometric;
+    landmark.observations.push_back(observation);
+  }
+}
+
+void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem) {
+  std::vector<TrackId> followed;
+  for (const Landmark& landmark : problem.landmarks) {
+    if (landmark.follows_track) followed.push_back(landmark.id);
+  }
+  std::sort(followed.begin(), followed.end());
+  const DepthGuess guess = TypicalDepth(problem);
+  for (int anchor_camera = 0; anchor_camera < problem.cameras(); ++anchor_camera) {
+    for (const Feature& anchor : tracks.features[anchor_camera]) {
+      if (std::binary_search(followed.begin(), followed.end(), anchor.id)) continue;
+      if (anchor_camera > 0 && FindFeature(tracks.features[0], anchor.id) != nullptr) continue;
+      Landmark landmark{.id = anchor.id,
+                        .rgb = ColourAt(tracks.images[anchor_camera], anchor.pixel)};
+      for (int camera = anchor_camera; camera < problem.cameras(); ++camera) {
+        const Feature* feature = FindFeature(tracks.features[camera], anchor.id);
+        if (feature == nullptr) continue;
+        if (const auto measured =
+                Measure(problem.calibration.cameras[camera], problem.keyframes.back().timing,
+                        feature->pixel, guess.inverse_depth)) {
+          landmark.observations.push_back(
+              {{problem.frames() - 1, camera}, *measured, feature->pixel});
+        }
+      }
+      if (landmark.observations.empty()) continue;
+      Anchor(problem, guess, landmark);
+      problem.landmarks.push_back(std::move(landmark));
+    }
+  }
+}
+
+void HandOverOldestLandmarks(WindowProblem& problem) {
+  // The successor's depth is taken for a mere guess, since the prior already has what was known.
+  constexpr double kRelativeSigma = 0.3;
+  std::vector<CameraPlacement> placements;
+  problem.PlaceCameras(placements);
+  std::vector<Landmark> successors;
+  for (Landmark& landmark : problem.landmarks) {
+    if (landmark.anchor.frame > 0) break;
+    if (!landmark.follows_track) continue;
+    Landmark successor{.id = landmark.id, .rgb = landmark.rgb};
+    for (Observation& observation : landmark.observations) {
+      if (observation.view.frame < problem.frames() - 1) continue;
+      observation.weight /= 2;
+      successor.observations.push_back(
+          {observation.view, observation.measured, observation.pixel, observation.weight});
+    }
+    if (successor.observations.empty()) continue;
+    landmark.has_successor = true;
+    const Vec3 ray = RayInObserver(landmark.point, placements[landmark.anchor.index()],
+                                   placements[successor.observations.front().view.index()]);
+    const double inverse_depth = std::max(0.0, landmark.point.inverse_depth() / ray.norm());
+    const double sigma = std::max(kRelativeSigma * inverse_depth, landmark.inverse_depth_sigma);
+    Anchor(problem, {inverse_depth, sigma}, successor);
+    successors.push_back(std::move(successor));
+  }
+  std::move(successors.begin(), successors.end(), std::back_inserter(problem.landmarks));
+}
+
+}  // namespace haltere

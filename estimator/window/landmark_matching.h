@@ -1,0 +1,34 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/estimator/window/window_options.h"
+#include "haltere/estimator/window/window_problem.h"
+
+namespace haltere {
+
+/// A feature of a new frame, and the landmark that follows its track.
+struct LandmarkMatch {
+  int landmark;
+  int camera;
+  Vec2 pixel;
+  MeasuredBearing measured;
+};
+
+/// Ordered by landmark, then camera.
+std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const TrackedFrame& tracks,
+                                          const FrameTiming& timing);
+
+/// Makes the matches observations by the newest keyframe.
+void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors factors,
+                     WindowProblem& problem);
+
+/// Anchors a landmark in the newest keyframe for each of its tracks that has none yet.
+void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem);
+
+/// Splits each landmark of the oldest keyframe that is still tracked, so that its past can go into
+/// the prior while a successor, anchored in the newest keyframe, carries on. The two share the
+/// newest observations at half weight each, so nothing is counted twice.
+void HandOverOldestLandmarks(WindowProblem& problem);
+
+}  // namespace haltere

@@ -1,0 +1,117 @@
+#include "haltere/estimator/window/solve_preparation.h"
+
+#include "haltere/factors/preintegrator.h"
+#include "haltere/factors/rolling_shutter.h"
+
+namespace haltere {
+namespace {
+
+void RefreshKeyframes(WindowProblem& problem) {
+  // The first-order bias correction is exact for the accelerometer, and good to the square of this
+  // angle for the gyro.
+  constexpr double kLargestCorrectionRad = 2e-3;
+  for (int frame = 0; frame < problem.frames(); ++frame) {
+    Keyframe& keyframe = problem.keyframes[frame];
+    keyframe.timing =
+        TimingOf(problem.values.states[frame], keyframe.gyro, keyframe.timing.time_offset_s);
+    if (frame == 0) continue;
+    const ImuBias& bias = problem.values.states[frame - 1].bias;
+    const PreintegratedImu& imu = keyframe.imu.imu();
+    if ((bias.gyro - imu.bias.gyro).norm() * imu.duration_s() > kLargestCorrectionRad) {
+      keyframe.imu =
+          ImuFactor(Preintegrate(keyframe.imu_readings, problem.calibration.imu_noise, bias));
+    }
+  }
+}
+
+// How well the spread of the observers across the line of sight determines the inverse depth.
+double ParallaxInformation(const Landmark& landmark, const std::vector<CameraPlacement>& cameras,
+                           double pixel_sigma_px) {
+  const CameraPlacement& anchor = cameras[landmark.anchor.index()];
+  const Mat<2, 3> pixels_per_metre =
+      landmark.observations.front().measured.pixels_per_radian.norm() / std::numbers::sqrt2 *
+      TangentBasis(anchor.R_world_cam * landmark.point.bearing).transpose();
+  Vec2 sum = Vec2::Zero();
+  double squares = 0;
+  for (const Observation& observation : landmark.observations) {
+    const Vec2 shift =
+        pixels_per_metre * (cameras[observation.view.index()].p_world_cam - anchor.p_world_cam);
+    sum += shift;
+    squares += shift.squaredNorm();
+  }
+  const double spread =
+      squares - sum.squaredNorm() / static_cast<double>(landmark.observations.size());
+  return std::max(0.0, spread) / (pixel_sigma_px * pixel_sigma_px);
+}
+
+// But for the ray's length, a residual is linear in the inverse depth.
+void Triangulate(const std::vector<CameraPlacement>& cameras, double pixel_sigma_px,
+                 Landmark& landmark) {
+  const CameraPlacement& anchor = cameras[landmark.anchor.index()];
+  const Vec3 anchor_ray = anchor.R_world_cam * landmark.point.RayInAnchor();
+  double information = std::pow(pixel_sigma_px / landmark.guess.sigma, 2);
+  double weighted_sum = information * landmark.guess.inverse_depth;
+  for (const Observation& observation : landmark.observations) {
+    const CameraPlacement& observer = cameras[observation.view.index()];
+    const Mat<2, 3> to_pixels =
+        observation.measured.pixels_per_radian * observer.R_world_cam.transpose();
+    const Vec2 slope = to_pixels * (anchor.p_world_cam - observer.p_world_cam);
+    information += slope.squaredNorm();
+    weighted_sum -= slope.dot(to_pixels * anchor_ray);
+  }
+  landmark.point.parameters.z() = std::max(0.0, weighted_sum / information);
+}
+
+void RefreshDepth(const std::vector<CameraPlacement>& cameras, double pixel_sigma_px,
+                  Landmark& landmark) {
+  // A guess biases the scale, so it goes once parallax knows this many times more.
+  constexpr double kGuessOutweighed = 25;
+  if (landmark.guess.active) Triangulate(cameras, pixel_sigma_px, landmark);
+  const double information = ParallaxInformation(landmark, cameras, pixel_sigma_px);
+  landmark.guess.active = information * std::pow(landmark.guess.sigma, 2) < kGuessOutweighed;
+  landmark.inverse_depth_sigma = 1 / std::sqrt(information + landmark.guess.information());
+}
+
+void RefreshObservations(const WindowProblem& problem, const std::vector<CameraPlacement>& cameras,
+                         Landmark& landmark) {
+  for (Observation& observation : landmark.observations) {
+    const CameraCalibration& camera = problem.calibration.cameras[observation.view.camera];
+    if (camera.readout_time_s == 0 && !observation.photometric) continue;
+    RayJacobians jacobians;
+    const double length = RayInObserver(landmark.point, cameras[landmark.anchor.index()],
+                                        cameras[observation.view.index()], &jacobians)
+                              .norm();
+    const Vec2 pixel =
+        CompensateRollingShutter(camera, problem.keyframes[observation.view.frame].timing,
+                                 observation.pixel, landmark.point.inverse_depth() / length);
+    if (camera.readout_time_s != 0) {
+      observation.measured =
+          MeasuredBearing::FromPixel(camera.model, pixel).value_or(observation.measured);
+      if (observation.view == landmark.anchor)
+        landmark.point.bearing = observation.measured.direction;
+    }
+    const Mat2 warp =
+        observation.measured.pixels_per_radian * jacobians.d_point.leftCols<2>() / length;
+    observation.patch_warp_and_shift << warp.cast<float>(),
+        (observation.pixel - pixel).cast<float>();
+  }
+}
+
+}  // namespace
+
+FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s) {
+  return {time_offset_s, gyro - state.bias.gyro,
+          state.T_world_imu.rotation.conjugate() * state.v_world};
+}
+
+void PrepareSolve(WindowProblem& problem) {
+  RefreshKeyframes(problem);
+  std::vector<CameraPlacement> cameras;
+  problem.PlaceCameras(cameras);
+  for (Landmark& landmark : problem.landmarks) {
+    RefreshDepth(cameras, problem.settings.pixel_sigma_px, landmark);
+    RefreshObservations(problem, cameras, landmark);
+  }
+}
+
+}  // namespace haltere

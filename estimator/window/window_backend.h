@@ -1,0 +1,58 @@
+#pragma once
+
+#include <memory>
+
+#include "haltere/estimator/backend.h"
+#include "haltere/estimator/odometry_options.h"
+#include "haltere/estimator/window/frame_follower.h"
+#include "haltere/estimator/window/window_linearizer.h"
+#include "haltere/estimator/window/window_solver.h"
+#include "haltere/factors/preintegrator.h"
+#include "haltere/initialization/initialization.h"
+
+namespace haltere {
+
+/// The sliding-window optimizer. It solves the window at keyframes, and follows the frames between
+/// them against the window's landmarks.
+class WindowBackend final : public Backend {
+ public:
+  /// Refines the initialization by bundle adjustment. `imu` covers its frames.
+  WindowBackend(const OdometryOptions& options, const Initialization& initialization,
+                const ImuBuffer& imu);
+
+  FrameEstimate Process(const BackendInput& input) override;
+  const Calibration& calibration() const override { return calibration_; }
+  std::vector<MapPoint> TakeMapPoints(bool finish) override;
+
+  /// After construction, that of the initialization's last frame. Not finite if the solve failed.
+  const FrameEstimate& estimate() const { return estimate_; }
+  /// Of the newest keyframe.
+  const StateCovariance& covariance() const { return covariance_; }
+  const WindowProblem& problem() const { return problem_; }
+
+ private:
+  bool WantsKeyframe(const FollowedFrame& frame, int features) const;
+  void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
+                      bool at_rest);
+  void Optimize(int iterations);
+  void SlideWindow();
+  void StartInterval();
+  void AppendMapPoints(int last_anchor_frame);
+  void Report(const NavState& state, const StateCovariance& covariance);
+
+  WindowOptions options_;
+  NoiseOptions noise_;
+  OnlineCalibrationOptions calibrate_;
+  Calibration calibration_;
+  WindowProblem problem_;
+  std::unique_ptr<WindowSolver> solver_;
+  WindowLinearizer marginalizer_;
+  StateCovariance covariance_ = StateCovariance::Zero();
+  FrameEstimate estimate_;
+  std::vector<MapPoint> map_points_;
+  // Since the newest keyframe:
+  Preintegrator preintegrator_;
+  bool at_rest_ = false;
+};
+
+}  // namespace haltere

@@ -1,0 +1,34 @@
+#pragma once
+
+#include "haltere/estimator/window/landmark_eliminator.h"
+
+namespace haltere {
+
+/// Turns a window into its normal equations. Keeps its memory from call to call.
+class WindowLinearizer {
+ public:
+  /// Returns the cost. `damping` applies to the landmarks.
+  double Linearize(const WindowProblem& problem, double damping);
+
+  /// Takes only the factors that involve the oldest keyframe.
+  void LinearizeOldest(const WindowProblem& problem);
+
+  double Cost(const WindowProblem& problem);
+
+  /// Moves all unknowns by a solution of the equations from Linearize.
+  void ApplyStep(const VecX& step, WindowProblem& problem);
+
+  NormalEquations& equations() { return equations_; }
+
+ private:
+  double AddPrior(const WindowProblem& problem);
+  double AddInterval(const WindowProblem& problem, int frame);
+
+  NormalEquations equations_;
+  LandmarkEliminator landmarks_;
+  WindowPrior::Deviation deviation_;
+  MatX prior_hessian_;
+  VecX prior_gradient_;
+};
+
+}  // namespace haltere

@@ -1,0 +1,106 @@
+#include "haltere/estimator/window/window_prior.h"
+
+namespace haltere {
+namespace {
+
+// The derivative of TwistAboutZ(Exp(step) * q).
+Vec3 TwistGradient(const Quat& q) {
+  const double norm = q.w() * q.w() + q.z() * q.z();
+  return {(q.w() * q.y() + q.z() * q.x()) / norm, (q.z() * q.y() - q.w() * q.x()) / norm, 1};
+}
+
+void MultiplyColumns(Eigen::Ref<MatX>& matrix, int first, const Mat3& factor) {
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    matrix.block<1, 3>(row, first) = Mat<1, 3>(matrix.block<1, 3>(row, first)) * factor;
+  }
+}
+
+}  // namespace
+
+void WindowValues::Apply(const VecX& step) {
+  time_offset_s += step[kTimeOffsetIndex];
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    T_imu_cam[camera] = T_imu_cam[camera].Plus(step.segment<6>(ExtrinsicIndex(camera)));
+  }
+  const int frames = static_cast<int>(states.size());
+  for (int frame = 0; frame < frames; ++frame) {
+    Vec<15> state_step;
+    state_step << step.segment<6>(PoseIndex(frame)),
+        step.segment<kMotionSize>(MotionIndex(frame, frames));
+    states[frame] = states[frame].Plus(state_step);
+  }
+}
+
+void WindowPrior::Deviate(const WindowValues& values, Deviation& deviation) const {
+  const Vec3 up = Vec3::UnitZ();
+  const NavState& oldest = values.states.front();
+  const NavState& oldest_origin = origin.states.front();
+  const Quat turn = oldest.T_world_imu.rotation * oldest_origin.T_world_imu.rotation.conjugate();
+  const double yaw = invariant ? TwistAboutZ(turn) : 0;
+  const Quat unturn = Exp(-yaw * up);
+  deviation.unturn = unturn.toRotationMatrix();
+  deviation.d_yaw_d_rotation = invariant ? TwistGradient(turn) : Vec3::Zero();
+  deviation.value.resize(size());
+  deviation.d_yaw.setZero(size());
+  deviation.d_rotation.resize(frames());
+
+  deviation.value[kTimeOffsetIndex] = values.time_offset_s - origin.time_offset_s;
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    deviation.value.segment<6>(ExtrinsicIndex(camera)) =
+        values.T_imu_cam[camera].Minus(origin.T_imu_cam[camera]);
+  }
+  // Compares a vector with the yaw undone, then adds the yaw back to first order.
+  const auto compare = [&](int index, const Vec3& now, const Vec3& then) {
+    const Vec3 change = unturn * now - then;
+    deviation.value.segment<3>(index) = change + yaw * up.cross(then);
+    deviation.d_yaw.segment<3>(index) = change.cross(up);
+  };
+  for (int frame = 0; frame < frames(); ++frame) {
+    const Pose& now = values.states[frame].T_world_imu;
+    const Pose& then = origin.states[frame].T_world_imu;
+    const int index = PoseIndex(frame);
+    compare(index, now.position - oldest.T_world_imu.position,
+            then.position - oldest_origin.T_world_imu.position);
+    deviation.value.segment<3>(index) +=
+        oldest.T_world_imu.position - oldest_origin.T_world_imu.position;
+    const Vec3 angle = Log(unturn * now.rotation * then.rotation.conjugate());
+    const Mat3 d_angle = InverseRightJacobian(-angle);
+    deviation.value.segment<3>(index + 3) = angle + yaw * up;
+    deviation.d_yaw.segment<3>(index + 3) = up - d_angle * up;
+    deviation.d_rotation[frame] = d_angle * deviation.unturn;
+  }
+  compare(PoseIndex(frames()), oldest.v_world, oldest_origin.v_world);
+  deviation.value.tail<6>() = oldest.Minus(oldest_origin).tail<6>();
+}
+
+void WindowPrior::Deviation::MultiplyFromRight(Eigen::Ref<MatX> matrix) const {
+  const int frames = static_cast<int>(d_rotation.size());
+  const Mat3 d_oldest_position = Mat3::Identity() - unturn;
+  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
+    const double by_yaw = matrix.row(row).dot(d_yaw);
+    Mat<1, 3> by_position = Mat<1, 3>::Zero();
+    for (int frame = 0; frame < frames; ++frame) {
+      auto pose = matrix.block<1, 6>(row, PoseIndex(frame));
+      const Mat<1, 6> before = pose;
+      by_position += before.head<3>();
+      pose << before.head<3>() * unturn, before.tail<3>() * d_rotation[frame];
+    }
+    matrix.block<1, 3>(row, PoseIndex(0)) += by_position * d_oldest_position;
+    matrix.block<1, 3>(row, PoseIndex(0) + 3) += by_yaw * d_yaw_d_rotation.transpose();
+  }
+  MultiplyColumns(matrix, PoseIndex(frames), unturn);
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    const int index = ExtrinsicIndex(camera) + 3;
+    MultiplyColumns(matrix, index, InverseRightJacobian(-value.segment<3>(index)));
+  }
+}
+
+double WindowPrior::Cost(const Deviation& deviation) const {
+  double cost = gradient.dot(deviation.value);
+  for (int i = 0; i < size(); ++i) {
+    cost += deviation.value[i] * hessian.col(i).dot(deviation.value) / 2;
+  }
+  return cost;
+}
+
+}  // namespace haltere

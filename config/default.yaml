@@ -1,0 +1,1 @@
+# The defaults, which every published figure uses.

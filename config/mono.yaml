@@ -1,0 +1,2 @@
+# Only cam0, even where there is a cam1.
+cameras: mono

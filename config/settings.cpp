@@ -1,0 +1,52 @@
+#include "haltere/config/settings.h"
+
+#include <fmt/format.h>
+
+#include "haltere/config/option_text.h"
+#include "haltere/config/presets.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/input_file.h"
+
+namespace haltere {
+namespace {
+
+YamlValue LoadPresetOrFile(const std::string& config) {
+  std::vector<std::string_view> names;
+  for (const Preset& preset : Presets()) {
+    if (preset.name == config) return YamlValue::Parse(preset.yaml, "preset " + config);
+    names.push_back(preset.name);
+  }
+  if (PathExists(config)) return YamlValue::Load(config);
+  throw InputError(fmt::format("{}: no such file or preset; the presets are {}", config,
+                               fmt::join(names, ", ")));
+}
+
+}  // namespace
+
+void Settings::Declare(OptionTable& table) {
+  table.Add("threads", threads, 0, 256,
+            "Threads to use; 0 takes one per core, up to four. No estimate depends on it.");
+  table.Add("start_s", start_s, 0, 1e6, "Begin this long after the first frame.");
+  table.Add("duration_s", duration_s, 0, 1e6, "Stop after this long; 0 runs to the end.");
+  table.Add("write_tracks", write_tracks,
+            "Also write the run's input as a sequence of tracks, in the folder `tracks`.");
+  odometry.Declare(table);
+}
+
+Settings LoadSettings(const std::optional<std::string>& config,
+                      const std::vector<std::string>& assignments) {
+  Settings settings;
+  OptionTable table;
+  settings.Declare(table);
+  if (config) ApplyYaml(LoadPresetOrFile(*config), table);
+  ApplyAssignments(assignments, table);
+  return settings;
+}
+
+std::string FormatSettings(Settings settings) {
+  OptionTable table;
+  settings.Declare(table);
+  return FormatYaml(table);
+}
+
+}  // namespace haltere

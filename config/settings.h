@@ -1,0 +1,31 @@
+#pragma once
+
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "haltere/core/option_table.h"
+#include "haltere/estimator/odometry_options.h"
+
+namespace haltere {
+
+/// Everything that can be set for a run over a recording.
+struct Settings {
+  int threads = 0;
+  double start_s = 0;
+  double duration_s = 0;
+  bool write_tracks = false;
+  OdometryOptions odometry;
+
+  void Declare(OptionTable& table);
+};
+
+/// The defaults, then `config` (a preset's name or a YAML file), then each "key=value" in turn.
+/// Throws InputError.
+Settings LoadSettings(const std::optional<std::string>& config,
+                      const std::vector<std::string>& assignments);
+
+/// Every key with its value, as YAML that LoadSettings reads back exactly.
+std::string FormatSettings(Settings settings);
+
+}  // namespace haltere

@@ -7,5 +7,5 @@ build_release OFF haltere
 
 rm -rf build/demo
 set -x
-build/haltere simulate --out build/demo/flight frames=images duration_s=10
+build/haltere simulate --out build/demo/flight output=images duration_s=10
 build/haltere run build/demo/flight --out build/demo/result

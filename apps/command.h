@@ -1,0 +1,32 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+#include "haltere/apps/arguments.h"
+
+namespace haltere {
+
+enum class ExitCode {
+  kDone = 0,
+  kInternalError = 1,
+  kBadInput = 2,
+  kEstimatorFailed = 3,
+  kInterrupted = 130,
+};
+
+/// One subcommand of the program.
+struct Command {
+  std::string_view name;
+  std::string_view purpose;  ///< One line.
+  Syntax syntax;
+  std::string help;  ///< Its flags and an example.
+  ExitCode (*run)(const Arguments&);
+};
+
+Command RunCommand();
+Command EvalCommand();
+Command SimulateCommand();
+Command ConfigCommand();
+
+}  // namespace haltere

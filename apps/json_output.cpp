@@ -1,0 +1,103 @@
+#include "haltere/apps/json_output.h"
+
+#include <nlohmann/json.hpp>
+
+namespace haltere {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+constexpr int kFormatVersion = 1;
+
+/// Measured times and sizes mean nothing past three decimals.
+double Rounded(double measured) { return std::round(measured * 1e3) / 1e3; }
+
+Json ToJson(const ErrorStatistics& errors) {
+  return {
+      {"rmse", errors.rmse}, {"mean", errors.mean}, {"median", errors.median}, {"max", errors.max}};
+}
+
+Json ToJson(const Evaluation& evaluation) {
+  Json json = {{"alignment", AlignmentName(evaluation.alignment)},
+               {"poses", evaluation.poses},
+               {"matched_poses", evaluation.matched_poses},
+               {"path_length_m", evaluation.path_length_m},
+               {"scale", evaluation.scale},
+               {"ate_m", ToJson(evaluation.ate.position_m)},
+               {"ate_deg", ToJson(evaluation.ate.rotation_deg)}};
+  if (evaluation.rpe) {
+    json["rpe_interval_s"] = Evaluation::kRpeIntervalS;
+    json["rpe_m"] = ToJson(evaluation.rpe->position_m);
+    json["rpe_deg"] = ToJson(evaluation.rpe->rotation_deg);
+  }
+  if (evaluation.nees) {
+    json["nees_position"] = evaluation.nees->position;
+    json["nees_orientation"] = evaluation.nees->orientation;
+  }
+  return json;
+}
+
+Json ToJson(const std::vector<Reset>& resets) {
+  Json json = Json::array();
+  for (const Reset& reset : resets)
+    json.push_back({{"t_ns", reset.t_ns}, {"reason", reset.reason}});
+  return json;
+}
+
+Json TimeJson(const RunCost& cost, int frames) {
+  const auto per_frame_ms = [&](double total_s) {
+    return Rounded(1e3 * total_s / std::max(frames, 1));
+  };
+  return {{"wall_s", Rounded(cost.wall_s)},
+          {"cpu_s", Rounded(cost.cpu_s)},
+          {"smooth_s", Rounded(cost.smooth_s)},
+          {"stage_ms",
+           {{"read", per_frame_ms(cost.stages.read_s)},
+            {"decode", per_frame_ms(cost.stages.decode_s)},
+            {"track", per_frame_ms(cost.stages.track_s)},
+            {"estimate", per_frame_ms(cost.stages.estimate_s)},
+            {"write", per_frame_ms(cost.stages.write_s)}}},
+          {"frame_ms",
+           {{"mean", per_frame_ms(cost.stages.Total())},
+            {"p99", Rounded(1e3 * cost.frame_p99_s)},
+            {"max", Rounded(1e3 * cost.frame_max_s)}}}};
+}
+
+/// Messages quote the user's files, which need not be UTF-8.
+std::string Dump(const Json& json) {
+  return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
+}
+
+}  // namespace
+
+std::string FormatJson(const Evaluation& evaluation) {
+  Json json = {{"format_version", kFormatVersion}};
+  json.update(ToJson(evaluation));
+  return Dump(json);
+}
+
+std::string FormatJson(const RunSummary& summary) {
+  Json json = {
+      {"format_version", kFormatVersion},
+      {"version", HALTERE_VERSION},
+      {"status", RunStatusName(summary.status)},
+      {"reason", summary.reason},
+      {"sequence", summary.sequence},
+      {"cameras", summary.cameras},
+      {"recording_s", Rounded(summary.recording_s)},
+      {"frames", summary.frames},
+      {"poses", summary.poses},
+      {"keyframes", summary.keyframes},
+      {"first_pose_s", summary.first_pose_s ? Json(Rounded(*summary.first_pose_s)) : Json()},
+      {"map_points", summary.map_points},
+      {"resets", ToJson(summary.resets)},
+      {"warnings", summary.warnings},
+      {"threads", summary.cost.threads},
+      {"time", TimeJson(summary.cost, summary.frames)},
+      {"peak_memory_mb", Rounded(summary.cost.peak_memory_mb)}};
+  if (summary.errors) json["errors"] = ToJson(*summary.errors);
+  if (summary.smoothed_errors) json["smoothed_errors"] = ToJson(*summary.smoothed_errors);
+  return Dump(json);
+}
+
+}  // namespace haltere

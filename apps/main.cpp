@@ -1,0 +1,16 @@
+#include <csignal>
+
+#include <glog/logging.h>
+#include <opencv2/core/utility.hpp>
+
+#include "haltere/apps/program.h"
+
+int main(int argc, char** argv) {
+  FLAGS_logtostderr = true;
+  google::InitGoogleLogging(argv[0]);
+  cv::setNumThreads(0);  // The `threads` setting alone decides how many there are.
+  // A closed pipe or a limit on file size then makes a write fail, not the process.
+  std::signal(SIGPIPE, SIG_IGN);
+  std::signal(SIGXFSZ, SIG_IGN);
+  return static_cast<int>(haltere::RunProgram({argv + 1, argv + argc}));
+}

@@ -1,0 +1,64 @@
+#include "haltere/apps/run/result_folder.h"
+
+#include "haltere/apps/json_output.h"
+#include "haltere/datasets/calibration_writer.h"
+#include "haltere/datasets/table_rows.h"
+
+namespace haltere {
+
+ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summary,
+                           const Settings& settings, const Sequence& sequence,
+                           const Calibration& calibration)
+    : folder_(std::move(folder)),
+      tracks_(settings.write_tracks
+                  ? std::make_optional<TracksWriter>(folder_ / "tracks", sequence, calibration)
+                  : std::nullopt),
+      trajectory_(Claim(summary) / "trajectory.tum"),
+      states_(StatesPath()),
+      map_(folder_ / "map.ply") {
+  RemoveFile(SmoothedPath());
+  WriteWholeFile(folder_ / "config.yaml", FormatSettings(settings));
+  WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  states_.Write(StatesHeader());
+}
+
+const std::filesystem::path& ResultFolder::Claim(const RunSummary& summary) const {
+  WriteSummary(summary);
+  return folder_;
+}
+
+void ResultFolder::AddInput(const std::vector<ImuSample>& imu,
+                            const std::optional<TrackedFrame>& tracks) {
+  if (!tracks_) return;
+  tracks_->Add(imu);
+  if (tracks) tracks_->Add(*tracks);
+}
+
+void ResultFolder::AddEstimates(const std::vector<FrameEstimate>& estimates) {
+  for (const FrameEstimate& estimate : estimates) {
+    trajectory_.Write(TumRow(estimate.state));
+    trajectory_.Flush();
+    states_.Write(StatesRow(estimate));
+    states_.Flush();
+  }
+}
+
+void ResultFolder::Close(const Calibration& calibration) {
+  trajectory_.Close();
+  states_.Close();
+  map_.Close();
+  if (tracks_) tracks_->Close();
+  WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+}
+
+void ResultFolder::WriteSmoothed(const std::vector<NavState>& states) const {
+  std::string text;
+  for (const NavState& state : states) text += TumRow(state);
+  WriteWholeFile(SmoothedPath(), text);
+}
+
+void ResultFolder::WriteSummary(const RunSummary& summary) const {
+  WriteWholeFile(folder_ / "summary.json", FormatJson(summary));
+}
+
+}  // namespace haltere

@@ -1,0 +1,46 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+
+#include "haltere/apps/run/run_summary.h"
+#include "haltere/config/settings.h"
+#include "haltere/datasets/ply_writer.h"
+#include "haltere/datasets/tracks_writer.h"
+
+namespace haltere {
+
+/// The files of one run. What it is given reaches the disk at once, so a run that is killed leaves
+/// its results up to then. A failure to write throws InputError.
+class ResultFolder {
+ public:
+  /// Replaces an earlier run's results. `summary` stands until WriteSummary is called.
+  ResultFolder(std::filesystem::path folder, const RunSummary& summary, const Settings& settings,
+               const Sequence& sequence, const Calibration& calibration);
+
+  /// Records the estimator's input, with the setting `write_tracks`.
+  void AddInput(const std::vector<ImuSample>& imu, const std::optional<TrackedFrame>& tracks);
+  void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void AddMapPoints(const std::vector<MapPoint>& points) { map_.Add(points); }
+  /// Ends the files that grow, and writes the final calibration.
+  void Close(const Calibration& calibration);
+
+  void WriteSmoothed(const std::vector<NavState>& states) const;
+  void WriteSummary(const RunSummary& summary) const;
+
+  std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
+  std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }
+  std::int64_t map_point_count() const { return map_.point_count(); }
+
+ private:
+  /// Marks the folder as this run's before any earlier result is replaced.
+  const std::filesystem::path& Claim(const RunSummary& summary) const;
+
+  std::filesystem::path folder_;
+  std::optional<TracksWriter> tracks_;
+  OutputFile trajectory_;
+  OutputFile states_;
+  PlyWriter map_;
+};
+
+}  // namespace haltere

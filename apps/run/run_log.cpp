@@ -1,0 +1,82 @@
+#include "haltere/apps/run/run_log.h"
+
+#include <fmt/format.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+
+RunLog::RunLog(const std::filesystem::path& sequence, const Calibration& calibration,
+               const RunObserver& observer)
+    : observer_(observer),
+      summary_{.sequence = sequence.string(),
+               .cameras = static_cast<int>(calibration.cameras.size())} {}
+
+void RunLog::AddFrame(const FrameWork& work) {
+  if (summary_.frames++ == 0) first_frame_ns_ = work.step.frame.t_ns;
+  summary_.recording_s = ToSeconds(work.step.frame.t_ns - first_frame_ns_);
+  if (work.tracks) ++usable_frames_;
+  for (const std::string& error : work.image_errors) {
+    if (unreadable_images_++ == 0) first_image_error_ = error;
+  }
+}
+
+void RunLog::AddEstimates(const std::vector<FrameEstimate>& estimates) {
+  for (const FrameEstimate& estimate : estimates) {
+    if (summary_.poses++ == 0) {
+      const double since_first_s = ToSeconds(estimate.state.t_ns - first_frame_ns_);
+      summary_.first_pose_s = std::max(0.0, since_first_s - estimate.time_offset_s);
+    }
+    if (estimate.is_keyframe) ++summary_.keyframes;
+    progress_.features = estimate.tracked_features;
+  }
+}
+
+void RunLog::ReportProgress(double fraction, const OdometryStatus& status) {
+  for (; reported_resets_ < status.resets.size(); ++reported_resets_) {
+    observer_.warn(fmt::format("tracking was lost at {:.1f} s: {}", summary_.recording_s,
+                               status.resets[reported_resets_].reason));
+  }
+  progress_.phase = status.tracking ? Phase::kTracking : Phase::kWaiting;
+  progress_.fraction = fraction;
+  progress_.recording_s = summary_.recording_s;
+  progress_.waiting_reason = status.waiting_reason;
+  observer_.progress(progress_);
+}
+
+void RunLog::ReportSmoothing() {
+  progress_.phase = Phase::kSmoothing;
+  observer_.progress(progress_);
+}
+
+void RunLog::Warn(const std::string& text) {
+  summary_.warnings.push_back(text);
+  observer_.warn(text);
+}
+
+void RunLog::Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu) {
+  if (unreadable_images_ > 0) {
+    if (usable_frames_ == 0) throw InputError(first_image_error_ + "; no image could be read");
+    Warn(fmt::format("unreadable images were skipped: {}; the first is {}", unreadable_images_,
+                     first_image_error_));
+  }
+  if (frames_without_imu > 0) {
+    Warn(fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu));
+  }
+  if (interrupted) {
+    summary_.status = RunStatus::kInterrupted;
+    summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);
+  } else if (summary_.poses == 0) {
+    summary_.status = RunStatus::kNotInitialized;
+    summary_.reason = "never initialized: " + status.waiting_reason;
+  } else if (!status.tracking) {
+    summary_.status = RunStatus::kLost;
+    summary_.reason = fmt::format("lost ({}) and did not recover: {}",
+                                  status.resets.empty() ? "" : status.resets.back().reason,
+                                  status.waiting_reason);
+  } else {
+    summary_.status = RunStatus::kOk;
+  }
+}
+
+}  // namespace haltere

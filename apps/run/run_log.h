@@ -1,0 +1,37 @@
+#pragma once
+
+#include "haltere/apps/run/frame_pipeline.h"
+#include "haltere/apps/run/run_observer.h"
+#include "haltere/apps/run/run_summary.h"
+
+namespace haltere {
+
+/// Keeps count of what happens in a run, tells the observer, and decides how the run ended.
+class RunLog {
+ public:
+  RunLog(const std::filesystem::path& sequence, const Calibration& calibration,
+         const RunObserver& observer);
+
+  void AddFrame(const FrameWork& work);
+  void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void ReportProgress(double fraction, const OdometryStatus& status);
+  void ReportSmoothing();
+  void Warn(const std::string& text);
+
+  /// Sets the status. Throws InputError if not one image could be read.
+  void Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu);
+
+  RunSummary& summary() { return summary_; }
+
+ private:
+  const RunObserver& observer_;
+  RunSummary summary_;
+  Progress progress_;
+  TimeNs first_frame_ns_ = 0;
+  int usable_frames_ = 0;
+  int unreadable_images_ = 0;
+  std::string first_image_error_;
+  std::size_t reported_resets_ = 0;
+};
+
+}  // namespace haltere

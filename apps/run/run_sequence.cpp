@@ -1,0 +1,159 @@
+#include "haltere/apps/run/run_sequence.h"
+
+#include "haltere/apps/run/front_end.h"
+#include "haltere/apps/run/result_folder.h"
+#include "haltere/apps/run/run_log.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/calibration_reader.h"
+
+namespace haltere {
+namespace {
+
+int CamerasToUse(const Sequence& sequence, CameraUse use) {
+  if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
+    throw InputError(sequence.CameraFolder(1).string() +
+                     ": no such folder, and cameras=stereo needs it; set cameras=mono");
+  }
+  return use == CameraUse::kMono ? 1 : sequence.CameraCount();
+}
+
+class SequenceRun {
+ public:
+  SequenceRun(const RunRequest& request, const RunObserver& observer)
+      : settings_(request.settings),
+        observer_(observer),
+        threads_(ResolveThreadCount(settings_.threads)),
+        meter_(threads_),
+        sequence_(Sequence::Open(request.sequence)),
+        calibration_(ReadCalibration(sequence_, CamerasToUse(sequence_, settings_.odometry.cameras),
+                                     request.calibration_files)),
+        reader_(sequence_, calibration_, {settings_.start_s, settings_.duration_s}),
+        front_end_(sequence_, settings_.odometry.tracker, calibration_),
+        odometry_(settings_.odometry, calibration_),
+        log_(request.sequence, calibration_, observer),
+        results_(request.out, log_.summary(), settings_, sequence_, calibration_) {}
+
+  RunSummary Run() {
+    try {
+      RunFramePipeline({.read = [this](FrameWork& work) { return Read(work); },
+                        .decode = [this](FrameWork& work) { front_end_.Decode(work); },
+                        .track = [this](FrameWork& work) { front_end_.Track(work); },
+                        .estimate = [this](FrameWork& work) { Estimate(work); }},
+                       threads_);
+      Finish();
+      Score();
+    } catch (const std::exception& error) {
+      RecordError(error);
+      throw;
+    }
+    WriteSummary();
+    return log_.summary();
+  }
+
+ private:
+  bool Read(FrameWork& work) {
+    const ScopedCpuTimer timer(work.times.read_s);
+    interrupted_ = observer_.should_stop();
+    std::optional<SequenceStep> step = interrupted_ ? std::nullopt : reader_.Next();
+    if (!step) return false;
+    work.step = std::move(*step);
+    work.progress = reader_.Progress();
+    return true;
+  }
+
+  void Estimate(FrameWork& work) {
+    log_.AddFrame(work);
+    Feed(work.step.imu, std::move(work.tracks), work.times);
+    meter_.AddFrame(work.times);
+    log_.ReportProgress(work.progress, odometry_.status());
+  }
+
+  void Feed(const std::vector<ImuSample>& imu, std::optional<TrackedFrame> tracks,
+            StageTimes& times) {
+    {
+      const ScopedCpuTimer timer(times.write_s);
+      results_.AddInput(imu, tracks);
+    }
+    std::vector<FrameEstimate> estimates;
+    std::vector<MapPoint> points;
+    {
+      const ScopedCpuTimer timer(times.estimate_s);
+      const auto keep = [&](const std::vector<FrameEstimate>& more) {
+        estimates.insert(estimates.end(), more.begin(), more.end());
+      };
+      for (const ImuSample& sample : imu) keep(odometry_.AddImu(sample));
+      if (tracks) keep(odometry_.AddTracks(std::move(*tracks)));
+      points = odometry_.TakeMapPoints();
+    }
+    const ScopedCpuTimer timer(times.write_s);
+    results_.AddEstimates(estimates);
+    results_.AddMapPoints(points);
+    log_.AddEstimates(estimates);
+  }
+
+  void Finish() {
+    StageTimes untimed;
+    Feed(reader_.TakeLastImu(), std::nullopt, untimed);
+    results_.AddMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
+    results_.Close(odometry_.calibration());
+    log_.Conclude(odometry_.status(), interrupted_, reader_.frames_without_imu());
+    if (!Smooths()) return;
+    log_.ReportSmoothing();
+    const ScopedCpuTimer timer = meter_.TimeSmoothing();
+    results_.WriteSmoothed(odometry_.Smooth());
+  }
+
+  bool Smooths() { return settings_.odometry.smooth && !interrupted_ && log_.summary().poses > 0; }
+
+  /// The reference is opened only here, after every estimate is on disk.
+  void Score() {
+    const std::optional<std::filesystem::path> reference = sequence_.FindReference();
+    RunSummary& summary = log_.summary();
+    if (!reference || summary.poses < Evaluation::kMinPoses) return;
+    summary.errors = Evaluate(results_.StatesPath(), *reference, Alignment::kSe3);
+    if (!summary.errors) log_.Warn(reference->string() + ": does not cover the trajectory");
+    if (Smooths()) {
+      summary.smoothed_errors = Evaluate(results_.SmoothedPath(), *reference, Alignment::kSe3);
+    }
+  }
+
+  void RecordError(const std::exception& error) {
+    log_.summary().status = RunStatus::kError;
+    log_.summary().reason = error.what();
+    try {
+      WriteSummary();
+    } catch (const InputError& second_error) {
+      log_.Warn(second_error.what());  // The first error is the one to report.
+    }
+  }
+
+  void WriteSummary() {
+    RunSummary& summary = log_.summary();
+    summary.resets = odometry_.status().resets;
+    summary.map_points = results_.map_point_count();
+    summary.cost = meter_.Read();
+    results_.WriteSummary(summary);
+  }
+
+  const Settings& settings_;
+  const RunObserver& observer_;
+  int threads_;
+  CostMeter meter_;
+  Sequence sequence_;
+  Calibration calibration_;
+  SequenceReader reader_;
+  FrontEnd front_end_;
+  Odometry odometry_;
+  RunLog log_;
+  ResultFolder results_;  // Last, so that bad input leaves earlier results alone.
+  bool interrupted_ = false;
+};
+
+}  // namespace
+
+RunSummary RunSequence(const RunRequest& request, const RunObserver& observer) {
+  ValidateOptions(request.settings);
+  return SequenceRun(request, observer).Run();
+}
+
+}  // namespace haltere

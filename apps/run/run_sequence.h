@@ -1,0 +1,24 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "haltere/apps/run/run_observer.h"
+#include "haltere/apps/run/run_summary.h"
+#include "haltere/config/settings.h"
+
+namespace haltere {
+
+struct RunRequest {
+  std::filesystem::path sequence;
+  std::filesystem::path out;
+  std::vector<std::filesystem::path> calibration_files;
+  Settings settings;
+};
+
+/// Runs the odometry over a recording and writes the results; prints nothing. An estimator that
+/// fails shows in the status. Bad input throws InputError: before `out` is touched if it shows at
+/// the start, and otherwise with the results so far kept under the status "error".
+RunSummary RunSequence(const RunRequest& request, const RunObserver& observer = {});
+
+}  // namespace haltere

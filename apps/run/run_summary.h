@@ -1,0 +1,41 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "haltere/apps/run/run_cost.h"
+#include "haltere/estimator/odometry.h"
+#include "haltere/evaluation/evaluation.h"
+
+namespace haltere {
+
+enum class RunStatus { kRunning, kOk, kInterrupted, kNotInitialized, kLost, kError };
+
+constexpr const char* RunStatusName(RunStatus status) {
+  constexpr std::array kNames = {"running",         "ok",   "interrupted",
+                                 "not_initialized", "lost", "error"};
+  return kNames.at(static_cast<std::size_t>(status));
+}
+
+/// The contents of summary.json; docs/formats.md explains each field.
+struct RunSummary {
+  RunStatus status = RunStatus::kRunning;
+  std::string reason;
+  std::string sequence;
+  int cameras = 0;
+  double recording_s = 0;
+  int frames = 0;
+  int poses = 0;
+  int keyframes = 0;
+  std::optional<double> first_pose_s;
+  std::int64_t map_points = 0;
+  std::vector<Reset> resets;
+  std::vector<std::string> warnings;
+  RunCost cost;
+  std::optional<Evaluation> errors;
+  std::optional<Evaluation> smoothed_errors;
+};
+
+}  // namespace haltere

@@ -1,0 +1,70 @@
+#include "haltere/apps/text_output.h"
+
+#include <fmt/format.h>
+
+namespace haltere {
+namespace {
+
+std::string StatisticsLine(std::string_view label, const ErrorStatistics& errors) {
+  return fmt::format("{:<24}{:9.4f}{:9.4f}{:9.4f}{:9.4f}\n", label, errors.rmse, errors.mean,
+                     errors.median, errors.max);
+}
+
+std::string NeesLine(const std::optional<Nees>& nees) {
+  if (!nees) return "";
+  return fmt::format("NEES      position {:.2f}, orientation {:.2f} (3 is ideal)\n", nees->position,
+                     nees->orientation);
+}
+
+std::string FramesLine(const RunSummary& summary) {
+  std::string line = fmt::format("Frames    {} {}, {} with a pose", summary.frames,
+                                 summary.cameras == 1 ? "mono" : "stereo", summary.poses);
+  if (summary.first_pose_s) line += fmt::format(", the first at {:.2f} s", *summary.first_pose_s);
+  if (!summary.resets.empty()) line += fmt::format("; resets: {}", summary.resets.size());
+  return line + '\n';
+}
+
+std::string SpeedLine(const RunSummary& summary) {
+  if (summary.frames == 0) return "";
+  const RunCost& cost = summary.cost;
+  return fmt::format(
+      "Speed     {:.0f} frames/s, {:.1f} x real time; {:.2f} ms of CPU per frame; {:.0f} MB\n",
+      summary.frames / cost.wall_s, summary.recording_s / cost.wall_s,
+      1e3 * cost.cpu_s / summary.frames, cost.peak_memory_mb);
+}
+
+std::string AteLine(std::string_view label, const std::optional<Evaluation>& errors) {
+  if (!errors) return "";
+  return fmt::format("{:<10}ATE {:.4f} m and {:.2f} deg over {:.1f} m; scale {:.4f}\n", label,
+                     errors->ate.position_m.rmse, errors->ate.rotation_deg.rmse,
+                     errors->path_length_m, errors->scale);
+}
+
+}  // namespace
+
+std::string FormatText(const Evaluation& evaluation) {
+  std::string text = fmt::format(
+      "Poses     {} of {} matched, over {:.1f} m\n"
+      "Aligned   {}; a Sim(3) fit scales the estimate by {:.4f}\n",
+      evaluation.matched_poses, evaluation.poses, evaluation.path_length_m,
+      AlignmentName(evaluation.alignment), evaluation.scale);
+  text += NeesLine(evaluation.nees);
+  text += fmt::format("\n{:>33}{:>9}{:>9}{:>9}\n", "rmse", "mean", "median", "max");
+  text += StatisticsLine("ATE position [m]", evaluation.ate.position_m);
+  text += StatisticsLine("ATE rotation [deg]", evaluation.ate.rotation_deg);
+  if (evaluation.rpe) {
+    const std::string name = fmt::format("RPE {} s", Evaluation::kRpeIntervalS);
+    text += StatisticsLine(name + " position [m]", evaluation.rpe->position_m);
+    text += StatisticsLine(name + " rotation [deg]", evaluation.rpe->rotation_deg);
+  }
+  return text;
+}
+
+std::string FormatText(const RunSummary& summary, const std::filesystem::path& out) {
+  return FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
+         AteLine("Smoothed", summary.smoothed_errors) +
+         (summary.errors ? NeesLine(summary.errors->nees) : "") +
+         fmt::format("Results   {}\n", out.string());
+}
+
+}  // namespace haltere

@@ -41,6 +41,10 @@ TEST(SimulatedImages, ShowTheCloudsColours) {
       pixel = model.Project(T_cam_world * point.p_world.cast<double>()).value_or(Vec2(-1, -1));
     }
     if (!model.Contains(pixel)) continue;
+    const Vec3 origin = world.T_world_cam(0, 0, pixel.y()).position;
+    const std::optional<SurfaceHit> hit =
+        CastRay(world.scene.static_boxes(), origin, point.p_world.cast<double>() - origin);
+    if (hit && hit->distance < 0.999) continue;
     const auto index = 3 * (std::lround(pixel.y()) * image->width + std::lround(pixel.x()));
     for (int i = 0; i < 3; ++i) errors.push_back(std::abs(image->rgb[index + i] - point.rgb[i]));
   }

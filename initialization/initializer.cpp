@@ -66,20 +66,20 @@ std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, dou
   const GyroPath gyro(imu, frames.front().t_ns + ToNanoseconds(earliest_offset_s));
   const MovingStartInput input{frames, imu, gyro, calibration_, options_.extrinsic_rotation_known};
 
-  Outcome<Scene> scene = ReconstructScene(input);
+  Outcome<SfmScene> scene = ReconstructScene(input);
   if (const auto* refusal = std::get_if<Refusal>(&scene)) return Wait(refusal->reason);
-  if (AdoptTimeOffset(std::get<Scene>(scene), gyro)) {
+  if (AdoptTimeOffset(std::get<SfmScene>(scene), gyro)) {
     return Wait("the time offset has just been found");
   }
   const double max_scale_sigma =
       options_.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4);
   Outcome<Initialization> start =
-      AlignScene(std::move(std::get<Scene>(scene)), input, max_scale_sigma);
+      AlignScene(std::move(std::get<SfmScene>(scene)), input, max_scale_sigma);
   if (const auto* refusal = std::get_if<Refusal>(&start)) return Wait(refusal->reason);
   return std::move(std::get<Initialization>(start));
 }
 
-bool Initializer::AdoptTimeOffset(const Scene& scene, const GyroPath& gyro) {
+bool Initializer::AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro) {
   OffsetSearch search{calibration_.time_offset_s,
                       given_time_offset_s_ - options_.time_offset_search_s,
                       given_time_offset_s_ + options_.time_offset_search_s};

@@ -12,7 +12,7 @@
 namespace haltere {
 
 class GyroPath;
-struct Scene;
+struct SfmScene;
 
 /// Finds the first metric states, from rest or from motion. Make a new one for each start.
 class Initializer {
@@ -31,7 +31,7 @@ class Initializer {
 
  private:
   std::optional<Initialization> TryInMotion(const ImuBuffer& imu, double waited_s);
-  bool AdoptTimeOffset(const Scene& scene, const GyroPath& gyro);
+  bool AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro);
   std::nullopt_t Wait(std::string reason);
 
   InitializerOptions options_;

@@ -24,8 +24,9 @@ struct InitializerOptions {
 
   void Declare(OptionTable& table) {
     table.Add("static_start", static_start, "Start at once if the rig stands still.");
-    table.Add("extrinsic_rotation_known", extrinsic_rotation_known,
-              "If false, ignore the calibration's camera-IMU rotation and find it from the motion.");
+    table.Add(
+        "extrinsic_rotation_known", extrinsic_rotation_known,
+        "If false, ignore the calibration's camera-IMU rotation and find it from the motion.");
     table.Add("time_offset_search_s", time_offset_search_s, 0, 0.5,
               "How far either side of the given time offset to search; 0 trusts it.");
     table.Add("max_scale_sigma", max_scale_sigma, 0.001, 1,

@@ -8,21 +8,21 @@
 namespace haltere {
 
 /// cost(step) ~ cost + gradient' step + step' hessian step / 2
-struct NormalEquations {
-  explicit NormalEquations(Eigen::Index size)
+struct QuadraticModel {
+  explicit QuadraticModel(Eigen::Index size)
       : hessian(MatX::Zero(size, size)), gradient(VecX::Zero(size)) {}
 
   MatX hessian;
   VecX gradient;
 };
 
-/// Minimizes a copyable problem that has `NormalEquations Linearize()`, `void Move(step)` and
+/// Minimizes a copyable problem that has `QuadraticModel Linearize()`, `void Move(step)` and
 /// `double cost()`, in units of half a chi-square.
 template <typename Problem>
 void MinimizeDamped(Problem& problem, int max_iterations, double least_damping) {
   constexpr double kNegligibleGain = 0.5;
   double damping = least_damping;
-  NormalEquations equations = problem.Linearize();
+  QuadraticModel equations = problem.Linearize();
   for (int remaining = max_iterations; remaining > 0; --remaining) {
     MatX damped = equations.hessian;
     damped.diagonal() *= 1 + damping;

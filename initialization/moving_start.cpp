@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include <fmt/core.h>
+#include <glog/logging.h>
 
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/inertial/joint_refinement.h"
@@ -32,7 +33,7 @@ Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
 }
 
 // The first guess at the metric states, from the linear stages.
-std::optional<InertialScene> AlignWithImu(Scene scene, const MovingStartInput& input,
+std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput& input,
                                           const Pose& T_imu_cam, const ImuBias& bias) {
   const double offset_s = input.calibration.time_offset_s;
   const auto imu_time = [&](int frame) { return scene.stamps_ns[frame] + ToNanoseconds(offset_s); };
@@ -93,7 +94,7 @@ Initialization Conclude(const InertialScene& estimate, const MovingStartInput& i
 
 }  // namespace
 
-Outcome<Scene> ReconstructScene(const MovingStartInput& input) {
+Outcome<SfmScene> ReconstructScene(const MovingStartInput& input) {
   std::vector<Vec3> rates_imu(input.frames.size(), Vec3::Zero());
   std::vector<Quat> hints;
   for (std::size_t i = 0; input.extrinsic_rotation_known && i < input.frames.size(); ++i) {
@@ -104,7 +105,7 @@ Outcome<Scene> ReconstructScene(const MovingStartInput& input) {
   return SolveStructureFromMotion(GatherScene(input.frames, rates_imu, input.calibration), hints);
 }
 
-Outcome<Initialization> AlignScene(Scene scene, const MovingStartInput& input,
+Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
                                    double max_scale_sigma) {
   const double offset_s = input.calibration.time_offset_s;
   const std::vector<Turn> turns = PairTurns(scene, input.gyro, offset_s, offset_s);
@@ -124,7 +125,12 @@ Outcome<Initialization> AlignScene(Scene scene, const MovingStartInput& input,
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
   const StartQuality quality = RefineJointly(*estimate);
-  if (getenv("DBG")) fprintf(stderr, "  n=%d tracks=%zu sig=%.2f/%.2f misfit=%.5f scale_sigma=%.3f tilt=%.2f speed=%.3f dis=%.2f\n", estimate->scene.frame_count(), estimate->scene.tracks.size(), estimate->scene.sigma_px, EstimateSigmaPx(estimate->scene), gyro.misfit_rad, quality.scale_sigma, quality.tilt_sigma_rad / kRadiansPerDegree, quality.speed_sigma_mps, quality.disagreement); // DBG
+  VLOG(1) << fmt::format(
+      "{} frames, {} tracks at {:.2f} px, gyro misfit {:.5f} rad, disagreement {:.1f}; "
+      "sigma of scale {:.3f}, of tilt {:.3f} rad, of speed {:.3f} m/s",
+      estimate->states.size(), estimate->scene.tracks.size(), estimate->scene.sigma_px,
+      gyro.misfit_rad, quality.disagreement, quality.scale_sigma, quality.tilt_sigma_rad,
+      quality.speed_sigma_mps);
   if (auto refusal = Judge(quality, estimate->scene.is_metric, max_scale_sigma)) return *refusal;
   Initialization start = Conclude(*estimate, input);
   if (start.points_world.size() < kFewestReliablePoints) {

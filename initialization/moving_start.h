@@ -5,7 +5,7 @@
 #include "haltere/initialization/inertial/gyro_path.h"
 #include "haltere/initialization/initialization.h"
 #include "haltere/initialization/outcome.h"
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
@@ -19,11 +19,11 @@ struct MovingStartInput {
 };
 
 /// The visual half: the structure of the newest frames.
-Outcome<Scene> ReconstructScene(const MovingStartInput& input);
+Outcome<SfmScene> ReconstructScene(const MovingStartInput& input);
 
 /// The inertial half: makes that scene metric and upright, if the motion determines its scale to
 /// within `max_scale_sigma`.
-Outcome<Initialization> AlignScene(Scene scene, const MovingStartInput& input,
+Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
                                    double max_scale_sigma);
 
 }  // namespace haltere

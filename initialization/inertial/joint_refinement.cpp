@@ -26,17 +26,18 @@ class JointProblem {
     UpdateCost();
   }
 
-  NormalEquations Linearize() const {
-    NormalEquations system(kStateSize * std::ssize(estimate_.states) + 4);
+  QuadraticModel Linearize() const {
+    QuadraticModel system(kStateSize * std::ssize(estimate_.states) + 4);
     AddVision(system);
     for (Eigen::Index i = 0; i < std::ssize(estimate_.imu); ++i) {
       const MotionResidual residual =
           estimate_.imu[i].Evaluate(estimate_.states[i], estimate_.states[i + 1]);
-      MatX jacobian(kStateSize, 2 * kStateSize);
+      Mat<15, 30> jacobian;
       jacobian << residual.d_start, residual.d_end;
       system.hessian.block<30, 30>(kStateSize * i, kStateSize * i) +=
-          jacobian.transpose() * jacobian;
-      system.gradient.segment<30>(kStateSize * i) += jacobian.transpose() * residual.value;
+          jacobian.transpose().lazyProduct(jacobian);
+      system.gradient.segment<30>(kStateSize * i) +=
+          jacobian.transpose().lazyProduct(residual.value);
     }
     for (const Prior& prior : Priors()) {
       system.hessian(prior.index, prior.index) += 1 / (prior.sigma * prior.sigma);
@@ -90,8 +91,8 @@ class JointProblem {
   }
 
   // Carries the reduced camera system over to the unknowns, by the chain rule.
-  void AddVision(NormalEquations& system) const {
-    const NormalEquations vision = ReducedCameraSystem(estimate_.scene);
+  void AddVision(QuadraticModel& system) const {
+    const QuadraticModel vision = ReducedCameraSystem(estimate_.scene);
     const Eigen::Index frames = std::ssize(estimate_.states);
     std::vector<Mat6> d_pose(frames);
     MatX d_calibration(6 * frames, 4);
@@ -100,9 +101,9 @@ class JointProblem {
       d_pose[i] = camera.d_pose;
       d_calibration.middleRows<6>(6 * i) << camera.d_extrinsic.rightCols<3>(), camera.d_time_offset;
     }
-    const MatX coupling = d_calibration.transpose() * vision.hessian;
-    system.hessian.bottomRightCorner<4, 4>() = coupling * d_calibration;
-    system.gradient.tail<4>() = d_calibration.transpose() * vision.gradient;
+    const MatX coupling = d_calibration.transpose().lazyProduct(vision.hessian);
+    system.hessian.bottomRightCorner<4, 4>() = coupling.lazyProduct(d_calibration);
+    system.gradient.tail<4>() = d_calibration.transpose().lazyProduct(vision.gradient);
     for (Eigen::Index i = 0; i < frames; ++i) {
       system.gradient.segment<6>(kStateSize * i) =
           d_pose[i].transpose() * vision.gradient.segment<6>(6 * i);

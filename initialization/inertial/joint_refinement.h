@@ -4,13 +4,13 @@
 
 #include "haltere/factors/imu_factor.h"
 #include "haltere/initialization/levenberg_marquardt.h"
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
 /// A metric scene in a z-up world, with the IMU's side of it.
 struct InertialScene {
-  Scene scene;
+  SfmScene scene;
   std::vector<NavState> states;
   std::vector<FrameTiming> timings;
   std::vector<ImuFactor> imu;  ///< Between each two successive states.

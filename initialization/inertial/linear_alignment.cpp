@@ -18,7 +18,7 @@ struct GravityModel {
 // Adds the equations by_frames * x[at...] + by_shared * (the tail of x) = value.
 template <int Rows, int Cols>
 void AddEquations(Eigen::Index at, const Mat<Rows, Cols>& by_frames, const Mat<Rows, 4>& by_shared,
-                  const Vec<Rows>& value, NormalEquations& system) {
+                  const Vec<Rows>& value, QuadraticModel& system) {
   const Eigen::Index shared = system.gradient.size() - 4;
   system.hessian.block<Cols, Cols>(at, at) += by_frames.transpose().lazyProduct(by_frames);
   system.hessian.block<4, Cols>(shared, at) += by_shared.transpose().lazyProduct(by_frames);
@@ -31,7 +31,7 @@ void AddEquations(Eigen::Index at, const Mat<Rows, Cols>& by_frames, const Mat<R
 // coordinates and the inverse scale. That keeps the noisy visual positions on the right-hand
 // side. As coefficients of the scale, they would pull it towards zero.
 std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const GravityModel& gravity) {
-  const Scene& scene = input.scene;
+  const SfmScene& scene = input.scene;
   const Eigen::Index frames = scene.frame_count();
   const Mat3 I = Mat3::Identity();
   const Mat3 O = Mat3::Zero();
@@ -39,7 +39,7 @@ std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const Gravi
   d_gravity.leftCols(gravity.basis.cols()) = gravity.basis;
   d_gravity.col(3) = gravity.known;
 
-  NormalEquations system(6 * frames + 4);
+  QuadraticModel system(6 * frames + 4);
   for (Eigen::Index frame = 0; frame < frames; ++frame) {
     const Quat R_world_imu =
         scene.T_world_cam[frame].rotation * input.T_imu_cam.rotation.conjugate();
@@ -96,7 +96,7 @@ std::optional<Alignment> RefineGravity(const AlignmentInput& input, const Vec3& 
 }
 
 std::vector<NavState> AlignWithWorld(const Alignment& alignment, const Pose& T_imu_cam,
-                                     Scene& scene) {
+                                     SfmScene& scene) {
   const Pose T_cam_imu = T_imu_cam.Inverse();
   const Quat R_imu_scene = (scene.T_world_cam.front() * T_cam_imu).rotation.conjugate();
   const Quat R_world_scene = RotationOntoZ(R_imu_scene * -alignment.gravity) * R_imu_scene;

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "haltere/factors/preintegrated_imu.h"
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
@@ -17,7 +17,7 @@ struct Alignment {
 
 /// A scene, and the IMU between each two successive frames.
 struct AlignmentInput {
-  const Scene& scene;
+  const SfmScene& scene;
   const std::vector<PreintegratedImu>& imu;
   Pose T_imu_cam;
 };
@@ -31,6 +31,6 @@ std::optional<Alignment> RefineGravity(const AlignmentInput& input, const Vec3& 
 /// Scales the scene to metres, turns gravity onto -z and puts the first IMU position at the origin.
 /// Returns each frame's pose and velocity.
 std::vector<NavState> AlignWithWorld(const Alignment& alignment, const Pose& T_imu_cam,
-                                     Scene& scene);
+                                     SfmScene& scene);
 
 }  // namespace haltere

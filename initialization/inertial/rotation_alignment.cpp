@@ -44,7 +44,7 @@ double MisfitOf(const std::vector<Turn>& turns, const std::optional<Quat>& R_imu
 
 }  // namespace
 
-std::vector<Turn> PairTurns(const Scene& scene, const GyroPath& gyro, double offset_s,
+std::vector<Turn> PairTurns(const SfmScene& scene, const GyroPath& gyro, double offset_s,
                             double also_covered_at_s) {
   const TimeNs offset_ns = ToNanoseconds(offset_s);
   const auto covered = [&](TimeNs t_ns) {
@@ -100,7 +100,7 @@ GyroFit SolveGyroBias(const std::vector<Turn>& turns, const Quat& R_imu_cam) {
   return {bias, std::hypot(kLeastMisfitRad, std::sqrt(squared_misfit / freedom))};
 }
 
-std::optional<double> SearchTimeOffset(const Scene& scene, const GyroPath& gyro,
+std::optional<double> SearchTimeOffset(const SfmScene& scene, const GyroPath& gyro,
                                        const OffsetSearch& search) {
   double best_s = search.current_s;
   double best_ratio = 1;

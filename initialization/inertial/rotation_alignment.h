@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "haltere/initialization/inertial/gyro_path.h"
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
@@ -16,7 +16,7 @@ struct Turn {
 };
 
 /// The turns that the gyro covers both at `offset_s` and at `also_covered_at_s`.
-std::vector<Turn> PairTurns(const Scene& scene, const GyroPath& gyro, double offset_s,
+std::vector<Turn> PairTurns(const SfmScene& scene, const GyroPath& gyro, double offset_s,
                             double also_covered_at_s);
 
 struct ExtrinsicRotation {
@@ -44,7 +44,7 @@ struct OffsetSearch {
 
 /// The time offset at which the turns agree best. Empty unless that is clearly better than the
 /// current one, and too far from it for a back end to refine.
-std::optional<double> SearchTimeOffset(const Scene& scene, const GyroPath& gyro,
+std::optional<double> SearchTimeOffset(const SfmScene& scene, const GyroPath& gyro,
                                        const OffsetSearch& search);
 
 }  // namespace haltere

@@ -16,7 +16,7 @@ constexpr double kMostRelativeDepthSigma = 0.25;
 // The scene's cameras, ready to evaluate sightings.
 class PlacedCameras {
  public:
-  explicit PlacedCameras(const Scene& scene) : sigma_px_(scene.sigma_px) {
+  explicit PlacedCameras(const SfmScene& scene) : sigma_px_(scene.sigma_px) {
     for (const Pose& T_world_cam : scene.T_world_cam) {
       placements_.push_back({PlaceCamera(T_world_cam, {}, scene.T_cam0_cam[0], 0),
                              PlaceCamera(T_world_cam, {}, scene.T_cam0_cam[1], 0)});
@@ -80,9 +80,9 @@ PointEquations LinearizePoint(const PlacedCameras& cameras, const SceneTrack& tr
 
 class VisualProblem {
  public:
-  explicit VisualProblem(Scene scene) : scene_(std::move(scene)), cost_(VisualCostOf(scene_)) {}
+  explicit VisualProblem(SfmScene scene) : scene_(std::move(scene)), cost_(VisualCostOf(scene_)) {}
 
-  NormalEquations Linearize() const { return ReducedCameraSystem(scene_); }
+  QuadraticModel Linearize() const { return ReducedCameraSystem(scene_); }
 
   void Move(const VecX& step) {
     for (Eigen::Index frame = 0; frame < scene_.frame_count(); ++frame) {
@@ -93,16 +93,16 @@ class VisualProblem {
   }
 
   double cost() const { return cost_; }
-  Scene TakeScene() { return std::move(scene_); }
+  SfmScene TakeScene() { return std::move(scene_); }
 
  private:
-  Scene scene_;
+  SfmScene scene_;
   double cost_;
 };
 
 }  // namespace
 
-void RefitPoints(Scene& scene) {
+void RefitPoints(SfmScene& scene) {
   const PlacedCameras cameras(scene);
   for (SceneTrack& track : scene.tracks) {
     // The residuals are nearly linear in the inverse depth, so one step is enough.
@@ -114,7 +114,7 @@ void RefitPoints(Scene& scene) {
   }
 }
 
-double VisualCostOf(const Scene& scene) {
+double VisualCostOf(const SfmScene& scene) {
   double cost = 0;
   for (const SceneTrack& track : scene.tracks) {
     for (const Sighting& sighting : track.sightings) {
@@ -124,9 +124,9 @@ double VisualCostOf(const Scene& scene) {
   return cost / (scene.sigma_px * scene.sigma_px);
 }
 
-NormalEquations ReducedCameraSystem(const Scene& scene) {
+QuadraticModel ReducedCameraSystem(const SfmScene& scene) {
   const PlacedCameras cameras(scene);
-  NormalEquations system(6 * std::ssize(scene.T_world_cam));
+  QuadraticModel system(6 * std::ssize(scene.T_world_cam));
   // Per point W L^-T, where W couples it to the poses and L L' is its own Hessian.
   MatX couplings = MatX::Zero(system.gradient.size(), 3 * std::ssize(scene.tracks));
   for (Eigen::Index index = 0; index < std::ssize(scene.tracks); ++index) {
@@ -156,7 +156,7 @@ NormalEquations ReducedCameraSystem(const Scene& scene) {
   return system;
 }
 
-double EstimateSigmaPx(const Scene& scene) {
+double EstimateSigmaPx(const SfmScene& scene) {
   std::vector<double> squared_errors;
   for (const SceneTrack& track : scene.tracks) {
     // The point absorbs three of its sightings' degrees of freedom.
@@ -169,7 +169,7 @@ double EstimateSigmaPx(const Scene& scene) {
   return std::sqrt(Quantile(std::move(squared_errors), 0.5) / kMedianOfChiSquare2);
 }
 
-void AdjustBundle(Scene& scene) {
+void AdjustBundle(SfmScene& scene) {
   // The damping alone fixes the seven directions that vision cannot see.
   constexpr double kLeastDamping = 1e-7;
   for (const int iterations : {2, 4}) {
@@ -182,7 +182,7 @@ void AdjustBundle(Scene& scene) {
   scene.sigma_px = std::max(kLeastSigmaPx, EstimateSigmaPx(scene));
 }
 
-std::map<TrackId, Vec3> ReliablePoints(const Scene& scene) {
+std::map<TrackId, Vec3> ReliablePoints(const SfmScene& scene) {
   const PlacedCameras cameras(scene);
   std::map<TrackId, Vec3> points;
   for (const SceneTrack& track : scene.tracks) {

@@ -3,26 +3,26 @@
 #include <map>
 
 #include "haltere/initialization/levenberg_marquardt.h"
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
 /// Moves each point to where it best fits the cameras, and updates the sightings' errors.
-void RefitPoints(Scene& scene);
+void RefitPoints(SfmScene& scene);
 
 /// The robust, whitened sum of the sightings' errors.
-double VisualCostOf(const Scene& scene);
+double VisualCostOf(const SfmScene& scene);
 
 /// Of that cost, for Pose::Plus steps of each T_world_cam, with the points eliminated.
-NormalEquations ReducedCameraSystem(const Scene& scene);
+QuadraticModel ReducedCameraSystem(const SfmScene& scene);
 
 /// The tracking noise per axis that the errors suggest.
-double EstimateSigmaPx(const Scene& scene);
+double EstimateSigmaPx(const SfmScene& scene);
 
 /// Refines the poses and points, and estimates the scene's `sigma_px`.
-void AdjustBundle(Scene& scene);
+void AdjustBundle(SfmScene& scene);
 
 /// The points that fit their sightings and have a well-measured depth.
-std::map<TrackId, Vec3> ReliablePoints(const Scene& scene);
+std::map<TrackId, Vec3> ReliablePoints(const SfmScene& scene);
 
 }  // namespace haltere

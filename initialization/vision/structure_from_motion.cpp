@@ -38,7 +38,7 @@ struct SeedPair {
   }
 };
 
-SeedPair ChooseSeedPair(const Scene& scene) {
+SeedPair ChooseSeedPair(const SfmScene& scene) {
   SeedPair best;
   for (int b = scene.frame_count() - 1; b > 0; b -= 5) {
     for (int a = b - 1; a >= 0; --a) {
@@ -60,7 +60,7 @@ SeedPair ChooseSeedPair(const Scene& scene) {
 // Adds frames to a scene one by one, by PnP on the points that the frames so far triangulate.
 class SceneGrower {
  public:
-  explicit SceneGrower(Scene scene)
+  explicit SceneGrower(SfmScene scene)
       : scene_(std::move(scene)), is_placed_(scene_.frame_count(), false) {}
 
   void Place(int frame, const Pose& T_world_cam) {
@@ -69,7 +69,7 @@ class SceneGrower {
   }
 
   // Empty unless the frames from `start` to the newest, and enough in all, can be placed.
-  std::optional<Scene> GrowFrom(int start) {
+  std::optional<SfmScene> GrowFrom(int start) {
     for (int frame = start + 1; frame < scene_.frame_count(); ++frame) {
       if (!is_placed_[frame] && !PlaceByPnp(frame, frame - 1)) return std::nullopt;
     }
@@ -114,11 +114,11 @@ class SceneGrower {
     return T_world_cam.has_value();
   }
 
-  Scene scene_;
+  SfmScene scene_;
   std::vector<bool> is_placed_;
 };
 
-std::optional<Scene> GrowStereoScene(const Scene& gathered) {
+std::optional<SfmScene> GrowStereoScene(const SfmScene& gathered) {
   const int newest = gathered.frame_count() - 1;
   SceneGrower grower(gathered);
   grower.Place(newest, Pose{});
@@ -126,17 +126,17 @@ std::optional<Scene> GrowStereoScene(const Scene& gathered) {
 }
 
 // Two views of a plane have two explanations, between which the other frames decide.
-std::optional<Scene> GrowMonocularScene(const Scene& gathered, const SeedPair& seed,
-                                        const std::vector<Quat>& hints) {
+std::optional<SfmScene> GrowMonocularScene(const SfmScene& gathered, const SeedPair& seed,
+                                           const std::vector<Quat>& hints) {
   std::optional<Quat> R_b_a;
   if (!hints.empty()) R_b_a = hints[seed.b].conjugate() * hints[seed.a];
-  std::optional<Scene> best;
+  std::optional<SfmScene> best;
   for (const Pose& T_b_a :
        FindRelativePoses(seed.bearings, kSeedNoisePx / gathered.pixels_per_radian, R_b_a)) {
     SceneGrower grower(gathered);
     grower.Place(seed.a, T_b_a);
     grower.Place(seed.b, Pose{});
-    std::optional<Scene> scene = grower.GrowFrom(seed.a);
+    std::optional<SfmScene> scene = grower.GrowFrom(seed.a);
     if (scene && (!best || EstimateSigmaPx(*scene) < EstimateSigmaPx(*best))) {
       best = std::move(scene);
     }
@@ -146,9 +146,9 @@ std::optional<Scene> GrowMonocularScene(const Scene& gathered, const SeedPair& s
 
 }  // namespace
 
-Outcome<Scene> SolveStructureFromMotion(const Scene& gathered,
-                                        const std::vector<Quat>& R_world_cam_hints) {
-  std::optional<Scene> scene;
+Outcome<SfmScene> SolveStructureFromMotion(const SfmScene& gathered,
+                                           const std::vector<Quat>& R_world_cam_hints) {
+  std::optional<SfmScene> scene;
   if (gathered.is_metric) {
     scene = GrowStereoScene(gathered);
   } else {

@@ -1,4 +1,4 @@
-#include "haltere/initialization/vision/scene.h"
+#include "haltere/initialization/vision/sfm_scene.h"
 
 #include <algorithm>
 #include <map>
@@ -19,7 +19,7 @@ bool HasStereoMatches(const TrackedFrame& frame) {
 
 }  // namespace
 
-void Scene::DropFirstFrames(int count) {
+void SfmScene::DropFirstFrames(int count) {
   stamps_ns.erase(stamps_ns.begin(), stamps_ns.begin() + count);
   T_world_cam.erase(T_world_cam.begin(), T_world_cam.begin() + count);
   for (SceneTrack& track : tracks) {
@@ -30,15 +30,15 @@ void Scene::DropFirstFrames(int count) {
                 [](const SceneTrack& track) { return track.sightings.size() < kFewestSightings; });
 }
 
-void Scene::Transform(double scale, const Pose& T_new_old) {
+void SfmScene::Transform(double scale, const Pose& T_new_old) {
   for (Pose& pose : T_world_cam) pose = T_new_old * Pose{pose.rotation, scale * pose.position};
   for (SceneTrack& track : tracks) track.point.parameters.z() /= scale;
 }
 
-Scene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
-                  const Calibration& calibration) {
+SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
+                     const Calibration& calibration) {
   const std::vector<CameraCalibration>& cameras = calibration.cameras;
-  Scene scene;
+  SfmScene scene;
   scene.pixels_per_radian = cameras[0].model.PixelsPerRadian();
   scene.is_metric = cameras.size() > 1 && HasStereoMatches(frames.back());
   if (scene.is_metric) scene.T_cam0_cam[1] = cameras[0].T_imu_cam.Inverse() * cameras[1].T_imu_cam;

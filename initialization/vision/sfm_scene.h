@@ -25,7 +25,7 @@ struct SceneTrack {
 
 /// Cameras and points over a few frames. With one camera, lengths have no unit until the scene is
 /// aligned with the IMU.
-struct Scene {
+struct SfmScene {
   std::vector<TimeNs> stamps_ns;  ///< On the camera's clock.
   std::vector<Pose> T_world_cam;  ///< Of the first camera.
   std::array<Pose, kMaxCameras> T_cam0_cam;
@@ -49,7 +49,7 @@ struct Scene {
 
 /// The tracks of `frames`, with no poses or points yet. `rates_imu` holds the angular velocity at
 /// each frame, for rolling shutters. The second camera counts if it saw enough of the last frame.
-Scene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
-                  const Calibration& calibration);
+SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
+                     const Calibration& calibration);
 
 }  // namespace haltere

@@ -67,27 +67,27 @@ void SequenceReader::SkipToImu(const Sequence& sequence) {
 std::optional<SequenceStep> SequenceReader::Next() {
   for (; FrameInRange(); frame_ = frames_.Next()) {
     const TimeNs t_imu_ns = frame_->t_ns + time_offset_ns_;
-    if (!imu_.next() && t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
+    ReadImuUntil(t_imu_ns);
+    if (t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
       ++frames_without_imu_;
       continue;
     }
     last_frame_ns_ = frame_->t_ns;
-    return SequenceStep{TakeImuUntil(t_imu_ns), *std::exchange(frame_, frames_.Next())};
+    return SequenceStep{std::exchange(samples_, {}), *std::exchange(frame_, frames_.Next())};
   }
   return std::nullopt;
 }
 
 std::vector<ImuSample> SequenceReader::TakeLastImu() {
-  return TakeImuUntil(last_frame_ns_ + time_offset_ns_ + kImuMarginNs);
+  ReadImuUntil(last_frame_ns_ + time_offset_ns_ + kImuMarginNs);
+  return std::exchange(samples_, {});
 }
 
-std::vector<ImuSample> SequenceReader::TakeImuUntil(TimeNs t_imu_ns) {
-  std::vector<ImuSample> samples;
+void SequenceReader::ReadImuUntil(TimeNs t_imu_ns) {
   while (imu_.next() && (!last_imu_ns_ || *last_imu_ns_ < t_imu_ns)) {
-    samples.push_back(imu_.Take());
-    last_imu_ns_ = samples.back().t_ns;
+    samples_.push_back(imu_.Take());
+    last_imu_ns_ = samples_.back().t_ns;
   }
-  return samples;
 }
 
 double SequenceReader::Progress() const {

@@ -43,12 +43,14 @@ class SequenceReader {
   void SkipToStart(const Sequence& sequence, const TimeRange& range);
   void SkipToImu(const Sequence& sequence);
   bool FrameInRange() const { return frame_ && (!end_ns_ || frame_->t_ns < *end_ns_); }
-  std::vector<ImuSample> TakeImuUntil(TimeNs t_imu_ns);
+  void ReadImuUntil(TimeNs t_imu_ns);
 
   FrameReader frames_;
   ImuReader imu_;
   TimeNs time_offset_ns_;
-  std::optional<RecordedFrame> frame_;  ///< Read but not yet handed out.
+  // These two are read but not yet handed out.
+  std::optional<RecordedFrame> frame_;
+  std::vector<ImuSample> samples_;
   std::optional<TimeNs> last_imu_ns_;
   TimeNs last_frame_ns_ = 0;
   TimeNs start_ns_ = 0;

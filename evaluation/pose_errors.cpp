@@ -42,6 +42,7 @@ std::optional<PoseErrors> RelativeErrors(const std::vector<PosePair>& pairs, dou
   ErrorSamples samples;
   std::size_t nearest = 0;
   for (const PosePair& from : pairs) {
+    if (from.t_ns + interval_ns > pairs.back().t_ns + interval_ns / 1000) break;
     const auto miss_ns = [&](std::size_t i) {
       return std::abs(pairs[i].t_ns - (from.t_ns + interval_ns));
     };

@@ -1,0 +1,140 @@
+#include "haltere/evaluation/evaluation.h"
+
+#include <functional>
+#include <random>
+
+#include <gmock/gmock.h>
+
+#include "haltere/datasets/table_rows.h"
+#include "haltere/evaluation/reference_trajectory.h"
+
+#include "support/process.h"
+#include "support/temporary_folder.h"
+
+namespace haltere {
+namespace {
+
+Pose PoseOnCurve(double t_s) {
+  return {Exp(Vec3(0.3 * std::sin(t_s), 0.2 * std::cos(t_s), 0.5 * t_s)),
+          {3 * std::cos(t_s), 2 * std::sin(t_s), std::sin(2 * t_s)}};
+}
+
+class EvaluationTest : public testing::Test {
+ protected:
+  /// Ten seconds of the curve at 20 Hz, each pose passed through `distort`.
+  std::filesystem::path WriteCurve(const std::string& name,
+                                   const std::function<Pose(const Pose&)>& distort) const {
+    std::string text;
+    for (int i = 0; i < 200; ++i) {
+      text += TumRow({ToNanoseconds(0.05 * i), distort(PoseOnCurve(0.05 * i))});
+    }
+    return folder.Write(name, text);
+  }
+
+  double AteAfter(const Similarity& change, Alignment alignment) const {
+    const auto estimate =
+        WriteCurve("estimate.tum", [&](const Pose& pose) { return change * pose; });
+    return Evaluate(estimate, reference, alignment).value().ate.position_m.rmse;
+  }
+
+  Vec6 Noise(const Vec6& sigma) {
+    return sigma.cwiseProduct(Vec6(Vec6::NullaryExpr([&] { return normal(random); })));
+  }
+
+  TemporaryFolder folder;
+  std::filesystem::path reference =
+      WriteCurve("reference.tum", [](const Pose& pose) { return pose; });
+  std::mt19937 random{1};
+  std::normal_distribution<double> normal;
+};
+
+TEST_F(EvaluationTest, EachAlignmentRemovesExactlyItsOwnFreedoms) {
+  const Similarity turned{{Exp(Vec3(0, 0, 2)), {1, 2, 3}}};
+  const Similarity tilted{{Exp(Vec3(0.2, 0, 2)), {1, 2, 3}}};
+  const Similarity scaled{tilted.motion, 1.25};
+  EXPECT_NEAR(AteAfter({{Quat::Identity(), {3, 0, 4}}}, Alignment::kNone), 5, 1e-8);
+  EXPECT_LT(AteAfter(turned, Alignment::kPositionYaw), 1e-8);
+  EXPECT_GT(AteAfter(tilted, Alignment::kPositionYaw), 0.1);
+  EXPECT_LT(AteAfter(tilted, Alignment::kSe3), 1e-8);
+  EXPECT_GT(AteAfter(scaled, Alignment::kSe3), 0.1);
+  EXPECT_LT(AteAfter(scaled, Alignment::kSim3), 1e-8);
+  EXPECT_NEAR(Evaluate(folder / "estimate.tum", reference, Alignment::kSe3)->scale, 0.8, 1e-8);
+}
+
+TEST_F(EvaluationTest, AMirrorImageIsNotAFit) {
+  const auto mirrored = WriteCurve("estimate.tum", [](const Pose& pose) {
+    return Pose{pose.rotation, -pose.position};
+  });
+  EXPECT_GT(Evaluate(mirrored, reference, Alignment::kSe3)->ate.position_m.rmse, 0.5);
+}
+
+TEST_F(EvaluationTest, AgreesWithEvo) {
+  if (RunProcess({"python3", "-c", "import evo"}).exit_code != 0) GTEST_SKIP() << "needs evo";
+  const Similarity change{{Exp(Vec3(0.2, -0.1, 2)), {1, 2, 3}}, 1.1};
+  const auto estimate = WriteCurve("estimate.tum", [&](const Pose& pose) {
+    return (change * pose).Plus(Noise(Vec6::Constant(0.05)));
+  });
+  for (const char* alignment : {"se3", "sim3", "none"}) {
+    const ProcessResult evo =
+        RunProcess({"python3", HALTERE_SOURCE_DIR "/test/evaluation/evo_statistics.py", estimate,
+                    reference, alignment, "20"});
+    ASSERT_EQ(evo.exit_code, 0) << evo.errors;
+    std::istringstream numbers(evo.output);
+    const Evaluation ours = Evaluate(estimate, reference, ParseAlignment(alignment)).value();
+    for (const ErrorStatistics& errors : {ours.ate.position_m, ours.ate.rotation_deg,
+                                          ours.rpe->position_m, ours.rpe->rotation_deg}) {
+      for (const double value : {errors.rmse, errors.mean, errors.median, errors.max}) {
+        double expected = 0;
+        ASSERT_TRUE(numbers >> expected) << evo.output;
+        EXPECT_NEAR(value, expected, 1e-7) << alignment;
+      }
+    }
+  }
+}
+
+TEST_F(EvaluationTest, InterpolatesTheReferenceButNotBeyondItOrAcrossHoles) {
+  const auto file =
+      folder.Write("sparse.tum", "1 0 0 0 0 0 0 1\n2 4 0 0 0 0 1 0\n9 7 0 0 0 0 0 1\n");
+  ReferenceTrajectory sparse(file);
+  EXPECT_FALSE(sparse.At(ToNanoseconds(0.9)));
+  const Pose between = sparse.At(ToNanoseconds(1.25)).value();
+  EXPECT_NEAR(between.position.x(), 1, 1e-12);
+  EXPECT_NEAR(Log(between.rotation).norm(), 45 * kRadiansPerDegree, 1e-12);
+  EXPECT_FALSE(sparse.At(ToNanoseconds(5)));
+  EXPECT_EQ(sparse.At(ToNanoseconds(9)).value().position.x(), 7);
+  EXPECT_FALSE(sparse.At(ToNanoseconds(9.1)));
+
+  const Evaluation evaluation = Evaluate(reference, file, Alignment::kSe3).value();
+  EXPECT_EQ(evaluation.poses, 200);
+  EXPECT_EQ(evaluation.matched_poses, 22);
+  EXPECT_FALSE(evaluation.nees);
+  EXPECT_FALSE(Evaluate(reference, folder.Write("empty.tum", ""), Alignment::kSe3));
+}
+
+TEST_F(EvaluationTest, NeesIsThreeForHonestCovariancesInTheEstimatesOwnWorld) {
+  const Pose T_estimate_reference{Exp(Vec3(0, 0, 1)), {5, 6, 7}};
+  const Vec6 sigma(0.3, 0.01, 0.05, 0.001, 0.02, 0.005);
+  const auto nees_claiming = [&](const Vec6& claimed_sigma) {
+    std::string text = StatesHeader();
+    for (int i = 0; i < 1000; ++i) {
+      FrameEstimate estimate{{ToNanoseconds(0.05 * i), T_estimate_reference * PoseOnCurve(0)}};
+      if (i > 0) estimate.state.T_world_imu = estimate.state.T_world_imu.Plus(Noise(sigma));
+      if (i > 1) estimate.pose_covariance = claimed_sigma.cwiseAbs2().asDiagonal();
+      text += StatesRow(estimate);
+    }
+    std::string still;
+    for (int i = 0; i <= 50; ++i) still += TumRow({ToNanoseconds(i), PoseOnCurve(0)});
+    return Evaluate(folder.Write("states.csv", text), folder.Write("still.tum", still),
+                    Alignment::kSe3)
+        ->nees.value();
+  };
+  const Nees honest = nees_claiming(sigma);
+  EXPECT_NEAR(honest.position, 3, 0.3);
+  EXPECT_NEAR(honest.orientation, 3, 0.3);
+  const Nees overconfident = nees_claiming(sigma.cwiseProduct(Vec6(0.5, 0.5, 0.5, 1, 1, 1)));
+  EXPECT_NEAR(overconfident.position, 12, 1.2);
+  EXPECT_NEAR(overconfident.orientation, 3, 0.3);
+}
+
+}  // namespace
+}  // namespace haltere

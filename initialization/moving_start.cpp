@@ -1,5 +1,6 @@
 #include "haltere/initialization/moving_start.h"
 
+#include <algorithm>
 #include <cmath>
 
 #include <fmt/core.h>
@@ -19,8 +20,9 @@ constexpr std::size_t kFewestTurns = 3;
 constexpr std::size_t kFewestTurnsForExtrinsic = 8;
 constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
 constexpr double kMostGyroBiasRadps = 0.3;
+constexpr double kMostAccelBiasMps2 = 1;
 constexpr double kMostDisagreement = 10;
-constexpr double kMostTiltSigmaRad = 4 * kRadiansPerDegree;
+constexpr double kMostTiltSigmaRad = 10 * kRadiansPerDegree;
 constexpr double kMostStereoSpeedSigmaMps = 0.2;
 constexpr std::size_t kFewestReliablePoints = 10;
 
@@ -32,9 +34,18 @@ Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
   return Refusal{"the extrinsic rotation is not observable yet: turn the rig about two axes"};
 }
 
+// A noisy accelerometer, such as a phone's, also starts with a large bias. So does one whose
+// reading of gravity is off by `gravity_error`.
+double AccelBiasSigma(const ImuNoise& noise, double gravity_error) {
+  constexpr double kLeastSigmaMps2 = 0.1;
+  constexpr double kTimeSinceCalibrationS = 1000;
+  return std::max({kLeastSigmaMps2, noise.accel_random_walk * std::sqrt(kTimeSinceCalibrationS),
+                   std::min(std::abs(gravity_error), kMostAccelBiasMps2)});
+}
+
 // The first guess at the metric states, from the linear stages.
 std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput& input,
-                                          const Pose& T_imu_cam, const ImuBias& bias) {
+                                          const Pose& T_imu_cam, ImuBias bias) {
   const double offset_s = input.calibration.time_offset_s;
   const auto imu_time = [&](int frame) { return scene.stamps_ns[frame] + ToNanoseconds(offset_s); };
   std::vector<PreintegratedImu> intervals;
@@ -42,12 +53,22 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
     intervals.push_back(Preintegrate(input.imu.Between(imu_time(frame - 1), imu_time(frame)),
                                      input.calibration.imu_noise, bias));
   }
-  const AlignmentInput problem{scene, intervals, T_imu_cam};
-  std::optional<Alignment> alignment = AlignLinearly(problem);
-  if (alignment) alignment = RefineGravity(problem, alignment->gravity);
+  std::optional<Alignment> alignment = AlignLinearly({scene, intervals, T_imu_cam, bias});
+  if (!alignment) return std::nullopt;
+  const double gravity_error = alignment->gravity.norm() - kGravity;
+  // That is the accelerometer's bias along gravity, which must not be pushed into the scale.
+  if (std::abs(gravity_error) <= kMostAccelBiasMps2) {
+    const Quat R_world_imu =
+        scene.T_world_cam[intervals.size() / 2].rotation * T_imu_cam.rotation.conjugate();
+    bias.accel = -gravity_error * (R_world_imu.conjugate() * alignment->gravity.normalized());
+  }
+  alignment = RefineGravity({scene, intervals, T_imu_cam, bias}, alignment->gravity);
   if (!alignment || alignment->scale <= 0) return std::nullopt;
 
-  InertialScene estimate{.T_imu_cam = T_imu_cam, .time_offset_s = offset_s};
+  InertialScene estimate{
+      .T_imu_cam = T_imu_cam,
+      .time_offset_s = offset_s,
+      .accel_bias_sigma = AccelBiasSigma(input.calibration.imu_noise, gravity_error)};
   estimate.states = AlignWithWorld(*alignment, T_imu_cam, scene);
   for (int frame = 0; frame < scene.frame_count(); ++frame) {
     NavState& state = estimate.states[frame];

@@ -15,7 +15,7 @@ constexpr std::size_t kFewestStillFeatures = 8;
 constexpr double kStillShare = 1.0 / 3;
 constexpr double kMostJitterPx = 2;
 constexpr double kMostRestingRateRadps = 0.25;  // A gyro's bias can be this large.
-constexpr double kMostGravityErrorMps2 = 1;
+constexpr double kMostGravityErrorMps2 = 1.5;
 constexpr double kMostSwayRad = 0.005;
 constexpr double kMostSwayMps = 0.08;
 

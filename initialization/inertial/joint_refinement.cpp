@@ -9,7 +9,6 @@ namespace {
 
 constexpr int kJointIterations = 8;
 constexpr double kLeastJointDamping = 1e-12;
-constexpr double kAccelBiasSigmaMps2 = 0.1;
 constexpr double kGyroBiasSigmaRadps = 0.1;
 constexpr double kExtrinsicSigmaRad = 1 * kRadiansPerDegree;
 constexpr double kTimeOffsetSigmaS = 0.005;
@@ -84,7 +83,7 @@ class JointProblem {
     for (int axis = 0; axis < 3; ++axis) {
       priors.push_back({NavState::kPosition + axis, 0, kGaugeSigma});
       priors.push_back({NavState::kGyroBias + axis, bias.gyro[axis], kGyroBiasSigmaRadps});
-      priors.push_back({NavState::kAccelBias + axis, bias.accel[axis], kAccelBiasSigmaMps2});
+      priors.push_back({NavState::kAccelBias + axis, bias.accel[axis], estimate_.accel_bias_sigma});
       priors.push_back({calibration + axis, extrinsic_error[axis], kExtrinsicSigmaRad});
     }
     return priors;

@@ -16,6 +16,7 @@ struct InertialScene {
   std::vector<ImuFactor> imu;  ///< Between each two successive states.
   Pose T_imu_cam;
   double time_offset_s = 0;
+  double accel_bias_sigma = 0;  ///< Of the prior, in m/s^2.
 };
 
 /// How far a refined scene can be trusted.

@@ -48,7 +48,7 @@ std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const Gravi
     AddEquations<3, 3>(6 * frame, I, d_lever, scene.T_world_cam[frame].position, system);
     if (frame + 1 == frames) break;
 
-    const ImuIncrements& measured = input.imu[frame].increments;
+    const ImuIncrements measured = input.imu[frame].CorrectedFor(input.bias);
     const double dt = input.imu[frame].duration_s();
     Mat<6, 12> d_frames;
     d_frames << -I, -dt * I, I, O, O, -dt * I, O, dt * I;

@@ -20,6 +20,7 @@ struct AlignmentInput {
   const SfmScene& scene;
   const std::vector<PreintegratedImu>& imu;
   Pose T_imu_cam;
+  ImuBias bias;
 };
 
 /// One linear system for all velocities, gravity and scale. The scale may come out negative.

@@ -1,0 +1,23 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/feature_tracker/pyramid.h"
+#include "haltere/feature_tracker/tracker_options.h"
+
+namespace haltere {
+
+/// Corners are found in this pyramid level, where noise is weak and the work a quarter.
+constexpr int kCornerLevel = 1;
+
+/// Whether the disk around `pixel` lies in the image and, as far as its centre and eight points of
+/// its rim show, clear of the mask.
+bool IsInView(const CameraCalibration& camera, const Vec2& pixel, double radius_px);
+
+/// Corners that bring the `existing` features up to options.max_features, the most valuable first.
+/// Strong corners and empty parts of the image are preferred; full parts are not searched.
+std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalibration& camera,
+                                const Pyramid& pyramid, const std::vector<Vec2>& existing);
+
+}  // namespace haltere

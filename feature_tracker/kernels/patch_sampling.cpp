@@ -1,0 +1,92 @@
+#include "haltere/feature_tracker/kernels/patch_sampling.h"
+
+#include <bit>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "haltere/feature_tracker/kernels/patch_sampling.cpp"
+#include <hwy/foreach_target.h>  // Must come before highway.h.
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace haltere::HWY_NAMESPACE {
+
+namespace hn = hwy::HWY_NAMESPACE;
+
+using PatchTag = hn::CappedTag<float, kPatchSizeMultiple>;
+using PatchVector = hn::Vec<PatchTag>;
+using OffsetTag = hn::RebindToSigned<PatchTag>;
+
+/// One 32-bit gather fetches a pixel and its right neighbour.
+HWY_INLINE PatchVector InterpolateAlongRow(const std::uint16_t* origin, hn::Vec<OffsetTag> bytes,
+                                           PatchVector fraction) {
+  static_assert(std::endian::native == std::endian::little);
+  const PatchTag d;
+  const OffsetTag di;
+  const auto pair = hn::GatherOffset(di, reinterpret_cast<const std::int32_t*>(origin), bytes);
+  const PatchVector left = hn::ConvertTo(d, hn::And(pair, hn::Set(di, 0xffff)));
+  const PatchVector right = hn::ConvertTo(d, hn::ShiftRight<16>(pair));
+  return hn::MulAdd(fraction, hn::Sub(right, left), left);
+}
+
+HWY_INLINE PatchVector Coordinate(float centre, float per_u, PatchVector u, float per_v,
+                                  PatchVector v, int size) {
+  const PatchTag d;
+  const PatchVector free =
+      hn::MulAdd(hn::Set(d, per_u), u, hn::MulAdd(hn::Set(d, per_v), v, hn::Set(d, centre)));
+  return hn::Min(hn::Max(free, hn::Zero(d)), hn::Set(d, static_cast<float>(size - 1)));
+}
+
+void SamplePatchKernel(Plane plane, PatchPlacement at, std::span<const float> us,
+                       std::span<const float> vs, float* values) {
+  const PatchTag d;
+  const OffsetTag di;
+  const auto stride = hn::Set(di, static_cast<std::int32_t>(plane.stride));
+  for (std::size_t i = 0; i < us.size(); i += hn::Lanes(d)) {
+    const PatchVector u = hn::LoadU(d, &us[i]);
+    const PatchVector v = hn::LoadU(d, &vs[i]);
+    const PatchVector x = Coordinate(at.x, at.xu, u, at.xv, v, plane.width);
+    const PatchVector y = Coordinate(at.y, at.yu, u, at.yv, v, plane.height);
+    const auto column = hn::ConvertTo(di, x);
+    const auto row = hn::ConvertTo(di, y);
+    const auto bytes = hn::ShiftLeft<1>(hn::Add(hn::Mul(row, stride), column));
+    const PatchVector right_share = hn::Sub(x, hn::ConvertTo(d, column));
+    const PatchVector top = InterpolateAlongRow(plane.Row(0), bytes, right_share);
+    const PatchVector bottom = InterpolateAlongRow(plane.Row(1), bytes, right_share);
+    const PatchVector value =
+        hn::MulAdd(hn::Sub(y, hn::ConvertTo(d, row)), hn::Sub(bottom, top), top);
+    hn::StoreU(hn::Mul(value, hn::Set(d, Plane::kGreyPerUnit)), d, values + i);
+  }
+}
+
+void DotRowsKernel(const float* rows, std::span<const float> values, std::span<float> products) {
+  const PatchTag d;
+  for (float& product : products) {
+    PatchVector sum = hn::Zero(d);
+    for (std::size_t i = 0; i < values.size(); i += hn::Lanes(d)) {
+      sum = hn::MulAdd(hn::LoadU(d, rows + i), hn::LoadU(d, &values[i]), sum);
+    }
+    product = hn::GetLane(hn::SumOfLanes(d, sum));
+    rows += values.size();
+  }
+}
+
+}  // namespace haltere::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace haltere {
+
+HWY_EXPORT(SamplePatchKernel);
+HWY_EXPORT(DotRowsKernel);
+
+void SamplePatch(const Plane& plane, const PatchPlacement& placement, std::span<const float> u,
+                 std::span<const float> v, float* values) {
+  HWY_DYNAMIC_DISPATCH(SamplePatchKernel)(plane, placement, u, v, values);
+}
+
+void DotRows(const float* rows, std::span<const float> values, std::span<float> products) {
+  HWY_DYNAMIC_DISPATCH(DotRowsKernel)(rows, values, products);
+}
+
+}  // namespace haltere
+#endif

@@ -1,0 +1,143 @@
+#include "haltere/feature_tracker/stereo_matcher.h"
+
+#include <algorithm>
+#include <utility>
+
+#include "haltere/feature_tracker/kernels/block_matching.h"
+#include "haltere/feature_tracker/optical_flow.h"
+#include "haltere/feature_tracker/two_view_geometry.h"
+
+namespace haltere {
+namespace {
+
+constexpr int kScanLevel = 1;
+constexpr double kScanStepPx = 2;
+constexpr double kMaxBaselinePerDepth = 0.35;
+constexpr float kMinScanCorrelation = 0.7F;
+constexpr int kRetryPeriodFrames = 5;
+// Fewer matches on their epipolar lines than this share mean that the calibration is off.
+constexpr double kMinCalibratedShare = 0.8;
+
+const Track* FindTrack(const std::vector<Track>& tracks, TrackId id) {
+  const auto found = std::ranges::lower_bound(tracks, id, {}, &Track::id);
+  return found != tracks.end() && found->id == id ? &*found : nullptr;
+}
+
+class StereoSearch {
+ public:
+  StereoSearch(const TrackerOptions& options, const CameraTracker& from, const CameraTracker& to)
+      : options_(options),
+        from_(from),
+        to_(to),
+        T_to_from_(to.camera().T_imu_cam.Inverse() * from.camera().T_imu_cam) {}
+
+  /// Appends to `matches` the tracks that it finds, and leaves the others in `sought`. Without
+  /// `along_line` it searches all around the pixel of infinite depth, as a poor calibration needs.
+  void Find(bool along_line, std::vector<const Track*>& sought, std::vector<Track>& matches) const {
+    const Mat3 R_to_from = T_to_from_.rotation.toRotationMatrix();
+    std::vector<const Track*> asked;
+    std::vector<FlowQuery> queries;
+    for (const Track* track : std::exchange(sought, {})) {
+      std::optional<Warp> guess =
+          WarpByRotation(from_.camera().model, to_.camera().model, R_to_from, track->bearing);
+      if (guess && along_line) guess = ScanEpipolarLine(*track, guess->linear);
+      if (guess) queries.push_back({track->warp.pixel, *guess});
+      (guess ? asked : sought).push_back(track);
+    }
+    const int levels =
+        along_line ? std::min(kScanLevel + 1, options_.pyramid_levels) : options_.pyramid_levels;
+    const FlowResults results =
+        CheckedFlow(options_, from_.pyramid(), to_.pyramid(), queries, levels);
+    for (std::size_t i = 0; i < asked.size(); ++i) {
+      std::optional<Track> match;
+      if (const std::optional<Vec2>& found = results[i]) {
+        Track unseen = *asked[i];
+        unseen.usual_residual = 0;
+        match =
+            ContinueTrack(unseen, to_.camera(), to_.pyramid(), {*found, queries[i].guess.linear});
+      }
+      if (match) {
+        matches.push_back(std::move(*match));
+      } else {
+        sought.push_back(asked[i]);
+      }
+    }
+  }
+
+  void DropOffEpipolarLines(std::vector<Track>& matches) const {
+    std::vector<BearingPair> pairs;
+    pairs.reserve(matches.size());
+    for (const Track& match : matches) {
+      pairs.push_back({FindTrack(from_.tracks(), match.id)->bearing, match.bearing});
+    }
+    const double max_angle = options_.max_epipolar_px / to_.camera().model.PixelsPerRadian();
+    std::vector<bool> agrees = AgreeWithEssential(
+        pairs, Hat(T_to_from_.position) * T_to_from_.rotation.toRotationMatrix(), max_angle);
+    if (static_cast<double>(std::ranges::count(agrees, true)) <
+        kMinCalibratedShare * static_cast<double>(pairs.size())) {
+      agrees = FindEpipolarInliers(pairs, max_angle);
+    }
+    std::vector<Track> kept;
+    kept.reserve(matches.size());
+    for (std::size_t i = 0; i < matches.size(); ++i) {
+      if (agrees[i]) kept.push_back(std::move(matches[i]));
+    }
+    matches = std::move(kept);
+  }
+
+ private:
+  /// The best-correlated place between infinite depth and about three baselines.
+  std::optional<Warp> ScanEpipolarLine(const Track& track, const Mat2& linear) const {
+    BlockTemplate wanted;
+    const Warp source{track.warp.pixel, linear.inverse()};
+    if (!MakeBlockTemplate(from_.pyramid().level(kScanLevel), source.AtLevel(kScanLevel), wanted)) {
+      return std::nullopt;
+    }
+    const CameraModel& model = to_.camera().model;
+    const Vec3 far_ray = T_to_from_.rotation * track.bearing;
+    const Vec3 baseline = T_to_from_.position.normalized();
+    const double step = kScanStepPx / model.PixelsPerRadian();
+    const double steps = std::min(kMaxBaselinePerDepth / step, 1.0 * model.width());
+    std::optional<Warp> best;
+    float best_correlation = kMinScanCorrelation;
+    for (int i = 0; i <= steps; ++i) {
+      const std::optional<Vec2> pixel = model.Project(far_ray + i * step * baseline);
+      if (!pixel || !model.Contains(*pixel)) continue;
+      const PatchPlacement at = Warp{*pixel}.AtLevel(kScanLevel);
+      const float correlation =
+          MatchBlock(wanted, to_.pyramid().level(kScanLevel), at.x, at.y).correlation;
+      if (correlation > best_correlation) {
+        best_correlation = correlation;
+        best = Warp{*pixel, linear};
+      }
+    }
+    return best;
+  }
+
+  const TrackerOptions& options_;
+  const CameraTracker& from_;
+  const CameraTracker& to_;
+  Pose T_to_from_;
+};
+
+}  // namespace
+
+void MatchStereo(const TrackerOptions& options, const CameraTracker& leader,
+                 CameraTracker& follower, TrackId first_new_id, std::int64_t frame_index) {
+  std::vector<Track>& matches = follower.tracks();
+  std::erase_if(
+      matches, [&](const Track& track) { return FindTrack(leader.tracks(), track.id) == nullptr; });
+  std::vector<const Track*> sought;
+  for (const Track& track : leader.tracks()) {
+    const bool is_due = matches.empty() || track.id >= first_new_id ||
+                        (track.id + frame_index) % kRetryPeriodFrames == 0;
+    if (is_due && FindTrack(matches, track.id) == nullptr) sought.push_back(&track);
+  }
+  const StereoSearch search(options, leader, follower);
+  search.Find(true, sought, matches);
+  search.Find(false, sought, matches);
+  std::ranges::sort(matches, {}, &Track::id);
+  search.DropOffEpipolarLines(matches);
+}
+
+}  // namespace haltere

@@ -1,0 +1,33 @@
+#pragma once
+
+#include <memory>
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/measurements.h"
+#include "haltere/feature_tracker/pyramid.h"
+#include "haltere/feature_tracker/reference_patch.h"
+
+namespace haltere {
+
+/// One feature in one camera, as of the latest frame.
+struct Track {
+  TrackId id = 0;
+  Warp warp;  ///< Of the reference patch; its pixel is the feature's.
+  Vec3 bearing = Vec3::UnitZ();
+  /// The motion that the image's rotation does not explain, in pixels per second.
+  Vec2 parallax_rate = Vec2::Zero();
+  /// Shared with the other camera, so that both follow the same point. Null without refinement.
+  std::shared_ptr<const ReferencePatch> patch;
+  double usual_residual = 0;  ///< Of the patch's fits; 0 before the first.
+};
+
+/// A track at a corner. The pixel must have a bearing.
+Track StartTrack(TrackId id, const CameraModel& model, const Pyramid& pyramid, const Vec2& pixel,
+                 bool with_patch);
+
+/// The track in a new image, where an upright patch around it has been found at `found`. Empty if
+/// it has left the view or no longer looks like itself.
+std::optional<Track> ContinueTrack(const Track& track, const CameraCalibration& camera,
+                                   const Pyramid& pyramid, const Warp& found);
+
+}  // namespace haltere

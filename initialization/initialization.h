@@ -21,6 +21,8 @@ struct Initialization {
   std::map<TrackId, Vec3> points_world;  ///< The tracks that could be triangulated.
   /// The given calibration, with the extrinsic rotation and time offset where they were searched.
   Calibration calibration;
+  /// Of the zero-mean prior on the accelerometer's bias that suits this IMU, per axis.
+  double accel_bias_sigma_mps2 = 0.1;
   bool at_rest = false;  ///< The rig stood still over all of the frames.
 };
 

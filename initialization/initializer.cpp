@@ -13,8 +13,15 @@ namespace {
 
 constexpr double kShortestStereoSpanS = 0.39;
 constexpr double kShortestMonoSpanS = 0.99;
-// Until then it is worth waiting for a better scale than the options ask for.
-constexpr double kPatienceS = 1.9;
+
+// An early start must be an excellent one, since waiting a little would improve a fair one.
+StartLimits LimitsAfter(double waited_s, const InitializerOptions& options) {
+  constexpr double kPatienceS = 1.9;
+  constexpr double kDisagreementPerS = 3;
+  constexpr double kMostDisagreement = 10;
+  return {options.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4),
+          std::min(kMostDisagreement, kDisagreementPerS * waited_s)};
+}
 
 // Attempts thin out as they keep failing, which bounds their cost.
 double RetryDelayS(double waited_s) {
@@ -71,10 +78,8 @@ std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, dou
   if (AdoptTimeOffset(std::get<SfmScene>(scene), gyro)) {
     return Wait("the time offset has just been found");
   }
-  const double max_scale_sigma =
-      options_.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4);
   Outcome<Initialization> start =
-      AlignScene(std::move(std::get<SfmScene>(scene)), input, max_scale_sigma);
+      AlignScene(std::move(std::get<SfmScene>(scene)), input, LimitsAfter(waited_s, options_));
   if (const auto* refusal = std::get_if<Refusal>(&start)) return Wait(refusal->reason);
   return std::move(std::get<Initialization>(start));
 }

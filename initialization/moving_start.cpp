@@ -7,6 +7,7 @@
 #include <glog/logging.h>
 
 #include "haltere/factors/preintegrator.h"
+#include "haltere/initialization/inertial/accel_bias_prior.h"
 #include "haltere/initialization/inertial/joint_refinement.h"
 #include "haltere/initialization/inertial/linear_alignment.h"
 #include "haltere/initialization/inertial/rotation_alignment.h"
@@ -21,7 +22,6 @@ constexpr std::size_t kFewestTurnsForExtrinsic = 8;
 constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
 constexpr double kMostGyroBiasRadps = 0.3;
 constexpr double kMostAccelBiasMps2 = 1;
-constexpr double kMostDisagreement = 10;
 constexpr double kMostTiltSigmaRad = 10 * kRadiansPerDegree;
 constexpr double kMostStereoSpeedSigmaMps = 0.2;
 constexpr std::size_t kFewestReliablePoints = 10;
@@ -32,15 +32,6 @@ Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
     if (found.sigma_rad <= kMostExtrinsicSigmaRad) return found.R_imu_cam;
   }
   return Refusal{"the extrinsic rotation is not observable yet: turn the rig about two axes"};
-}
-
-// A noisy accelerometer, such as a phone's, also starts with a large bias. So does one whose
-// reading of gravity is off by `gravity_error`.
-double AccelBiasSigma(const ImuNoise& noise, double gravity_error) {
-  constexpr double kLeastSigmaMps2 = 0.1;
-  constexpr double kTimeSinceCalibrationS = 1000;
-  return std::max({kLeastSigmaMps2, noise.accel_random_walk * std::sqrt(kTimeSinceCalibrationS),
-                   std::min(std::abs(gravity_error), kMostAccelBiasMps2)});
 }
 
 // The first guess at the metric states, from the linear stages.
@@ -68,7 +59,8 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
   InertialScene estimate{
       .T_imu_cam = T_imu_cam,
       .time_offset_s = offset_s,
-      .accel_bias_sigma = AccelBiasSigma(input.calibration.imu_noise, gravity_error)};
+      .accel_bias_sigma = AccelBiasSigma(input.calibration.imu_noise,
+                                         std::min(std::abs(gravity_error), kMostAccelBiasMps2))};
   estimate.states = AlignWithWorld(*alignment, T_imu_cam, scene);
   for (int frame = 0; frame < scene.frame_count(); ++frame) {
     NavState& state = estimate.states[frame];
@@ -82,11 +74,12 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
   return estimate;
 }
 
-std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric, double max_scale_sigma) {
-  if (!std::isfinite(quality.disagreement) || quality.disagreement > kMostDisagreement) {
+std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
+                             const StartLimits& limits) {
+  if (!std::isfinite(quality.disagreement) || quality.disagreement > limits.disagreement) {
     return Refusal{"the camera and the IMU disagree: check the extrinsics, clocks and IMU noise"};
   }
-  if (!is_metric && quality.scale_sigma > max_scale_sigma) {
+  if (!is_metric && quality.scale_sigma > limits.scale_sigma) {
     return Refusal{fmt::format("the scale is uncertain by {:.0f}%: accelerate the rig more",
                                100 * quality.scale_sigma)};
   }
@@ -99,7 +92,8 @@ std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric, double
 
 Initialization Conclude(const InertialScene& estimate, const MovingStartInput& input) {
   Initialization start{.points_world = ReliablePoints(estimate.scene),
-                       .calibration = input.calibration};
+                       .calibration = input.calibration,
+                       .accel_bias_sigma_mps2 = estimate.accel_bias_sigma};
   auto frame = input.frames.end() - std::ssize(estimate.states);
   for (const NavState& state : estimate.states) start.frames.push_back({*frame++, state});
   if (!input.extrinsic_rotation_known) {
@@ -127,7 +121,7 @@ Outcome<SfmScene> ReconstructScene(const MovingStartInput& input) {
 }
 
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
-                                   double max_scale_sigma) {
+                                   const StartLimits& limits) {
   const double offset_s = input.calibration.time_offset_s;
   const std::vector<Turn> turns = PairTurns(scene, input.gyro, offset_s, offset_s);
   if (turns.size() < kFewestTurns) return Refusal{"the IMU does not cover the recent frames"};
@@ -152,7 +146,7 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
       estimate->states.size(), estimate->scene.tracks.size(), estimate->scene.sigma_px,
       gyro.misfit_rad, quality.disagreement, quality.scale_sigma, quality.tilt_sigma_rad,
       quality.speed_sigma_mps);
-  if (auto refusal = Judge(quality, estimate->scene.is_metric, max_scale_sigma)) return *refusal;
+  if (auto refusal = Judge(quality, estimate->scene.is_metric, limits)) return *refusal;
   Initialization start = Conclude(*estimate, input);
   if (start.points_world.size() < kFewestReliablePoints) {
     return Refusal{"too little parallax to place the features: move the camera sideways"};

@@ -18,12 +18,17 @@ struct MovingStartInput {
   bool extrinsic_rotation_known;
 };
 
+/// Limits on the fields of StartQuality.
+struct StartLimits {
+  double scale_sigma;
+  double disagreement;
+};
+
 /// The visual half: the structure of the newest frames.
 Outcome<SfmScene> ReconstructScene(const MovingStartInput& input);
 
-/// The inertial half: makes that scene metric and upright, if the motion determines its scale to
-/// within `max_scale_sigma`.
+/// The inertial half: makes that scene metric and upright, if the motion allows.
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
-                                   double max_scale_sigma);
+                                   const StartLimits& limits);
 
 }  // namespace haltere

@@ -1,5 +1,6 @@
 #include "haltere/initialization/static_start.h"
 
+#include "haltere/initialization/inertial/accel_bias_prior.h"
 #include "haltere/initialization/numerics.h"
 
 namespace haltere {
@@ -27,7 +28,10 @@ Initialization StartAtRest(const std::vector<TrackedFrame>& frames, TimeNs since
   // Across gravity, a bias cannot be told from a tilt.
   state.bias.accel = mean.accel - kGravity * mean.accel.normalized();
 
-  Initialization start{.calibration = calibration, .at_rest = true};
+  Initialization start{
+      .calibration = calibration,
+      .accel_bias_sigma_mps2 = AccelBiasSigma(calibration.imu_noise, state.bias.accel.norm()),
+      .at_rest = true};
   for (const TrackedFrame& frame : frames) {
     state.t_ns = frame.t_ns + offset_ns;
     if (state.t_ns >= since_ns) start.frames.push_back({frame, state});

@@ -64,7 +64,8 @@ struct PointEquations {
     gradient += d_point.transpose() * residual;
   }
 
-  Mat3 hessian = Mat3::Identity() * 1e-3;  // Holds a point that no baseline measures.
+  // Holds a point that no baseline measures. More would pass for knowledge of the scale.
+  Mat3 hessian = Vec3(1e-9, 1e-9, 1e-5).asDiagonal();
   Vec3 gradient = Vec3::Zero();
 };
 

@@ -1,0 +1,1 @@
+haltere_folder_test(haltere_initialization haltere_datasets)

@@ -19,23 +19,23 @@ constexpr double kSameDirectionRad = 10 * kRadiansPerDegree;
 
 struct MatrixModel {
   std::size_t sample_size;
-  Mat3 (*fit)(const BearingPairs&);
-  double (*error)(const Mat3&, const BearingPair&);
+  Mat3 (*fit)(const Correspondences&);
+  double (*error)(const Mat3&, const Correspondence&);
 };
 
-Mat3 FitByRansac(const MatrixModel& model, BearingPairs pairs, double threshold_rad) {
+Mat3 FitByRansac(const MatrixModel& model, Correspondences pairs, double threshold_rad) {
   std::minstd_rand random(pairs.size());
   Mat3 best = Mat3::Identity();
   double least_cost = std::numeric_limits<double>::max();
   for (int round = 0; round < kRansacRounds; ++round) {
-    BearingPairs sample;
+    Correspondences sample;
     for (std::size_t i = 0; i < model.sample_size; ++i) {
       std::swap(pairs[i], pairs[i + random() % (pairs.size() - i)]);
       sample.push_back(pairs[i]);
     }
     const Mat3 matrix = model.fit(sample);
     double cost = 0;
-    for (const BearingPair& pair : pairs) {
+    for (const Correspondence& pair : pairs) {
       cost += std::min(std::abs(model.error(matrix, pair)), threshold_rad);
     }
     if (cost < least_cost) {
@@ -43,7 +43,7 @@ Mat3 FitByRansac(const MatrixModel& model, BearingPairs pairs, double threshold_
       best = matrix;
     }
   }
-  std::erase_if(pairs, [&](const BearingPair& pair) {
+  std::erase_if(pairs, [&](const Correspondence& pair) {
     return std::abs(model.error(best, pair)) > threshold_rad;
   });
   return pairs.size() > model.sample_size ? model.fit(pairs) : best;
@@ -54,9 +54,9 @@ Mat3 EssentialOf(const Pose& T_b_a) {
 }
 
 // The translation lies in every epipolar plane.
-Pose WithBestTranslation(const Quat& R_b_a, const BearingPairs& pairs) {
+Pose WithBestTranslation(const Quat& R_b_a, const Correspondences& pairs) {
   Mat3 scatter = Mat3::Zero();
-  for (const BearingPair& pair : pairs) {
+  for (const Correspondence& pair : pairs) {
     const Vec3 normal = (R_b_a * pair.a).cross(pair.b).normalized();
     scatter += normal * normal.transpose();
   }
@@ -64,18 +64,18 @@ Pose WithBestTranslation(const Quat& R_b_a, const BearingPairs& pairs) {
 }
 
 // Gauss-Newton on the epipolar errors, under a loss that tightens as they fall.
-Pose RefineRelativePose(Pose T_b_a, const BearingPairs& pairs, double noise_rad) {
+Pose RefineRelativePose(Pose T_b_a, const Correspondences& pairs, double noise_rad) {
   std::vector<double> errors(pairs.size());
   for (int round = 0; round < kRefinementRounds; ++round) {
     const Mat3 E = EssentialOf(T_b_a);
     std::ranges::transform(pairs, errors.begin(),
-                           [&E](const BearingPair& p) { return std::abs(EpipolarError(E, p)); });
+                           [&E](const Correspondence& p) { return std::abs(EpipolarError(E, p)); });
     const double loss_scale = std::max(noise_rad, Quantile(errors, 0.5));
     const Vec3 t = T_b_a.position;
     const Mat<3, 2> across = TangentBasis(t);
     Mat<5> hessian = Mat<5>::Identity() * 1e-9;
     Vec<5> gradient = Vec<5>::Zero();
-    for (const BearingPair& pair : pairs) {
+    for (const Correspondence& pair : pairs) {
       const Vec3 a = T_b_a.rotation * pair.a;
       const Vec3 normal_a = pair.b.cross(t);
       const Vec3 normal_b = t.cross(a);
@@ -98,10 +98,10 @@ Pose RefineRelativePose(Pose T_b_a, const BearingPairs& pairs, double noise_rad)
 }
 
 // A point behind either camera counts as one at infinity, the nearest that it can really be.
-double PoseCost(const Pose& T_b_a, const BearingPairs& pairs, double noise_rad) {
+double PoseCost(const Pose& T_b_a, const Correspondences& pairs, double noise_rad) {
   const Mat3 E = EssentialOf(T_b_a);
   double cost = 0;
-  for (const BearingPair& pair : pairs) {
+  for (const Correspondence& pair : pairs) {
     const Vec3 a = T_b_a.rotation * pair.a;
     const Vec3 normal = a.cross(pair.b);
     const bool in_front =
@@ -117,7 +117,7 @@ struct RatedPose {
   Pose T_b_a;
 };
 
-RatedPose WithBetterSign(const Pose& T_b_a, const BearingPairs& pairs, double noise_rad) {
+RatedPose WithBetterSign(const Pose& T_b_a, const Correspondences& pairs, double noise_rad) {
   const Pose reversed{T_b_a.rotation, -T_b_a.position};
   return std::ranges::min(RatedPose{PoseCost(T_b_a, pairs, noise_rad), T_b_a},
                           RatedPose{PoseCost(reversed, pairs, noise_rad), reversed}, {},
@@ -126,7 +126,7 @@ RatedPose WithBetterSign(const Pose& T_b_a, const BearingPairs& pairs, double no
 
 }  // namespace
 
-std::vector<Pose> FindRelativePoses(const BearingPairs& pairs, double noise_rad,
+std::vector<Pose> FindRelativePoses(const Correspondences& pairs, double noise_rad,
                                     const std::optional<Quat>& R_b_a_hint) {
   constexpr MatrixModel kEssential{8, FitEssentialMatrix, EpipolarError};
   constexpr MatrixModel kHomography{4, FitHomography, TransferError};
@@ -156,11 +156,12 @@ std::vector<Pose> FindRelativePoses(const BearingPairs& pairs, double noise_rad,
   return {best.T_b_a};
 }
 
-double MedianParallax(const BearingPairs& pairs) {
+double MedianParallax(const Correspondences& pairs) {
   const Mat3 R_b_a = FitRotation(pairs).toRotationMatrix();
   std::vector<double> angles(pairs.size());
-  std::ranges::transform(pairs, angles.begin(),
-                         [&](const BearingPair& pair) { return (R_b_a * pair.a - pair.b).norm(); });
+  std::ranges::transform(pairs, angles.begin(), [&](const Correspondence& pair) {
+    return (R_b_a * pair.a - pair.b).norm();
+  });
   return Quantile(std::move(angles), 0.5);
 }
 

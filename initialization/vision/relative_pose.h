@@ -10,10 +10,10 @@ namespace haltere {
 /// The T_b_a, with unit translation, that explain the pairs about equally well: the best first,
 /// and at most two, as a plane gives. They come from the essential matrix, the homography and the
 /// hint, each robust to outliers. `noise_rad` is roughly the error of an inlier.
-std::vector<Pose> FindRelativePoses(const BearingPairs& pairs, double noise_rad,
+std::vector<Pose> FindRelativePoses(const Correspondences& pairs, double noise_rad,
                                     const std::optional<Quat>& R_b_a_hint);
 
 /// The median angle that no rotation can explain, in radians.
-double MedianParallax(const BearingPairs& pairs);
+double MedianParallax(const Correspondences& pairs);
 
 }  // namespace haltere

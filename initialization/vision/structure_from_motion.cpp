@@ -29,7 +29,7 @@ const Sighting* FindSighting(const SceneTrack& track, int frame) {
 struct SeedPair {
   int a = 0;
   int b = 0;
-  BearingPairs bearings;
+  Correspondences bearings;
   double parallax_px = 0;
 
   double Merit() const {

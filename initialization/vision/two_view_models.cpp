@@ -33,20 +33,20 @@ Mat3 RotationActingLike(const Mat3& matrix, const Vec3& x, const Vec3& y) {
 
 }  // namespace
 
-Quat FitRotation(const BearingPairs& pairs) {
+Quat FitRotation(const Correspondences& pairs) {
   Mat3 correlation = Mat3::Zero();
-  for (const BearingPair& pair : pairs) correlation += pair.b * pair.a.transpose();
+  for (const Correspondence& pair : pairs) correlation += pair.b * pair.a.transpose();
   const Mat3 V = SymmetricEigenpairs(Mat3(correlation.transpose() * correlation)).vectors;
   return Quat(RotationActingLike(correlation, V.col(2), V.col(1)));
 }
 
-Mat3 FitEssentialMatrix(const BearingPairs& pairs) {
+Mat3 FitEssentialMatrix(const Correspondences& pairs) {
   Mat<9> normal = Mat<9>::Zero();
-  for (const BearingPair& pair : pairs) AddBilinearEquation(pair.b, pair.a, normal);
+  for (const Correspondence& pair : pairs) AddBilinearEquation(pair.b, pair.a, normal);
   return NullMatrix(normal);
 }
 
-double EpipolarError(const Mat3& essential, const BearingPair& pair) {
+double EpipolarError(const Mat3& essential, const Correspondence& pair) {
   const Vec3 normal_b = essential * pair.a;
   const Vec3 normal_a = essential.transpose() * pair.b;
   return pair.b.dot(normal_b) / std::sqrt(normal_a.squaredNorm() + normal_b.squaredNorm() + 1e-18);
@@ -61,9 +61,9 @@ std::vector<Pose> DecomposeEssentialMatrix(const Mat3& essential) {
   return {{quarter_turn * turned, t}, {quarter_turn.conjugate() * turned, t}};
 }
 
-Mat3 FitHomography(const BearingPairs& pairs) {
+Mat3 FitHomography(const Correspondences& pairs) {
   Mat<9> normal = Mat<9>::Zero();
-  for (const BearingPair& pair : pairs) {
+  for (const Correspondence& pair : pairs) {
     const Mat<3, 2> across = TangentBasis(pair.b);
     AddBilinearEquation(across.col(0), pair.a, normal);
     AddBilinearEquation(across.col(1), pair.a, normal);
@@ -73,7 +73,7 @@ Mat3 FitHomography(const BearingPairs& pairs) {
   return homography.determinant() < 0 ? Mat3(-homography) : homography;
 }
 
-double TransferError(const Mat3& homography, const BearingPair& pair) {
+double TransferError(const Mat3& homography, const Correspondence& pair) {
   return ((homography * pair.a).normalized() - pair.b).norm();
 }
 

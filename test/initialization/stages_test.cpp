@@ -38,9 +38,9 @@ std::vector<Vec3> PointsInA(bool planar) {
   return points;
 }
 
-BearingPairs SeenFromBoth(const std::vector<Vec3>& points, double noise_rad, int outliers) {
+Correspondences SeenFromBoth(const std::vector<Vec3>& points, double noise_rad, int outliers) {
   std::mt19937 random(2);
-  BearingPairs pairs;
+  Correspondences pairs;
   for (const Vec3& point : points) {
     const double error_rad = std::ssize(pairs) < outliers ? 0.1 : noise_rad;
     const Vec3 in_b = (TrueRelativePose() * point).normalized() + error_rad * RandomVector(random);
@@ -60,12 +60,12 @@ double DistanceToTruth(const std::vector<Pose>& poses) {
 }
 
 TEST(TwoViews, EssentialMatrixGivesThePose) {
-  const BearingPairs pairs = SeenFromBoth(PointsInA(false), 0, 0);
+  const Correspondences pairs = SeenFromBoth(PointsInA(false), 0, 0);
   EXPECT_LT(DistanceToTruth(DecomposeEssentialMatrix(FitEssentialMatrix(pairs))), 1e-7);
 }
 
 TEST(TwoViews, HomographyGivesThePoseOverAPlane) {
-  const BearingPairs pairs = SeenFromBoth(PointsInA(true), 0, 0);
+  const Correspondences pairs = SeenFromBoth(PointsInA(true), 0, 0);
   EXPECT_LT(DistanceToTruth(DecomposeHomography(FitHomography(pairs))), 1e-7);
 }
 
@@ -83,9 +83,9 @@ TEST(TwoViews, RelativePoseSurvivesOutliersAndAWrongHint) {
 }
 
 TEST(TwoViews, RotationHasNoParallax) {
-  BearingPairs pairs = SeenFromBoth(PointsInA(false), 0, 0);
+  Correspondences pairs = SeenFromBoth(PointsInA(false), 0, 0);
   EXPECT_GT(MedianParallax(pairs), 0.05);
-  for (BearingPair& pair : pairs) pair.b = TrueRelativePose().rotation * pair.a;
+  for (Correspondence& pair : pairs) pair.b = TrueRelativePose().rotation * pair.a;
   EXPECT_LT(MedianParallax(pairs), 1e-9);
 }
 
@@ -102,7 +102,7 @@ TEST(Triangulation, FindsTheDepthAndParallax) {
 
 TEST(Pnp, FindsThePoseDespiteOutliers) {
   const std::vector<Vec3> points = PointsInA(false);
-  const BearingPairs pairs = SeenFromBoth(points, 5e-4, 25);
+  const Correspondences pairs = SeenFromBoth(points, 5e-4, 25);
   std::vector<SeenPoint> seen;
   for (std::size_t i = 0; i < points.size(); ++i) {
     seen.push_back({points[i], {pairs[i].b, 400 * TangentBasis(pairs[i].b).transpose()}});

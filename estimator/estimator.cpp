@@ -2,6 +2,7 @@
 
 #include <glog/logging.h>
 
+#include "haltere/estimator/filter/filter_backend.h"
 #include "haltere/estimator/window/window_backend.h"
 
 namespace haltere {
@@ -73,6 +74,12 @@ std::optional<FrameEstimate> Estimator::TryToStart(const TrackedFrame& tracks,
 }
 
 FrameEstimate Estimator::StartBackend(const Initialization& initialization, const ImuBuffer& imu) {
+  if (options_.backend == BackendKind::kFilter) {
+    auto filter = std::make_unique<FilterBackend>(options_, initialization, imu);
+    FrameEstimate first = filter->estimate();
+    backend_ = std::move(filter);
+    return first;
+  }
   auto window = std::make_unique<WindowBackend>(options_, initialization, imu);
   FrameEstimate first = window->estimate();
   backend_ = std::move(window);

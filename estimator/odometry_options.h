@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/core/option_table.h"
+#include "haltere/estimator/filter/filter_options.h"
 #include "haltere/estimator/sensor_options.h"
 #include "haltere/estimator/window/window_options.h"
 #include "haltere/feature_tracker/tracker_options.h"
@@ -8,7 +9,7 @@
 
 namespace haltere {
 
-enum class BackendKind { kWindow };
+enum class BackendKind { kWindow, kFilter };
 enum class CameraUse { kAuto, kMono, kStereo };
 
 struct OdometryOptions {
@@ -20,9 +21,10 @@ struct OdometryOptions {
   NoiseOptions noise;
   OnlineCalibrationOptions calibrate;
   WindowOptions window;
+  FilterOptions filter;
 
   void Declare(OptionTable& table) {
-    table.AddChoice("backend", backend, {"window"}, "The estimator that follows initialization.");
+    table.AddChoice("backend", backend, {"window", "filter"}, "The estimator that follows initialization.");
     table.AddChoice("cameras", cameras, {"auto", "mono", "stereo"},
                     "The cameras to use; auto takes all that the calibration has.");
     table.Add("smooth", smooth, "Also compute the offline estimate over the whole recording.");
@@ -31,6 +33,7 @@ struct OdometryOptions {
     table.AddGroup("noise", noise);
     table.AddGroup("calibrate", calibrate);
     table.AddGroup("window", window);
+    table.AddGroup("filter", filter);
   }
 };
 

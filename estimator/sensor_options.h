@@ -22,19 +22,24 @@ struct NoiseOptions {
 struct OnlineCalibrationOptions {
   bool extrinsics = true;
   bool time_offset = true;
+  bool intrinsics = false;
   double rotation_sigma_deg = 1;
   double translation_sigma_m = 0.01;
   double time_offset_sigma_s = 0.02;
+  double intrinsics_sigma_px = 3;
 
   void Declare(OptionTable& table) {
     table.Add("extrinsics", extrinsics, "Estimate each camera's pose on the IMU.");
     table.Add("time_offset", time_offset, "Estimate the offset between the two clocks.");
+    table.Add("intrinsics", intrinsics, "Estimate fx, fy, cx and cy. Only the filter does.");
     table.Add("rotation_sigma_deg", rotation_sigma_deg, 1e-4, 30,
               "Uncertainty of the given extrinsic rotation.");
     table.Add("translation_sigma_m", translation_sigma_m, 1e-6, 1,
               "Uncertainty of the given extrinsic translation.");
     table.Add("time_offset_sigma_s", time_offset_sigma_s, 1e-6, 1,
               "Uncertainty of the given time offset.");
+    table.Add("intrinsics_sigma_px", intrinsics_sigma_px, 1e-3, 100,
+              "Uncertainty of the given fx, fy, cx and cy.");
   }
 };
 

@@ -1,0 +1,2 @@
+# The iterated Kalman filter in place of the window.
+backend: filter

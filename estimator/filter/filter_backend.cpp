@@ -1,0 +1,189 @@
+#include "haltere/estimator/filter/filter_backend.h"
+
+#include <algorithm>
+
+#include <glog/logging.h>
+
+#include "haltere/estimator/filter/filter_start.h"
+#include "haltere/estimator/filter/rest_updater.h"
+
+namespace haltere {
+namespace {
+
+constexpr double kFrameJitterS = 0.005;
+
+}  // namespace
+
+FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
+                             const ImuBuffer& imu)
+    : options_(options.filter),
+      least_pixel_sigma_px_(options.noise.pixel_sigma_px),
+      calibration_(initialization.calibration),
+      model_{.gating = options_.gating,
+             .stereo = calibration_.cameras.size() > 1,
+             .calibrates_intrinsics = options.calibrate.intrinsics},
+      filter_(MakeFilter(options, calibration_, initialization.frames.front().state)),
+      tracks_(options_),
+      preintegrator_(calibration_.imu_noise, {}) {
+  Start(initialization, imu);
+  constexpr double kGaugeVariance = 1e-8;
+  filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance, kGaugeVariance);
+  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
+  estimate_.is_keyframe = true;
+  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
+}
+
+void FilterBackend::Start(const Initialization& initialization, const ImuBuffer& imu) {
+  const std::vector<const InitialFrame*> frames = SpreadFrames(initialization, options_.clones - 1);
+  ObservedFrame observed;
+  for (const InitialFrame* frame : frames) {
+    const NavState& state = filter_.state().nav;
+    if (frame->state.t_ns > state.t_ns) {
+      const ImuInterval readings = imu.Between(state.t_ns, frame->state.t_ns);
+      filter_.Propagate(
+          Propagate(Preintegrate(readings, calibration_.imu_noise, state.bias), state));
+    }
+    observed = CloneAndObserve(frame->tracks, imu);
+    if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_);
+    tracks_.Add(observed);
+  }
+  last_clone_ns_ = filter_.state().nav.t_ns;
+  const int all_clones = static_cast<int>(frames.size());
+
+  // The tracking noise is not known yet: measure it with a trial that assumes much of it.
+  constexpr double kTrialSigmaPx = 2;
+  model_.pixel_sigma_px = std::max(kTrialSigmaPx, least_pixel_sigma_px_);
+  KalmanFilter trial_filter = filter_;
+  std::vector<FinishedPoint> ignored;
+  TrackUpdater(tracks_).Update(trial_filter, model_, all_clones, ignored);
+  model_.typical_inverse_depth =
+      MedianInverseDepth(trial_filter).value_or(model_.typical_inverse_depth);
+  const double sigma_px = tracks_.MeasureNoise(trial_filter.state(), model_).value_or(1);
+  model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(sigma_px, kTrialSigmaPx));
+
+  tracks_.CheckAgreement(filter_.state(), observed, model_);
+  CountFeatures(observed);
+  tracks_.Update(filter_, model_, all_clones, finished_);
+}
+
+ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
+  const NavState& state = filter_.state().nav;
+  const FrameTiming timing{ToSeconds(state.t_ns - tracks.t_ns),
+                           imu.At(state.t_ns).gyro - state.bias.gyro,
+                           state.T_world_imu.rotation.conjugate() * state.v_world};
+  filter_.AddClone(timing);
+  return ObserveFrame(tracks, calibration_, filter_.state().clones.back().slot, timing,
+                      model_.typical_inverse_depth);
+}
+
+FrameEstimate FilterBackend::Process(const BackendInput& input) {
+  preintegrator_.Add(input.imu.Between(estimate_.state.t_ns, input.t_ns));
+  const double elapsed_s = preintegrator_.result().duration_s();
+  const Propagation predicted = Propagate(preintegrator_.result(), filter_.state().nav);
+  estimate_.is_keyframe = false;
+  if (elapsed_s + kFrameJitterS < options_.update_interval_s) {
+    const Mat<6, 15> transition = predicted.transition.topRows<6>();
+    const Mat<6, 15> cross = transition.lazyProduct(filter_.covariance().topLeftCorner<15, 15>());
+    Report(predicted.state,
+           cross.lazyProduct(transition.transpose()) + predicted.noise.topLeftCorner<6, 6>());
+    return estimate_;
+  }
+  filter_.Propagate(predicted);
+  Update(input, elapsed_s);
+  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
+  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
+  return estimate_;
+}
+
+void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
+  const double drift = options_.track_drift_px * options_.track_drift_px * elapsed_s;
+  for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {
+    filter_.AddLandmarkNoise(i, {drift, drift, 0});
+  }
+  ObservedFrame frame = CloneAndObserve(input.tracks, input.imu);
+  const bool was_at_rest = at_rest_;
+  at_rest_ = options_.rest_updates && input.looks_at_rest && TryRestUpdate(filter_, was_at_rest);
+  landmarks_.Update(filter_, frame, model_, finished_);
+  const double new_track_share = tracks_.CheckAgreement(filter_.state(), frame, model_);
+  CountFeatures(frame);
+
+  // The first clone of a rest stays, as the pose to hold.
+  estimate_.is_keyframe = at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(new_track_share);
+  if (estimate_.is_keyframe) {
+    KeepClone(frame);
+  } else {
+    filter_.RemoveClone(filter_.state().clones.size() - 1);
+  }
+  VLOG(2) << input.t_ns << " landmarks " << filter_.state().landmarks.size() << " agreeing "
+          << estimate_.used_features << "/" << estimate_.tracked_features << " sigma "
+          << model_.pixel_sigma_px << " depth " << 1 / model_.typical_inverse_depth << " keyframe "
+          << estimate_.is_keyframe << " rest " << input.looks_at_rest << at_rest_;
+}
+
+bool FilterBackend::WantsClone(double new_track_share) const {
+  constexpr double kLongestIntervalS = 0.5;
+  constexpr double kMostNewTracks = 0.2;
+  const FilterState& state = filter_.state();
+  const Vec3 baseline = state.clones.back().T_world_cam.position -
+                        state.clones[state.clones.size() - 2].T_world_cam.position;
+  return baseline.norm() * model_.typical_inverse_depth >=
+             options_.clone_parallax_deg * kRadiansPerDegree ||
+         new_track_share > kMostNewTracks ||
+         ToSeconds(state.nav.t_ns - last_clone_ns_) + kFrameJitterS >= kLongestIntervalS;
+}
+
+void FilterBackend::KeepClone(const ObservedFrame& frame) {
+  last_clone_ns_ = filter_.state().nav.t_ns;
+  const bool full = std::ssize(filter_.state().clones) == options_.clones;
+  tracks_.Add(frame);
+  tracks_.Update(filter_, model_, full ? 1 : 0, finished_);
+  if (full) {
+    MoveAnchorsFromOldest(filter_);
+    filter_.RemoveClone(0);
+  }
+  AdaptModel();
+}
+
+void FilterBackend::AdaptModel() {
+  // Beyond this the residuals show a wrong estimate, not a noisy tracker.
+  constexpr double kLargestSigmaPx = 3;
+  if (const std::optional<double> sigma_px = tracks_.noise().SigmaPx()) {
+    model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(*sigma_px, kLargestSigmaPx));
+  }
+  model_.typical_inverse_depth = MedianInverseDepth(filter_).value_or(model_.typical_inverse_depth);
+}
+
+void FilterBackend::CountFeatures(const ObservedFrame& frame) {
+  estimate_.tracked_features = 0;
+  estimate_.used_features = 0;
+  for (const ObservedFeature& feature : frame) {
+    const int views = (feature.in_camera[0] ? 1 : 0) + (feature.in_camera[1] ? 1 : 0);
+    estimate_.tracked_features += views;
+    if (feature.agrees) estimate_.used_features += views;
+  }
+}
+
+void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
+  CopyCalibration(filter_.state(), calibration_);
+  estimate_.state = state;
+  estimate_.pose_covariance = pose_covariance;
+  for (std::size_t camera = 0; camera < calibration_.cameras.size(); ++camera) {
+    estimate_.T_imu_cam[camera] = calibration_.cameras[camera].T_imu_cam;
+  }
+  estimate_.time_offset_s = calibration_.time_offset_s;
+}
+
+std::vector<MapPoint> FilterBackend::TakeMapPoints(bool finish) {
+  for (std::size_t i = 0; finish && i < filter_.state().landmarks.size(); ++i) {
+    if (const auto point = landmarks_.AsPoint(filter_, i)) finished_.push_back(*point);
+  }
+  std::vector<MapPoint> points;
+  points.reserve(finished_.size());
+  for (const FinishedPoint& point : finished_) {
+    points.push_back({point.p_world.cast<float>(), point.rgb});
+  }
+  finished_.clear();
+  return points;
+}
+
+}  // namespace haltere

@@ -1,0 +1,51 @@
+#pragma once
+
+#include "haltere/estimator/backend.h"
+#include "haltere/estimator/filter/track_updater.h"
+#include "haltere/estimator/odometry_options.h"
+#include "haltere/factors/preintegrator.h"
+#include "haltere/initialization/initialization.h"
+
+namespace haltere {
+
+/// The iterated error-state Kalman filter. Each update clones the camera's pose; the clone stays if
+/// it adds parallax.
+class FilterBackend final : public Backend {
+ public:
+  /// `imu` covers the initialization's frames.
+  FilterBackend(const OdometryOptions& options, const Initialization& initialization,
+                const ImuBuffer& imu);
+
+  FrameEstimate Process(const BackendInput& input) override;
+  const Calibration& calibration() const override { return calibration_; }
+  std::vector<MapPoint> TakeMapPoints(bool finish) override;
+
+  /// After construction, that of the initialization's last frame.
+  const FrameEstimate& estimate() const { return estimate_; }
+  const KalmanFilter& filter() const { return filter_; }
+
+ private:
+  void Start(const Initialization& initialization, const ImuBuffer& imu);
+  ObservedFrame CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu);
+  void Update(const BackendInput& input, double elapsed_s);
+  bool WantsClone(double new_track_share) const;
+  void KeepClone(const ObservedFrame& frame);
+  void AdaptModel();
+  void CountFeatures(const ObservedFrame& frame);
+  void Report(const NavState& state, const Mat6& pose_covariance);
+
+  FilterOptions options_;
+  double least_pixel_sigma_px_;
+  Calibration calibration_;
+  VisualModel model_;
+  KalmanFilter filter_;
+  LandmarkUpdater landmarks_;
+  TrackUpdater tracks_;
+  Preintegrator preintegrator_;  ///< Since the last update.
+  TimeNs last_clone_ns_ = 0;
+  bool at_rest_ = false;  ///< Ever since the newest clone that stayed.
+  FrameEstimate estimate_;
+  std::vector<FinishedPoint> finished_;
+};
+
+}  // namespace haltere

@@ -1,0 +1,69 @@
+#include "haltere/estimator/filter/filter_start.h"
+
+#include <algorithm>
+
+namespace haltere {
+namespace {
+
+VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras) {
+  constexpr double kTiltRad = 0.05, kSpeedMps = 0.5, kGyroBias = 0.03, kAccelBias = 0.1;
+  VecX sigmas = VecX::Zero(FilterState::kClones);
+  sigmas.segment<2>(NavState::kRotation).setConstant(kTiltRad);
+  sigmas.segment<3>(NavState::kVelocity).setConstant(kSpeedMps);
+  sigmas.segment<3>(NavState::kGyroBias).setConstant(kGyroBias);
+  sigmas.segment<3>(NavState::kAccelBias).setConstant(kAccelBias);
+  for (int camera = 0; camera < cameras; ++camera) {
+    if (calibrate.extrinsics) {
+      sigmas.segment<6>(camera == 0 ? FilterState::kExtrinsic : FilterState::kStereo)
+          << Vec3::Constant(calibrate.translation_sigma_m),
+          Vec3::Constant(calibrate.rotation_sigma_deg * kRadiansPerDegree);
+    }
+    if (calibrate.intrinsics) {
+      sigmas.segment<4>(FilterState::kIntrinsics + 4 * camera)
+          .setConstant(calibrate.intrinsics_sigma_px);
+    }
+  }
+  if (calibrate.time_offset) sigmas[FilterState::kTimeOffset] = calibrate.time_offset_sigma_s;
+  return sigmas;
+}
+
+}  // namespace
+
+KalmanFilter MakeFilter(const OdometryOptions& options, const Calibration& calibration,
+                        const NavState& start) {
+  const int cameras = static_cast<int>(calibration.cameras.size());
+  FilterState state{.nav = start,
+                    .T_imu_cam0 = calibration.cameras.front().T_imu_cam,
+                    .time_offset_s = calibration.time_offset_s,
+                    .clone_slots = options.filter.clones};
+  state.T_cam0_cam1 = state.T_imu_cam0.Inverse() * calibration.cameras.back().T_imu_cam;
+  for (int camera = 0; camera < cameras; ++camera) {
+    state.intrinsics[camera] = calibration.cameras[camera].model.intrinsics();
+  }
+  return {std::move(state),
+          StartSigmas(options.calibrate, cameras).cwiseAbs2().asDiagonal(),
+          options.filter.landmarks,
+          {options.filter.iterations, options.filter.invariant_error}};
+}
+
+std::vector<const InitialFrame*> SpreadFrames(const Initialization& initialization, int count) {
+  const int available = static_cast<int>(initialization.frames.size());
+  const int taken = std::min(count, available);
+  std::vector<const InitialFrame*> frames;
+  frames.reserve(taken);
+  for (int i = 0; i < taken; ++i) {
+    frames.push_back(&initialization.frames[i * (available - 1) / std::max(1, taken - 1)]);
+  }
+  return frames;
+}
+
+void CopyCalibration(const FilterState& state, Calibration& calibration) {
+  calibration.time_offset_s = state.time_offset_s;
+  for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
+    calibration.cameras[camera].T_imu_cam =
+        camera == 0 ? state.T_imu_cam0 : state.T_imu_cam0 * state.T_cam0_cam1;
+    calibration.cameras[camera].model.set_intrinsics(state.intrinsics[camera]);
+  }
+}
+
+}  // namespace haltere

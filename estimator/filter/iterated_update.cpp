@@ -1,0 +1,96 @@
+#include "haltere/estimator/filter/iterated_update.h"
+
+#include <algorithm>
+
+namespace haltere {
+
+bool IteratedUpdate::Factor(const Linearization& blocks, const ConstMatrixView& covariance,
+                            const VecX& offset) {
+  size_ = covariance.rows();
+  rows_ = 0;
+  for (const ResidualBlock& block : blocks) rows_ += block.value.size();
+  if (rows_ == 0) return false;
+  storage_.assign((rows_ + size_ + 1) * rows_, 0);
+  transposed_storage_.resize(std::max<std::size_t>(transposed_storage_.size(), rows_ * size_));
+  Eigen::Map<MatX> system = System();
+  auto minus_PHt = system.middleRows(rows_, size_);
+
+  Eigen::Index row = 0;
+  for (const ResidualBlock& block : blocks) {
+    const Eigen::Index count = block.value.size();
+    block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      SubtractProduct(minus_PHt.middleCols(row, count),
+                      covariance.middleCols(stretch.column, stretch.width), jacobian);
+    });
+    system.bottomRows(1).middleCols(row, count) = (block.value - block.Change(offset)).transpose();
+    row += count;
+  }
+
+  Eigen::Map<MatX> minus_HP(transposed_storage_.data(), rows_, size_);
+  minus_HP = minus_PHt.transpose();
+  system.diagonal().setOnes();
+  row = 0;
+  for (const ResidualBlock& block : blocks) {
+    block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      SubtractProduct(system.block(row, row, rows_ - row, block.value.size()),
+                      minus_HP.block(row, stretch.column, rows_ - row, stretch.width), jacobian);
+    });
+    row += block.value.size();
+  }
+  return FactorInPlace(system) && system.bottomRows(1).allFinite();
+}
+
+VecX IteratedUpdate::WeightedGradient(const Linearization& blocks) const {
+  const Eigen::Map<const MatX> system(storage_.data(), rows_ + size_ + 1, rows_);
+  VecX weights = system.bottomRows(1).transpose();
+  system.topRows(rows_).triangularView<Eigen::Lower>().transpose().solveInPlace(weights);
+  VecX gradient = VecX::Zero(size_);
+  Eigen::Index row = 0;
+  for (const ResidualBlock& block : blocks) {
+    block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      gradient.segment(stretch.column, stretch.width) +=
+          jacobian.transpose().lazyProduct(weights.segment(row, block.value.size()));
+    });
+    row += block.value.size();
+  }
+  return gradient;
+}
+
+bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step) const {
+  double squared_change = 0;
+  for (const ResidualBlock& block : blocks) squared_change += block.Change(step).squaredNorm();
+  return std::sqrt(squared_change / static_cast<double>(rows_)) < settings_.converged_sigmas;
+}
+
+void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
+                           MatrixView covariance) {
+  // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
+  VecX offset = VecX::Zero(state.Size());
+  StateStep iterate(state, offset, settings_.invariant);
+  for (int iteration = 1;; ++iteration) {
+    const ConstMatrixView carried =
+        iteration == 1 ? ConstMatrixView(covariance) : ConstMatrixView(carried_covariance_);
+    const Linearization blocks = measurement(iterate.result());
+    if (!Factor(blocks, carried, offset)) return;
+    const auto minus_gain = System().middleRows(rows_, size_);
+    const VecX step = minus_gain * System().bottomRows(1).transpose() - offset;
+
+    if (iteration >= settings_.iterations || HasConverged(blocks, step)) {
+      if (iteration > 1) covariance = carried_covariance_;
+      SubtractGramian(covariance, minus_gain);
+      covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
+      const StateStep last(iterate.result(), step, settings_.invariant);
+      last.Transport(covariance);
+      state = last.result();
+      return;
+    }
+    const VecX error =
+        iteration == 1 ? step : VecX(-covariance * iterate.PullBack(WeightedGradient(blocks)));
+    iterate = StateStep(state, error, settings_.invariant);
+    offset = iterate.Transport(error);
+    carried_covariance_ = covariance;
+    iterate.Transport(MatrixView(carried_covariance_));
+  }
+}
+
+}  // namespace haltere

@@ -1,0 +1,117 @@
+#include "haltere/estimator/filter/kalman_filter.h"
+
+#include <algorithm>
+
+namespace haltere {
+
+KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
+                           const UpdateSettings& settings)
+    : state_(std::move(state)), update_(settings) {
+  const int capacity = state_.LandmarkColumn(most_landmarks);
+  storage_.setZero(capacity, capacity);
+  storage_.topLeftCorner(covariance.rows(), covariance.cols()) = covariance;
+}
+
+void KalmanFilter::Derive(int column, const ResidualBlock& dependence) {
+  MatrixView P = Covariance();
+  const Eigen::Index count = dependence.jacobian.rows();
+  MatX minus_cross = MatX::Zero(P.rows(), count);
+  dependence.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+    SubtractProduct(minus_cross, P.middleCols(stretch.column, stretch.width), jacobian);
+  });
+  MatX own = MatX::Zero(count, count);
+  dependence.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+    own -= jacobian.lazyProduct(minus_cross.middleRows(stretch.column, stretch.width));
+  });
+  P.middleCols(column, count) = -minus_cross;
+  P.middleRows(column, count) = -minus_cross.transpose();
+  P.block(column, column, count, count) = own.selfadjointView<Eigen::Lower>();
+}
+
+void KalmanFilter::Propagate(const Propagation& propagation) {
+  ResidualBlock transition(Vec<NavState::kSize>::Zero(), {{0, NavState::kSize}});
+  transition.jacobian = propagation.transition;
+  Derive(0, transition);
+  storage_.topLeftCorner<NavState::kSize, NavState::kSize>() +=
+      (propagation.noise + propagation.noise.transpose()) / 2;
+  state_.nav = propagation.state;
+}
+
+void KalmanFilter::AddClone(const FrameTiming& timing) {
+  int slot = 0;
+  while (std::ranges::count(state_.clones, slot, &Clone::slot) > 0) ++slot;
+  const CameraPlacement camera =
+      PlaceCamera(state_.nav.T_world_imu, timing, state_.T_imu_cam0, state_.time_offset_s);
+  ResidualBlock dependence(Vec6::Zero(), {{0, 6}, {FilterState::kExtrinsic, 7}});
+  dependence.jacobian << camera.d_pose, camera.d_extrinsic, camera.d_time_offset;
+  Derive(FilterState::CloneColumn(slot), dependence);
+  state_.clones.push_back({slot, {Quat(camera.R_world_cam).normalized(), camera.p_world_cam}});
+}
+
+void KalmanFilter::RemoveClone(std::size_t index) {
+  const int column = FilterState::CloneColumn(state_.clones[index].slot);
+  Covariance().middleCols(column, 6).setZero();
+  Covariance().middleRows(column, 6).setZero();
+  state_.clones.erase(state_.clones.begin() + static_cast<std::ptrdiff_t>(index));
+}
+
+void KalmanFilter::AddLandmark(const StateLandmark& landmark, const ResidualBlock& dependence,
+                               const Mat3& noise) {
+  const int column = state_.Size();
+  state_.landmarks.push_back(landmark);
+  Derive(column, dependence);
+  storage_.block<3, 3>(column, column) += (noise + noise.transpose()) / 2;
+}
+
+void KalmanFilter::ReplaceLandmark(std::size_t index, const StateLandmark& landmark,
+                                   const ResidualBlock& dependence) {
+  Derive(state_.LandmarkColumn(index), dependence);
+  state_.landmarks[index] = landmark;
+}
+
+void KalmanFilter::RemoveLandmark(std::size_t index) {
+  const int column = state_.LandmarkColumn(index);
+  MatrixView P = Covariance();
+  P.middleCols(column, 3) = P.rightCols(3);
+  P.middleRows(column, 3) = P.bottomRows(3);
+  state_.landmarks[index] = state_.landmarks.back();
+  state_.landmarks.pop_back();
+}
+
+void KalmanFilter::AddLandmarkNoise(std::size_t index, const Vec3& variances) {
+  storage_.diagonal().segment<3>(state_.LandmarkColumn(index)) += variances;
+}
+
+void KalmanFilter::FixGauge(const Pose& T_world_imu, double position_variance,
+                            double yaw_variance) {
+  constexpr int kYaw = NavState::kRotation + 2;
+  const int moved = state_.LandmarkColumn(0);
+  MatX gauge = MatX::Zero(moved, 4);
+  gauge.topLeftCorner<3, 3>().setIdentity();
+  for (const Clone& clone : state_.clones) {
+    gauge.block<3, 3>(FilterState::CloneColumn(clone.slot), 0).setIdentity();
+  }
+  const Pose present = state_.nav.T_world_imu;
+  const double yaw = TwistAboutZ(T_world_imu.rotation * present.rotation.conjugate());
+  gauge.col(3) = YawDirection(state_);
+  Vec<4> change;
+  change << Exp(-yaw * Vec3::UnitZ()) * (T_world_imu.position - present.position), yaw;
+  VecX step = VecX::Zero(state_.Size());
+  step.head(moved) = gauge * change;
+  const StateStep rigid(state_, step, true);
+  rigid.Transport(Covariance());
+  state_ = rigid.result();
+
+  // Errors become relative to the IMU's position and yaw, which then get errors of their own.
+  gauge.col(3) = YawDirection(state_);
+  ResidualBlock relative(VecX::Zero(moved), {{0, moved}});
+  relative.jacobian.setIdentity();
+  relative.jacobian.leftCols(3) -= gauge.leftCols(3);
+  relative.jacobian.col(kYaw) -= gauge.col(3);
+  Derive(0, relative);
+  const Vec<4> variances(position_variance, position_variance, position_variance, yaw_variance);
+  const MatX root = gauge * variances.cwiseSqrt().asDiagonal();
+  storage_.topLeftCorner(moved, moved) += root.lazyProduct(root.transpose());
+}
+
+}  // namespace haltere

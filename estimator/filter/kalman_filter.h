@@ -1,0 +1,51 @@
+#pragma once
+
+#include "haltere/estimator/filter/iterated_update.h"
+#include "haltere/factors/imu_factor.h"
+
+namespace haltere {
+
+/// An estimate with its covariance, and the operations that keep the two together.
+class KalmanFilter {
+ public:
+  /// `state` has no clones or landmarks yet; `covariance` is of what precedes them.
+  KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
+               const UpdateSettings& settings);
+
+  const FilterState& state() const { return state_; }
+  ConstMatrixView covariance() const {
+    return storage_.topLeftCorner(state_.Size(), state_.Size());
+  }
+
+  void Propagate(const Propagation& propagation);
+  void Update(const Measurement& measurement) { update_.Apply(measurement, state_, Covariance()); }
+
+  /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.
+  void AddClone(const FrameTiming& timing);
+  /// No landmark may be anchored in it.
+  void RemoveClone(std::size_t index);
+
+  /// The landmark's error is `dependence`.jacobian times the state's error, plus `noise`.
+  void AddLandmark(const StateLandmark& landmark, const ResidualBlock& dependence,
+                   const Mat3& noise);
+  void ReplaceLandmark(std::size_t index, const StateLandmark& landmark,
+                       const ResidualBlock& dependence);
+  /// The last landmark takes its index.
+  void RemoveLandmark(std::size_t index);
+  void AddLandmarkNoise(std::size_t index, const Vec3& variances);
+
+  /// Turns and shifts the world so that the IMU has the position and yaw of `T_world_imu`, and
+  /// takes those to be known to within the given variances.
+  void FixGauge(const Pose& T_world_imu, double position_variance, double yaw_variance);
+
+ private:
+  MatrixView Covariance() { return storage_.topLeftCorner(state_.Size(), state_.Size()); }
+  /// Makes the errors from `column` on a linear function of the present errors.
+  void Derive(int column, const ResidualBlock& dependence);
+
+  FilterState state_;
+  MatX storage_;
+  IteratedUpdate update_;
+};
+
+}  // namespace haltere

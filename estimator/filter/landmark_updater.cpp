@@ -1,0 +1,178 @@
+#include "haltere/estimator/filter/landmark_updater.h"
+
+#include <algorithm>
+
+namespace haltere {
+namespace {
+
+double LandmarkDepthSigma(const KalmanFilter& filter, std::size_t index) {
+  const int column = filter.state().LandmarkColumn(index) + 2;
+  return std::sqrt(filter.covariance()(column, column));
+}
+
+// Returns which of the camera's observations passed the gate, by landmark.
+std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, ObservedFrame& frame, int camera,
+                                          const VisualModel& model) {
+  std::vector<std::size_t> passed;
+  std::vector<const CloneObservation*> observations;
+  const CloneCameras prior_cameras(filter.state());
+  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
+    const auto& observation =
+        FindObserved(frame, filter.state().landmarks[i].id)->in_camera[camera];
+    if (!observation) continue;
+    if (model.gating && !LandmarkResidual(filter.state(), prior_cameras, i, *observation, model)
+                             .PassesGate(filter.covariance(), 2)) {
+      continue;
+    }
+    passed.push_back(i);
+    observations.push_back(&*observation);
+  }
+  if (passed.empty()) return passed;
+  filter.Update([&](const FilterState& state) {
+    const CloneCameras cameras(state);
+    Linearization blocks;
+    blocks.reserve(passed.size());
+    for (std::size_t i = 0; i < passed.size(); ++i) {
+      blocks.push_back(LandmarkResidual(state, cameras, passed[i], *observations[i], model));
+      if (model.gating) blocks.back().ApplyHuberWeight();
+    }
+    return blocks;
+  });
+  return passed;
+}
+
+}  // namespace
+
+ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cameras,
+                               std::size_t index, const CloneObservation& observation,
+                               const VisualModel& model) {
+  const StateLandmark& landmark = state.landmarks[index];
+  const PixelResidual pixel = cameras.Reproject(landmark.point, landmark.anchor_slot, observation);
+  std::vector<ResidualBlock::Stretch> stretches = {
+      {state.LandmarkColumn(index), 3},
+      {FilterState::CloneColumn(landmark.anchor_slot), 6},
+      {FilterState::CloneColumn(observation.slot), 6}};
+  if (observation.camera == 1) stretches.push_back({FilterState::kStereo, 6});
+  if (model.calibrates_intrinsics) {
+    stretches.push_back({FilterState::kIntrinsics + 4 * observation.camera, 4});
+  }
+  ResidualBlock block(pixel.value / model.pixel_sigma_px, std::move(stretches));
+  block.jacobian.leftCols<15>() << pixel.d_point, pixel.d_anchor, pixel.d_clone;
+  if (observation.camera == 1) block.jacobian.middleCols<6>(15) = pixel.d_stereo;
+  if (model.calibrates_intrinsics) block.jacobian.rightCols<4>() = pixel.d_intrinsics;
+  block.jacobian /= model.pixel_sigma_px;
+  return block;
+}
+
+void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,
+                             std::vector<FinishedPoint>& finished) {
+  RemoveLost(filter, frame, finished);
+  // One camera after the other: the cost grows faster than the rows.
+  for (int camera = 0; camera < (model.stereo ? 2 : 1); ++camera) {
+    for (const std::size_t index : UpdateWithCamera(filter, frame, camera, model)) {
+      ObservedFeature& feature = *FindObserved(frame, filter.state().landmarks[index].id);
+      feature.agrees = feature.agrees || camera == 0 || !feature.in_camera[0];
+    }
+  }
+  RemoveWrong(filter, frame);
+}
+
+void LandmarkUpdater::RemoveLost(KalmanFilter& filter, ObservedFrame& frame,
+                                 std::vector<FinishedPoint>& finished) {
+  for (std::size_t i = filter.state().landmarks.size(); i-- > 0;) {
+    const TrackId id = filter.state().landmarks[i].id;
+    if (ObservedFeature* feature = FindObserved(frame, id)) {
+      feature->claimed = true;
+      histories_[id].rgb = feature->rgb;
+      continue;
+    }
+    if (const std::optional<FinishedPoint> point = AsPoint(filter, i)) finished.push_back(*point);
+    filter.RemoveLandmark(i);
+  }
+  std::erase_if(histories_, [&](const auto& entry) {
+    const ObservedFeature* feature = FindObserved(frame, entry.first);
+    return feature == nullptr || !feature->claimed;
+  });
+}
+
+void LandmarkUpdater::RemoveWrong(KalmanFilter& filter, ObservedFrame& frame) {
+  constexpr int kMostRejections = 2;
+  for (std::size_t i = filter.state().landmarks.size(); i-- > 0;) {
+    const StateLandmark& landmark = filter.state().landmarks[i];
+    int& rejections = histories_[landmark.id].rejections_in_a_row;
+    rejections = FindObserved(frame, landmark.id)->agrees ? 0 : rejections + 1;
+    if (rejections >= kMostRejections ||
+        landmark.point.inverse_depth() < -3 * LandmarkDepthSigma(filter, i)) {
+      histories_.erase(landmark.id);
+      filter.RemoveLandmark(i);
+    }
+  }
+}
+
+std::optional<FinishedPoint> LandmarkUpdater::AsPoint(const KalmanFilter& filter,
+                                                      std::size_t index) const {
+  const StateLandmark& landmark = filter.state().landmarks[index];
+  const auto history = histories_.find(landmark.id);
+  if (history == histories_.end()) return std::nullopt;
+  const auto anchor = std::ranges::find(filter.state().clones, landmark.anchor_slot, &Clone::slot);
+  std::optional<FinishedPoint> point =
+      FinishPoint(landmark.point, PlaceCamera(anchor->T_world_cam, {}, {}, 0),
+                  LandmarkDepthSigma(filter, index));
+  if (point) {
+    point->id = landmark.id;
+    point->rgb = history->second.rgb;
+  }
+  return point;
+}
+
+std::optional<FinishedPoint> FinishPoint(const AnchoredPoint& point, const CameraPlacement& anchor,
+                                         double inverse_depth_sigma) {
+  constexpr double kLargestRelativeSigma = 0.05;
+  if (!(inverse_depth_sigma < kLargestRelativeSigma * point.inverse_depth())) return std::nullopt;
+  return FinishedPoint{.p_world = PointInWorld(point, anchor),
+                       .relative_sigma = inverse_depth_sigma / point.inverse_depth()};
+}
+
+void MoveAnchorsFromOldest(KalmanFilter& filter) {
+  const FilterState& state = filter.state();
+  const CloneCameras cameras(state);
+  const int from = state.clones.front().slot;
+  const int to = state.clones.back().slot;
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    const StateLandmark& old = state.landmarks[i];
+    if (old.anchor_slot != from) continue;
+    RayJacobians d_ray;
+    const Vec3 ray = RayInObserver(old.point, cameras.At(from), cameras.At(to), &d_ray);
+    const double length = ray.norm();
+    const Vec3 bearing = ray / length;
+    const double pixels_per_radian = 1 / old.point.radians_per_pixel.col(0).norm();
+    const MeasuredBearing basis{bearing, pixels_per_radian * TangentBasis(bearing).transpose()};
+    const AnchoredPoint point(basis, old.point.inverse_depth() / length);
+
+    Mat3 d_parameters;
+    d_parameters << basis.pixels_per_radian / length,
+        -point.inverse_depth() / length * bearing.transpose();
+    ResidualBlock dependence(Vec3::Zero(), {{state.LandmarkColumn(i), 3},
+                                            {FilterState::CloneColumn(from), 6},
+                                            {FilterState::CloneColumn(to), 6}});
+    dependence.jacobian << d_parameters * d_ray.d_point, d_parameters * d_ray.d_anchor,
+        d_parameters * d_ray.d_observer;
+    dependence.jacobian(2, 2) += 1 / length;
+    filter.ReplaceLandmark(i, {old.id, to, point}, dependence);
+  }
+}
+
+std::optional<double> MedianInverseDepth(const KalmanFilter& filter) {
+  constexpr std::size_t kFewestKnown = 5;
+  std::vector<double> known;
+  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
+    const double inverse_depth = filter.state().landmarks[i].point.inverse_depth();
+    if (inverse_depth > 3 * LandmarkDepthSigma(filter, i)) known.push_back(inverse_depth);
+  }
+  if (known.size() < kFewestKnown) return std::nullopt;
+  const auto median = known.begin() + std::ssize(known) / 2;
+  std::nth_element(known.begin(), median, known.end());
+  return *median;
+}
+
+}  // namespace haltere

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <array>
+#include <optional>
+#include <vector>
+
+#include "haltere/core/estimate.h"
+#include "haltere/estimator/filter/clone_cameras.h"
+
+namespace haltere {
+
+/// One track in the newest clone. An updater that uses it claims it, so that no other does.
+struct ObservedFeature {
+  TrackId id = 0;
+  std::array<std::optional<CloneObservation>, kMaxCameras> in_camera;
+  std::array<std::uint8_t, 3> rgb = {128, 128, 128};
+  bool claimed = false;
+  bool agrees = false;  ///< With the estimate.
+};
+
+/// In ascending order of id.
+using ObservedFrame = std::vector<ObservedFeature>;
+
+/// Takes out the rolling shutter's effect, as for points at the given inverse depth.
+ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibration, int slot,
+                           const FrameTiming& timing, double inverse_depth);
+
+/// Null if there is none.
+ObservedFeature* FindObserved(ObservedFrame& frame, TrackId id);
+
+}  // namespace haltere

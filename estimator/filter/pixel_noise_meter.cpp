@@ -1,0 +1,28 @@
+#include "haltere/estimator/filter/pixel_noise_meter.h"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+namespace haltere {
+
+void PixelNoiseMeter::Add(const std::vector<double>& squared_errors_px) {
+  constexpr std::size_t kRemembered = 1500;
+  if (squared_errors_px.size() < 3) return;
+  // The point's own three unknowns absorb part of the noise.
+  const double rows = 2 * static_cast<double>(squared_errors_px.size());
+  for (const double square : squared_errors_px) squares_.push_back(square * rows / (rows - 3));
+  while (squares_.size() > kRemembered) squares_.pop_front();
+}
+
+std::optional<double> PixelNoiseMeter::SigmaPx() const {
+  constexpr std::size_t kFewest = 30;
+  if (squares_.size() < kFewest) return std::nullopt;
+  std::vector<double> squares(squares_.begin(), squares_.end());
+  const auto median = squares.begin() + std::ssize(squares) / 2;
+  std::nth_element(squares.begin(), median, squares.end());
+  constexpr double kMedianOfChiSquare = 2 * std::numbers::ln2;
+  return std::sqrt(*median / kMedianOfChiSquare);
+}
+
+}  // namespace haltere

@@ -1,0 +1,13 @@
+#pragma once
+
+#include "haltere/estimator/filter/kalman_filter.h"
+
+namespace haltere {
+
+/// Says that the velocity is zero and, with `hold_pose`, that the two newest clones are the same.
+ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose);
+
+/// Applies that if it passes the gate, which steady flight far from everything does not.
+bool TryRestUpdate(KalmanFilter& filter, bool hold_pose);
+
+}  // namespace haltere

@@ -1,0 +1,36 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/estimator/filter/clone_cameras.h"
+#include "haltere/estimator/filter/visual_model.h"
+
+namespace haltere {
+
+/// The point that best explains a track's observations from the clones as they are. A weak prior
+/// on its inverse depth keeps it defined without parallax.
+struct TrackFit {
+  int anchor_slot = 0;  ///< That of the newest observation in the first camera.
+  AnchoredPoint point;
+  Mat3 covariance;  ///< Of the point's parameters, if the clones were exact.
+  std::vector<double> squared_errors_px;
+  bool valid = false;  ///< Finite, and not behind a camera.
+
+  double InverseDepthSigma() const { return std::sqrt(covariance(2, 2)); }
+};
+
+TrackFit FitTrack(const std::vector<CloneObservation>& observations, const CloneCameras& cameras,
+                  const VisualModel& model);
+
+/// A track's residuals split in two independent parts.
+struct SplitTrack {
+  /// What the point cannot explain: the multi-state constraint. Its rank is 2 n - 2.
+  ResidualBlock constraint;
+  /// How the fitted point's error follows from the state's.
+  ResidualBlock point_dependence;
+};
+
+SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackFit& fit,
+                 const FilterState& state, const CloneCameras& cameras, const VisualModel& model);
+
+}  // namespace haltere

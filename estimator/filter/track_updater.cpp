@@ -1,0 +1,185 @@
+#include "haltere/estimator/filter/track_updater.h"
+
+#include <algorithm>
+#include <span>
+#include <utility>
+
+namespace haltere {
+namespace {
+
+const CloneObservation& FirstCameraOf(const ObservedFeature& feature) {
+  return feature.in_camera[0] ? *feature.in_camera[0] : feature.in_camera[1].value();
+}
+
+double EpipolarErrorPx(const CloneCameras& cameras, const CloneObservation& before,
+                       const CloneObservation& now) {
+  const CameraPlacement& from = cameras.At(before.slot, before.camera);
+  const CameraPlacement& to = cameras.At(now.slot, now.camera);
+  const Vec3 normal =
+      (to.p_world_cam - from.p_world_cam).cross(from.R_world_cam * before.measured.direction);
+  return std::abs(normal.normalized().dot(to.R_world_cam * now.measured.direction)) *
+         now.measured.pixels_per_radian.row(0).norm();
+}
+
+}  // namespace
+
+double TrackUpdater::CheckAgreement(const FilterState& state, ObservedFrame& frame,
+                                    const VisualModel& model) const {
+  constexpr double kAgreeingSigmas = 5;
+  const CloneCameras cameras(state);
+  double unknown = 0;
+  for (ObservedFeature& feature : frame) {
+    if (feature.claimed) continue;
+    const auto track = tracks_.find(feature.id);
+    if (track == tracks_.end()) {
+      ++unknown;
+      continue;
+    }
+    feature.agrees = EpipolarErrorPx(cameras, track->second.last, FirstCameraOf(feature)) <
+                     kAgreeingSigmas * model.pixel_sigma_px;
+  }
+  return frame.empty() ? 0 : unknown / static_cast<double>(frame.size());
+}
+
+void TrackUpdater::Add(const ObservedFrame& frame) {
+  for (auto& [id, track] : tracks_) track.alive = false;
+  for (const ObservedFeature& feature : frame) {
+    if (feature.claimed) continue;
+    Track& track = tracks_[feature.id];
+    for (const std::optional<CloneObservation>& observation : feature.in_camera) {
+      if (observation) track.unused.push_back(*observation);
+    }
+    ++track.clones;
+    track.last = FirstCameraOf(feature);
+    track.rgb = feature.rgb;
+    track.alive = true;
+  }
+}
+
+std::optional<double> TrackUpdater::MeasureNoise(const FilterState& state,
+                                                 const VisualModel& model) const {
+  const CloneCameras cameras(state);
+  PixelNoiseMeter meter;
+  for (const auto& [id, track] : tracks_) {
+    const TrackFit fit = FitTrack(track.unused, cameras, model);
+    if (fit.valid) meter.Add(fit.squared_errors_px);
+  }
+  return meter.SigmaPx();
+}
+
+std::vector<TrackId> TrackUpdater::ChooseLandmarks(const FilterState& state,
+                                                   const VisualModel& model) const {
+  constexpr double kLargestRelativeSigma = 0.15;
+  // Without parallax, a few landmarks at a guessed depth keep a hovering rig from drifting.
+  constexpr int kFewestLandmarks = 15;
+  std::vector<std::pair<int, TrackId>> candidates;
+  for (const auto& [id, track] : tracks_) {
+    if (track.alive && track.last.camera == 0 && track.unused.size() >= 3) {
+      candidates.emplace_back(-track.clones, id);
+    }
+  }
+  std::ranges::sort(candidates);
+
+  const CloneCameras cameras(state);
+  std::vector<TrackId> chosen;
+  std::vector<TrackId> without_depth;
+  const auto count = [&] { return std::ssize(state.landmarks) + std::ssize(chosen); };
+  for (const auto& [length, id] : candidates) {
+    if (count() >= options_.landmarks) break;
+    const TrackFit fit = FitTrack(tracks_.at(id).unused, cameras, model);
+    if (!fit.valid) continue;
+    const double scale = std::max(fit.point.inverse_depth(), model.typical_inverse_depth);
+    (fit.InverseDepthSigma() < kLargestRelativeSigma * scale ? chosen : without_depth)
+        .push_back(id);
+  }
+  for (const TrackId id : without_depth) {
+    if (count() < std::min(kFewestLandmarks, options_.landmarks)) chosen.push_back(id);
+  }
+  return chosen;
+}
+
+std::optional<ResidualBlock> TrackUpdater::Screen(std::vector<CloneObservation>& observations,
+                                                  const KalmanFilter& filter,
+                                                  const CloneCameras& cameras,
+                                                  const VisualModel& model) {
+  constexpr std::size_t kMostRemovals = 3;
+  for (std::size_t removals = std::min(kMostRemovals, observations.size() / 4);; --removals) {
+    const TrackFit fit = FitTrack(observations, cameras, model);
+    if (fit.valid) {
+      ResidualBlock constraint =
+          Split(observations, fit, filter.state(), cameras, model).constraint;
+      const int freedom = 2 * static_cast<int>(observations.size()) - 2;
+      if (!model.gating || constraint.PassesGate(filter.covariance(), freedom)) {
+        noise_.Add(fit.squared_errors_px);
+        return constraint;
+      }
+    }
+    if (removals == 0 || fit.squared_errors_px.empty()) {
+      if (fit.valid) noise_.Add(fit.squared_errors_px);
+      return std::nullopt;
+    }
+    const auto worst = std::ranges::max_element(fit.squared_errors_px);
+    observations.erase(observations.begin() + (worst - fit.squared_errors_px.begin()));
+  }
+}
+
+void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int leaving,
+                          std::vector<FinishedPoint>& finished) {
+  const std::vector<TrackId> landmarks = ChooseLandmarks(filter.state(), model);
+  const std::span<const Clone> leaving_clones(filter.state().clones.data(), leaving);
+  const CloneCameras prior_cameras(filter.state());
+  std::vector<ChosenTrack> chosen;
+  Linearization constraints;
+  for (auto& [id, track] : tracks_) {
+    const bool becomes_landmark = std::ranges::count(landmarks, id) > 0;
+    const bool expires = track.clones > 0 &&
+                         std::ranges::count(leaving_clones, track.unused[0].slot, &Clone::slot) > 0;
+    if (track.alive && !becomes_landmark && !expires) continue;
+    ChosenTrack candidate{id, std::exchange(track.unused, {}), becomes_landmark};
+    if (std::exchange(track.clones, 0) < 2) continue;
+    if (!becomes_landmark && !options_.multi_state_constraints) continue;
+    if (auto constraint = Screen(candidate.observations, filter, prior_cameras, model)) {
+      constraints.push_back(std::move(*constraint));
+      chosen.push_back(std::move(candidate));
+    }
+  }
+
+  filter.Update([&, first = true](const FilterState& state) mutable {
+    if (!std::exchange(first, false)) {
+      constraints.clear();
+      const CloneCameras cameras(state);
+      for (const ChosenTrack& track : chosen) {
+        const TrackFit fit = FitTrack(track.observations, cameras, model);
+        if (!fit.valid) continue;
+        constraints.push_back(Split(track.observations, fit, state, cameras, model).constraint);
+      }
+    }
+    return constraints.empty() ? Linearization() : Linearization{Compress(constraints)};
+  });
+  Conclude(chosen, filter, model, finished);
+  for (const ChosenTrack& track : chosen) {
+    if (track.becomes_landmark) tracks_.erase(track.id);
+  }
+  std::erase_if(tracks_, [](const auto& entry) { return !entry.second.alive; });
+}
+
+void TrackUpdater::Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter& filter,
+                            const VisualModel& model, std::vector<FinishedPoint>& finished) const {
+  const CloneCameras cameras(filter.state());
+  for (const auto& [id, observations, becomes_landmark] : chosen) {
+    const Track& track = tracks_.at(id);
+    if (track.alive && !becomes_landmark) continue;
+    const TrackFit fit = FitTrack(observations, cameras, model);
+    if (!fit.valid) continue;
+    if (becomes_landmark) {
+      const SplitTrack split = Split(observations, fit, filter.state(), cameras, model);
+      filter.AddLandmark({id, fit.anchor_slot, fit.point}, split.point_dependence, fit.covariance);
+    } else if (auto point =
+                   FinishPoint(fit.point, cameras.At(fit.anchor_slot), fit.InverseDepthSigma());
+               point && observations.size() >= 3) {
+      finished.push_back({id, point->p_world, point->relative_sigma, track.rgb});
+    }
+  }
+}
+
+}  // namespace haltere

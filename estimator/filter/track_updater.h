@@ -1,0 +1,63 @@
+#pragma once
+
+#include <map>
+
+#include "haltere/estimator/filter/filter_options.h"
+#include "haltere/estimator/filter/landmark_updater.h"
+#include "haltere/estimator/filter/pixel_noise_meter.h"
+#include "haltere/estimator/filter/track_fit.h"
+
+namespace haltere {
+
+/// Collects the tracks that are not in the state. Each observation is used once: in a multi-state
+/// constraint, after which the track may become a landmark.
+class TrackUpdater {
+ public:
+  explicit TrackUpdater(const FilterOptions& options) : options_(options) {}
+
+  /// Marks the unclaimed features that lie on the epipolar plane of their last observation.
+  /// Returns the share of them that have no such observation.
+  double CheckAgreement(const FilterState& state, ObservedFrame& frame,
+                        const VisualModel& model) const;
+
+  /// Records the unclaimed features of a clone that stays.
+  void Add(const ObservedFrame& frame);
+
+  /// Uses the tracks that have ended, those that can become landmarks, and those that began in one
+  /// of the `leaving` oldest clones.
+  void Update(KalmanFilter& filter, const VisualModel& model, int leaving,
+              std::vector<FinishedPoint>& finished);
+
+  /// The noise of the waiting tracks, if the clones were as in `state`.
+  std::optional<double> MeasureNoise(const FilterState& state, const VisualModel& model) const;
+  /// Of the tracks used lately.
+  const PixelNoiseMeter& noise() const { return noise_; }
+
+ private:
+  struct Track {
+    std::vector<CloneObservation> unused;
+    int clones = 0;  ///< In `unused`.
+    CloneObservation last;
+    std::array<std::uint8_t, 3> rgb = {};
+    bool alive = false;
+  };
+  struct ChosenTrack {
+    TrackId id;
+    std::vector<CloneObservation> observations;
+    bool becomes_landmark;
+  };
+
+  std::vector<TrackId> ChooseLandmarks(const FilterState& state, const VisualModel& model) const;
+  /// Removes outliers from the observations. Empty if the rest still fails the gate.
+  std::optional<ResidualBlock> Screen(std::vector<CloneObservation>& observations,
+                                      const KalmanFilter& filter, const CloneCameras& cameras,
+                                      const VisualModel& model);
+  void Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter& filter,
+                const VisualModel& model, std::vector<FinishedPoint>& finished) const;
+
+  FilterOptions options_;
+  std::map<TrackId, Track> tracks_;
+  PixelNoiseMeter noise_;
+};
+
+}  // namespace haltere

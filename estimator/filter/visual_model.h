@@ -1,0 +1,14 @@
+#pragma once
+
+namespace haltere {
+
+/// What the visual updaters assume about features.
+struct VisualModel {
+  double pixel_sigma_px = 1;
+  double typical_inverse_depth = 0.3;  ///< Of the scene in view, in 1/m.
+  bool gating = true;
+  bool stereo = false;
+  bool calibrates_intrinsics = false;
+};
+
+}  // namespace haltere

@@ -15,6 +15,8 @@ constexpr const char* kRunHelp =
   --config PRESET|FILE  Settings to apply over the defaults
   --calib FILE          A Kalibr camchain or IMU file, or a run's calibration.yaml, to use
                         in place of the sequence's sensor.yaml; may be repeated
+  --map CLOUD.ply       A point cloud for backend=filter to localize in and to colour;
+                        map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
   key=value             Settings to apply last, such as cameras=mono, threads=1, start_s=5,
                         duration_s=20 or smooth=true; 'haltere config' lists them all
 
@@ -39,7 +41,8 @@ ExitCode RunAndReport(const Arguments& arguments) {
       .sequence = arguments.Operand(0),
       .out = arguments.Required("--out"),
       .calibration_files = {calibration_files.begin(), calibration_files.end()},
-      .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments())};
+      .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
+      .map = arguments.Optional("--map")};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
   if (summary.status == RunStatus::kOk) return ExitCode::kDone;
@@ -55,9 +58,9 @@ Command RunCommand() {
       .name = "run",
       .purpose = "Estimate the trajectory of a recording.",
       .syntax = {.usage = "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
-                          "[key=value ...]",
+                          "[--map CLOUD.ply] [key=value ...]",
                  .operands = {"SEQUENCE"},
-                 .value_flags = {"--out", "--config", "--calib"},
+                 .value_flags = {"--out", "--config", "--calib", "--map"},
                  .takes_assignments = true},
       .help = kRunHelp,
       .run = RunAndReport};

@@ -1,8 +1,11 @@
 #include "haltere/estimator/estimator.h"
 
+#include <utility>
+
 #include <glog/logging.h>
 
 #include "haltere/estimator/filter/filter_backend.h"
+#include "haltere/estimator/map/start_pose.h"
 #include "haltere/estimator/window/window_backend.h"
 
 namespace haltere {
@@ -31,8 +34,9 @@ Mat6 CovarianceAfterLoss(const FrameEstimate& last_good, TimeNs t_ns) {
 
 }  // namespace
 
-Estimator::Estimator(OdometryOptions options, const Calibration& calibration)
+Estimator::Estimator(OdometryOptions options, const Calibration& calibration, PointCloud map)
     : options_(std::move(options)),
+      map_(CheckedMap(options_, std::move(map))),
       start_calibration_(calibration),
       standstill_(options_.initializer.standstill, calibration) {
   WaitForStart("no frame has arrived");
@@ -40,6 +44,7 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration)
 
 std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns,
                                                 const ImuBuffer& imu) {
+  if (!map_.first_stamp_ns) map_.first_stamp_ns = tracks.t_ns;
   const bool looks_at_rest = standstill_.AddFrame(tracks, t_ns, imu);
   std::optional<FrameEstimate> estimate =
       backend_ ? backend_->Process({tracks, t_ns, imu, looks_at_rest}) : TryToStart(tracks, imu);
@@ -75,7 +80,9 @@ std::optional<FrameEstimate> Estimator::TryToStart(const TrackedFrame& tracks,
 
 FrameEstimate Estimator::StartBackend(const Initialization& initialization, const ImuBuffer& imu) {
   if (options_.backend == BackendKind::kFilter) {
-    auto filter = std::make_unique<FilterBackend>(options_, initialization, imu);
+    backend_has_map_ = !map_.cloud.points.empty() || options_.map.own_landmarks;
+    auto filter =
+        std::make_unique<FilterBackend>(options_, initialization, imu, std::exchange(map_, {}));
     FrameEstimate first = filter->estimate();
     backend_ = std::move(filter);
     return first;
@@ -87,6 +94,7 @@ FrameEstimate Estimator::StartBackend(const Initialization& initialization, cons
 }
 
 void Estimator::WaitForStart(std::string reason) {
+  if (backend_ && backend_has_map_) lost_map_ = backend_->TakeMapPoints(/*finish=*/true);
   backend_.reset();
   initializer_.emplace(options_.initializer, start_calibration_);
   loss_detector_ = {};
@@ -95,7 +103,11 @@ void Estimator::WaitForStart(std::string reason) {
 }
 
 std::vector<MapPoint> Estimator::TakeMapPoints(bool finish) {
-  return backend_ ? backend_->TakeMapPoints(finish) : std::vector<MapPoint>();
+  std::vector<MapPoint> points =
+      backend_ ? backend_->TakeMapPoints(finish) : std::vector<MapPoint>();
+  points.insert(points.begin(), lost_map_.begin(), lost_map_.end());
+  lost_map_ = {};
+  return points;
 }
 
 const Calibration& Estimator::calibration() const {

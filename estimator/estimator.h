@@ -6,6 +6,7 @@
 
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/loss_detector.h"
+#include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/initialization/initializer.h"
 
@@ -14,7 +15,7 @@ namespace haltere {
 /// Takes each frame to the initializer or to the back end, and starts again after a loss.
 class Estimator {
  public:
-  Estimator(OdometryOptions options, const Calibration& calibration);
+  Estimator(OdometryOptions options, const Calibration& calibration, PointCloud map);
 
   /// `t_ns` is the frame on the IMU's clock, which `imu` reaches.
   std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns,
@@ -30,6 +31,9 @@ class Estimator {
   void WaitForStart(std::string reason);
 
   OdometryOptions options_;
+  GivenMap map_;  ///< For the first back end alone: after a loss, the pose in it is unknown.
+  std::vector<MapPoint> lost_map_;
+  bool backend_has_map_ = false;
   Calibration start_calibration_;  ///< A lost back end's own estimates may be what failed.
   StandstillDetector standstill_;
   std::optional<Initializer> initializer_;

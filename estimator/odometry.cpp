@@ -58,10 +58,11 @@ void SortAndCheck(std::vector<Feature>& features, TimeNs t_ns) {
 /// Holds frames back until the IMU has reached them.
 class Odometry::Implementation {
  public:
-  Implementation(const OdometryOptions& options, const Calibration& calibration)
+  Implementation(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
       : given_(CheckedSelection(options, calibration)),
         tracker_(options.tracker, given_),
-        estimator_(options, WithInflatedNoise(given_, options.noise.imu_inflation)) {}
+        estimator_(options, WithInflatedNoise(given_, options.noise.imu_inflation),
+                   std::move(map)) {}
 
   std::vector<FrameEstimate> AddImu(const ImuSample& sample) {
     imu_.Add(sample);
@@ -140,8 +141,8 @@ class Odometry::Implementation {
   std::optional<TimeNs> last_processed_ns_;
 };
 
-Odometry::Odometry(const OdometryOptions& options, const Calibration& calibration)
-    : implementation_(std::make_unique<Implementation>(options, calibration)) {}
+Odometry::Odometry(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
+    : implementation_(std::make_unique<Implementation>(options, calibration, std::move(map))) {}
 Odometry::Odometry(Odometry&&) noexcept = default;
 Odometry& Odometry::operator=(Odometry&&) noexcept = default;
 Odometry::~Odometry() = default;

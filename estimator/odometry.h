@@ -7,6 +7,7 @@
 #include "haltere/core/calibration.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/measurements.h"
+#include "haltere/core/point_cloud.h"
 #include "haltere/estimator/odometry_options.h"
 
 namespace haltere {
@@ -28,7 +29,8 @@ struct OdometryStatus {
 /// Frames before initialization get none. Bad settings or data throw InputError.
 class Odometry {
  public:
-  Odometry(const OdometryOptions& options, const Calibration& calibration);
+  /// The filter localizes in `map`, if it has points; see the option map.start_pose.
+  Odometry(const OdometryOptions& options, const Calibration& calibration, PointCloud map = {});
   Odometry(Odometry&&) noexcept;
   Odometry& operator=(Odometry&&) noexcept;
   ~Odometry();

@@ -2,6 +2,7 @@
 
 #include "haltere/core/option_table.h"
 #include "haltere/estimator/filter/filter_options.h"
+#include "haltere/estimator/map/map_options.h"
 #include "haltere/estimator/sensor_options.h"
 #include "haltere/estimator/window/window_options.h"
 #include "haltere/feature_tracker/tracker_options.h"
@@ -22,9 +23,11 @@ struct OdometryOptions {
   OnlineCalibrationOptions calibrate;
   WindowOptions window;
   FilterOptions filter;
+  MapOptions map;
 
   void Declare(OptionTable& table) {
-    table.AddChoice("backend", backend, {"window", "filter"}, "The estimator that follows initialization.");
+    table.AddChoice("backend", backend, {"window", "filter"},
+                    "The estimator that follows initialization.");
     table.AddChoice("cameras", cameras, {"auto", "mono", "stereo"},
                     "The cameras to use; auto takes all that the calibration has.");
     table.Add("smooth", smooth, "Also compute the offline estimate over the whole recording.");
@@ -34,6 +37,7 @@ struct OdometryOptions {
     table.AddGroup("calibrate", calibrate);
     table.AddGroup("window", window);
     table.AddGroup("filter", filter);
+    table.AddGroup("map", map);
   }
 };
 

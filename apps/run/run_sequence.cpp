@@ -5,6 +5,7 @@
 #include "haltere/apps/run/run_log.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/calibration_reader.h"
+#include "haltere/datasets/ply_reader.h"
 
 namespace haltere {
 namespace {
@@ -29,7 +30,8 @@ class SequenceRun {
                                      request.calibration_files)),
         reader_(sequence_, calibration_, {settings_.start_s, settings_.duration_s}),
         front_end_(sequence_, settings_.odometry.tracker, calibration_),
-        odometry_(settings_.odometry, calibration_),
+        odometry_(settings_.odometry, calibration_,
+                  request.map ? ReadPly(*request.map) : PointCloud()),
         log_(request.sequence, calibration_, observer),
         results_(request.out, log_.summary(), settings_, sequence_, calibration_) {}
 

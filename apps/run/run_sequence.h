@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <optional>
 #include <vector>
 
 #include "haltere/apps/run/run_observer.h"
@@ -14,6 +15,7 @@ struct RunRequest {
   std::filesystem::path out;
   std::vector<std::filesystem::path> calibration_files;
   Settings settings;
+  std::optional<std::filesystem::path> map;  ///< A PLY cloud for the filter.
 };
 
 /// Runs the odometry over a recording and writes the results; prints nothing. An estimator that

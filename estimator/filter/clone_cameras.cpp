@@ -27,8 +27,8 @@ CloneCameras::CloneCameras(const FilterState& state)
   }
 }
 
-Vec2 CloneCameras::IntrinsicsShift(const CloneObservation& observation) const {
-  const Vec<4>& intrinsics = state_.intrinsics[observation.camera];
+Vec2 IntrinsicsShift(const FilterState& state, const CloneObservation& observation) {
+  const Vec<4>& intrinsics = state.intrinsics[observation.camera];
   return intrinsics.head<2>().cwiseProduct(observation.normalized) + intrinsics.tail<2>() -
          observation.pixel;
 }
@@ -40,8 +40,8 @@ PixelResidual CloneCameras::Reproject(const AnchoredPoint& point, int anchor_slo
   const Vec3 ray = RayInObserver(point, At(anchor_slot), observer, &ray_jacobians);
   Mat<2, 3> d_ray;
   PixelResidual residual;
-  residual.value =
-      ReprojectionResidual(observation.measured, ray, &d_ray) + IntrinsicsShift(observation);
+  residual.value = ReprojectionResidual(observation.measured, ray, &d_ray) +
+                   IntrinsicsShift(state_, observation);
   residual.in_front = ray.dot(observation.measured.direction) > 0;
   residual.d_point = d_ray * ray_jacobians.d_point;
   residual.d_anchor = d_ray * ray_jacobians.d_anchor;

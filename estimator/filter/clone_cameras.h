@@ -46,13 +46,13 @@ class CloneCameras {
   PixelResidual Reproject(const AnchoredPoint& point, int anchor_slot,
                           const CloneObservation& observation) const;
 
-  /// What the intrinsics' change since the observation adds to its residual.
-  Vec2 IntrinsicsShift(const CloneObservation& observation) const;
-
  private:
   const FilterState& state_;
   std::vector<CameraPlacement> cameras_;
 };
+
+/// What the intrinsics' change since the observation adds to its residual.
+Vec2 IntrinsicsShift(const FilterState& state, const CloneObservation& observation);
 
 /// The Jacobian of a pixel for fx, fy, cx and cy.
 Mat<2, 4> IntrinsicsJacobian(const Vec2& normalized);

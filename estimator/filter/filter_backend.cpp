@@ -14,66 +14,17 @@ constexpr double kFrameJitterS = 0.005;
 
 }  // namespace
 
-FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
-                             const ImuBuffer& imu)
-    : options_(options.filter),
-      least_pixel_sigma_px_(options.noise.pixel_sigma_px),
-      calibration_(initialization.calibration),
-      model_{.gating = options_.gating,
-             .stereo = calibration_.cameras.size() > 1,
-             .calibrates_intrinsics = options.calibrate.intrinsics},
-      filter_(MakeFilter(options, calibration_, initialization.frames.front().state)),
-      tracks_(options_),
-      preintegrator_(calibration_.imu_noise, {}) {
-  Start(initialization, imu);
-  constexpr double kGaugeVariance = 1e-8;
-  filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance, kGaugeVariance);
-  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
-  estimate_.is_keyframe = true;
-  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
-}
-
-void FilterBackend::Start(const Initialization& initialization, const ImuBuffer& imu) {
-  const std::vector<const InitialFrame*> frames = SpreadFrames(initialization, options_.clones - 1);
-  ObservedFrame observed;
-  for (const InitialFrame* frame : frames) {
-    const NavState& state = filter_.state().nav;
-    if (frame->state.t_ns > state.t_ns) {
-      const ImuInterval readings = imu.Between(state.t_ns, frame->state.t_ns);
-      filter_.Propagate(
-          Propagate(Preintegrate(readings, calibration_.imu_noise, state.bias), state));
-    }
-    observed = CloneAndObserve(frame->tracks, imu);
-    if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_);
-    tracks_.Add(observed);
-  }
-  last_clone_ns_ = filter_.state().nav.t_ns;
-  const int all_clones = static_cast<int>(frames.size());
-
-  // The tracking noise is not known yet: measure it with a trial that assumes much of it.
-  constexpr double kTrialSigmaPx = 2;
-  model_.pixel_sigma_px = std::max(kTrialSigmaPx, least_pixel_sigma_px_);
-  KalmanFilter trial_filter = filter_;
-  std::vector<FinishedPoint> ignored;
-  TrackUpdater(tracks_).Update(trial_filter, model_, all_clones, ignored);
-  model_.typical_inverse_depth =
-      MedianInverseDepth(trial_filter).value_or(model_.typical_inverse_depth);
-  const double sigma_px = tracks_.MeasureNoise(trial_filter.state(), model_).value_or(1);
-  model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(sigma_px, kTrialSigmaPx));
-
-  tracks_.CheckAgreement(filter_.state(), observed, model_);
-  CountFeatures(observed);
-  tracks_.Update(filter_, model_, all_clones, finished_);
-}
-
 ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
   const NavState& state = filter_.state().nav;
-  const FrameTiming timing{ToSeconds(state.t_ns - tracks.t_ns),
-                           imu.At(state.t_ns).gyro - state.bias.gyro,
-                           state.T_world_imu.rotation.conjugate() * state.v_world};
-  filter_.AddClone(timing);
-  return ObserveFrame(tracks, calibration_, filter_.state().clones.back().slot, timing,
+  timing_ = {ToSeconds(state.t_ns - tracks.t_ns), imu.At(state.t_ns).gyro - state.bias.gyro,
+             state.T_world_imu.rotation.conjugate() * state.v_world};
+  filter_.AddClone(timing_);
+  return ObserveFrame(tracks, calibration_, filter_.state().clones.back().slot, timing_,
                       model_.typical_inverse_depth);
+}
+
+MapFrame FilterBackend::FrameForMap(const TrackedFrame& tracks) const {
+  return {calibration_.cameras[0], timing_, tracks.images[0]};
 }
 
 FrameEstimate FilterBackend::Process(const BackendInput& input) {
@@ -103,6 +54,7 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   ObservedFrame frame = CloneAndObserve(input.tracks, input.imu);
   const bool was_at_rest = at_rest_;
   at_rest_ = options_.rest_updates && input.looks_at_rest && TryRestUpdate(filter_, was_at_rest);
+  if (map_) map_->Update(filter_, FrameForMap(input.tracks), frame, model_);
   landmarks_.Update(filter_, frame, model_, finished_);
   const double new_track_share = tracks_.CheckAgreement(filter_.state(), frame, model_);
   CountFeatures(frame);
@@ -142,6 +94,18 @@ void FilterBackend::KeepClone(const ObservedFrame& frame) {
     filter_.RemoveClone(0);
   }
   AdaptModel();
+  if (maps_own_landmarks_) AdoptLandmarks();
+}
+
+void FilterBackend::AdoptLandmarks() {
+  constexpr double kConvergedRelativeSigma = 0.02;
+  if (!map_) return;
+  for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {
+    const std::optional<FinishedPoint> point = landmarks_.AsPoint(filter_, i);
+    if (point && point->relative_sigma < kConvergedRelativeSigma) {
+      map_->Adopt(*point, filter_.state().clones.back().T_world_cam.position);
+    }
+  }
 }
 
 void FilterBackend::AdaptModel() {
@@ -174,6 +138,10 @@ void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
 }
 
 std::vector<MapPoint> FilterBackend::TakeMapPoints(bool finish) {
+  if (map_) {
+    finished_.clear();
+    return finish ? map_->map().Export() : std::vector<MapPoint>();
+  }
   for (std::size_t i = 0; finish && i < filter_.state().landmarks.size(); ++i) {
     if (const auto point = landmarks_.AsPoint(filter_, i)) finished_.push_back(*point);
   }

@@ -2,6 +2,8 @@
 
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/filter/track_updater.h"
+#include "haltere/estimator/map/given_map.h"
+#include "haltere/estimator/map/map_updater.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/initialization.h"
@@ -14,7 +16,7 @@ class FilterBackend final : public Backend {
  public:
   /// `imu` covers the initialization's frames.
   FilterBackend(const OdometryOptions& options, const Initialization& initialization,
-                const ImuBuffer& imu);
+                const ImuBuffer& imu, const GivenMap& map = {});
 
   FrameEstimate Process(const BackendInput& input) override;
   const Calibration& calibration() const override { return calibration_; }
@@ -25,12 +27,18 @@ class FilterBackend final : public Backend {
   const KalmanFilter& filter() const { return filter_; }
 
  private:
-  void Start(const Initialization& initialization, const ImuBuffer& imu);
+  /// Clones the initialization's frames and collects their tracks. Returns the last frame.
+  ObservedFrame Replay(const Initialization& initialization, const ImuBuffer& imu,
+                       bool placed_in_map);
+  void UseFirstTracks(ObservedFrame& last_frame);
+
+  MapFrame FrameForMap(const TrackedFrame& tracks) const;
   ObservedFrame CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu);
   void Update(const BackendInput& input, double elapsed_s);
   bool WantsClone(double new_track_share) const;
   void KeepClone(const ObservedFrame& frame);
   void AdaptModel();
+  void AdoptLandmarks();
   void CountFeatures(const ObservedFrame& frame);
   void Report(const NavState& state, const Mat6& pose_covariance);
 
@@ -41,6 +49,9 @@ class FilterBackend final : public Backend {
   KalmanFilter filter_;
   LandmarkUpdater landmarks_;
   TrackUpdater tracks_;
+  std::optional<MapUpdater> map_;
+  bool maps_own_landmarks_;
+  FrameTiming timing_;           ///< Of the newest clone.
   Preintegrator preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;
   bool at_rest_ = false;  ///< Ever since the newest clone that stayed.

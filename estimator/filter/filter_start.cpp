@@ -29,8 +29,9 @@ VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras) {
 
 }  // namespace
 
-KalmanFilter MakeFilter(const OdometryOptions& options, const Calibration& calibration,
+KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& initialization,
                         const NavState& start) {
+  const Calibration& calibration = initialization.calibration;
   const int cameras = static_cast<int>(calibration.cameras.size());
   FilterState state{.nav = start,
                     .T_imu_cam0 = calibration.cameras.front().T_imu_cam,

@@ -8,7 +8,7 @@ namespace haltere {
 
 /// A filter at `start` that knows its position and yaw, and little else. The initialization's
 /// measurements are then used anew, so that the covariance is the filter's own.
-KalmanFilter MakeFilter(const OdometryOptions& options, const Calibration& calibration,
+KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& initialization,
                         const NavState& start);
 
 /// At most `count` of the frames, evenly spread, with the first and the last.

@@ -81,18 +81,16 @@ void LandmarkUpdater::RemoveLost(KalmanFilter& filter, ObservedFrame& frame,
                                  std::vector<FinishedPoint>& finished) {
   for (std::size_t i = filter.state().landmarks.size(); i-- > 0;) {
     const TrackId id = filter.state().landmarks[i].id;
-    if (ObservedFeature* feature = FindObserved(frame, id)) {
+    if (ObservedFeature* feature = FindObserved(frame, id);
+        feature != nullptr && !feature->claimed) {
       feature->claimed = true;
       histories_[id].rgb = feature->rgb;
       continue;
     }
     if (const std::optional<FinishedPoint> point = AsPoint(filter, i)) finished.push_back(*point);
+    histories_.erase(id);
     filter.RemoveLandmark(i);
   }
-  std::erase_if(histories_, [&](const auto& entry) {
-    const ObservedFeature* feature = FindObserved(frame, entry.first);
-    return feature == nullptr || !feature->claimed;
-  });
 }
 
 void LandmarkUpdater::RemoveWrong(KalmanFilter& filter, ObservedFrame& frame) {

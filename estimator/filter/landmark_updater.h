@@ -19,7 +19,8 @@ struct FinishedPoint {
 /// Updates the filter with the landmarks in its state, and removes those that are lost or wrong.
 class LandmarkUpdater {
  public:
-  /// `frame` belongs to the newest clone. Landmarks whose track has ended go to `finished`.
+  /// `frame` belongs to the newest clone. Landmarks whose track has ended or is claimed go to
+  /// `finished`.
   void Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,
               std::vector<FinishedPoint>& finished);
 

@@ -29,7 +29,7 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
       if (!observation) continue;
       auto place = std::ranges::lower_bound(frame, feature.id, {}, &ObservedFeature::id);
       if (place == frame.end() || place->id != feature.id) {
-        place = frame.insert(place, {feature.id});
+        place = frame.insert(place, {.id = feature.id, .raw_pixel = feature.pixel});
         if (tracks.images[camera]) place->rgb = NearestRgb(*tracks.images[camera], feature.pixel);
       }
       place->in_camera[camera] = observation;

@@ -1,0 +1,92 @@
+#include <algorithm>
+
+#include "haltere/estimator/filter/filter_backend.h"
+#include "haltere/estimator/filter/filter_start.h"
+#include "haltere/estimator/filter/rest_updater.h"
+#include "haltere/estimator/map/start_pose.h"
+
+namespace haltere {
+namespace {
+
+NavState FirstFilterState(const Initialization& initialization, const ImuBuffer& imu,
+                          const GivenMap& map) {
+  if (!map.T_map_imu || !map.first_stamp_ns) return initialization.frames.front().state;
+  return StartInMap(*map.T_map_imu, *map.first_stamp_ns, initialization, imu);
+}
+
+}  // namespace
+
+FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
+                             const ImuBuffer& imu, const GivenMap& map)
+    : options_(options.filter),
+      least_pixel_sigma_px_(options.noise.pixel_sigma_px),
+      calibration_(initialization.calibration),
+      model_{.gating = options_.gating,
+             .stereo = calibration_.cameras.size() > 1,
+             .calibrates_intrinsics = options.calibrate.intrinsics},
+      filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map))),
+      tracks_(options_),
+      maps_own_landmarks_(options.map.own_landmarks),
+      preintegrator_(calibration_.imu_noise, {}) {
+  if (maps_own_landmarks_ || !map.cloud.points.empty()) {
+    map_.emplace(options.map, map.cloud, filter_.state().nav.t_ns);
+  }
+  const bool placed_in_map = map.T_map_imu.has_value();
+  if (placed_in_map) {
+    constexpr double kStartSigmaM = 0.1, kStartSigmaRad = 0.05;
+    filter_.FixGauge(filter_.state().nav.T_world_imu, std::pow(kStartSigmaM, 2),
+                     std::pow(kStartSigmaRad, 2));
+  }
+  ObservedFrame last_frame = Replay(initialization, imu, placed_in_map);
+  UseFirstTracks(last_frame);
+  if (!placed_in_map) {
+    constexpr double kGaugeVariance = 1e-8;
+    filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance,
+                     kGaugeVariance);
+  }
+  last_clone_ns_ = filter_.state().nav.t_ns;
+  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
+  estimate_.is_keyframe = true;
+  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
+}
+
+ObservedFrame FilterBackend::Replay(const Initialization& initialization, const ImuBuffer& imu,
+                                    bool placed_in_map) {
+  ObservedFrame observed;
+  for (const InitialFrame* frame : SpreadFrames(initialization, options_.clones - 1)) {
+    const NavState& state = filter_.state().nav;
+    const bool is_first = frame->state.t_ns == state.t_ns;
+    if (!is_first) {
+      const ImuInterval readings = imu.Between(state.t_ns, frame->state.t_ns);
+      filter_.Propagate(
+          Propagate(Preintegrate(readings, calibration_.imu_noise, state.bias), state));
+    }
+    observed = CloneAndObserve(frame->tracks, imu);
+    if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_);
+    if (map_ && placed_in_map) {
+      if (is_first) map_->LockOn(filter_, FrameForMap(frame->tracks));
+      map_->Update(filter_, FrameForMap(frame->tracks), observed, model_);
+    }
+    tracks_.Add(observed);
+  }
+  return observed;
+}
+
+void FilterBackend::UseFirstTracks(ObservedFrame& last_frame) {
+  const int all_clones = static_cast<int>(filter_.state().clones.size());
+  // The tracking noise is not known yet: measure it after a trial that assumes much of it.
+  constexpr double kTrialSigmaPx = 2;
+  model_.pixel_sigma_px = std::max(kTrialSigmaPx, least_pixel_sigma_px_);
+  KalmanFilter trial = filter_;
+  std::vector<FinishedPoint> ignored;
+  TrackUpdater(tracks_).Update(trial, model_, all_clones, ignored);
+  model_.typical_inverse_depth = MedianInverseDepth(trial).value_or(model_.typical_inverse_depth);
+  const double sigma_px = tracks_.MeasureNoise(trial.state(), model_).value_or(kTrialSigmaPx);
+  model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(sigma_px, kTrialSigmaPx));
+
+  tracks_.CheckAgreement(filter_.state(), last_frame, model_);
+  CountFeatures(last_frame);
+  tracks_.Update(filter_, model_, all_clones, finished_);
+}
+
+}  // namespace haltere

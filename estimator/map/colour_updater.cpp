@@ -1,0 +1,83 @@
+#include "haltere/estimator/map/colour_updater.h"
+
+#include <algorithm>
+
+#include "haltere/estimator/map/colour_sampling.h"
+
+namespace haltere {
+
+double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
+                    const Image& image) {
+  constexpr std::size_t kFewestPoints = 10;
+  std::vector<float> ratios;
+  for (const ColouredPoint* point : points) {
+    const std::optional<Vec2> pixel = camera.Project(point->p_world.cast<double>());
+    if (!point->HasColour() || !pixel || !camera.Sees(*pixel)) continue;
+    ratios.push_back((Luma(SampleColour(image, pixel->cast<float>()).rgb) + 1) /
+                     (std::max(0.0F, Luma(point->rgb)) + 1));
+  }
+  if (ratios.size() < kFewestPoints) return 1;
+  const auto median = ratios.begin() + std::ssize(ratios) / 2;
+  std::nth_element(ratios.begin(), median, ratios.end());
+  return *median;
+}
+
+void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,
+                       const std::vector<const ColouredPoint*>& points,
+                       const ColourComparison& comparison) {
+  filter.Update([&](const FilterState& state) {
+    const MapCamera camera = frame.CameraAt(state);
+    Linearization blocks;
+    for (const ColouredPoint* point : points) {
+      if (auto block = MapColourResidual(state, camera, *point, comparison)) {
+        block->ApplyHuberWeight();
+        blocks.push_back(std::move(*block));
+      }
+    }
+    return blocks.empty() ? blocks : Linearization{Compress(blocks)};
+  });
+}
+
+void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& map,
+                 ColourComparison comparison) {
+  constexpr std::size_t kFewestPoints = 500, kWantedPoints = 4000;
+  const std::vector<VisiblePoint> visible = FindVisiblePoints(map, frame.CameraAt(filter.state()));
+  std::vector<const ColouredPoint*> points;
+  for (std::size_t i = 0; i < visible.size(); i += visible.size() / kWantedPoints + 1) {
+    if (map[visible[i].handle].HasColour()) points.push_back(&map[visible[i].handle]);
+  }
+  if (points.size() < kFewestPoints) return;
+
+  constexpr int kNarrowestPx = 20;
+  std::vector<Image> pyramid = {*frame.image};
+  while (std::min(pyramid.back().width, pyramid.back().height) >= 2 * kNarrowestPx) {
+    pyramid.push_back(HalveImage(pyramid.back()));
+  }
+  comparison.gain = ExposureGain(points, frame.CameraAt(filter.state()), *frame.image);
+  for (; !pyramid.empty(); pyramid.pop_back()) {
+    // Every level shows the same scene. Each is trusted far less than the next, which overrules it.
+    constexpr double kSharpSigmaGrey = 100;
+    comparison.image = &pyramid.back();
+    comparison.image_scale = std::exp2(1 - static_cast<double>(pyramid.size()));
+    comparison.image_sigma_grey = kSharpSigmaGrey / std::sqrt(comparison.image_scale);
+    UpdateWithColours(filter, frame, points, comparison);
+  }
+}
+
+void ColourPoints(const std::vector<VisiblePoint>& visible, const ColourComparison& comparison,
+                  double pixels_per_radian, VoxelMap& map) {
+  const auto image_variance = static_cast<float>(std::pow(comparison.image_sigma_grey, 2));
+  const auto sigma_px_m = static_cast<float>(comparison.point_sigma_m * pixels_per_radian);
+  for (const auto& [handle, pixel, distance_m] : visible) {
+    const ColourSample seen = SampleColour(*comparison.image, pixel);
+    const float sigma_px = sigma_px_m / distance_m;
+    const float variance = image_variance + sigma_px * sigma_px * seen.d_pixel.squaredNorm() / 3;
+    if (comparison.image->rgb.empty()) {
+      map[handle].FuseGrey(seen.rgb[0], variance, comparison.t_s, comparison.colour_walk_grey);
+    } else {
+      map[handle].FuseColour(seen.rgb, variance, comparison.t_s, comparison.colour_walk_grey);
+    }
+  }
+}
+
+}  // namespace haltere

@@ -1,0 +1,74 @@
+#include "haltere/estimator/map/map_residuals.h"
+
+#include "haltere/estimator/map/colour_sampling.h"
+
+namespace haltere {
+namespace {
+
+// `terms` holds the Jacobians for the pose (6) and the intrinsics (4), then the residual.
+template <int Rows>
+ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, 11>& terms,
+                               const Mat<Rows>& covariance) {
+  Mat<Rows + 11, Rows> system;
+  system << covariance, terms.transpose();
+  FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + 11, Rows));
+  ResidualBlock block(
+      system.row(Rows + 10).transpose(),
+      {{FilterState::CloneColumn(state.clones.back().slot), 6}, {FilterState::kIntrinsics, 4}});
+  block.jacobian = system.template middleRows<10>(Rows).transpose();
+  return block;
+}
+
+}  // namespace
+
+ResidualBlock MapReprojectionResidual(const FilterState& state, const Vec3& p_world,
+                                      const Mat3& point_covariance,
+                                      const CloneObservation& observation, double pixel_sigma_px) {
+  const Pose& T_world_cam = state.clones.back().T_world_cam;
+  const Mat3 R_cam_world = T_world_cam.rotation.conjugate().toRotationMatrix();
+  const Vec3 ray_world = p_world - T_world_cam.position;
+  Mat<2, 3> d_ray;
+  const Vec2 residual = ReprojectionResidual(observation.measured, R_cam_world * ray_world, &d_ray);
+  const Mat<2, 3> d_point = d_ray * R_cam_world;
+  Mat<2, 11> terms;
+  terms << -d_point, d_point * Hat(ray_world), IntrinsicsJacobian(observation.normalized),
+      residual + IntrinsicsShift(state, observation);
+  return WhitenedMapBlock<2>(state, terms,
+                             pixel_sigma_px * pixel_sigma_px * Mat2::Identity() +
+                                 d_point * point_covariance * d_point.transpose());
+}
+
+std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const MapCamera& camera,
+                                               const ColouredPoint& point,
+                                               const ColourComparison& comparison) {
+  const Vec3 p_world = point.p_world.cast<double>();
+  Mat<2, 3> d_point;
+  const std::optional<Vec2> projected = camera.Project(p_world, &d_point);
+  if (!point.HasColour() || !projected || !camera.Sees(*projected)) return std::nullopt;
+  const Vec<4>& intrinsics = camera.model().intrinsics();
+  const Vec2 normalized = (*projected - intrinsics.tail<2>()).cwiseQuotient(intrinsics.head<2>());
+  const Vec2 pixel =
+      *projected + IntrinsicsJacobian(normalized) * (state.intrinsics[0] - intrinsics);
+  const ColourSample seen = SampleColour(
+      *comparison.image, ((pixel.array() + 0.5) * comparison.image_scale - 0.5).cast<float>());
+
+  const bool grey = comparison.image->rgb.empty();
+  const Vec3 stored = grey ? Vec3(Vec3::Constant(Luma(point.rgb))) : point.rgb.cast<double>();
+  const Mat<3, 2> gradient = comparison.image_scale * seen.d_pixel.cast<double>();
+  Mat<3, 11> terms;
+  terms << gradient * camera.PoseJacobian(p_world, d_point),
+      gradient * IntrinsicsJacobian(normalized), seen.rgb.cast<double>() - comparison.gain * stored;
+
+  const Mat3 d_position = gradient * d_point;
+  const double colour_variance =
+      std::pow(comparison.gain, 2) *
+          point.ColourVarianceAt(comparison.t_s, comparison.colour_walk_grey) +
+      std::pow(comparison.image_sigma_grey, 2);
+  const Mat3 covariance =
+      colour_variance * Mat3::Identity() +
+      std::pow(comparison.point_sigma_m, 2) * d_position * d_position.transpose();
+  if (grey) return WhitenedMapBlock<1>(state, terms.topRows<1>(), covariance.topLeftCorner<1, 1>());
+  return WhitenedMapBlock<3>(state, terms, covariance);
+}
+
+}  // namespace haltere

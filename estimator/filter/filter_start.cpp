@@ -5,13 +5,14 @@
 namespace haltere {
 namespace {
 
-VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras) {
-  constexpr double kTiltRad = 0.05, kSpeedMps = 0.5, kGyroBias = 0.03, kAccelBias = 0.1;
+VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras,
+                 double accel_bias_sigma_mps2) {
+  constexpr double kTiltRad = 0.05, kSpeedMps = 0.5, kGyroBias = 0.03;
   VecX sigmas = VecX::Zero(FilterState::kClones);
   sigmas.segment<2>(NavState::kRotation).setConstant(kTiltRad);
   sigmas.segment<3>(NavState::kVelocity).setConstant(kSpeedMps);
   sigmas.segment<3>(NavState::kGyroBias).setConstant(kGyroBias);
-  sigmas.segment<3>(NavState::kAccelBias).setConstant(kAccelBias);
+  sigmas.segment<3>(NavState::kAccelBias).setConstant(accel_bias_sigma_mps2);
   for (int camera = 0; camera < cameras; ++camera) {
     if (calibrate.extrinsics) {
       sigmas.segment<6>(camera == 0 ? FilterState::kExtrinsic : FilterState::kStereo)
@@ -42,7 +43,9 @@ KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& in
     state.intrinsics[camera] = calibration.cameras[camera].model.intrinsics();
   }
   return {std::move(state),
-          StartSigmas(options.calibrate, cameras).cwiseAbs2().asDiagonal(),
+          StartSigmas(options.calibrate, cameras, initialization.accel_bias_sigma_mps2)
+              .cwiseAbs2()
+              .asDiagonal(),
           options.filter.landmarks,
           {options.filter.iterations, options.filter.invariant_error}};
 }

@@ -5,7 +5,6 @@
 
 #include "haltere/feature_tracker/corner_detector.h"
 #include "haltere/feature_tracker/optical_flow.h"
-#include "haltere/feature_tracker/two_view_geometry.h"
 
 namespace haltere {
 namespace {
@@ -18,17 +17,6 @@ constexpr double kReplenishBelowShare = 0.92;
 
 Pyramid MakePyramid(const TrackerOptions& options, const CameraModel& model) {
   return {model.width(), model.height(), std::max(options.pyramid_levels, kCornerLevel + 1)};
-}
-
-std::vector<BearingPair> BearingsOfMoved(const std::vector<Track>& tracks,
-                                         const std::vector<std::optional<Track>>& moved) {
-  std::vector<BearingPair> pairs;
-  pairs.reserve(tracks.size());
-  for (std::size_t i = 0; i < tracks.size(); ++i) {
-    if (const std::optional<Track>& track = moved[i])
-      pairs.push_back({tracks[i].bearing, track->bearing});
-  }
-  return pairs;
 }
 
 }  // namespace
@@ -50,27 +38,34 @@ void CameraTracker::Follow(const ImagePtr& image, double dt_s,
   }
   if (tracks_.empty()) {
     predictor_ = {};
+    slide_detector_ = {};
+    lost_spots_ = {};
     return;
   }
   std::optional<Vec3> rate_cam;
   if (gyro_rate) rate_cam = camera_.T_imu_cam.rotation.conjugate() * *gyro_rate;
-  const std::vector<Quat> guesses = predictor_.Predict(dt_s, rate_cam);
-
-  // Most features are right where they are expected. The others get wider and wider searches.
   MovedTracks moved(tracks_.size());
-  SearchMissing(guesses.front(), dt_s, true, moved);
-  for (const Quat& guess : guesses) {
-    if (2 * BearingsOfMoved(tracks_, moved).size() > tracks_.size()) break;
-    SearchMissing(guess, dt_s, false, moved);
-  }
-  const Quat R_new_old = FitImageRotation(BearingsOfMoved(tracks_, moved), guesses.front());
-  SearchMissing(R_new_old, dt_s, false, moved);
-
+  const Quat R_new_old = Search(predictor_.Predict(dt_s, rate_cam), dt_s, moved);
   predictor_.Observe(dt_s, rate_cam, R_new_old);
-  KeepConsistent(R_new_old, dt_s, moved);
+  std::vector<Track> survivors = ConsistentTracks(R_new_old, dt_s, std::move(moved));
+  RememberLosses(survivors, R_new_old, dt_s);
+  tracks_ = std::move(survivors);
 }
 
-void CameraTracker::SearchMissing(const Quat& R_new_old, double dt_s, bool nearby,
+// Most features are right where they are expected, and show where to look for the others.
+Quat CameraTracker::Search(const std::vector<Quat>& guesses, double dt_s,
+                           MovedTracks& moved) const {
+  SearchMissing(guesses.front(), dt_s, Reach::kNearby, moved);
+  for (const Quat& guess : guesses) {
+    if (2 * BearingPairs(moved).size() > tracks_.size()) break;
+    SearchMissing(guess, dt_s, Reach::kWide, moved);
+  }
+  Quat R_new_old = FitImageRotation(BearingPairs(moved), guesses.front());
+  SearchMissing(R_new_old, dt_s, Reach::kWide, moved);
+  return R_new_old;
+}
+
+void CameraTracker::SearchMissing(const Quat& R_new_old, double dt_s, Reach reach,
                                   MovedTracks& moved) const {
   const Mat3 rotation = R_new_old.toRotationMatrix();
   std::vector<std::size_t> sought;
@@ -86,9 +81,12 @@ void CameraTracker::SearchMissing(const Quat& R_new_old, double dt_s, bool nearb
     sought.push_back(i);
     queries.push_back({track.warp.pixel, *guess});
   }
+  const bool nearby = reach == Reach::kNearby;
   const int levels =
       nearby ? std::min(kNearbyLevels, options_.pyramid_levels) : options_.pyramid_levels;
-  const FlowResults results = CheckedFlow(options_, previous_pyramid_, pyramid_, queries, levels);
+  // Where the prediction and the first patch both vouch for a match, the way back adds nothing.
+  const auto flow = nearby && options_.affine_refinement ? Flow : CheckedFlow;
+  const FlowResults results = flow(options_, previous_pyramid_, pyramid_, queries, levels);
   for (std::size_t k = 0; k < sought.size(); ++k) {
     const std::optional<Vec2>& found = results[k];
     const Warp& guess = queries[k].guess;
@@ -97,11 +95,23 @@ void CameraTracker::SearchMissing(const Quat& R_new_old, double dt_s, bool nearb
   }
 }
 
-void CameraTracker::KeepConsistent(const Quat& R_new_old, double dt_s, MovedTracks& moved) {
-  const std::vector<BearingPair> pairs = BearingsOfMoved(tracks_, moved);
-  const std::vector<bool> is_inlier =
-      FindEpipolarInliers(pairs, options_.max_epipolar_px / camera_.model.PixelsPerRadian());
-  tracks_.clear();
+std::vector<BearingPair> CameraTracker::BearingPairs(const MovedTracks& moved) const {
+  std::vector<BearingPair> pairs;
+  pairs.reserve(tracks_.size());
+  for (std::size_t i = 0; i < tracks_.size(); ++i) {
+    if (const std::optional<Track>& track = moved[i])
+      pairs.push_back({tracks_[i].bearing, track->bearing});
+  }
+  return pairs;
+}
+
+std::vector<Track> CameraTracker::ConsistentTracks(const Quat& R_new_old, double dt_s,
+                                                   MovedTracks moved) {
+  const double max_angle = options_.max_epipolar_px / camera_.model.PixelsPerRadian();
+  const std::vector<BearingPair> pairs = BearingPairs(moved);
+  const std::vector<bool> is_inlier = FindEpipolarInliers(pairs, max_angle);
+  std::vector<Track> survivors;
+  survivors.reserve(options_.max_features);
   std::size_t next_pair = 0;
   for (std::optional<Track>& track : moved) {
     if (!track) continue;
@@ -109,8 +119,21 @@ void CameraTracker::KeepConsistent(const Quat& R_new_old, double dt_s, MovedTrac
     const std::optional<Vec2> if_far = camera_.model.Project(R_new_old * pairs[pair].from);
     if (!is_inlier[pair] || !if_far) continue;
     track->parallax_rate = (track->warp.pixel - *if_far) / dt_s;
-    tracks_.push_back(std::move(*track));
+    survivors.push_back(std::move(*track));
   }
+  slide_detector_.DropSliding(max_angle, survivors);
+  return survivors;
+}
+
+void CameraTracker::RememberLosses(const std::vector<Track>& survivors, const Quat& R_new_old,
+                                   double dt_s) {
+  // When most tracks end together, the image is to blame and not the spots.
+  if (2 * survivors.size() > tracks_.size()) {
+    for (const Track& track : tracks_) {
+      if (FindTrack(survivors, track.id) == nullptr) lost_spots_.Add(track);
+    }
+  }
+  lost_spots_.Advance(camera_.model, R_new_old, dt_s);
 }
 
 void CameraTracker::Replenish(TrackId& next_id) {
@@ -121,9 +144,13 @@ void CameraTracker::Replenish(TrackId& next_id) {
   std::vector<Vec2> existing;
   existing.reserve(tracks_.size());
   for (const Track& track : tracks_) existing.push_back(track.warp.pixel);
-  for (const Vec2& corner : DetectCorners(options_, camera_, pyramid_, existing)) {
-    tracks_.push_back(
-        StartTrack(next_id++, camera_.model, pyramid_, corner, options_.affine_refinement));
+  for (const Vec2& corner :
+       DetectCorners(options_, camera_, pyramid_, existing, lost_spots_.Pixels())) {
+    if (std::optional<Track> track =
+            StartTrack(next_id, camera_, pyramid_, corner, options_.affine_refinement)) {
+      tracks_.push_back(std::move(*track));
+      ++next_id;
+    }
   }
 }
 

@@ -4,10 +4,13 @@
 #include <vector>
 
 #include "haltere/core/calibration.h"
+#include "haltere/feature_tracker/lost_spots.h"
 #include "haltere/feature_tracker/pyramid.h"
 #include "haltere/feature_tracker/rotation_predictor.h"
+#include "haltere/feature_tracker/slide_detector.h"
 #include "haltere/feature_tracker/track.h"
 #include "haltere/feature_tracker/tracker_options.h"
+#include "haltere/feature_tracker/two_view_geometry.h"
 
 namespace haltere {
 
@@ -31,11 +34,16 @@ class CameraTracker {
   const std::vector<Track>& tracks() const { return tracks_; }
 
  private:
+  enum class Reach { kNearby, kWide };
   /// For each track, where it has moved.
   using MovedTracks = std::vector<std::optional<Track>>;
 
-  void SearchMissing(const Quat& R_new_old, double dt_s, bool nearby, MovedTracks& moved) const;
-  void KeepConsistent(const Quat& R_new_old, double dt_s, MovedTracks& moved);
+  /// Returns the image's rotation.
+  Quat Search(const std::vector<Quat>& guesses, double dt_s, MovedTracks& moved) const;
+  void SearchMissing(const Quat& R_new_old, double dt_s, Reach reach, MovedTracks& moved) const;
+  std::vector<BearingPair> BearingPairs(const MovedTracks& moved) const;
+  std::vector<Track> ConsistentTracks(const Quat& R_new_old, double dt_s, MovedTracks moved);
+  void RememberLosses(const std::vector<Track>& survivors, const Quat& R_new_old, double dt_s);
 
   TrackerOptions options_;
   CameraCalibration camera_;
@@ -43,6 +51,8 @@ class CameraTracker {
   Pyramid previous_pyramid_;
   bool has_image_ = false;
   RotationPredictor predictor_;
+  SlideDetector slide_detector_;
+  LostSpots lost_spots_;
   std::vector<Track> tracks_;
 };
 

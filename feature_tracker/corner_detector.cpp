@@ -17,6 +17,7 @@ constexpr float kMinCornerScore = 1;
 // A cell with its even share of the features counts its corners as this much weaker.
 constexpr double kCrowdingPenalty = 16;
 constexpr double kMaxEvenShares = 3;
+constexpr double kAvoidedRadiusPx = 10;
 constexpr double kCornerMarginPx = ReferencePatch::kRadiusPx + 4;
 
 struct CornerCell {
@@ -97,7 +98,10 @@ bool IsInView(const CameraCalibration& camera, const Vec2& pixel, double radius_
 }
 
 std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalibration& camera,
-                                const Pyramid& pyramid, const std::vector<Vec2>& existing) {
+                                const Pyramid& pyramid, const std::vector<Vec2>& existing,
+                                const std::vector<Vec2>& avoided) {
+  CornerGrid avoided_grid(camera.model.width(), camera.model.height());
+  for (const Vec2& pixel : avoided) avoided_grid.Add(pixel);
   CornerGrid grid(camera.model.width(), camera.model.height());
   for (const Vec2& pixel : existing) grid.Add(pixel);
   const double even_share = std::max(1.0, static_cast<double>(options.max_features) / grid.size());
@@ -122,7 +126,8 @@ std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalib
     offers.pop();
     const Vec2 pixel = TakeStrongest(grid.cell(index).candidates);
     if (IsInView(camera, pixel, kCornerMarginPx) &&
-        !grid.HasFeatureNear(pixel, options.min_distance_px) && camera.model.Unproject(pixel)) {
+        !grid.HasFeatureNear(pixel, options.min_distance_px) &&
+        !avoided_grid.HasFeatureNear(pixel, kAvoidedRadiusPx) && camera.model.Unproject(pixel)) {
       grid.Add(pixel);
       corners.push_back(pixel);
     }

@@ -16,8 +16,10 @@ constexpr int kCornerLevel = 1;
 bool IsInView(const CameraCalibration& camera, const Vec2& pixel, double radius_px);
 
 /// Corners that bring the `existing` features up to options.max_features, the most valuable first.
-/// Strong corners and empty parts of the image are preferred; full parts are not searched.
+/// Strong corners and empty parts of the image are preferred; full parts are not searched. None
+/// lies close to an `avoided` pixel.
 std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalibration& camera,
-                                const Pyramid& pyramid, const std::vector<Vec2>& existing);
+                                const Pyramid& pyramid, const std::vector<Vec2>& existing,
+                                const std::vector<Vec2>& avoided);
 
 }  // namespace haltere

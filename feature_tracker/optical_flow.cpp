@@ -66,10 +66,15 @@ FlowResults NativeFlow(const Pyramid& from, const Pyramid& to,
   return results;
 }
 
+FlowResults Flow(const TrackerOptions& options, const Pyramid& from, const Pyramid& to,
+                 const std::vector<FlowQuery>& queries, int levels) {
+  return options.flow == FlowMethod::kNative ? NativeFlow(from, to, queries, levels)
+                                             : OpenCvFlow(from, to, queries, levels);
+}
+
 FlowResults CheckedFlow(const TrackerOptions& options, const Pyramid& from, const Pyramid& to,
                         const std::vector<FlowQuery>& queries, int levels) {
-  const auto flow = options.flow == FlowMethod::kNative ? NativeFlow : OpenCvFlow;
-  FlowResults results = flow(from, to, queries, levels);
+  FlowResults results = Flow(options, from, to, queries, levels);
   std::vector<FlowQuery> returns;
   returns.reserve(queries.size());
   for (std::size_t i = 0; i < queries.size(); ++i) {
@@ -80,7 +85,7 @@ FlowResults CheckedFlow(const TrackerOptions& options, const Pyramid& from, cons
           {*found, {queries[i].from + undo * (*found - queries[i].guess.pixel), undo}});
     }
   }
-  const FlowResults arrivals = flow(to, from, returns, levels);
+  const FlowResults arrivals = Flow(options, to, from, returns, levels);
   auto next_arrival = arrivals.begin();
   for (std::size_t i = 0; i < queries.size(); ++i) {
     if (!results[i]) continue;

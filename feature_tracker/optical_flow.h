@@ -25,7 +25,11 @@ FlowResults NativeFlow(const Pyramid& from, const Pyramid& to,
 FlowResults OpenCvFlow(const Pyramid& from, const Pyramid& to,
                        const std::vector<FlowQuery>& queries, int levels);
 
-/// By the method that `options` names, keeping the results that lead back to where they came from.
+/// By the method that `options` names.
+FlowResults Flow(const TrackerOptions& options, const Pyramid& from, const Pyramid& to,
+                 const std::vector<FlowQuery>& queries, int levels);
+
+/// The same, keeping the results that lead back to where they came from.
 FlowResults CheckedFlow(const TrackerOptions& options, const Pyramid& from, const Pyramid& to,
                         const std::vector<FlowQuery>& queries, int levels);
 

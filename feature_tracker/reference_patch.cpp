@@ -14,33 +14,34 @@ constexpr int kPatchPoints = ReferencePatch::kSize;
 static_assert(kPatchPoints % kPatchSizeMultiple == 0);
 using PatchValues = Eigen::Matrix<float, kPatchPoints, 1>;
 
-constexpr double kWeightSigmaPx = 5;
+constexpr int kMaxSquaredRadius = 61;
+constexpr double kWeightSigmaPx = 8;
 // The cost of a unit change in the warp's linear part, in squared grey levels.
-constexpr double kWarpStiffness = 30;
+constexpr double kWarpStiffness = 10;
 constexpr int kMaxAlignIterations = 8;
 constexpr double kLastAlignStepPx = 0.03;
 constexpr double kMaxAlignShiftPx = 1.5;
 constexpr double kMinGain = 0.1;
-constexpr int kBlurTerms = 3;
+constexpr double kMaxPointOffsetPx = 4;
 
 struct PatchPattern {
   PatchValues u, v;
   PatchValues root_weight;  ///< Its squares add up to one.
 };
 
+/// Every other pixel, as on a chessboard: after smoothing, the rest would add little.
 PatchPattern MakePatchPattern() {
-  constexpr int kSide = 2 * static_cast<int>(ReferencePatch::kRadiusPx);
-  constexpr double kRadius = ReferencePatch::kRadiusPx;
+  constexpr int kRadius = static_cast<int>(ReferencePatch::kRadiusPx);
   PatchPattern pattern{PatchValues::Zero(), PatchValues::Zero(), PatchValues::Zero()};
   int count = 0;
-  for (int row = 0; row < kSide; ++row) {
-    for (int column = 0; column < kSide; ++column) {
-      const Vec2 point(column + 0.5 - kRadius, row + 0.5 - kRadius);
-      if (point.norm() > kRadius) continue;
-      pattern.u[count] = static_cast<float>(point.x());
-      pattern.v[count] = static_cast<float>(point.y());
-      pattern.root_weight[count++] = static_cast<float>(
-          std::exp(-point.squaredNorm() / (4 * kWeightSigmaPx * kWeightSigmaPx)));
+  for (int v = -kRadius; v <= kRadius; ++v) {
+    for (int u = -kRadius; u <= kRadius; ++u) {
+      const int squared_radius = u * u + v * v;
+      if ((u + v) % 2 == 0 || squared_radius > kMaxSquaredRadius) continue;
+      pattern.u[count] = static_cast<float>(u);
+      pattern.v[count] = static_cast<float>(v);
+      pattern.root_weight[count++] =
+          static_cast<float>(std::exp(-squared_radius / (4 * kWeightSigmaPx * kWeightSigmaPx)));
     }
   }
   pattern.root_weight.normalize();
@@ -96,7 +97,7 @@ ReferencePatch::ReferencePatch(const Plane& plane, const Vec2& pixel) {
   basis_.col(kBlur + 1) = right + left - below - above;
   basis_.col(kBlur + 2) =
       shifted(1, 1) + shifted(-1, -1) - right - left - below - above + 2 * values;
-  for (int i = kBlurTerms; i < 3; ++i) basis_.col(kBlur + i).setZero();
+
   basis_.col(kAppearances) = along_u;
   basis_.col(kAppearances + 1) = along_v;
   basis_.col(kAppearances + 2) = along_u.cwiseProduct(pattern.u);
@@ -115,6 +116,27 @@ ReferencePatch::ReferencePatch(const Plane& plane, const Vec2& pixel) {
     }
   }
 
+  InvertHessian();
+}
+
+Vec2 ReferencePatch::MoveToSteadiestPoint() {
+  // The variance of the point q is (1, q)' * spread * (1, q).
+  Mat3 spread;
+  for (Eigen::Index row = 0; row < 3; ++row) {
+    for (Eigen::Index column = 0; column < 3; ++column) {
+      spread(row, column) = inverse_hessian_.block<2, 2>(2 * row, 2 * column).trace();
+    }
+  }
+  Vec2 point = -spread.bottomRightCorner<2, 2>().inverse() * spread.bottomLeftCorner<2, 1>();
+  if (point.norm() > kMaxPointOffsetPx) point *= kMaxPointOffsetPx / point.norm();
+  point_ = point.cast<float>();
+  basis_.middleCols<2>(kAppearances + 2) -= point_.x() * basis_.middleCols<2>(kAppearances);
+  basis_.middleCols<2>(kAppearances + 4) -= point_.y() * basis_.middleCols<2>(kAppearances);
+  InvertHessian();
+  return point;
+}
+
+void ReferencePatch::InvertHessian() {
   Eigen::Matrix<float, 6, 6> products;
   for (int i = 0; i < 6; ++i) {
     DotColumns(basis_.col(kAppearances).data(), basis_.col(kAppearances + i).data(),
@@ -126,7 +148,7 @@ ReferencePatch::ReferencePatch(const Plane& plane, const Vec2& pixel) {
   inverse_hessian_ = InverseByBlocks(hessian);
   prior_pull_ = kWarpStiffness * inverse_hessian_.rightCols<4>();
   const Mat2 shift = inverse_hessian_.topLeftCorner<2, 2>();
-  sigma_per_residual_ =
+  misfit_per_residual_ =
       std::sqrt(shift.trace() / 2 + std::hypot((shift(0, 0) - shift(1, 1)) / 2, shift(0, 1)));
 }
 
@@ -134,7 +156,9 @@ std::optional<PatchFit> ReferencePatch::Align(const Plane& plane, const Warp& gu
   const Mat2 guess_inverse = guess.linear.inverse();
   Warp warp = guess;
   for (int iteration = 0; iteration < kMaxAlignIterations; ++iteration) {
-    const PatchValues values = WeightedSamples(plane, warp.AtLevel(0));
+    const PatchPlacement centre = warp.AtLevel(0).Shifted(-point_.x(), -point_.y());
+    if (!plane.Contains(centre.x, centre.y, kRadiusPx)) break;
+    const PatchValues values = WeightedSamples(plane, centre);
     Eigen::Matrix<float, kColumns, 1> products;
     DotColumns(basis_.data(), values.data(), {products.data(), kColumns});
     const double gain = products[kGain] / (contrast_ + 1e-3);
@@ -152,7 +176,7 @@ std::optional<PatchFit> ReferencePatch::Align(const Plane& plane, const Warp& gu
       const double unexplained = (values - products[kOffset] * basis_.col(kOffset)).squaredNorm() -
                                  products.segment<kAppearances - 1>(kGain).squaredNorm();
       const double residual = std::sqrt(std::max(unexplained, 0.0));
-      return PatchFit{warp, residual, products[kGain], residual / gain * sigma_per_residual_};
+      return PatchFit{warp, residual, products[kGain], residual / gain * misfit_per_residual_};
     }
   }
   return std::nullopt;

@@ -18,11 +18,6 @@ constexpr int kRetryPeriodFrames = 5;
 // Fewer matches on their epipolar lines than this share mean that the calibration is off.
 constexpr double kMinCalibratedShare = 0.8;
 
-const Track* FindTrack(const std::vector<Track>& tracks, TrackId id) {
-  const auto found = std::ranges::lower_bound(tracks, id, {}, &Track::id);
-  return found != tracks.end() && found->id == id ? &*found : nullptr;
-}
-
 class StereoSearch {
  public:
   StereoSearch(const TrackerOptions& options, const CameraTracker& from, const CameraTracker& to)
@@ -51,10 +46,8 @@ class StereoSearch {
     for (std::size_t i = 0; i < asked.size(); ++i) {
       std::optional<Track> match;
       if (const std::optional<Vec2>& found = results[i]) {
-        Track unseen = *asked[i];
-        unseen.usual_residual = 0;
-        match =
-            ContinueTrack(unseen, to_.camera(), to_.pyramid(), {*found, queries[i].guess.linear});
+        match = ContinueTrack(*asked[i], to_.camera(), to_.pyramid(),
+                              {*found, queries[i].guess.linear});
       }
       if (match) {
         matches.push_back(std::move(*match));

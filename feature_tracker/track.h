@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <vector>
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/measurements.h"
@@ -18,12 +20,14 @@ struct Track {
   Vec2 parallax_rate = Vec2::Zero();
   /// Shared with the other camera, so that both follow the same point. Null without refinement.
   std::shared_ptr<const ReferencePatch> patch;
-  double usual_residual = 0;  ///< Of the patch's fits; 0 before the first.
 };
 
-/// A track at a corner. The pixel must have a bearing.
-Track StartTrack(TrackId id, const CameraModel& model, const Pyramid& pyramid, const Vec2& pixel,
-                 bool with_patch);
+/// The track with this id in a list sorted by id, or null.
+const Track* FindTrack(const std::vector<Track>& tracks, TrackId id);
+
+/// A track at a corner or a few pixels from it. Empty if that is out of view.
+std::optional<Track> StartTrack(TrackId id, const CameraCalibration& camera, const Pyramid& pyramid,
+                                const Vec2& corner, bool with_patch);
 
 /// The track in a new image, where an upright patch around it has been found at `found`. Empty if
 /// it has left the view or no longer looks like itself.

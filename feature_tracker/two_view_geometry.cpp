@@ -18,6 +18,8 @@ constexpr std::size_t kMinEpipolarPairs = 16;
 constexpr int kMinEpipolarSamples = 8;
 constexpr int kMaxEpipolarSamples = 100;
 constexpr double kEpipolarMissChance = 1e-3;
+// A rolling shutter or a poor lens model moves all points off their lines; then the limit widens.
+constexpr double kMinLimitPerMedian = 5;
 
 double SquaredEpipolarAngle(const BearingPair& pair, const Mat3& essential) {
   const Vec3 normal_in_to = essential * pair.from;
@@ -62,6 +64,15 @@ EpipolarConsensus FitAndScore(const std::vector<BearingPair>& pairs,
   return consensus;
 }
 
+double MedianEpipolarAngle(const std::vector<BearingPair>& pairs, const Mat3& matrix) {
+  std::vector<double> squares;
+  squares.reserve(pairs.size());
+  for (const BearingPair& pair : pairs) squares.push_back(SquaredEpipolarAngle(pair, matrix));
+  const auto middle = squares.begin() + std::ssize(squares) / 2;
+  std::ranges::nth_element(squares, middle);
+  return std::sqrt(*middle);
+}
+
 bool SampledEnough(int samples, std::size_t inliers, std::size_t pairs) {
   const double share = static_cast<double>(inliers) / static_cast<double>(pairs);
   return samples >= kMinEpipolarSamples &&
@@ -99,7 +110,9 @@ std::vector<bool> FindEpipolarInliers(const std::vector<BearingPair>& pairs, dou
     }
   }
   if (2 * best.inliers.size() < pairs.size()) return all;
-  return AgreeWithEssential(pairs, best.matrix, max_angle);
+  return AgreeWithEssential(
+      pairs, best.matrix,
+      std::max(max_angle, kMinLimitPerMedian * MedianEpipolarAngle(pairs, best.matrix)));
 }
 
 // Reweighted least squares for the sum of distances, which outliers and near points barely move.

@@ -19,6 +19,8 @@ using TileVector = hn::Vec<TileTag>;
 
 // Scores need two more pixels of gradients on each side, and maxima one more of scores.
 constexpr int kTileApron = 3;
+// The mean squared gradient above which errors of the patch model outweigh the sensor's noise.
+constexpr float kContrastKnee = 30;
 constexpr int kTileColumns = kCornerTileSide + 8;
 constexpr int kTileRows = kCornerTileSide + 2 * kTileApron;
 using TileArray = std::array<float, static_cast<std::size_t>(kTileColumns) * (kTileRows + 1)>;
@@ -64,8 +66,8 @@ HWY_INLINE void SumWindow(TileArray& values, std::ptrdiff_t step, int rows) {
   }
 }
 
-void SmallerEigenvalues(const GradientProducts& sums, int rows, TileArray& scores) {
-  // Differences span two pixels, the window's weights add up to 81, and the root is of twice it.
+void ScoreCorners(const GradientProducts& sums, int rows, TileArray& scores) {
+  // Differences span two pixels, the weights add up to 81, and eigenvalues are (trace +- root) / 2.
   constexpr float kScale = Plane::kGreyPerUnit * Plane::kGreyPerUnit / (4 * 81 * 2);
   const TileTag d;
   for (int i = 0; i < rows * kTileColumns; i += static_cast<int>(hn::Lanes(d))) {
@@ -74,7 +76,10 @@ void SmallerEigenvalues(const GradientProducts& sums, int rows, TileArray& score
     const TileVector twice_xy = hn::Mul(hn::Set(d, 2), hn::LoadU(d, &sums.xy[i]));
     const TileVector gap = hn::Sub(xx, yy);
     const TileVector root = hn::Sqrt(hn::MulAdd(gap, gap, hn::Mul(twice_xy, twice_xy)));
-    hn::StoreU(hn::Mul(hn::Set(d, kScale), hn::Sub(hn::Add(xx, yy), root)), d, &scores[i]);
+    const TileVector smaller = hn::Mul(hn::Set(d, kScale), hn::Sub(hn::Add(xx, yy), root));
+    const TileVector noise =
+        hn::MulAdd(hn::Set(d, kScale / kContrastKnee), hn::Add(xx, yy), hn::Set(d, 1));
+    hn::StoreU(hn::Div(smaller, noise), d, &scores[i]);
   }
 }
 
@@ -95,7 +100,7 @@ void FindCornersKernel(const Plane& plane, int left, int top, float min_score,
     SumWindow(*values, 1, height + 2);
   }
   TileArray scores;
-  SmallerEigenvalues(products, height + 2, scores);
+  ScoreCorners(products, height + 2, scores);
   for (int y = 0; y < height; ++y) {
     for (int x = 0; x < width; x += static_cast<int>(hn::Lanes(d))) {
       const float* at = &scores[(y + 1) * kTileColumns + x + 1];

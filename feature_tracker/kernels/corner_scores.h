@@ -11,7 +11,8 @@ constexpr int kCornerTileSide = 32;
 struct Corner {
   int x = 0;
   int y = 0;
-  /// The mean squared gradient in its weakest direction (Shi and Tomasi), in grey levels per pixel.
+  /// The mean squared gradient in its weakest direction (Shi and Tomasi), in grey levels per pixel,
+  /// discounted for high contrast. So among strong corners, the one least like an edge wins.
   float score = 0;
 };
 

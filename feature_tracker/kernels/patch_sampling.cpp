@@ -60,7 +60,24 @@ void SamplePatchKernel(Plane plane, PatchPlacement at, std::span<const float> us
 
 void DotRowsKernel(const float* rows, std::span<const float> values, std::span<float> products) {
   const PatchTag d;
-  for (float& product : products) {
+  const std::size_t size = values.size();
+  std::size_t k = 0;
+  // Three sums at once hide the latency of each.
+  for (; k + 3 <= products.size(); k += 3, rows += 3 * size) {
+    PatchVector first = hn::Zero(d);
+    PatchVector second = hn::Zero(d);
+    PatchVector third = hn::Zero(d);
+    for (std::size_t i = 0; i < size; i += hn::Lanes(d)) {
+      const PatchVector value = hn::LoadU(d, &values[i]);
+      first = hn::MulAdd(hn::LoadU(d, rows + i), value, first);
+      second = hn::MulAdd(hn::LoadU(d, rows + size + i), value, second);
+      third = hn::MulAdd(hn::LoadU(d, rows + 2 * size + i), value, third);
+    }
+    products[k] = hn::GetLane(hn::SumOfLanes(d, first));
+    products[k + 1] = hn::GetLane(hn::SumOfLanes(d, second));
+    products[k + 2] = hn::GetLane(hn::SumOfLanes(d, third));
+  }
+  for (float& product : products.subspan(k)) {
     PatchVector sum = hn::Zero(d);
     for (std::size_t i = 0; i < values.size(); i += hn::Lanes(d)) {
       sum = hn::MulAdd(hn::LoadU(d, rows + i), hn::LoadU(d, &values[i]), sum);

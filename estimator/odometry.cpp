@@ -7,6 +7,7 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/estimator/estimator.h"
+#include "haltere/estimator/smoother/smoother.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
 namespace haltere {
@@ -62,11 +63,14 @@ class Odometry::Implementation {
       : given_(CheckedSelection(options, calibration)),
         tracker_(options.tracker, given_),
         estimator_(options, WithInflatedNoise(given_, options.noise.imu_inflation),
-                   std::move(map)) {}
+                   std::move(map)) {
+    if (options.smooth) smoother_.emplace(options, estimator_.calibration());
+  }
 
   std::vector<FrameEstimate> AddImu(const ImuSample& sample) {
     imu_.Add(sample);
     tracker_.AddImu(sample);
+    if (smoother_) smoother_->AddImu(sample);
     return ProcessWhatIsReady();
   }
 
@@ -87,6 +91,11 @@ class Odometry::Implementation {
   }
 
   Estimator& estimator() { return estimator_; }
+
+  std::vector<NavState> Smooth() const {
+    if (!smoother_) throw InputError("Smooth() needs the option smooth=true");
+    return smoother_->Smooth(estimator_.calibration());
+  }
 
   Calibration calibration() const {
     Calibration current = estimator_.calibration();
@@ -122,9 +131,10 @@ class Odometry::Implementation {
       const TimeNs t_ns = OnImuClock(tracked_.front().t_ns);
       if (!imu_.Reaches(t_ns)) break;
       if (t_ns < imu_.samples().front().t_ns) continue;
-      if (const auto estimate = estimator_.Process(tracked_.front(), t_ns, imu_)) {
-        estimates.push_back(*estimate);
-      }
+      const std::optional<FrameEstimate> estimate =
+          estimator_.Process(tracked_.front(), t_ns, imu_);
+      if (estimate) estimates.push_back(*estimate);
+      if (smoother_) smoother_->AddFrame(tracked_.front(), t_ns, estimate);
       last_processed_ns_ = t_ns;
       imu_.DropBefore(t_ns - kImuHistoryNs);
     }
@@ -134,6 +144,7 @@ class Odometry::Implementation {
   Calibration given_;
   FeatureTracker tracker_;
   Estimator estimator_;
+  std::optional<Smoother> smoother_;
   ImuBuffer imu_;
   std::deque<Frame> untracked_;
   std::deque<TrackedFrame> tracked_;
@@ -162,6 +173,8 @@ std::vector<FrameEstimate> Odometry::AddTracks(TrackedFrame tracks) {
 std::vector<MapPoint> Odometry::TakeMapPoints(bool finish) {
   return implementation_->estimator().TakeMapPoints(finish);
 }
+
+std::vector<NavState> Odometry::Smooth() const { return implementation_->Smooth(); }
 
 const OdometryStatus& Odometry::status() const { return implementation_->estimator().status(); }
 

@@ -4,6 +4,7 @@
 #include "haltere/estimator/filter/filter_options.h"
 #include "haltere/estimator/map/map_options.h"
 #include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/smoother/smoother_options.h"
 #include "haltere/estimator/window/window_options.h"
 #include "haltere/feature_tracker/tracker_options.h"
 #include "haltere/initialization/initializer_options.h"
@@ -24,6 +25,7 @@ struct OdometryOptions {
   WindowOptions window;
   FilterOptions filter;
   MapOptions map;
+  SmootherOptions smoother;
 
   void Declare(OptionTable& table) {
     table.AddChoice("backend", backend, {"window", "filter"},
@@ -38,6 +40,7 @@ struct OdometryOptions {
     table.AddGroup("window", window);
     table.AddGroup("filter", filter);
     table.AddGroup("map", map);
+    table.AddGroup("smoother", smoother);
   }
 };
 

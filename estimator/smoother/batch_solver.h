@@ -1,0 +1,31 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/smoother/batch.h"
+
+namespace haltere {
+
+/// Holds one keyframe near the pose that it has before the solve.
+struct PoseTether {
+  int keyframe = 0;
+  Vec6 weights = Vec6::Zero();  ///< Inverse sigmas, in the order of Pose::Plus.
+};
+
+struct BatchSolveSettings {
+  int iterations = 0;
+  double least_pixel_sigma_px = 0;
+  std::vector<PoseTether> tethers;  ///< They must fix position and yaw.
+  OnlineCalibrationOptions calibrate = {.extrinsics = false, .time_offset = false};
+  /// The mean of the priors on what is calibrated. Needed if anything is.
+  const Calibration* expected = nullptr;
+  /// For revisits that have yet to pull the drift out: a loss that stays convex.
+  bool trust_revisits = false;
+};
+
+/// Visual-inertial bundle adjustment on Ceres. It first sets the batch's pixel sigma from the
+/// residuals, so that the robust loss tightens from one call to the next.
+void SolveBatch(const BatchSolveSettings& settings, Batch& batch);
+
+}  // namespace haltere

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "haltere/core/imu_buffer.h"
+#include "haltere/core/state.h"
+#include "haltere/estimator/smoother/smoother_options.h"
+
+namespace haltere {
+
+struct RecordedKeyframe {
+  TrackedFrame tracks;  ///< Only a hub has an image, that of the first camera.
+  /// The causal estimate. Empty while there was none, and shortly before it was lost.
+  std::optional<NavState> causal;
+  bool looks_at_rest = false;  ///< Ever since the previous keyframe.
+  bool is_hub = false;
+};
+
+/// What the smoother keeps of a run: all IMU samples and frame stamps, the features of evenly
+/// spaced keyframes, and a bounded number of hubs spread among those.
+class Recording {
+ public:
+  explicit Recording(const SmootherOptions& options) : options_(options) {}
+
+  void AddImu(const ImuSample& sample) { imu_.Add(sample); }
+  void AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
+                bool looks_at_rest);
+
+  const ImuBuffer& imu() const { return imu_; }
+  const std::vector<TimeNs>& stamps_ns() const { return stamps_ns_; }
+  /// The first and the newest frame are always among them.
+  const std::vector<RecordedKeyframe>& keyframes() const { return keyframes_; }
+
+ private:
+  void ForgetEstimatesBeforeLoss();
+  void ConsiderNewestAsHub();
+  void DropMostCrowdedHub();
+
+  SmootherOptions options_;
+  ImuBuffer imu_;
+  std::vector<TimeNs> stamps_ns_;
+  std::vector<RecordedKeyframe> keyframes_;
+  bool newest_is_provisional_ = false;
+  std::vector<std::size_t> hubs_;
+};
+
+}  // namespace haltere

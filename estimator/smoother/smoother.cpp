@@ -1,0 +1,98 @@
+#include "haltere/estimator/smoother/smoother.h"
+
+#include <algorithm>
+
+#include <glog/logging.h>
+
+#include "haltere/estimator/smoother/batch_landmarks.h"
+#include "haltere/estimator/smoother/batch_solver.h"
+#include "haltere/estimator/smoother/first_guess.h"
+#include "haltere/estimator/smoother/revisits.h"
+#include "haltere/factors/preintegrator.h"
+
+namespace haltere {
+namespace {
+
+// Keeps the world frame of the causal trajectory's first pose.
+PoseTether GaugeAt(int keyframe) {
+  constexpr double kFirmly = 1e3;
+  PoseTether tether{keyframe};
+  tether.weights << kFirmly, kFirmly, kFirmly, 0, 0, kFirmly;
+  return tether;
+}
+
+void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Batch& batch) {
+  const auto solve = [&](int iterations, bool trust_revisits) {
+    settings.iterations = iterations;
+    settings.trust_revisits = trust_revisits;
+    SolveBatch(settings, batch);
+  };
+  GatherLandmarks(batch);
+  TriangulateLandmarks(batch);
+  solve(4, false);
+  for (int round = 0; round < 1 && options.match_revisits; ++round) {
+    const int revisits = MatchRevisits(batch);
+    VLOG(1) << revisits << " revisits";
+    if (revisits > 0) solve(4, true);
+  }
+  if (options.remove_outliers) RemoveBatchOutliers(batch);
+  solve(6, false);
+}
+
+// The IMU gives the shape between two keyframes, and its small miss at the second is spread evenly.
+std::vector<NavState> StatesOfAllFrames(const Batch& batch, const std::vector<TimeNs>& stamps_ns) {
+  std::vector<NavState> states = {batch.states.front()};
+  const TimeNs offset_ns = states.front().t_ns - stamps_ns.front();
+  for (const NavState& end : std::span(batch.states).subspan(1)) {
+    const std::size_t first = states.size();
+    const NavState start = states.back();
+    Preintegrator preintegrator(batch.calibration.imu_noise, start.bias);
+    while (states.back().t_ns < end.t_ns) {
+      preintegrator.Add(
+          batch.imu->Between(states.back().t_ns, stamps_ns[states.size()] + offset_ns));
+      states.push_back(preintegrator.result().Predict(start));
+    }
+    const Vec<NavState::kSize> miss = end.Minus(states.back());
+    for (NavState& state : std::span(states).subspan(first)) {
+      state = state.Plus(miss *
+                         (ToSeconds(state.t_ns - start.t_ns) / ToSeconds(end.t_ns - start.t_ns)));
+    }
+  }
+  return states;
+}
+
+}  // namespace
+
+Smoother::Smoother(const OdometryOptions& options, const Calibration& given)
+    : options_(options),
+      given_(given),
+      standstill_(options.initializer.standstill, given),
+      recording_(options.smoother) {}
+
+void Smoother::AddFrame(const TrackedFrame& tracks, TimeNs t_ns,
+                        const std::optional<FrameEstimate>& estimate) {
+  recording_.AddFrame(tracks, estimate ? std::optional(estimate->state) : std::nullopt,
+                      standstill_.AddFrame(tracks, t_ns, recording_.imu()));
+}
+
+std::vector<NavState> Smoother::Smooth(const Calibration& current) const {
+  const std::vector<RecordedKeyframe>& keyframes = recording_.keyframes();
+  const auto first_estimated = std::ranges::find_if(
+      keyframes, [](const RecordedKeyframe& keyframe) { return keyframe.causal.has_value(); });
+  if (first_estimated == keyframes.end()) return {};
+
+  // What the start-up searches replaced says nothing about the truth.
+  Calibration expected = options_.initializer.extrinsic_rotation_known ? given_ : current;
+  expected.time_offset_s = current.time_offset_s;
+  Batch batch{keyframes, &recording_.imu(), current};
+  GuessStates(options_.noise.pixel_sigma_px, batch);
+  AdjustBatch(options_.smoother,
+              {.least_pixel_sigma_px = options_.noise.pixel_sigma_px,
+               .tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
+               .calibrate = options_.calibrate,
+               .expected = &expected},
+              batch);
+  return StatesOfAllFrames(batch, recording_.stamps_ns());
+}
+
+}  // namespace haltere

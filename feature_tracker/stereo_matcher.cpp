@@ -27,15 +27,18 @@ class StereoSearch {
         T_to_from_(to.camera().T_imu_cam.Inverse() * from.camera().T_imu_cam) {}
 
   /// Appends to `matches` the tracks that it finds, and leaves the others in `sought`. Without
-  /// `along_line` it searches all around the pixel of infinite depth, as a poor calibration needs.
+  /// `along_line` it searches all around where the nearest match suggests, as a poor calibration
+  /// needs.
   void Find(bool along_line, std::vector<const Track*>& sought, std::vector<Track>& matches) const {
-    const Mat3 R_to_from = T_to_from_.rotation.toRotationMatrix();
     std::vector<const Track*> asked;
     std::vector<FlowQuery> queries;
     for (const Track* track : std::exchange(sought, {})) {
-      std::optional<Warp> guess =
-          WarpByRotation(from_.camera().model, to_.camera().model, R_to_from, track->bearing);
-      if (guess && along_line) guess = ScanEpipolarLine(*track, guess->linear);
+      std::optional<Warp> guess = WarpIfFar(*track);
+      if (guess && along_line) {
+        guess = ScanEpipolarLine(*track, guess->linear);
+      } else if (guess) {
+        guess->pixel += NearestDisparity(guess->pixel, matches);
+      }
       if (guess) queries.push_back({track->warp.pixel, *guess});
       (guess ? asked : sought).push_back(track);
     }
@@ -79,6 +82,20 @@ class StereoSearch {
   }
 
  private:
+  std::optional<Warp> WarpIfFar(const Track& track) const {
+    return WarpByRotation(from_.camera().model, to_.camera().model,
+                          T_to_from_.rotation.toRotationMatrix(), track.bearing);
+  }
+
+  /// How far the match nearest to `pixel` lies from its place at infinite depth.
+  Vec2 NearestDisparity(const Vec2& pixel, const std::vector<Track>& matches) const {
+    const auto nearest = std::ranges::min_element(
+        matches, {}, [&](const Track& match) { return (match.warp.pixel - pixel).squaredNorm(); });
+    if (nearest == matches.end()) return Vec2::Zero();
+    const std::optional<Warp> if_far = WarpIfFar(*FindTrack(from_.tracks(), nearest->id));
+    return nearest->warp.pixel - if_far.value_or(nearest->warp).pixel;
+  }
+
   /// The best-correlated place between infinite depth and about three baselines.
   std::optional<Warp> ScanEpipolarLine(const Track& track, const Mat2& linear) const {
     BlockTemplate wanted;

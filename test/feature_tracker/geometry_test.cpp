@@ -1,0 +1,128 @@
+#include <algorithm>
+#include <random>
+#include <vector>
+
+#include <gtest/gtest.h>
+
+#include "haltere/core/pose.h"
+#include "haltere/feature_tracker/rotation_predictor.h"
+#include "haltere/feature_tracker/slide_detector.h"
+#include "haltere/feature_tracker/two_view_geometry.h"
+
+namespace haltere {
+namespace {
+
+constexpr double kPixelAngle = 1.0 / 450;
+
+Vec3 InUnitCube(std::mt19937& random) {
+  Vec3 point;
+  for (double& value : point) value = static_cast<double>(random() % 2001) / 1000 - 1;
+  return point;
+}
+
+/// 150 points in a box, seen with a tenth of a pixel of noise.
+std::vector<BearingPair> PairsInBox(const Pose& T_to_from, const Vec3& centre,
+                                    const Vec3& half_size) {
+  std::mt19937 random(1);
+  std::vector<BearingPair> pairs(150);
+  for (BearingPair& pair : pairs) {
+    const Vec3 point = centre + InUnitCube(random).cwiseProduct(half_size);
+    const Vec3 noise = 0.17 * kPixelAngle * InUnitCube(random);
+    pair = {point.normalized(), ((T_to_from * point).normalized() + noise).normalized()};
+  }
+  return pairs;
+}
+
+void PushOffEpipolarLine(const Vec3& translation, double distance_px, Vec3& bearing) {
+  bearing =
+      (bearing + distance_px * kPixelAngle * translation.cross(bearing).normalized()).normalized();
+}
+
+TEST(EpipolarInliers, AreExactlyTheCorrectPairsAlsoBehindTheCamera) {
+  const Pose motion{Exp({0.02, -0.05, 0.03}), {0.2, 0.05, -0.1}};
+  for (const Vec3& centre : {Vec3(0, 0, 5), Vec3(0, 0, 0)}) {
+    std::vector<BearingPair> pairs = PairsInBox(motion, centre, {3, 3, 3});
+    for (int i = 0; i < 150; i += 5)
+      PushOffEpipolarLine(motion.position, i % 2 == 0 ? 4 + i : -4 - i, pairs[i].to);
+    const std::vector<bool> inliers = FindEpipolarInliers(pairs, kPixelAngle);
+    for (int i = 0; i < 150; ++i) EXPECT_EQ(inliers[i], i % 5 != 0) << i;
+  }
+}
+
+TEST(EpipolarInliers, AreAllPairsAtRestInRotationAndOnAPlane) {
+  const Quat turn = Exp({0.1, 0.2, -0.1});
+  std::vector<BearingPair> identical = PairsInBox({}, {0, 0, 5}, {3, 3, 3});
+  for (BearingPair& pair : identical) pair.to = pair.from;
+  for (const auto& pairs :
+       {identical, PairsInBox({}, {0, 0, 5}, {3, 3, 3}), PairsInBox({turn}, {0, 0, 5}, {3, 3, 3}),
+        PairsInBox({turn, {0.3, 0, 0.1}}, {0, 0, 5}, {3, 3, 0})}) {
+    EXPECT_EQ(FindEpipolarInliers(pairs, kPixelAngle), std::vector<bool>(150, true));
+  }
+}
+
+TEST(ImageRotation, IsBarelyMovedByOutliers) {
+  const Quat turn = Exp({0.05, -0.03, 0.08});
+  std::vector<BearingPair> pairs = PairsInBox({turn}, {0, 0, 5}, {3, 3, 3});
+  for (int i = 0; i < 20; ++i) PushOffEpipolarLine(Vec3::UnitX(), 30, pairs[i].to);
+  EXPECT_LT(FitImageRotation(pairs, Quat::Identity()).angularDistance(turn), 0.5 * kPixelAngle);
+}
+
+TEST(SlideDetector, EndsATrackThatNoTwoSuccessiveFramesWouldBlame) {
+  const Vec3 step(0.05, 0, 0.01);
+  SlideDetector detector;
+  std::vector<Track> tracks;
+  for (int frame = 0; frame < 7; ++frame) {
+    tracks.clear();
+    for (const BearingPair& pair :
+         PairsInBox({Quat::Identity(), frame * step}, {0, 0, 5}, {3, 3, 3})) {
+      tracks.push_back({.id = std::ssize(tracks), .bearing = pair.to});
+    }
+    PushOffEpipolarLine(step, 0.4 * frame, tracks[77].bearing);
+    detector.DropSliding(kPixelAngle, tracks);
+  }
+  EXPECT_EQ(tracks.size(), 149);
+  EXPECT_EQ(FindTrack(tracks, 77), nullptr);
+}
+
+TEST(MeanGyroRate, UsesNoLaterSampleAndNoStaleOne) {
+  ImuBuffer imu;
+  EXPECT_FALSE(MeanGyroRate(imu, 0, 50'000'000));
+  for (TimeNs t_ns = 0; t_ns <= 100'000'000; t_ns += 5'000'000) {
+    imu.Add({t_ns, Vec3(t_ns <= 50'000'000 ? 1 : 99, 0, 0)});
+  }
+  EXPECT_NEAR(MeanGyroRate(imu, 2'000'000, 53'000'000).value_or(Vec3::Zero()).x(), 1, 1e-9);
+  EXPECT_FALSE(MeanGyroRate(imu, 150'000'000, 200'000'000));
+}
+
+TEST(RotationPredictor, LearnsABiasAndGivesUpOnAWrongGyro) {
+  constexpr double kDt = 0.05;
+  const auto last_error = [](const Mat3& gyro_axes) {
+    RotationPredictor predictor;
+    double error = 0;
+    for (int frame = 0; frame < 20; ++frame) {
+      const Vec3 rate(0.2 * frame, 0, 0);
+      const Vec3 measured = gyro_axes * rate + Vec3(0.1, -0.1, 0.05);
+      error = predictor.Predict(kDt, measured).front().angularDistance(Exp(-kDt * rate));
+      predictor.Observe(kDt, measured, Exp(-kDt * rate));
+    }
+    return error;
+  };
+  EXPECT_NEAR(last_error(Mat3::Identity()), 0, 1e-9);
+  EXPECT_NEAR(last_error(-Mat3::Identity()), 0.2 * kDt, 1e-9);
+}
+
+TEST(WarpByRotation, HasTheDerivativeOfThePixelMap) {
+  const CameraModel from(Lens::kEquidistant, 640, 480, Vec<4>(200, 210, 320, 240), {0.01, 0, 0, 0});
+  const CameraModel to(Lens::kDoubleSphere, 640, 480, Vec<4>(180, 180, 300, 250), {-0.2, 0.6});
+  const auto warp_at = [&](const Vec2& pixel) {
+    return WarpByRotation(from, to, Exp({0.1, -0.3, 0.4}).matrix(),
+                          from.Unproject(pixel).value_or(Vec3::Zero()))
+        .value_or(Warp());
+  };
+  const Warp warp = warp_at({630, 400});
+  const Vec2 step(1e-4, -2e-4);
+  EXPECT_LT((warp_at(Vec2(630, 400) + step).pixel - warp.pixel - warp.linear * step).norm(), 1e-8);
+}
+
+}  // namespace
+}  // namespace haltere

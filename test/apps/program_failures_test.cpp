@@ -1,0 +1,115 @@
+#include <set>
+#include <thread>
+
+#include "apps/program_fixture.h"
+
+namespace haltere {
+namespace {
+
+using testing::HasSubstr;
+
+TEST_F(ProgramTest, EachCommandHasItsOwnHelp) {
+  for (const std::string command : {"run", "eval", "simulate", "config"}) {
+    const ProcessResult help = Haltere({command, "--help"});
+    EXPECT_EQ(help.exit_code, 0);
+    EXPECT_THAT(help.output, testing::StartsWith("Usage: haltere " + command));
+    EXPECT_THAT(help.output, HasSubstr("Example: haltere " + command));
+    EXPECT_THAT(Haltere({"--help"}).output, HasSubstr("  " + command));
+  }
+  EXPECT_THAT(Haltere({"--version"}).output, testing::MatchesRegex("haltere [0-9.]+\n"));
+}
+
+TEST_F(ProgramTest, MisuseExitsWithTwoAndSaysWhy) {
+  const std::string poses = folder.Write("a.tum", "1 0 0 0 0 0 0 1\n");
+  const std::vector<std::pair<Words, std::string>> cases = {
+      {{}, "no command given"},
+      {{"fly"}, "unknown command 'fly'"},
+      {{"run", "--out", "x"}, "SEQUENCE is missing"},
+      {{"run", "x"}, "--out is missing"},
+      {{"run", "x", "--out"}, "--out needs a value"},
+      {{"run", "x", "--out=a", "--out=b"}, "more than once"},
+      {{"run", "x", "y", "--out=a"}, "unexpected argument 'y'"},
+      {{"run", "x", "--fast"}, "unknown flag '--fast'"},
+      {{"run", "./x=y", "--out=a"}, "./x=y: no such folder"},
+      {{"config", "thread=1"}, "the nearest is 'threads'"},
+      {{"config", "cameras=three"}, "mono or stereo"},
+      {{"simulate", "--out", folder / "s", "sed=1"}, "the nearest is 'seed'"},
+      {{"eval", poses, poses, "--align", "best"}, "se3, sim3, posyaw or none"},
+      {{"eval", poses, poses}, "a.tum runs from 1.000000000 to 1.000000000 s"},
+      {{"eval", poses, folder / "absent"}, "absent: cannot open"}};
+  for (const auto& [words, message] : cases) ExpectFailure(Haltere(words), 2, message);
+}
+
+TEST_F(ProgramTest, BadInputAtTheStartLeavesEarlierResultsAlone) {
+  Simulate({"duration_s=3"});
+  const std::string earlier = RunTo("out", {"write_tracks=true"});
+  ExpectFailure(TryRun("out", {"cameras=stereo"}), 2, "cam1: no such folder");
+  ExpectFailure(TryRun("out", {"start_s=100"}), 2, "select no frame");
+  ExpectFailure(TryRun("out", {"write_tracks=true"}, "out/tracks"), 2, "would overwrite");
+  ExpectFailure(TryRun("out/states.csv"), 2, "cannot create this folder");
+  EXPECT_EQ(folder.Read("out/trajectory.tum"), earlier);
+  EXPECT_EQ(Summary("out").at("status"), "ok");
+}
+
+TEST_F(ProgramTest, ABadRowMidwayKeepsTheResultsBeforeIt) {
+  Simulate({"duration_s=4"});
+  const std::string imu = folder.Read("sequence/mav0/imu0/data.csv");
+  const std::string start = imu.substr(0, imu.find('\n', imu.size() * 3 / 4) + 1);
+  folder.Write("sequence/mav0/imu0/data.csv", start + "\xff,2,3,4,5,6,7\n");
+  const std::string place = "imu0/data.csv:" + std::to_string(LineCount(start) + 1) + ": column 1";
+  ExpectFailure(TryRun("one", {"threads=1"}), 2, place);
+  ExpectFailure(TryRun("many", {"threads=4"}), 2, place);
+  EXPECT_EQ(Summary("many").at("status"), "error");
+  EXPECT_THAT(Summary("many").at("reason").get<std::string>(), HasSubstr(place));
+  EXPECT_GT(LineCount(folder.Read("one/trajectory.tum")), 5);
+  EXPECT_EQ(folder.Read("many/trajectory.tum"), folder.Read("one/trajectory.tum"));
+}
+
+TEST_F(ProgramTest, AFullDiskIsReported) {
+  Simulate({"duration_s=3"});
+  std::filesystem::create_directory(folder / "out");
+  std::filesystem::create_symlink("/dev/full", folder / "out/states.csv");
+  ExpectFailure(TryRun("out"), 2, "states.csv: cannot write: No space left");
+  EXPECT_EQ(Summary("out").at("status"), "error");
+}
+
+TEST_F(ProgramTest, UnreadableImagesAreSkippedButAWrongSizeIsAnError) {
+  Simulate({"output=images", "motion=rest", "duration_s=1.5"});
+  const std::set<std::filesystem::path> images{
+      std::filesystem::directory_iterator(folder / "sequence/mav0/cam0/data"), {}};
+  std::filesystem::remove(*std::next(images.begin(), 3));
+  std::filesystem::resize_file(*std::next(images.begin(), 25), 1000);
+  RunTo("out");
+  EXPECT_THAT(Summary("out").at("warnings").dump(), HasSubstr("unreadable images were skipped: 2"));
+
+  std::string yaml = folder.Read("sequence/mav0/cam0/sensor.yaml");
+  folder.Write("sequence/mav0/cam0/sensor.yaml", yaml.insert(yaml.find("resolution: [") + 13, "1"));
+  ExpectFailure(TryRun("out"), 2, "but the calibration of cam0 says resolution: [1");
+
+  std::filesystem::remove_all(folder / "sequence/mav0/cam0/data");
+  ExpectFailure(TryRun("out"), 2, "no image could be read");
+}
+
+TEST_F(ProgramTest, NeverInitializingExitsWithThreeAndTheReason) {
+  Simulate({"duration_s=2", "faulty_frames.start_s=0", "faulty_frames.duration_s=9"});
+  ExpectFailure(TryRun("out"), 3, "never initialized: ");
+  EXPECT_EQ(Summary("out").at("status"), "not_initialized");
+  EXPECT_THAT(Summary("out").at("reason").get<std::string>(), HasSubstr("feature"));
+}
+
+TEST_F(ProgramTest, CtrlCKeepsTheResults) {
+  Simulate({"duration_s=120"});
+  const std::filesystem::path trajectory = folder.Write("out/trajectory.tum", "");
+  Process run({HALTERE_PROGRAM, "run", folder / "sequence", "--out", folder / "out"});
+  for (int tries = 0; tries < 30'000 && std::filesystem::is_empty(trajectory); ++tries) {
+    std::this_thread::sleep_for(std::chrono::milliseconds(2));
+  }
+  run.Signal(SIGINT);
+  ExpectFailure(run.Wait(), 130, "interrupted at ");
+  EXPECT_EQ(Summary("out").at("status"), "interrupted");
+  EXPECT_GT(Summary("out").at("poses"), 0);
+  EXPECT_EQ(Summary("out").at("poses"), LineCount(folder.Read("out/trajectory.tum")));
+}
+
+}  // namespace
+}  // namespace haltere

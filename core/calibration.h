@@ -14,6 +14,8 @@ struct ImuNoise {
   double accel_density = 0;      ///< m/s^2/sqrt(Hz)
   double gyro_random_walk = 0;   ///< rad/s^2/sqrt(Hz)
   double accel_random_walk = 0;  ///< m/s^3/sqrt(Hz)
+  /// The share of the accelerometer's change from sample to sample that counts as more noise.
+  double vibration_share = 0;
 };
 
 struct CameraCalibration {

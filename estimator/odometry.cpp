@@ -37,9 +37,10 @@ Calibration CheckedSelection(const OdometryOptions& options, Calibration calibra
   return calibration;
 }
 
-Calibration WithInflatedNoise(Calibration calibration, double inflation) {
-  calibration.imu_noise.gyro_density *= inflation;
-  calibration.imu_noise.accel_density *= inflation;
+Calibration WithInflatedNoise(Calibration calibration, const NoiseOptions& noise) {
+  calibration.imu_noise.gyro_density *= noise.imu_inflation;
+  calibration.imu_noise.accel_density *= noise.imu_inflation;
+  calibration.imu_noise.vibration_share = noise.vibration_share;
   return calibration;
 }
 
@@ -62,8 +63,7 @@ class Odometry::Implementation {
   Implementation(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
       : given_(CheckedSelection(options, calibration)),
         tracker_(options.tracker, given_),
-        estimator_(options, WithInflatedNoise(given_, options.noise.imu_inflation),
-                   std::move(map)) {
+        estimator_(options, WithInflatedNoise(given_, options.noise), std::move(map)) {
     if (options.smooth) smoother_.emplace(options, estimator_.calibration());
   }
 

@@ -86,7 +86,10 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
   P.bottomLeftCorner<6, 9>() = P_Ft.bottomRows<6>();
   P.topRightCorner<9, 6>() = P_Ft.bottomRows<6>().transpose();
   const double gyro_power = SquaredDensity(noise_.gyro_density, kGapGyroWalk, spacing_s);
-  const double accel_power = SquaredDensity(noise_.accel_density, kGapAccelWalk, spacing_s);
+  // White noise of density s makes successive samples differ by 2 s^2 / spacing on each axis.
+  const double vibration_power = (to.accel - from.accel).squaredNorm() * spacing_s / 6;
+  const double accel_power = SquaredDensity(noise_.accel_density, kGapAccelWalk, spacing_s) +
+                             noise_.vibration_share * noise_.vibration_share * vibration_power;
   Vec6 variances;
   variances << Vec3::Constant(gyro_power / dt), Vec3::Constant(accel_power / dt);
   const Mat<9, 6> G_Q = step.d_bias * variances.asDiagonal();

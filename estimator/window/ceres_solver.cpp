@@ -37,6 +37,7 @@ class CeresWindow {
     options.parameter_tolerance = 0;
     // Nearly Gauss-Newton: damping would stall the weakly known scale, yaw and position.
     options.initial_trust_region_radius = 1e13;
+    options.use_nonmonotonic_steps = true;
     options.logging_type = ceres::SILENT;
     ceres::Solver::Summary summary;
     ceres::Solve(options, &problem_, &summary);

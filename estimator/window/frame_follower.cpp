@@ -121,7 +121,8 @@ FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& k
   const Mat<15, 6> gain = relative * prior_information;
   const Mat6 learned = relative.topRows<6>() - Invert(prior_information + terms.hessian);
   return {predicted.state.Plus(gain * correction), covariance - gain * learned * gain.transpose(),
-          terms.agreeing, MedianParallax(fixed, rig)};
+          terms.agreeing, MedianParallax(fixed, rig),
+          correction.dot(prior_information * correction)};
 }
 
 }  // namespace haltere

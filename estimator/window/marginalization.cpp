@@ -48,11 +48,10 @@ std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
 }
 
 WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
-                       const OnlineCalibrationOptions& calibration) {
-  constexpr double kGaugeSigma = 1e-3;     // m and rad
-  constexpr double kSpeedSigma = 10;       // m/s
-  constexpr double kGyroBiasSigma = 0.1;   // rad/s
-  constexpr double kAccelBiasSigma = 0.1;  // m/s^2
+                       const OnlineCalibrationOptions& calibration, double accel_bias_sigma_mps2) {
+  constexpr double kGaugeSigma = 1e-3;    // m and rad
+  constexpr double kSpeedSigma = 10;      // m/s
+  constexpr double kGyroBiasSigma = 0.1;  // rad/s
   WindowPrior prior{values};
   VecX sigmas = VecX::Constant(prior.size(), HUGE_VAL);
   sigmas[kTimeOffsetIndex] = calibration.time_offset_sigma_s;
@@ -62,7 +61,7 @@ WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
   }
   sigmas.segment<6>(PoseIndex(fixed_frame)) << Vec3::Constant(kGaugeSigma), 1, 1, kGaugeSigma;
   sigmas.tail<kMotionSize>() << Vec3::Constant(kSpeedSigma), Vec3::Constant(kGyroBiasSigma),
-      Vec3::Constant(kAccelBiasSigma);
+      Vec3::Constant(accel_bias_sigma_mps2);
   prior.hessian = sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
   prior.gradient.setZero(prior.size());
   return prior;

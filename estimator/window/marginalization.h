@@ -26,6 +26,7 @@ std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
 /// What is known before any measurement: the calibration and biases roughly, and by definition
 /// the position and yaw of `fixed_frame`.
 WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
-                       const OnlineCalibrationOptions& calibration);
+                       const OnlineCalibrationOptions& calibration,
+                       double accel_bias_sigma_mps2 = 0.1);
 
 }  // namespace haltere

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include "haltere/estimator/window/window_linearizer.h"
 #include "haltere/estimator/window/window_solver.h"
 
@@ -6,28 +8,56 @@ namespace {
 
 // Scale, yaw and position are known a million times less well than a single IMU interval, so even
 // slight damping would stall them. It starts at zero and comes in only after a failed step.
-constexpr double kFirstDamping = 1e-7;
+constexpr double kFirstDamping = 1e-9;
 constexpr double kDampingGrowth = 100;
+
+// The share by which a step enlarges the window.
+double ScaleChange(const WindowValues& values, const VecX& step) {
+  // Keeps a window that barely moves from passing noise off as scale.
+  constexpr double kLeastSpreadM2 = 1e-4;
+  const int frames = static_cast<int>(values.states.size());
+  Vec3 centre = Vec3::Zero();
+  for (const NavState& state : values.states) centre += state.T_world_imu.position / frames;
+  double outwards = 0;
+  double spread = kLeastSpreadM2;
+  for (int frame = 0; frame < frames; ++frame) {
+    const Vec3 offset = values.states[frame].T_world_imu.position - centre;
+    outwards += offset.dot(step.segment<3>(PoseIndex(frame)));
+    spread += offset.squaredNorm();
+  }
+  return std::clamp(outwards / spread, -0.5, 0.5);
+}
 
 class SchurSolver final : public WindowSolver {
  public:
   std::optional<StateCovariance> Solve(WindowProblem& problem, const SolveLimits& limits) override {
     NormalEquations& equations = linearizer_.equations();
     double damping = 0;
-    bool factored_without_damping = false;
-    for (int iteration = 0; iteration < limits.iterations; ++iteration) {
-      const double cost = linearizer_.Linearize(problem, damping);
+    double best_cost = 0;
+    bool has_covariance = false;
+    // A long step along a curved valley often lands a little up its side, and the next comes down.
+    bool is_uphill = false;
+    Save(problem);
+    for (int iteration = 0; iteration < limits.iterations || is_uphill; ++iteration) {
+      const double start_cost = linearizer_.Linearize(problem, damping);
+      if (iteration == 0) best_cost = start_cost;
       const bool factored = equations.Factor(damping);
-      factored_without_damping = factored && damping == 0;
-      const double decrease = factored ? TryStep(problem, cost) : -HUGE_VAL;
-      if (std::abs(decrease) <= limits.relative_decrease * std::abs(cost)) break;
+      has_covariance = factored && damping == 0;
+      const double decrease = factored ? best_cost - TakeStep(problem) : -HUGE_VAL;
+      const bool converged =
+          !is_uphill && std::abs(decrease) <= limits.relative_decrease * std::abs(best_cost);
+      is_uphill = decrease < 0 && has_covariance && !is_uphill && !converged;
       if (decrease > 0) {
+        best_cost -= decrease;
+        Save(problem);
         damping = damping > kFirstDamping ? damping / kDampingGrowth : 0;
-      } else {
+      } else if (!is_uphill) {
+        Restore(problem);
         damping = std::max(kFirstDamping, damping * kDampingGrowth);
       }
+      if (converged) break;
     }
-    if (!factored_without_damping) {
+    if (!has_covariance) {
       linearizer_.Linearize(problem, 0);
       if (!equations.Factor(0)) return std::nullopt;
     }
@@ -35,22 +65,31 @@ class SchurSolver final : public WindowSolver {
   }
 
  private:
-  // Keeps the step only if it lowers the cost. Returns the decrease.
-  double TryStep(WindowProblem& problem, double cost) {
+  // Returns the new cost.
+  double TakeStep(WindowProblem& problem) {
+    linearizer_.equations().Solve(step_);
+    const double scale_change = ScaleChange(problem.values, step_);
+    linearizer_.ApplyStep(step_, problem);
+    // Positions times 1 + s call for inverse depths over 1 + s, where the step gave times 1 - s.
+    for (Landmark& landmark : problem.landmarks) {
+      if (!landmark.guess.active) landmark.point.parameters.z() /= 1 - scale_change * scale_change;
+    }
+    return linearizer_.Cost(problem);
+  }
+
+  void Save(const WindowProblem& problem) {
     saved_values_ = problem.values;
     saved_points_.clear();
     for (const Landmark& landmark : problem.landmarks) {
       saved_points_.push_back(landmark.point.parameters);
     }
-    linearizer_.equations().Solve(step_);
-    linearizer_.ApplyStep(step_, problem);
-    const double decrease = cost - linearizer_.Cost(problem);
-    if (decrease > 0) return decrease;
+  }
+
+  void Restore(WindowProblem& problem) const {
     problem.values = saved_values_;
     for (std::size_t i = 0; i < saved_points_.size(); ++i) {
       problem.landmarks[i].point.parameters = saved_points_[i];
     }
-    return decrease;
   }
 
   WindowLinearizer linearizer_;

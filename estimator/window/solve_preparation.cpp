@@ -18,8 +18,7 @@ void RefreshKeyframes(WindowProblem& problem) {
     const ImuBias& bias = problem.values.states[frame - 1].bias;
     const PreintegratedImu& imu = keyframe.imu.imu();
     if ((bias.gyro - imu.bias.gyro).norm() * imu.duration_s() > kLargestCorrectionRad) {
-      keyframe.imu =
-          ImuFactor(Preintegrate(keyframe.imu_readings, problem.calibration.imu_noise, bias));
+      keyframe.imu = ImuFactor(Preintegrate(keyframe.imu_readings, keyframe.imu_noise, bias));
     }
   }
 }

@@ -37,7 +37,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
       calibration_(initialization.calibration),
       problem_{calibration_, SettingsFrom(options)},
       solver_(options_.solver == WindowSolverKind::kCeres ? MakeCeresSolver() : MakeSchurSolver()),
-      preintegrator_(calibration_.imu_noise, {}) {
+      imu_noise_(calibration_.imu_noise),
+      preintegrator_(imu_noise_, {}) {
   problem_.values.time_offset_s = calibration_.time_offset_s;
   for (int camera = 0; camera < problem_.cameras(); ++camera) {
     problem_.values.T_imu_cam[camera] = calibration_.cameras[camera].T_imu_cam;
@@ -48,7 +49,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
                     VisualFactors::kReprojection, problem_);
     AddLandmarks(frame.tracks, problem_);
   }
-  problem_.prior = FirstPrior(problem_.values, problem_.frames() - 1, calibrate_);
+  problem_.prior = FirstPrior(problem_.values, problem_.frames() - 1, calibrate_,
+                              initialization.accel_bias_sigma_mps2);
   problem_.prior.origin.states.front().bias.accel.setZero();
   problem_.prior.invariant = options_.invariant_prior;
 
@@ -73,11 +75,11 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 FrameEstimate WindowBackend::Process(const BackendInput& input) {
   const NavState keyframe = problem_.values.states.back();
   preintegrator_.Add(input.imu.Between(estimate_.state.t_ns, input.t_ns));
-  const Propagation predicted = Propagate(preintegrator_.result(), keyframe);
-  const FrameTiming timing = TimingOf(predicted.state, input.imu.At(input.t_ns).gyro,
-                                      ToSeconds(input.t_ns - input.tracks.t_ns));
+  const FrameTiming timing =
+      TimingOf(preintegrator_.result().Predict(keyframe), input.imu.At(input.t_ns).gyro,
+               ToSeconds(input.t_ns - input.tracks.t_ns));
   const std::vector<LandmarkMatch> matches = MatchLandmarks(problem_, input.tracks, timing);
-  FollowedFrame frame = FollowFrame(problem_, covariance_, predicted, timing, matches);
+  FollowedFrame frame = Follow(input, timing, matches);
   at_rest_ = at_rest_ && input.looks_at_rest;
   if (at_rest_) {
     frame.state = {input.t_ns, keyframe.T_world_imu, Vec3::Zero(), keyframe.bias};
@@ -98,11 +100,45 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   AddObservations(matches, options_.visual_factors, problem_);
   AddLandmarks(input.tracks, problem_);
   Optimize(options_.iterations);
+  // A stop tells much about the flight before it, but that must not move a rig that stands still.
+  if (at_rest_) {
+    problem_.Shift(keyframe.T_world_imu.position -
+                   problem_.values.states.back().T_world_imu.position);
+  }
   Report(problem_.values.states.back(), covariance_);
   while (problem_.frames() >= options_.keyframes) SlideWindow();
   StartInterval();
   at_rest_ = at_rest_ && input.looks_at_rest;
   return estimate_;
+}
+
+FollowedFrame WindowBackend::Follow(const BackendInput& input, const FrameTiming& timing,
+                                    const std::vector<LandmarkMatch>& matches) {
+  constexpr double kFaultSurprise = 200;
+  constexpr double kLeastAgreeingShare = 0.8;
+  constexpr int kFewestAgreeing = 20;
+  const NavState& keyframe = problem_.values.states.back();
+  const auto follow = [&](const Preintegrator& imu) {
+    return FollowFrame(problem_, covariance_, Propagate(imu.result(), keyframe), timing, matches);
+  };
+  FollowedFrame frame = follow(preintegrator_);
+  if (!options_.imu_fault_check || frame.surprise < kFaultSurprise) return frame;
+
+  ImuNoise distrust = imu_noise_;
+  distrust.gyro_density *= std::sqrt(frame.surprise);
+  distrust.accel_density *= std::sqrt(frame.surprise);
+  distrust.vibration_share *= std::sqrt(frame.surprise);
+  Preintegrator distrusted(distrust, keyframe.bias);
+  distrusted.Add(input.imu.Between(keyframe.t_ns, input.t_ns));
+  FollowedFrame by_images = follow(distrusted);
+  if (by_images.agreeing_features <
+      std::max<double>(kFewestAgreeing,
+                       kLeastAgreeingShare * static_cast<double>(matches.size()))) {
+    return frame;
+  }
+  imu_noise_ = distrust;
+  preintegrator_ = distrusted;
+  return by_images;
 }
 
 bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) const {
@@ -118,7 +154,9 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
                                    const ImuBuffer& imu, bool at_rest) {
-  Keyframe keyframe{.gyro = imu.At(state.t_ns).gyro, .at_rest = at_rest && options_.rest_factors};
+  Keyframe keyframe{.gyro = imu.At(state.t_ns).gyro,
+                    .imu_noise = imu_noise_,
+                    .at_rest = at_rest && options_.rest_factors};
   keyframe.timing = TimingOf(state, keyframe.gyro, ToSeconds(state.t_ns - tracks.t_ns));
   if (options_.visual_factors != VisualFactors::kReprojection) keyframe.images = tracks.images;
   if (problem_.frames() > 0) {
@@ -160,7 +198,8 @@ void WindowBackend::SlideWindow() {
 
 void WindowBackend::StartInterval() {
   const NavState& keyframe = problem_.values.states.back();
-  preintegrator_ = Preintegrator(calibration_.imu_noise, keyframe.bias);
+  imu_noise_ = calibration_.imu_noise;
+  preintegrator_ = Preintegrator(imu_noise_, keyframe.bias);
   at_rest_ = options_.rest_factors && CouldBeAtRest(keyframe, covariance_);
 }
 

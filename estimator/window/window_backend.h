@@ -31,6 +31,8 @@ class WindowBackend final : public Backend {
   const WindowProblem& problem() const { return problem_; }
 
  private:
+  FollowedFrame Follow(const BackendInput& input, const FrameTiming& timing,
+                       const std::vector<LandmarkMatch>& matches);
   bool WantsKeyframe(const FollowedFrame& frame, int features) const;
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                       bool at_rest);
@@ -51,6 +53,7 @@ class WindowBackend final : public Backend {
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;
   // Since the newest keyframe:
+  ImuNoise imu_noise_;
   Preintegrator preintegrator_;
   bool at_rest_ = false;
 };

@@ -11,7 +11,7 @@ struct WindowOptions {
   WindowSolverKind solver = WindowSolverKind::kSchur;
   VisualFactors visual_factors = VisualFactors::kReprojection;
   int keyframes = 20;
-  int iterations = 4;
+  int iterations = 10;
   double keyframe_parallax_deg = 2;
   double keyframe_interval_s = 0.5;
   double photometric_sigma_grey = 12;
@@ -21,6 +21,7 @@ struct WindowOptions {
   bool robust_loss = true;
   bool remove_outliers = true;
   bool rest_factors = true;
+  bool imu_fault_check = true;
 
   void Declare(OptionTable& table) {
     table.AddChoice("solver", solver, {"ceres", "schur"},
@@ -44,6 +45,9 @@ struct WindowOptions {
     table.Add("robust_loss", robust_loss, "Apply the Cauchy loss to the visual residuals.");
     table.Add("remove_outliers", remove_outliers, "Remove observations with large residuals.");
     table.Add("rest_factors", rest_factors, "Hold the pose while the rig stands still.");
+    table.Add("imu_fault_check", imu_fault_check,
+              "Distrust the IMU over an interval in which nearly all features contradict it, as "
+              "after a knock that clipped its readings.");
   }
 };
 

@@ -13,6 +13,11 @@ void WindowProblem::PlaceCameras(std::vector<CameraPlacement>& placements) const
   }
 }
 
+void WindowProblem::Shift(const Vec3& shift_world) {
+  for (NavState& state : values.states) state.T_world_imu.position += shift_world;
+  for (NavState& state : prior.origin.states) state.T_world_imu.position += shift_world;
+}
+
 void WindowProblem::DropOldest() {
   keyframes.erase(keyframes.begin());
   values.states.erase(values.states.begin());

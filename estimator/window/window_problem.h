@@ -19,6 +19,7 @@ struct Keyframe {
   std::array<ImagePtr, kMaxCameras> images;  ///< Kept only for photometric factors.
   // The rest describes the interval since the previous keyframe.
   ImuInterval imu_readings;
+  ImuNoise imu_noise;
   ImuFactor imu;
   bool at_rest = false;
 };
@@ -85,6 +86,9 @@ struct WindowProblem {
 
   /// Fills `placements`, which View::index() indexes.
   void PlaceCameras(std::vector<CameraPlacement>& placements) const;
+
+  /// Moves the whole window, which changes no cost.
+  void Shift(const Vec3& shift_world);
 
   /// Removes the oldest keyframe and the landmarks that it anchors. The prior must be replaced.
   void DropOldest();

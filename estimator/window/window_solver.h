@@ -9,7 +9,7 @@ namespace haltere {
 /// A solve ends on these and never on the clock, so that it repeats exactly.
 struct SolveLimits {
   int iterations = 10;
-  double relative_decrease = 1e-3;  ///< A step that gains a smaller share of the cost is the last.
+  double relative_decrease = 1e-2;  ///< A step that gains a smaller share of the cost is the last.
 };
 
 class WindowSolver {

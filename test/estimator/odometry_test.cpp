@@ -1,0 +1,100 @@
+#include <gtest/gtest.h>
+
+#include "haltere/core/errors.h"
+#include "haltere/estimator/loss_detector.h"
+#include "haltere/feature_tracker/feature_tracker.h"
+
+#include "estimator/simulated_run.h"
+
+namespace haltere {
+namespace {
+
+void ExpectSameEstimates(const std::vector<FrameEstimate>& a, const std::vector<FrameEstimate>& b) {
+  ASSERT_EQ(a.size(), b.size());
+  ASSERT_FALSE(a.empty());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    ASSERT_EQ(a[i].state.t_ns, b[i].state.t_ns);
+    ASSERT_EQ(a[i].state.Minus({}), b[i].state.Minus({}));
+  }
+}
+
+TEST(Odometry, FromImagesEqualsTrackerThenTracks) {
+  const Simulator simulator({.duration_s = 4, .frame_rate_hz = 10});
+  FeatureTracker tracker({}, simulator.calibration());
+  for (const ImuSample& sample : simulator.imu()) tracker.AddImu(sample);
+  std::vector<TrackedFrame> tracks;
+  Odometry odometry({}, simulator.calibration());
+  const SimulatedRun run = Feed(simulator, odometry, [&](std::size_t i) {
+    const Frame frame = simulator.Render(simulator.frame_times_ns()[i]);
+    tracks.push_back(tracker.Track(frame));
+    return odometry.AddFrame(frame);
+  });
+  EXPECT_LT(run.AteM(), 0.03);
+  EXPECT_GT(run.map.size(), 100U);
+  ExpectSameEstimates(run.estimates, RunOnTracks(simulator, tracks).estimates);
+}
+
+TEST(Odometry, EstimatesDoNotDependOnHowFarTheImuRunsAhead) {
+  const Simulator simulator({.duration_s = 4});
+  Odometry odometry({}, simulator.calibration());
+  for (const ImuSample& sample : simulator.imu()) odometry.AddImu(sample);
+  std::vector<FrameEstimate> estimates;
+  for (const TrackedFrame& frame : simulator.Tracks().frames) {
+    for (const FrameEstimate& estimate : odometry.AddTracks(frame)) estimates.push_back(estimate);
+  }
+  ExpectSameEstimates(estimates, RunOnTracks(simulator).estimates);
+}
+
+TEST(Odometry, FindsALargeTimeOffsetOfEitherSign) {
+  for (const double offset_s : {-0.19, 0.19}) {
+    const SimulatedRun run = RunOnTracks(Simulator({.duration_s = 8, .time_offset_s = offset_s}));
+    EXPECT_NEAR(run.calibration.time_offset_s, offset_s, 1e-3);
+    EXPECT_LT(run.AteM(), 0.05);
+  }
+}
+
+TEST(Odometry, AfterALossContinuesFromTheLastGoodPose) {
+  const SimulatedRun run = RunOnTracks(Simulator({.duration_s = 15, .faulty_frames = {4, 7}}));
+  ASSERT_EQ(run.status.resets.size(), 1U);
+  EXPECT_TRUE(run.status.tracking);
+  const FrameEstimate& after = run.At(ToSeconds(run.status.resets[0].t_ns - kSimulationStartNs));
+  const FrameEstimate& before = *std::prev(&after);
+  EXPECT_LT(after.state.T_world_imu.Minus(before.state.T_world_imu).head<3>().norm(), 1e-3);
+  EXPECT_GT(after.pose_covariance(0, 0), before.pose_covariance(0, 0) + 1);
+}
+
+TEST(Odometry, NoticesWhenTheImagesStopMatchingTheMotion) {
+  const Simulator simulator({.duration_s = 12});
+  std::vector<TrackedFrame> frames = simulator.Tracks().frames;
+  for (std::size_t i = 100; i < frames.size(); ++i) {
+    for (Feature& feature : frames[i].features[0]) feature.pixel.x() = 751 - feature.pixel.x();
+  }
+  const SimulatedRun run = RunOnTracks(simulator, frames);
+  EXPECT_FALSE(run.status.resets.empty());
+  EXPECT_FALSE(run.status.tracking);
+  EXPECT_LT(run.FinalError().head<3>().norm(), 5);
+}
+
+TEST(Odometry, RefusesBadSettingsAndData) {
+  const Calibration calibration = Simulator({.duration_s = 1}).calibration();
+  EXPECT_THROW(Odometry({.cameras = CameraUse::kStereo}, calibration), InputError);
+  EXPECT_THROW(Odometry({.window = {.keyframes = 1}}, calibration), InputError);
+  EXPECT_THROW(Odometry({}, {calibration.cameras}), InputError);
+  Odometry odometry({}, calibration);
+  odometry.AddImu({.t_ns = 10});
+  odometry.AddTracks({.t_ns = 10});
+  EXPECT_THROW(odometry.AddImu({.t_ns = 10}), InputError);
+  EXPECT_THROW(odometry.AddImu({.t_ns = 11, .gyro = {NAN, 0, 0}}), InputError);
+  EXPECT_THROW(odometry.AddTracks({.t_ns = 9}), InputError);
+  EXPECT_THROW(odometry.AddTracks({.t_ns = 12, .features = {{{{1}, {1}}}}}), InputError);
+}
+
+TEST(LossDetector, RefusesEstimatesThatRanAway) {
+  EXPECT_FALSE(LossDetector().Check({}));
+  EXPECT_TRUE(LossDetector().Check({.state = {.v_world = {NAN, 0, 0}}}));
+  EXPECT_TRUE(LossDetector().Check({.state = {.v_world = {200, 0, 0}}}));
+  EXPECT_TRUE(LossDetector().Check({.state = {.bias = {.accel = {0, 3, 0}}}}));
+}
+
+}  // namespace
+}  // namespace haltere

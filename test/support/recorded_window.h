@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "haltere/datasets/simulator/simulator.h"
+#include "haltere/estimator/window/window_backend.h"
+
+namespace haltere {
+
+/// The window at the end of a simulated sequence, started from the first second's true states.
+inline WindowProblem RecordWindow(const Simulator& simulator,
+                                  const std::vector<TrackedFrame>& frames,
+                                  const OdometryOptions& options) {
+  constexpr TimeNs kFirstSecondEndNs = kSimulationStartNs + 1'000'000'000;
+  ImuBuffer imu;
+  for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
+  Initialization start{.calibration = simulator.calibration(),
+                       .at_rest = simulator.options().motion == SimulatedMotion::kRest};
+  std::size_t next = 0;
+  for (; frames[next].t_ns < kFirstSecondEndNs; next += 2) {
+    start.frames.push_back({frames[next], simulator.TrueState(frames[next].t_ns)});
+  }
+  WindowBackend backend(options, start, imu);
+  for (; next < frames.size(); ++next) {
+    backend.Process({frames[next], frames[next].t_ns, imu, start.at_rest});
+  }
+  return backend.problem();
+}
+
+}  // namespace haltere

@@ -121,6 +121,7 @@ std::vector<Track> CameraTracker::ConsistentTracks(const Quat& R_new_old, double
     track->parallax_rate = (track->warp.pixel - *if_far) / dt_s;
     survivors.push_back(std::move(*track));
   }
+  DropMisfits(survivors);
   slide_detector_.DropSliding(max_angle, survivors);
   return survivors;
 }

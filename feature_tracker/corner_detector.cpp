@@ -13,7 +13,7 @@ namespace haltere {
 namespace {
 
 constexpr int kCellSidePx = kCornerTileSide << kCornerLevel;
-constexpr float kMinCornerScore = 1;
+constexpr float kMinCornerScore = 0.4F;
 // A cell with its even share of the features counts its corners as this much weaker.
 constexpr double kCrowdingPenalty = 16;
 constexpr double kMaxEvenShares = 3;

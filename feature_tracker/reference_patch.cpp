@@ -17,7 +17,7 @@ using PatchValues = Eigen::Matrix<float, kPatchPoints, 1>;
 constexpr int kMaxSquaredRadius = 61;
 constexpr double kWeightSigmaPx = 8;
 // The cost of a unit change in the warp's linear part, in squared grey levels.
-constexpr double kWarpStiffness = 10;
+constexpr double kWarpStiffness = 5;
 constexpr int kMaxAlignIterations = 8;
 constexpr double kLastAlignStepPx = 0.03;
 constexpr double kMaxAlignShiftPx = 1.5;

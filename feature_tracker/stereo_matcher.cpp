@@ -147,6 +147,7 @@ void MatchStereo(const TrackerOptions& options, const CameraTracker& leader,
   search.Find(true, sought, matches);
   search.Find(false, sought, matches);
   std::ranges::sort(matches, {}, &Track::id);
+  DropMisfits(matches);
   search.DropOffEpipolarLines(matches);
 }
 

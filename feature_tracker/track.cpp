@@ -9,10 +9,13 @@ namespace haltere {
 namespace {
 
 constexpr double kMaxResidualShare = 0.4;
-constexpr double kMaxMisfitPx = 1.0;
-constexpr double kRenewalDistortion = 2;
-// A renewal keeps the error of its moment for good, so it needs a better fit.
-constexpr double kMaxRenewalMisfitPx = 0.6;
+constexpr double kGoodMisfitPx = 0.8;
+constexpr double kMaxMisfitPx = 2;
+constexpr double kMaxMisfitPerMedian = 1.8;
+// A few poor fits without any good ones are more likely false matches than a poor image.
+constexpr std::size_t kMinTracksForMedian = 10;
+constexpr double kRenewalDistortion = 1.5;
+constexpr double kMaxPatchDistortion = 2;
 
 bool Refine(const Plane& plane, Track& track) {
   const std::optional<PatchFit> fit = track.patch->Align(plane, track.warp);
@@ -20,12 +23,23 @@ bool Refine(const Plane& plane, Track& track) {
     return false;
   }
   track.warp = fit->warp;
-  if (track.warp.Distortion() > kRenewalDistortion) {
-    if (fit->misfit_px > kMaxRenewalMisfitPx) return false;
+  track.misfit_px = fit->misfit_px;
+  // A renewal keeps the error of its moment for good, so it waits for a good fit.
+  if (track.warp.Distortion() > kRenewalDistortion && fit->misfit_px < kGoodMisfitPx) {
     track.patch = std::make_shared<ReferencePatch>(plane, track.warp.pixel);
     track.warp.linear.setIdentity();
   }
-  return true;
+  return track.warp.Distortion() < kMaxPatchDistortion;
+}
+
+double MisfitLimitPx(const std::vector<Track>& tracks) {
+  if (tracks.size() < kMinTracksForMedian) return kGoodMisfitPx;
+  std::vector<double> misfits;
+  misfits.reserve(tracks.size());
+  for (const Track& track : tracks) misfits.push_back(track.misfit_px);
+  const auto median = misfits.begin() + std::ssize(misfits) / 2;
+  std::ranges::nth_element(misfits, median);
+  return std::max(kGoodMisfitPx, kMaxMisfitPerMedian * *median);
 }
 
 std::optional<Track> WithBearing(Track track, const CameraCalibration& camera) {
@@ -65,6 +79,11 @@ std::optional<Track> ContinueTrack(const Track& track, const CameraCalibration& 
     if (!Refine(pyramid.level(0), moved)) return std::nullopt;
   }
   return WithBearing(std::move(moved), camera);
+}
+
+void DropMisfits(std::vector<Track>& tracks) {
+  const double limit_px = MisfitLimitPx(tracks);
+  std::erase_if(tracks, [&](const Track& track) { return track.misfit_px > limit_px; });
 }
 
 }  // namespace haltere

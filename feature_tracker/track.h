@@ -20,6 +20,7 @@ struct Track {
   Vec2 parallax_rate = Vec2::Zero();
   /// Shared with the other camera, so that both follow the same point. Null without refinement.
   std::shared_ptr<const ReferencePatch> patch;
+  double misfit_px = 0;  ///< Of the patch's latest fit.
 };
 
 /// The track with this id in a list sorted by id, or null.
@@ -33,5 +34,9 @@ std::optional<Track> StartTrack(TrackId id, const CameraCalibration& camera, con
 /// it has left the view or no longer looks like itself.
 std::optional<Track> ContinueTrack(const Track& track, const CameraCalibration& camera,
                                    const Pyramid& pyramid, const Warp& found);
+
+/// Ends the tracks whose patches fit badly, and clearly worse than most. Blur and noise spoil all
+/// fits alike, and then poor tracks are better than none.
+void DropMisfits(std::vector<Track>& tracks);
 
 }  // namespace haltere

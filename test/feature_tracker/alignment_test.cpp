@@ -98,7 +98,7 @@ TEST(Corners, AreTheMaximaOfTheScoreInEveryTile) {
   cv::Mat root;
   cv::magnitude(windowed(along_x.mul(along_x) - along_y.mul(along_y)),
                 windowed(2 * along_x.mul(along_y)), root);
-  const cv::Mat scores = (trace - root) / (2 + trace / 30);
+  const cv::Mat scores = (trace - root) / (2 + trace / 15);
   cv::Mat maxima;
   cv::dilate(scores, maxima, cv::Mat());
   const cv::Mat is_corner = (scores >= maxima) & (scores >= 5);

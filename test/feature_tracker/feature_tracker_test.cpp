@@ -72,6 +72,24 @@ TEST(FeatureTracker, FollowsAJerkByTheGyroOrByItsPyramid) {
   EXPECT_LT(survivors({.pyramid_levels = 1, .gyro_prediction = false}, 15), 20);
 }
 
+TEST(FeatureTracker, RenewsPatchesThroughAZoomWithoutDrifting) {
+  const Vec2 centre(200, 150);
+  FeatureTracker tracker({}, PinholeRig(400, 300));
+  TrackedFrames tracked;
+  double zoom = 1;
+  for (int frame = 0; frame < 30; ++frame) {
+    zoom = std::pow(1.03, frame);
+    const TextureView view{.shift = centre - zoom * centre, .linear = zoom * Mat2::Identity()};
+    tracked.push_back(tracker.Track({frame * TimeNs{50'000'000}, {WaveImage(400, 300, view)}}));
+  }
+  EXPECT_GT(CountSurvivors(tracked), 15);
+  for (const Feature& first : tracked.front().features[0]) {
+    if (const Feature* last = FindFeature(tracked.back().features[0], first.id)) {
+      EXPECT_LT((last->pixel - centre - zoom * (first.pixel - centre)).norm(), 0.3);
+    }
+  }
+}
+
 TEST(FeatureTracker, ObeysItsLimitsAndTheMask) {
   RenderedFlight flight({}, 8);
   EXPECT_EQ(flight.TrackWith({.max_features = 50})[0].features[0].size(), 50);

@@ -84,6 +84,18 @@ TEST(SlideDetector, EndsATrackThatNoTwoSuccessiveFramesWouldBlame) {
   EXPECT_EQ(FindTrack(tracks, 77), nullptr);
 }
 
+TEST(DropMisfits, JudgesATrackByTheOthers) {
+  const auto survivors = [](const std::vector<double>& misfits_px) {
+    std::vector<Track> tracks(misfits_px.size());
+    for (std::size_t i = 0; i < tracks.size(); ++i) tracks[i].misfit_px = misfits_px[i];
+    DropMisfits(tracks);
+    return tracks.size();
+  };
+  EXPECT_EQ(survivors({0.1, 0.1, 0.1, 0.1, 0.2, 0.2, 0.2, 0.2, 0.7, 1.3}), 9);
+  EXPECT_EQ(survivors({0.9, 0.9, 1.0, 1.0, 1.1, 1.1, 1.2, 1.2, 1.3, 1.3}), 10);
+  EXPECT_EQ(survivors({1.0, 1.1}), 0);
+}
+
 TEST(MeanGyroRate, UsesNoLaterSampleAndNoStaleOne) {
   ImuBuffer imu;
   EXPECT_FALSE(MeanGyroRate(imu, 0, 50'000'000));

@@ -34,7 +34,8 @@ struct OnlineCalibrationOptions {
   void Declare(OptionTable& table) {
     table.Add("extrinsics", extrinsics, "Estimate each camera's pose on the IMU.");
     table.Add("time_offset", time_offset, "Estimate the offset between the two clocks.");
-    table.Add("intrinsics", intrinsics, "Estimate fx, fy, cx and cy. Only the filter does.");
+    table.Add("intrinsics", intrinsics,
+              "Estimate fx, fy, cx and cy. Only the filter and the smoother do.");
     table.Add("rotation_sigma_deg", rotation_sigma_deg, 1e-4, 30,
               "Uncertainty of the given extrinsic rotation.");
     table.Add("translation_sigma_m", translation_sigma_m, 1e-6, 1,

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "haltere/core/calibration.h"
+#include "haltere/estimator/smoother/lens_correction.h"
 #include "haltere/estimator/smoother/recording.h"
 #include "haltere/factors/anchored_point.h"
 
@@ -14,7 +15,7 @@ struct BatchObservation {
   int keyframe = 0;
   int camera = 0;
   Vec2 pixel = Vec2::Zero();
-  MeasuredBearing measured;  ///< Of the pixel, corrected for a rolling shutter.
+  MeasuredBearing measured;  ///< Of the pixel, corrected for the lens and a rolling shutter.
   bool is_revisit = false;
 };
 
@@ -35,6 +36,7 @@ struct Batch {
   std::vector<NavState> states;  ///< One per keyframe.
   std::vector<BatchLandmark> landmarks;
   double pixel_sigma_px = 1;
+  std::array<LensCorrection, kMaxCameras> lenses = {LensCorrection::Zero(), LensCorrection::Zero()};
 
   FrameTiming TimingOf(int keyframe) const;
 };

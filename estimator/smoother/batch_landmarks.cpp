@@ -11,11 +11,11 @@
 namespace haltere {
 namespace {
 
-constexpr double kLongestLandmarkKeyframes = 20;
+constexpr int kLongestLandmarkKeyframes = 20;
 constexpr double kBatchOutlierSigmas = 4;
 constexpr double kLeastUsefulParallaxPx = 2;
 
-bool IsUnmeasured(const BatchLandmark& landmark) { return std::ssize(landmark.observations) < 2; }
+bool IsUnmeasured(const BatchLandmark& landmark) { return landmark.observations.size() < 2; }
 
 // The landmarks that one track has started.
 struct TrackPieces {
@@ -88,20 +88,27 @@ void TriangulateLandmarks(Batch& batch) {
   }
 }
 
-void CompensateShutters(Batch& batch) {
+std::optional<MeasuredBearing> CorrectedBearing(const Batch& batch, const BatchCameras& cameras,
+                                                const BatchLandmark& landmark,
+                                                const BatchObservation& observation) {
+  const CameraCalibration& camera = batch.calibration.cameras[observation.camera];
+  Vec2 pixel = observation.pixel -
+               LensBasis(camera.model, observation.pixel) * batch.lenses[observation.camera];
+  if (camera.readout_time_s != 0) {
+    const Vec3 ray = RayInObserver(landmark.point, cameras.Of(landmark.observations.front()),
+                                   cameras.Of(observation));
+    pixel = CompensateRollingShutter(camera, batch.TimingOf(observation.keyframe), pixel,
+                                     landmark.point.inverse_depth() / ray.norm());
+  }
+  return MeasuredBearing::FromPixel(camera.model, pixel);
+}
+
+void CorrectBearings(Batch& batch) {
   const BatchCameras cameras(batch);
   for (BatchLandmark& landmark : batch.landmarks) {
-    const CameraPlacement& anchor = cameras.Of(landmark.observations.front());
     for (BatchObservation& observation : landmark.observations) {
-      const CameraCalibration& camera = batch.calibration.cameras[observation.camera];
-      if (camera.readout_time_s == 0) continue;
-      const double inverse_distance =
-          landmark.point.inverse_depth() /
-          RayInObserver(landmark.point, anchor, cameras.Of(observation)).norm();
-      const Vec2 pixel = CompensateRollingShutter(camera, batch.TimingOf(observation.keyframe),
-                                                  observation.pixel, inverse_distance);
       observation.measured =
-          MeasuredBearing::FromPixel(camera.model, pixel).value_or(observation.measured);
+          CorrectedBearing(batch, cameras, landmark, observation).value_or(observation.measured);
     }
   }
 }

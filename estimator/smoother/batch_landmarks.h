@@ -1,5 +1,7 @@
 #pragma once
 
+#include <optional>
+
 #include "haltere/estimator/smoother/batch.h"
 
 namespace haltere {
@@ -11,8 +13,13 @@ void GatherLandmarks(Batch& batch);
 /// Gives each landmark the inverse depth that fits the current states.
 void TriangulateLandmarks(Batch& batch);
 
-/// Corrects the observations for rolling shutters, at the current velocities and depths.
-void CompensateShutters(Batch& batch);
+/// The bearing of an observation's pixel, at the current lens correction, velocity and depth.
+std::optional<MeasuredBearing> CorrectedBearing(const Batch& batch, const BatchCameras& cameras,
+                                                const BatchLandmark& landmark,
+                                                const BatchObservation& observation);
+
+/// Sets every observation's bearing to that.
+void CorrectBearings(Batch& batch);
 
 /// The tracking noise per axis that the residuals suggest.
 double MeasureSigmaPx(const Batch& batch);

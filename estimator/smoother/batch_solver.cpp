@@ -10,10 +10,10 @@
 #include <glog/logging.h>
 
 #include "haltere/estimator/smoother/batch_landmarks.h"
+#include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
 #include "haltere/factors/ceres/motion_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
-#include "haltere/factors/ceres/visual_costs.h"
 #include "haltere/factors/imu_factor.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/factors/rest_factor.h"
@@ -24,17 +24,23 @@ namespace {
 
 constexpr double kVisualLossSigmas = 2;
 constexpr double kFaultyImuLossSigmas = 10;
+// Tracks can be better than this, but no lens model is.
+constexpr double kLeastBatchSigmaPx = 0.1;
 constexpr double kMostRestingSpeedMps = 0.05;
 constexpr double kBatchGyroBiasSigmaRadps = 0.1;
 // Below this many pixels per 1/m, a landmark's inverse depth needs a prior to stay put.
 constexpr double kShortBaselinePx = 10;
 constexpr double kGuessedInverseDepthSigma = 0.2;
+constexpr double kRadialCorrectionSigmaPx = 20;
+constexpr int kCalibrationBlocks = 1 + 2 * kMaxCameras;
 
 class CeresBatch {
  public:
   CeresBatch(const BatchSolveSettings& settings, Batch& batch)
       : settings_(settings), batch_(batch), problem_(BorrowingOptions()) {
-    AddCalibration();
+    AddTimeOffset();
+    for (int camera = 0; camera < std::ssize(batch.calibration.cameras); ++camera)
+      AddCamera(camera);
     for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) AddKeyframe(keyframe);
     AddStatePriors();
     for (BatchLandmark& landmark : batch.landmarks) AddLandmark(landmark);
@@ -47,7 +53,7 @@ class CeresBatch {
     options.sparse_linear_algebra_library_type = ceres::EIGEN_SPARSE;
     if (!batch_.landmarks.empty()) options.linear_solver_ordering = ordering_;
     options.max_num_iterations = settings_.iterations;
-    options.function_tolerance = 1e-3;
+    options.function_tolerance = 1e-4;
     options.parameter_tolerance = 0;
     // Nearly Gauss-Newton: damping would stall the scale and the slow drift.
     options.initial_trust_region_radius = 1e11;
@@ -69,13 +75,14 @@ class CeresBatch {
 
   double* TimeOffset() { return blocks_.front().data(); }
   double* ExtrinsicOf(int camera) { return blocks_[1 + camera].data(); }
-  double* PoseOf(int keyframe) { return blocks_[1 + kMaxCameras + 2 * keyframe].data(); }
-  double* MotionOf(int keyframe) { return blocks_[2 + kMaxCameras + 2 * keyframe].data(); }
+  double* LensOf(int camera) { return blocks_[1 + kMaxCameras + camera].data(); }
+  double* PoseOf(int keyframe) { return blocks_[kCalibrationBlocks + 2 * keyframe].data(); }
+  double* MotionOf(int keyframe) { return blocks_[kCalibrationBlocks + 2 * keyframe + 1].data(); }
 
-  void AddBlock(double* block, std::span<const double> value, bool estimated = true) {
+  void AddBlock(double* block, std::span<const double> value, bool estimated = true,
+                ceres::Manifold* manifold = nullptr) {
     std::ranges::copy(value, block);
-    const int size = static_cast<int>(value.size());
-    problem_.AddParameterBlock(block, size, size == 7 ? &pose_manifold_ : nullptr);
+    problem_.AddParameterBlock(block, static_cast<int>(value.size()), manifold);
     if (!estimated) problem_.SetParameterBlockConstant(block);
     ordering_->AddElementToGroup(block, 1);
   }
@@ -84,29 +91,38 @@ class CeresBatch {
     problem_.AddResidualBlock(new ceres::NormalPrior(weights.asDiagonal(), mean), nullptr, block);
   }
 
-  void AddCalibration() {
+  void AddTimeOffset() {
     const OnlineCalibrationOptions& calibrate = settings_.calibrate;
     AddBlock(TimeOffset(), {&batch_.calibration.time_offset_s, 1}, calibrate.time_offset);
     if (calibrate.time_offset) {
       AddNormalPrior(TimeOffset(), Vec<1>(settings_.expected->time_offset_s),
                      Vec<1>(1 / calibrate.time_offset_sigma_s));
     }
-    Vec6 weights;
-    weights << Vec3::Constant(1 / calibrate.translation_sigma_m),
-        Vec3::Constant(1 / (calibrate.rotation_sigma_deg * kRadiansPerDegree));
-    for (int camera = 0; camera < std::ssize(batch_.calibration.cameras); ++camera) {
-      AddBlock(ExtrinsicOf(camera), ToPoseBlock(batch_.calibration.cameras[camera].T_imu_cam),
-               calibrate.extrinsics);
-      if (!calibrate.extrinsics) continue;
+  }
+
+  void AddCamera(int camera) {
+    const OnlineCalibrationOptions& calibrate = settings_.calibrate;
+    AddBlock(ExtrinsicOf(camera), ToPoseBlock(batch_.calibration.cameras[camera].T_imu_cam),
+             calibrate.extrinsics, &pose_manifold_);
+    if (calibrate.extrinsics) {
+      Vec6 weights;
+      weights << Vec3::Constant(1 / calibrate.translation_sigma_m),
+          Vec3::Constant(1 / (calibrate.rotation_sigma_deg * kRadiansPerDegree));
       problem_.AddResidualBlock(
           new PosePriorCost(settings_.expected->cameras[camera].T_imu_cam, weights), nullptr,
           ExtrinsicOf(camera));
     }
+    AddBlock(LensOf(camera), {batch_.lenses[camera].data(), kLensCorrectionSize},
+             calibrate.intrinsics);
+    LensCorrection weights;
+    weights << Vec<4>::Constant(1 / calibrate.intrinsics_sigma_px),
+        Vec3::Constant(1 / kRadialCorrectionSigmaPx);
+    AddNormalPrior(LensOf(camera), LensCorrection::Zero(), weights);
   }
 
   void AddKeyframe(int keyframe) {
     const NavState& state = batch_.states[keyframe];
-    AddBlock(PoseOf(keyframe), ToPoseBlock(state.T_world_imu));
+    AddBlock(PoseOf(keyframe), ToPoseBlock(state.T_world_imu), true, &pose_manifold_);
     AddBlock(MotionOf(keyframe), ToMotionBlock(state));
     timings_.push_back(batch_.TimingOf(keyframe));
     if (keyframe == 0) return;
@@ -117,9 +133,8 @@ class CeresBatch {
     };
     const NavState& previous = batch_.states[keyframe - 1];
     const RecordedKeyframe& recorded = batch_.keyframes[keyframe];
-    ImuNoise noise = batch_.calibration.imu_noise;
-    const ImuFactor factor(
-        Preintegrate(batch_.imu->Between(previous.t_ns, state.t_ns), noise, previous.bias));
+    const ImuFactor factor(Preintegrate(batch_.imu->Between(previous.t_ns, state.t_ns),
+                                        batch_.calibration.imu_noise, previous.bias));
     // A shock or a saturated reading must not bend the whole trajectory.
     add([factor](const NavState& start,
                  const NavState& end) { return factor.Evaluate(start, end); },
@@ -149,10 +164,12 @@ class CeresBatch {
       return ViewBlocks{PoseOf(seen.keyframe), ExtrinsicOf(seen.camera), timings_[seen.keyframe]};
     };
     for (const BatchObservation& observation : landmark.observations) {
+      const CameraModel& model = batch_.calibration.cameras[observation.camera].model;
+      const VisualBlocks blocks{&landmark.point, TimeOffset(),
+                                blocks_of(landmark.observations.front()), blocks_of(observation)};
       auto* cost =
-          new ReprojectionCost({&landmark.point, TimeOffset(),
-                                blocks_of(landmark.observations.front()), blocks_of(observation)},
-                               observation.measured, batch_.pixel_sigma_px);
+          new LensCorrectedCost(blocks, observation.measured, batch_.pixel_sigma_px,
+                                LensBasis(model, observation.pixel), LensOf(observation.camera));
       ceres::LossFunction* loss = &visual_loss_;
       if (observation.is_revisit && settings_.trust_revisits) loss = &convex_loss_;
       problem_.AddResidualBlock(cost, loss, cost->blocks());
@@ -167,6 +184,7 @@ class CeresBatch {
     batch_.calibration.time_offset_s = *TimeOffset();
     for (int camera = 0; camera < std::ssize(batch_.calibration.cameras); ++camera) {
       batch_.calibration.cameras[camera].T_imu_cam = ReadPose(ExtrinsicOf(camera));
+      batch_.lenses[camera] = LensCorrection(LensOf(camera));
     }
     for (int keyframe = 0; keyframe < std::ssize(batch_.states); ++keyframe) {
       NavState& state = batch_.states[keyframe];
@@ -177,7 +195,7 @@ class CeresBatch {
   const BatchSolveSettings& settings_;
   Batch& batch_;
   // Ceres orders the blocks of a group by address. One array makes that order repeatable.
-  std::vector<MotionBlock> blocks_{1 + kMaxCameras + 2 * batch_.states.size()};
+  std::vector<MotionBlock> blocks_{kCalibrationBlocks + 2 * batch_.states.size()};
   std::vector<FrameTiming> timings_;
   PoseManifold pose_manifold_;
   ceres::CauchyLoss visual_loss_{kVisualLossSigmas};
@@ -191,9 +209,10 @@ class CeresBatch {
 }  // namespace
 
 void SolveBatch(const BatchSolveSettings& settings, Batch& batch) {
-  CompensateShutters(batch);
-  batch.pixel_sigma_px = std::max(settings.least_pixel_sigma_px, MeasureSigmaPx(batch));
+  CorrectBearings(batch);
+  batch.pixel_sigma_px = std::max(kLeastBatchSigmaPx, MeasureSigmaPx(batch));
   CeresBatch(settings, batch).Solve();
+  CorrectBearings(batch);
 }
 
 }  // namespace haltere

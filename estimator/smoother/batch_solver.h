@@ -15,9 +15,9 @@ struct PoseTether {
 
 struct BatchSolveSettings {
   int iterations = 0;
-  double least_pixel_sigma_px = 0;
   std::vector<PoseTether> tethers;  ///< They must fix position and yaw.
-  OnlineCalibrationOptions calibrate = {.extrinsics = false, .time_offset = false};
+  OnlineCalibrationOptions calibrate = {
+      .extrinsics = false, .time_offset = false, .intrinsics = false};
   /// The mean of the priors on what is calibrated. Needed if anything is.
   const Calibration* expected = nullptr;
   /// For revisits that have yet to pull the drift out: a loss that stays convex.

@@ -31,8 +31,7 @@ NavState PredictBackwards(const PreintegratedImu& imu, const NavState& end) {
 
 class StateGuesser {
  public:
-  StateGuesser(double least_pixel_sigma_px, Batch& batch)
-      : least_pixel_sigma_px_(least_pixel_sigma_px), batch_(batch) {}
+  explicit StateGuesser(Batch& batch) : batch_(batch) {}
 
   void GuessAll() {
     const int count = static_cast<int>(batch_.keyframes.size());
@@ -73,7 +72,7 @@ class StateGuesser {
     for (const RecordedKeyframe& keyframe : batch_.keyframes.subspan(last_ + 1)) {
       if (!keyframe.causal) return;
       ++last_;
-      // The causal state is at the time offset of its day.
+      // The time offset has changed since the causal state was estimated.
       NavState& state = batch_.states[last_] = Carry(*keyframe.causal, TimeOf(last_));
       state.T_world_imu = T_world_stretch * state.T_world_imu;
       state.v_world = T_world_stretch.rotation * state.v_world;
@@ -98,7 +97,7 @@ class StateGuesser {
     Batch part{batch_.keyframes.subspan(low, high - low + 1), batch_.imu, batch_.calibration};
     part.states.assign(batch_.states.begin() + low, batch_.states.begin() + high + 1);
 
-    BatchSolveSettings settings{.iterations = 4, .least_pixel_sigma_px = least_pixel_sigma_px_};
+    BatchSolveSettings settings{.iterations = 4};
     Vec6 weights;
     weights << Vec3::Constant(1 / kSupportSigmaM), Vec3::Constant(1 / kSupportSigmaRad);
     for (int known = far_end; known != known_end + direction; known += direction) {
@@ -112,7 +111,6 @@ class StateGuesser {
     std::ranges::copy(part.states, batch_.states.begin() + low);
   }
 
-  double least_pixel_sigma_px_;
   Batch& batch_;
   int first_ = 0;  // The keyframes from first_ to last_ have states.
   int last_ = 0;
@@ -120,8 +118,6 @@ class StateGuesser {
 
 }  // namespace
 
-void GuessStates(double least_pixel_sigma_px, Batch& batch) {
-  StateGuesser(least_pixel_sigma_px, batch).GuessAll();
-}
+void GuessStates(Batch& batch) { StateGuesser(batch).GuessAll(); }
 
 }  // namespace haltere

@@ -7,6 +7,6 @@ namespace haltere {
 /// Gives every keyframe of the batch a state, all in one world frame. It takes the causal
 /// estimates where there are any, of which it needs one. From those it works into the stretches
 /// without, a second at a time, by the IMU and a small bundle adjustment.
-void GuessStates(double least_pixel_sigma_px, Batch& batch);
+void GuessStates(Batch& batch);
 
 }  // namespace haltere

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "haltere/estimator/smoother/batch_landmarks.h"
 #include "haltere/feature_tracker/corner_detector.h"
 #include "haltere/feature_tracker/optical_flow.h"
 #include "haltere/feature_tracker/reference_patch.h"
@@ -77,7 +78,8 @@ std::vector<Hub> GatherHubs(Batch& batch, const BatchCameras& cameras) {
 class RevisitMatcher {
  public:
   explicit RevisitMatcher(Batch& batch)
-      : camera_(batch.calibration.cameras[0]),
+      : batch_(batch),
+        camera_(batch.calibration.cameras[0]),
         cameras_(batch),
         hubs_(GatherHubs(batch, cameras_)),
         source_(camera_.model.width(), camera_.model.height(), kRevisitLevels),
@@ -138,17 +140,20 @@ class RevisitMatcher {
     return chosen;
   }
 
-  std::optional<BatchObservation> Refine(const FlowQuery& query, const Vec2& found,
-                                         int keyframe) const {
+  std::optional<BatchObservation> Refine(const BatchLandmark& landmark, const FlowQuery& query,
+                                         const Vec2& found, int keyframe) const {
     const std::optional<PatchFit> fit = ReferencePatch(source_.level(0), query.from)
                                             .Align(target_.level(0), {found, query.guess.linear});
     if (!fit || fit->residual > kMostRevisitResidualShare * fit->contrast ||
         !IsInView(camera_, fit->warp.pixel, ReferencePatch::kRadiusPx)) {
       return std::nullopt;
     }
-    const auto measured = MeasuredBearing::FromPixel(camera_.model, fit->warp.pixel);
+    BatchObservation observation{
+        .keyframe = keyframe, .pixel = fit->warp.pixel, .is_revisit = true};
+    const auto measured = CorrectedBearing(batch_, cameras_, landmark, observation);
     if (!measured) return std::nullopt;
-    return BatchObservation{keyframe, 0, fit->warp.pixel, *measured, true};
+    observation.measured = *measured;
+    return observation;
   }
 
   int Match(const Hub& source, const Hub& target) {
@@ -160,7 +165,8 @@ class RevisitMatcher {
     for (std::size_t i = 0; i < flow.size(); ++i) {
       const std::optional<Vec2>& found = flow[i];
       if (!found) continue;
-      if (const auto observation = Refine(forecast.queries[i], *found, target.keyframe)) {
+      if (const auto observation = Refine(*forecast.features[i]->landmark, forecast.queries[i],
+                                          *found, target.keyframe)) {
         matches.emplace_back(forecast.features[i], *observation);
         points.push_back({forecast.features[i]->p_world, observation->measured});
       }
@@ -178,6 +184,7 @@ class RevisitMatcher {
     return static_cast<int>(matches.size());
   }
 
+  const Batch& batch_;
   const CameraCalibration& camera_;
   BatchCameras cameras_;
   std::vector<Hub> hubs_;

@@ -30,7 +30,7 @@ void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Ba
   GatherLandmarks(batch);
   TriangulateLandmarks(batch);
   solve(4, false);
-  for (int round = 0; round < 1 && options.match_revisits; ++round) {
+  if (options.match_revisits) {
     const int revisits = MatchRevisits(batch);
     VLOG(1) << revisits << " revisits";
     if (revisits > 0) solve(4, true);
@@ -85,10 +85,9 @@ std::vector<NavState> Smoother::Smooth(const Calibration& current) const {
   Calibration expected = options_.initializer.extrinsic_rotation_known ? given_ : current;
   expected.time_offset_s = current.time_offset_s;
   Batch batch{keyframes, &recording_.imu(), current};
-  GuessStates(options_.noise.pixel_sigma_px, batch);
+  GuessStates(batch);
   AdjustBatch(options_.smoother,
-              {.least_pixel_sigma_px = options_.noise.pixel_sigma_px,
-               .tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
+              {.tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
                .calibrate = options_.calibrate,
                .expected = &expected},
               batch);

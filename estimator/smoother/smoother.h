@@ -13,7 +13,7 @@ namespace haltere {
 /// Listens to a run of either back end, and then estimates all of it at once. See docs/smoother.md.
 class Smoother {
  public:
-  /// `given` is the calibration that the run starts with, its IMU noise inflated.
+  /// `given` is the calibration that the run starts with, with the IMU noise that it assumes.
   Smoother(const OdometryOptions& options, const Calibration& given);
 
   void AddImu(const ImuSample& sample) { recording_.AddImu(sample); }

@@ -1,0 +1,252 @@
+#include "haltere/estimator/smoother/smoother.h"
+
+#include <algorithm>
+
+#include <gtest/gtest.h>
+
+#include "haltere/core/errors.h"
+#include "haltere/datasets/simulator/simulator.h"
+#include "haltere/estimator/odometry.h"
+#include "haltere/estimator/smoother/batch_landmarks.h"
+#include "haltere/estimator/smoother/lens_corrected_cost.h"
+#include "haltere/estimator/smoother/pose_prior_cost.h"
+#include "haltere/factors/ceres/parameter_blocks.h"
+
+#include "support/cost_function_check.h"
+
+namespace haltere {
+namespace {
+
+// The position RMSE after the best turn about z and shift.
+double AlignedErrorM(const Simulator& simulator, const std::vector<NavState>& states) {
+  Eigen::Matrix3Xd found(3, states.size());
+  Eigen::Matrix3Xd truth(3, states.size());
+  for (Eigen::Index i = 0; i < found.cols(); ++i) {
+    found.col(i) = states[i].T_world_imu.position;
+    truth.col(i) = simulator.TrueState(states[i].t_ns).T_world_imu.position;
+  }
+  found.colwise() -= Vec3(found.rowwise().mean());
+  truth.colwise() -= Vec3(truth.rowwise().mean());
+  const Mat3 sums = truth.lazyProduct(found.transpose());
+  const double yaw = std::atan2(sums(1, 0) - sums(0, 1), sums(0, 0) + sums(1, 1));
+  const Mat3 R_truth_found = Exp(yaw * Vec3::UnitZ()).toRotationMatrix();
+  return (R_truth_found.lazyProduct(found) - truth).norm() / std::sqrt(states.size());
+}
+
+// Stands in for a back end, with a trajectory that is 3% too large and drifts.
+struct RoughRun {
+  explicit RoughRun(const SimulatorOptions& simulated)
+      : simulator(simulated), frames(simulator.Tracks().frames) {}
+
+  std::optional<FrameEstimate> EstimateAt(TimeNs stamp_ns) const {
+    const double t_s = simulator.SecondsOfFrame(stamp_ns);
+    if (t_s < start_s || lost.Contains(t_s)) return std::nullopt;
+    FrameEstimate estimate{simulator.TrueState(stamp_ns)};
+    NavState& state = estimate.state;
+    state.T_world_imu.position = 1.03 * state.T_world_imu.position + Vec3(0.005, 0, 0.003) * t_s;
+    state.bias.accel.setZero();
+    if (lost.duration_s == 0) return estimate;
+    // It runs away before the loss, and starts again in another world frame.
+    if (t_s < lost.start_s) state.T_world_imu.position.x() += std::exp(4 * (t_s - lost.start_s));
+    const Pose T_new_old{Exp(Vec3(0, 0, 1)), Vec3(3, 2, 1)};
+    if (t_s > lost.start_s) {
+      state.T_world_imu = T_new_old * state.T_world_imu;
+      state.v_world = T_new_old.rotation * state.v_world;
+    }
+    return estimate;
+  }
+
+  std::vector<NavState> Smooth(const OdometryOptions& options = {}) const {
+    Smoother smoother(options, simulator.calibration());
+    for (const ImuSample& sample : simulator.imu()) smoother.AddImu(sample);
+    for (const TrackedFrame& frame : frames) {
+      smoother.AddFrame(frame, frame.t_ns, EstimateAt(frame.t_ns));
+    }
+    return smoother.Smooth(simulator.calibration());
+  }
+
+  double ErrorM(const OdometryOptions& options = {}) const {
+    const std::vector<NavState> states = Smooth(options);
+    EXPECT_EQ(states.size(), frames.size());
+    return AlignedErrorM(simulator, states);
+  }
+
+  Recording Record(const SmootherOptions& options) const {
+    Recording recording(options);
+    for (const TrackedFrame& frame : frames) recording.AddFrame(frame, std::nullopt, false);
+    return recording;
+  }
+
+  Simulator simulator;
+  std::vector<TrackedFrame> frames;
+  double start_s = 0;
+  TimeSpan lost;
+};
+
+SimulatorOptions SparseFlight(double duration_s) {
+  return {.duration_s = duration_s, .tracks = {.count = 50}};
+}
+
+TEST(SmootherTest, GivesEveryFrameAStateAlsoBeforeTheStart) {
+  RoughRun run(SparseFlight(8));
+  run.start_s = 4;
+  const std::vector<NavState> states = run.Smooth();
+  ASSERT_EQ(states.size(), run.frames.size());
+  EXPECT_LT(AlignedErrorM(run.simulator, states), 0.01);
+  for (std::size_t i = 0; i < states.size(); ++i) {
+    const NavState truth = run.simulator.TrueState(run.frames[i].t_ns);
+    EXPECT_EQ(states[i].t_ns, truth.t_ns);
+    EXPECT_LT((states[i].v_world - truth.v_world).norm(), 0.03);
+    EXPECT_LT(states[i].T_world_imu.rotation.angularDistance(truth.T_world_imu.rotation), 0.01);
+  }
+}
+
+TEST(SmootherTest, GivesNothingIfTheRunNeverStarted) {
+  RoughRun run(SparseFlight(1));
+  run.start_s = 2;
+  EXPECT_TRUE(run.Smooth().empty());
+}
+
+TEST(SmootherTest, JoinsTheStretchesOnBothSidesOfALoss) {
+  SimulatorOptions simulated = SparseFlight(10);
+  simulated.faulty_frames = {5, 1};
+  RoughRun run(simulated);
+  run.lost = {5, 2.5};
+  EXPECT_LT(run.ErrorM(), 0.03);
+  run.lost = {8, 10};
+  EXPECT_LT(run.ErrorM(), 0.03);
+}
+
+TEST(SmootherTest, HoldsStillThroughAStop) {
+  SimulatorOptions simulated = SparseFlight(12);
+  simulated.motion = SimulatedMotion::kStop;
+  simulated.pause = {3, 7};
+  const std::vector<NavState> states = RoughRun(simulated).Smooth();
+  EXPECT_LT((states[195].T_world_imu.position - states[65].T_world_imu.position).norm(), 0.003);
+}
+
+TEST(SmootherTest, UsesBothCamerasAndTheReadoutTime) {
+  SimulatorOptions simulated = SparseFlight(4);
+  simulated.stereo = true;
+  simulated.readout_time_s = 0.03;
+  EXPECT_LT(RoughRun(simulated).ErrorM(), 0.005);
+}
+
+TEST(SmootherTest, IsRepeatable) {
+  const RoughRun run(SparseFlight(4));
+  EXPECT_EQ(run.Smooth().back().T_world_imu.position, run.Smooth().back().T_world_imu.position);
+}
+
+TEST(SmootherTest, RefinesTheCalibrationWhereTheOptionsSaySo) {
+  const auto expect_gain = [](const SimulatorOptions& simulated,
+                              bool OnlineCalibrationOptions::*refined) {
+    const RoughRun run(simulated);
+    OdometryOptions options;
+    options.calibrate.*refined = false;
+    const double without_m = run.ErrorM(options);
+    options.calibrate.*refined = true;
+    EXPECT_LT(run.ErrorM(options), without_m / 2);
+  };
+  SimulatorOptions simulated = SparseFlight(6);
+  simulated.time_offset_s = 0.015;
+  expect_gain(simulated, &OnlineCalibrationOptions::time_offset);
+  simulated.time_offset_s = 0;
+  simulated.calibration_error = {.rotation_deg = 2};
+  expect_gain(simulated, &OnlineCalibrationOptions::extrinsics);
+  simulated.calibration_error = {.intrinsics_px = 8};
+  expect_gain(simulated, &OnlineCalibrationOptions::intrinsics);
+}
+
+TEST(SmootherTest, SurvivesOutliers) {
+  SimulatorOptions simulated = SparseFlight(6);
+  simulated.tracks.outlier_ratio = 0.1;
+  const RoughRun run(simulated);
+  const double with_removal_m = run.ErrorM();
+  EXPECT_LT(with_removal_m, 0.01);
+  EXPECT_NE(with_removal_m, run.ErrorM({.smoother = {.remove_outliers = false}}));
+}
+
+TEST(SmootherTest, RevisitsRemoveTheDriftOfShortTracks) {
+  RoughRun run({.duration_s = 10,
+                .scene = SimulatedScene::kPlane,
+                .tracks = {.count = 60, .pixel_noise_px = 0.1, .mean_life_s = 0.6}});
+  const Recording recording = run.Record({});
+  for (const RecordedKeyframe& keyframe : recording.keyframes()) {
+    if (!keyframe.is_hub) continue;
+    const TimeNs t_ns = keyframe.tracks.t_ns;
+    std::ranges::find(run.frames, t_ns, &TrackedFrame::t_ns)->images =
+        run.simulator.Render(t_ns).images;
+  }
+  EXPECT_LT(run.ErrorM(), 0.7 * run.ErrorM({.smoother = {.match_revisits = false}}));
+}
+
+TEST(SmootherTest, KeepsTheAskedKeyframesAndABoundedSpreadOfHubs) {
+  RoughRun run(SparseFlight(20));
+  const auto image = std::make_shared<const Image>();
+  for (TrackedFrame& frame : run.frames) frame.images[0] = image;
+  const Recording recording = run.Record({.keyframe_interval_s = 0.5, .hubs = 8});
+  run.frames.clear();
+  EXPECT_NEAR(static_cast<double>(recording.keyframes().size()), 41, 1);
+  EXPECT_EQ(image.use_count(), 1 + 8);
+  int since_hub = 0;
+  for (const RecordedKeyframe& keyframe : recording.keyframes()) {
+    since_hub = keyframe.is_hub ? 0 : since_hub + 1;
+    EXPECT_LT(since_hub, 10);
+  }
+}
+
+TEST(SmootherTest, OnlyHubsReachOutsideTheBand) {
+  const RoughRun run({.duration_s = 20, .motion = SimulatedMotion::kRest, .tracks = {.count = 20}});
+  const Recording recording = run.Record({.hubs = 8});
+  Batch batch{recording.keyframes(), nullptr, run.simulator.calibration()};
+  GatherLandmarks(batch);
+  int far_observations = 0;
+  for (const BatchLandmark& landmark : batch.landmarks) {
+    for (const BatchObservation& seen : landmark.observations) {
+      if (seen.keyframe - landmark.observations.front().keyframe < 20) continue;
+      EXPECT_TRUE(batch.keyframes[seen.keyframe].is_hub);
+      ++far_observations;
+    }
+  }
+  EXPECT_GT(far_observations, 0);
+}
+
+TEST(SmootherTest, CostFunctionsHaveCorrectJacobians) {
+  const Pose pose{Exp(Vec3(0.1, 0.2, -0.1)), Vec3(0.3, 0, 0.1)};
+  PoseBlock observer = ToPoseBlock(pose);
+  ExpectCorrectJacobians(PosePriorCost(pose.Inverse(), Vec6(1, 2, 3, 4, 5, 6)), {observer.data()});
+
+  const CameraModel model(Lens::kPinhole, 640, 480, {400, 400, 320, 240});
+  const Vec2 pixel(100, 400);
+  const MeasuredBearing seen = MeasuredBearing::FromPixel(model, pixel).value_or(MeasuredBearing{});
+  AnchoredPoint point(seen, 0.2);
+  PoseBlock anchor = ToPoseBlock({});
+  PoseBlock extrinsic = ToPoseBlock({});
+  double offset_s = 0;
+  LensCorrection correction = LensCorrection::Ones();
+  const LensCorrectedCost cost(
+      {&point, &offset_s, {anchor.data(), extrinsic.data()}, {observer.data(), extrinsic.data()}},
+      seen, 0.5, LensBasis(model, pixel), correction.data());
+  ExpectCorrectJacobians(cost, cost.blocks());
+}
+
+TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {
+  const Simulator simulator(SparseFlight(6));
+  EXPECT_THROW(Odometry({}, simulator.calibration()).Smooth(), InputError);
+  for (const BackendKind backend : {BackendKind::kWindow, BackendKind::kFilter}) {
+    Odometry odometry({.backend = backend, .smooth = true}, simulator.calibration());
+    std::vector<NavState> causal;
+    for (const TrackedFrame& frame : simulator.Tracks().frames) odometry.AddTracks(frame);
+    for (const ImuSample& sample : simulator.imu()) {
+      for (const FrameEstimate& estimate : odometry.AddImu(sample))
+        causal.push_back(estimate.state);
+    }
+    const std::vector<NavState> smoothed = odometry.Smooth();
+    ASSERT_FALSE(causal.empty());
+    EXPECT_GT(smoothed.size(), causal.size() + 15);
+    EXPECT_LT(AlignedErrorM(simulator, smoothed), AlignedErrorM(simulator, causal));
+  }
+}
+
+}  // namespace
+}  // namespace haltere

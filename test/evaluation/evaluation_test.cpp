@@ -74,10 +74,9 @@ TEST_F(EvaluationTest, AgreesWithEvo) {
   const auto estimate = WriteCurve("estimate.tum", [&](const Pose& pose) {
     return (change * pose).Plus(Noise(Vec6::Constant(0.05)));
   });
+  const std::string script = HALTERE_SOURCE_DIR "/test/evaluation/evo_statistics.py";
   for (const char* alignment : {"se3", "sim3", "none"}) {
-    const ProcessResult evo =
-        RunProcess({"python3", HALTERE_SOURCE_DIR "/test/evaluation/evo_statistics.py", estimate,
-                    reference, alignment, "20"});
+    const ProcessResult evo = RunProcess({"python3", script, estimate, reference, alignment, "20"});
     ASSERT_EQ(evo.exit_code, 0) << evo.errors;
     std::istringstream numbers(evo.output);
     const Evaluation ours = Evaluate(estimate, reference, ParseAlignment(alignment)).value();

@@ -10,10 +10,9 @@ namespace {
 
 using testing::HasSubstr;
 
-// As Odometry hands it on.
-Calibration WithInflatedImuNoise(Calibration calibration) {
-  calibration.imu_noise.gyro_density *= 4;
-  calibration.imu_noise.accel_density *= 4;
+// As Odometry hands it on by default.
+Calibration WithVibrationNoise(Calibration calibration) {
+  calibration.imu_noise.vibration_share = 0.2;
   return calibration;
 }
 
@@ -21,7 +20,7 @@ Calibration WithInflatedImuNoise(Calibration calibration) {
 struct StartAttempt {
   explicit StartAttempt(const SimulatorOptions& simulated, const InitializerOptions& options = {})
       : simulator(simulated) {
-    Initializer initializer(options, WithInflatedImuNoise(simulator.calibration()));
+    Initializer initializer(options, WithVibrationNoise(simulator.calibration()));
     ImuBuffer imu;
     auto sample = simulator.imu().begin();
     for (const TrackedFrame& frame : simulator.Tracks().frames) {
@@ -185,7 +184,7 @@ TEST(StaticStart, CanBeSwitchedOff) {
 double ShareAtRest(const SimulatorOptions& simulated, double from_s, double to_s,
                    const StandstillOptions& options = {}) {
   const Simulator simulator(simulated);
-  StandstillDetector detector(options, WithInflatedImuNoise(simulator.calibration()));
+  StandstillDetector detector(options, WithVibrationNoise(simulator.calibration()));
   ImuBuffer imu;
   for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
   double frames = 0;

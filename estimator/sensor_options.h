@@ -8,7 +8,7 @@ namespace haltere {
 struct NoiseOptions {
   double imu_inflation = 1;
   double vibration_share = 0.2;
-  double pixel_sigma_px = 0.15;
+  double pixel_sigma_px = 0.05;
 
   void Declare(OptionTable& table) {
     table.Add("imu_inflation", imu_inflation, 0.1, 1000,

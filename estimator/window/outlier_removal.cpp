@@ -5,34 +5,57 @@
 namespace haltere {
 namespace {
 
-double SquaredErrorPx(const Landmark& landmark, const Observation& observation,
-                      const std::vector<CameraPlacement>& cameras) {
+Vec2 ErrorPx(const Landmark& landmark, const Observation& observation,
+             const std::vector<CameraPlacement>& cameras) {
+  constexpr double kBehindPx = 1e6;
   const Vec3 ray = RayInObserver(landmark.point, cameras[landmark.anchor.index()],
                                  cameras[observation.view.index()]);
-  if (!(ray.dot(observation.measured.direction) > 0)) return HUGE_VAL;
-  return ReprojectionResidual(observation.measured, ray).squaredNorm();
+  if (!(ray.dot(observation.measured.direction) > 0)) return Vec2::Constant(kBehindPx);
+  return ReprojectionResidual(observation.measured, ray);
+}
+
+std::optional<double> MedianOfMany(std::vector<double>& values) {
+  constexpr std::size_t kFewestValues = 30;
+  if (values.size() < kFewestValues) return std::nullopt;
+  const auto median = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), median, values.end());
+  return *median;
 }
 
 }  // namespace
 
 std::optional<double> MeasurePixelSigma(const WindowProblem& problem) {
-  constexpr std::size_t kFewestResiduals = 30;
+  // On shorter tracks, fitting the landmark hides the correlation.
+  constexpr int kLongTrackFrames = 6;
+  constexpr double kChiSquareMedian = 2 * std::numbers::ln2;
   std::vector<CameraPlacement> cameras;
   problem.PlaceCameras(cameras);
-  std::vector<double> squares;
+  std::vector<double> squares, long_squares, long_changes;
   for (const Landmark& landmark : problem.landmarks) {
     if (landmark.observations.size() < 3) continue;
     // The landmark's own three unknowns absorb part of the noise.
     const double rows = 2 * static_cast<double>(landmark.observations.size());
+    const bool is_long =
+        landmark.observations.back().view.frame - landmark.anchor.frame + 1 >= kLongTrackFrames;
+    std::optional<Vec2> previous;
     for (const Observation& observation : landmark.observations) {
-      squares.push_back(SquaredErrorPx(landmark, observation, cameras) * rows / (rows - 3));
+      const Vec2 error = ErrorPx(landmark, observation, cameras);
+      squares.push_back(error.squaredNorm() * rows / (rows - 3));
+      if (!is_long || observation.view.camera != landmark.anchor.camera) continue;
+      long_squares.push_back(squares.back());
+      if (previous) long_changes.push_back((error - *previous).squaredNorm());
+      previous = error;
     }
   }
-  if (squares.size() < kFewestResiduals) return std::nullopt;
-  const auto median = squares.begin() + std::ssize(squares) / 2;
-  std::nth_element(squares.begin(), median, squares.end());
-  constexpr double kChiSquareMedian = 2 * std::numbers::ln2;
-  return std::sqrt(*median / kChiSquareMedian);
+  const std::optional<double> square = MedianOfMany(squares);
+  if (!square) return std::nullopt;
+  // Errors with correlation c from keyframe to keyframe average out as white ones with
+  // (1 + c) / (1 - c) times their variance would.
+  double inflation = 1;
+  if (const std::optional<double> change = MedianOfMany(long_changes); change && *change > 0) {
+    inflation = std::clamp(4 * MedianOfMany(long_squares).value_or(0) / *change - 1, 1.0, 9.0);
+  }
+  return std::sqrt(inflation * *square / kChiSquareMedian);
 }
 
 void RemoveOutliers(WindowProblem& problem) {
@@ -46,7 +69,7 @@ void RemoveOutliers(WindowProblem& problem) {
   for (Landmark& landmark : problem.landmarks) {
     const bool was_seen = in_newest(landmark);
     std::erase_if(landmark.observations, [&](const Observation& observation) {
-      return SquaredErrorPx(landmark, observation, cameras) > limit;
+      return ErrorPx(landmark, observation, cameras).squaredNorm() > limit;
     });
     if (!was_seen) continue;
     landmark.rejections_in_a_row = in_newest(landmark) ? 0 : landmark.rejections_in_a_row + 1;

@@ -9,7 +9,8 @@ namespace haltere {
 /// A reprojection error beyond this many sigmas marks an outlier.
 constexpr double kOutlierSigmas = 4;
 
-/// The tracking noise per axis that the median residual implies. Empty with too few residuals.
+/// The tracking noise per axis that the median residual implies, widened for the part of it that
+/// persists along a track. Empty with too few residuals.
 std::optional<double> MeasurePixelSigma(const WindowProblem& problem);
 
 /// Removes observations that disagree with the estimate, and landmarks behind their camera. A

@@ -64,8 +64,14 @@ void Triangulate(const std::vector<CameraPlacement>& cameras, double pixel_sigma
 void RefreshDepth(const std::vector<CameraPlacement>& cameras, double pixel_sigma_px,
                   Landmark& landmark) {
   // A guess biases the scale, so it goes once parallax knows this many times more.
-  constexpr double kGuessOutweighed = 25;
-  if (landmark.guess.active) Triangulate(cameras, pixel_sigma_px, landmark);
+  constexpr double kGuessOutweighed = 4;
+  DepthGuess& guess = landmark.guess;
+  for (int pass = 0; guess.active && pass < 2; ++pass) {
+    Triangulate(cameras, pixel_sigma_px, landmark);
+    // A few points are many times nearer than the typical one, and must not be pulled away.
+    guess.sigma =
+        std::max(guess.sigma, 2 * std::abs(landmark.point.inverse_depth() - guess.inverse_depth));
+  }
   const double information = ParallaxInformation(landmark, cameras, pixel_sigma_px);
   landmark.guess.active = information * std::pow(landmark.guess.sigma, 2) < kGuessOutweighed;
   landmark.inverse_depth_sigma = 1 / std::sqrt(information + landmark.guess.information());

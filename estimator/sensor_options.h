@@ -26,6 +26,7 @@ struct OnlineCalibrationOptions {
   bool extrinsics = true;
   bool time_offset = true;
   bool intrinsics = false;
+  bool baseline = false;
   double rotation_sigma_deg = 1;
   double translation_sigma_m = 0.01;
   double time_offset_sigma_s = 0.02;
@@ -36,6 +37,10 @@ struct OnlineCalibrationOptions {
     table.Add("time_offset", time_offset, "Estimate the offset between the two clocks.");
     table.Add("intrinsics", intrinsics,
               "Estimate fx, fy, cx and cy. Only the filter and the smoother do.");
+    table.Add("baseline", baseline,
+              "With the extrinsics, always estimate the distance between two cameras too. "
+              "Otherwise it is kept, "
+              "unless the first frames contradict the given stereo calibration.");
     table.Add("rotation_sigma_deg", rotation_sigma_deg, 1e-4, 30,
               "Uncertainty of the given extrinsic rotation.");
     table.Add("translation_sigma_m", translation_sigma_m, 1e-6, 1,

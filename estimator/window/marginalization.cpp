@@ -67,4 +67,21 @@ WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
   return prior;
 }
 
+void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior) {
+  constexpr double kLargestShiftM = 0.01, kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kBaselineSigmaM = 1e-5;
+  const auto& given = prior.origin.T_imu_cam;
+  const Vec6 change = (estimate.T_imu_cam[0].Inverse() * estimate.T_imu_cam[1])
+                          .Minus(given[0].Inverse() * given[1]);
+  if (change.head<3>().norm() > kLargestShiftM || change.tail<3>().norm() > kLargestTurnRad) return;
+  const Vec3 along = (given[1].position - given[0].position).normalized() / kBaselineSigmaM;
+  const Mat3 information = along * along.transpose();
+  for (int row = 0; row < 2; ++row) {
+    for (int column = 0; column < 2; ++column) {
+      prior.hessian.block<3, 3>(ExtrinsicIndex(row), ExtrinsicIndex(column)) +=
+          (row == column ? 1 : -1) * information;
+    }
+  }
+}
+
 }  // namespace haltere

@@ -58,7 +58,10 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
   constexpr double kFirstPixelSigmaPx = 2;
   constexpr int kRounds = 3, kIterationsPerRound = 10;
   problem_.settings.pixel_sigma_px = std::max(noise_.pixel_sigma_px, kFirstPixelSigmaPx);
-  for (int round = 0; round < kRounds; ++round) Optimize(kIterationsPerRound);
+  for (int round = 1; round < kRounds; ++round) Optimize(kIterationsPerRound);
+  if (problem_.cameras() == 2 && !calibrate_.baseline)
+    HoldBaselineIfConfirmed(problem_.values, problem_.prior);
+  Optimize(kIterationsPerRound);
   Report(problem_.values.states.back(), covariance_);
   estimate_.is_keyframe = true;
   for (int camera = 0; camera < problem_.cameras(); ++camera) {

@@ -39,7 +39,8 @@ const FrameEstimate& SimulatedRun::At(double t_s) const {
 }
 
 SimulatedRun Feed(const Simulator& simulator, Odometry& odometry,
-                  const std::function<std::vector<FrameEstimate>(std::size_t)>& add_frame) {
+                  const std::function<std::vector<FrameEstimate>(std::size_t)>& add_frame,
+                  const std::vector<ImuSample>* other_imu) {
   SimulatedRun run;
   const auto keep = [&](const std::vector<FrameEstimate>& estimates) {
     for (const FrameEstimate& estimate : estimates) {
@@ -49,7 +50,7 @@ SimulatedRun Feed(const Simulator& simulator, Odometry& odometry,
   };
   const std::vector<TimeNs>& stamps = simulator.frame_times_ns();
   std::size_t next = 0;
-  for (const ImuSample& sample : simulator.imu()) {
+  for (const ImuSample& sample : other_imu != nullptr ? *other_imu : simulator.imu()) {
     keep(odometry.AddImu(sample));
     while (next < stamps.size() && stamps[next] <= sample.t_ns) keep(add_frame(next++));
   }

@@ -27,7 +27,8 @@ struct SimulatedRun {
 
 /// Gives `odometry` the IMU and, in time order with it, each frame's index to `add_frame`.
 SimulatedRun Feed(const Simulator& simulator, Odometry& odometry,
-                  const std::function<std::vector<FrameEstimate>(std::size_t)>& add_frame);
+                  const std::function<std::vector<FrameEstimate>(std::size_t)>& add_frame,
+                  const std::vector<ImuSample>* other_imu = nullptr);
 
 SimulatedRun RunOnTracks(const Simulator& simulator, const OdometryOptions& options = {});
 SimulatedRun RunOnTracks(const Simulator& simulator, const std::vector<TrackedFrame>& frames,

@@ -151,19 +151,61 @@ TEST(Window, BridgesTwoSecondsWithoutFeatures) {
   }
 }
 
-TEST(Window, RobustLossAndOutlierRemovalEachTameOutliers) {
+TEST(Window, TheRobustLossTamesOutliers) {
   SimulatorOptions options = Flight(8);
   options.tracks.outlier_ratio = 0.05;
   const Simulator simulator(options);
-  const auto ate_m = [&](bool robust_loss, bool remove_outliers) {
-    return RunOnTracks(simulator,
-                       {.window = {.robust_loss = robust_loss, .remove_outliers = remove_outliers}})
+  const double with = RunOnTracks(simulator).AteM();
+  EXPECT_LT(with, 0.04);
+  EXPECT_GT(RunOnTracks(simulator, {.window = {.robust_loss = false}}).AteM(), 2 * with);
+}
+
+TEST(Window, OutlierRemovalLetsATrackThatJumpedStartAgain) {
+  const Simulator simulator(Flight(5.5));
+  std::vector<TrackedFrame> frames = simulator.Tracks().frames;
+  for (std::size_t i = 80; i < frames.size(); ++i) {
+    for (Feature& feature : frames[i].features[0]) {
+      if (feature.id % 3 == 0) feature.pixel += Vec2(10, 10);
+    }
+  }
+  const auto used_at_end = [&](bool remove_outliers) {
+    return RunOnTracks(simulator, frames, {.window = {.remove_outliers = remove_outliers}})
+        .estimates.back()
+        .used_features;
+  };
+  EXPECT_GT(used_at_end(true), used_at_end(false));
+}
+
+TEST(Window, FollowsTheImagesWhenTheAccelerometerIsClipped) {
+  const Simulator simulator(Flight(8));
+  const std::vector<TrackedFrame> frames = simulator.Tracks().frames;
+  std::vector<ImuSample> imu = simulator.imu();
+  for (std::size_t i = 1002; i < 1022; ++i) imu[i].accel.x() += 8;
+  const auto ate_m = [&](bool check) {
+    Odometry odometry({.window = {.imu_fault_check = check}}, simulator.calibration());
+    return Feed(
+               simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); },
+               &imu)
         .AteM();
   };
-  const double with_neither = ate_m(false, false);
-  EXPECT_LT(ate_m(true, true), 0.04);
-  EXPECT_LT(ate_m(true, false), with_neither);
-  EXPECT_LT(ate_m(false, true), with_neither);
+  EXPECT_LT(ate_m(true), 0.02);
+  EXPECT_LT(ate_m(true), ate_m(false));
+}
+
+TEST(Window, KeepsAGoodBaselineAndCorrectsABadStereoCalibration) {
+  const auto baseline_error_m = [](const Simulator& simulator, const OdometryOptions& options) {
+    const auto length = [](const Calibration& rig) {
+      return (rig.cameras[1].T_imu_cam.position - rig.cameras[0].T_imu_cam.position).norm();
+    };
+    return std::abs(length(RunOnTracks(simulator, options).calibration) -
+                    length(simulator.true_calibration()));
+  };
+  const Simulator good(Flight(3, {.stereo = true}));
+  EXPECT_LT(baseline_error_m(good, {}),
+            baseline_error_m(good, {.calibrate = {.baseline = true}}) / 10);
+  EXPECT_LT(
+      baseline_error_m(Simulator(Flight(15, {.stereo = true, .calibration_error = {3, 0.03}})), {}),
+      2e-3);
 }
 
 TEST(Window, ThePriorAndRefinedBearingsLowerTheError) {
@@ -212,6 +254,7 @@ TEST(Window, NoiseOptionsWidenTheCovarianceAndIterationsChangeTheSolve) {
   };
   const double usual = sigma_m({});
   EXPECT_GT(sigma_m({.noise = {.imu_inflation = 8}}), usual);
+  EXPECT_GT(sigma_m({.noise = {.vibration_share = 5}}), usual);
   EXPECT_GT(sigma_m({.noise = {.pixel_sigma_px = 2}}), usual);
   EXPECT_NE(sigma_m({.window = {.iterations = 1}}), usual);
 }

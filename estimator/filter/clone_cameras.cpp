@@ -7,14 +7,14 @@ std::optional<CloneObservation> CloneObservation::FromPixel(int slot, int camera
                                                             const Vec2& pixel) {
   const std::optional<MeasuredBearing> measured = MeasuredBearing::FromPixel(model, pixel);
   if (!measured) return std::nullopt;
-  const Vec<4>& intrinsics = model.intrinsics();
-  return CloneObservation{slot, camera, *measured, pixel,
-                          (pixel - intrinsics.tail<2>()).cwiseQuotient(intrinsics.head<2>())};
+  return CloneObservation{slot, camera, *measured, pixel, IntrinsicsJacobian(model, pixel)};
 }
 
-Mat<2, 4> IntrinsicsJacobian(const Vec2& normalized) {
+Mat<2, 4> IntrinsicsJacobian(const CameraModel& model, const Vec2& pixel) {
+  const Vec2 from_centre = pixel - model.intrinsics().tail<2>();
+  const Vec2 normalized = from_centre.cwiseQuotient(model.intrinsics().head<2>());
   Mat<2, 4> jacobian;
-  jacobian << normalized.x(), 0, 1, 0, 0, normalized.y(), 0, 1;
+  jacobian << Mat2(normalized.asDiagonal()), Mat2::Identity();
   return jacobian;
 }
 
@@ -28,9 +28,7 @@ CloneCameras::CloneCameras(const FilterState& state)
 }
 
 Vec2 IntrinsicsShift(const FilterState& state, const CloneObservation& observation) {
-  const Vec<4>& intrinsics = state.intrinsics[observation.camera];
-  return intrinsics.head<2>().cwiseProduct(observation.normalized) + intrinsics.tail<2>() -
-         observation.pixel;
+  return observation.d_intrinsics * state.intrinsics[observation.camera] - observation.pixel;
 }
 
 PixelResidual CloneCameras::Reproject(const AnchoredPoint& point, int anchor_slot,
@@ -50,7 +48,6 @@ PixelResidual CloneCameras::Reproject(const AnchoredPoint& point, int anchor_slo
     residual.d_stereo = residual.d_clone * observer.d_extrinsic;
     residual.d_clone *= observer.d_pose;
   }
-  residual.d_intrinsics = IntrinsicsJacobian(observation.normalized);
   return residual;
 }
 

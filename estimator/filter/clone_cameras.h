@@ -15,7 +15,8 @@ struct CloneObservation {
   int camera = 0;
   MeasuredBearing measured;
   Vec2 pixel = Vec2::Zero();
-  Vec2 normalized = Vec2::Zero();  ///< (pixel - centre) / focal length, when `measured` was made.
+  /// Takes any intrinsics to the pixel at which they would show `measured`.
+  Mat<2, 4> d_intrinsics = Mat<2, 4>::Zero();
 
   /// Empty for a pixel that no ray reaches.
   static std::optional<CloneObservation> FromPixel(int slot, int camera, const CameraModel& model,
@@ -29,7 +30,6 @@ struct PixelResidual {
   Mat<2, 6> d_anchor;
   Mat<2, 6> d_clone;
   Mat<2, 6> d_stereo;  ///< Set for the second camera only.
-  Mat<2, 4> d_intrinsics;
   bool in_front = true;
 };
 
@@ -54,7 +54,7 @@ class CloneCameras {
 /// What the intrinsics' change since the observation adds to its residual.
 Vec2 IntrinsicsShift(const FilterState& state, const CloneObservation& observation);
 
-/// The Jacobian of a pixel for fx, fy, cx and cy.
-Mat<2, 4> IntrinsicsJacobian(const Vec2& normalized);
+/// Takes intrinsics to the pixel at which they show the ray that `model` shows at `pixel`.
+Mat<2, 4> IntrinsicsJacobian(const CameraModel& model, const Vec2& pixel);
 
 }  // namespace haltere

@@ -5,6 +5,7 @@
 #include <glog/logging.h>
 
 #include "haltere/estimator/filter/filter_start.h"
+#include "haltere/estimator/filter/imu_fault.h"
 #include "haltere/estimator/filter/rest_updater.h"
 
 namespace haltere {
@@ -52,6 +53,9 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
     filter_.AddLandmarkNoise(i, {drift, drift, 0});
   }
   ObservedFrame frame = CloneAndObserve(input.tracks, input.imu);
+  if (options_.gating && AllowForImuFault(filter_, frame, timing_, model_)) {
+    VLOG(1) << "the IMU missed some motion before " << input.t_ns << " ns";
+  }
   const bool was_at_rest = at_rest_;
   at_rest_ = options_.rest_updates && input.looks_at_rest && TryRestUpdate(filter_, was_at_rest);
   if (map_) map_->Update(filter_, FrameForMap(input.tracks), frame, model_);

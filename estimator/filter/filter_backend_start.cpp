@@ -39,6 +39,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   }
   ObservedFrame last_frame = Replay(initialization, imu, placed_in_map);
   UseFirstTracks(last_frame);
+  if (model_.stereo && !options.calibrate.baseline) HoldConfirmedBaseline(calibration_, filter_);
   if (!placed_in_map) {
     constexpr double kGaugeVariance = 1e-8;
     filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance,

@@ -8,7 +8,7 @@ struct FilterOptions {
   int clones = 15;
   int landmarks = 70;
   int iterations = 5;
-  double update_interval_s = 0.1;
+  double update_interval_s = 0.2;
   double clone_parallax_deg = 2;
   double track_drift_px = 0.1;
   bool multi_state_constraints = true;
@@ -30,7 +30,7 @@ struct FilterOptions {
     table.Add("multi_state_constraints", multi_state_constraints,
               "Also use the tracks that do not become landmarks.");
     table.Add("invariant_error", invariant_error,
-              "Define the error so that yaw and position stay unobservable at every estimate.");
+              "Define the error so that the camera seems to see neither yaw, position nor scale.");
     table.Add("gating", gating, "Reject measurements by a chi-square test, and weight by Huber.");
     table.Add("rest_updates", rest_updates,
               "Hold the pose and zero the velocity while the rig stands still.");

@@ -20,7 +20,7 @@ VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras,
           Vec3::Constant(calibrate.rotation_sigma_deg * kRadiansPerDegree);
     }
     if (calibrate.intrinsics) {
-      sigmas.segment<4>(FilterState::kIntrinsics + 4 * camera)
+      sigmas.segment<4>(FilterState::IntrinsicsColumn(camera))
           .setConstant(calibrate.intrinsics_sigma_px);
     }
   }
@@ -59,6 +59,22 @@ std::vector<const InitialFrame*> SpreadFrames(const Initialization& initializati
     frames.push_back(&initialization.frames[i * (available - 1) / std::max(1, taken - 1)]);
   }
   return frames;
+}
+
+void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
+  constexpr double kLargestShiftM = 0.01, kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kBaselineSigmaM = 1e-5;
+  const Pose T_cam0_cam1 =
+      given.cameras.front().T_imu_cam.Inverse() * given.cameras.back().T_imu_cam;
+  const Vec6 change = filter.state().T_cam0_cam1.Minus(T_cam0_cam1);
+  if (change.head<3>().norm() > kLargestShiftM || change.tail<3>().norm() > kLargestTurnRad) return;
+  const Vec3 along = T_cam0_cam1.position.normalized() / kBaselineSigmaM;
+  filter.Update([&](const FilterState& state) {
+    const double stretch = along.dot(state.T_cam0_cam1.position - T_cam0_cam1.position);
+    ResidualBlock block(VecX::Constant(1, stretch), {{FilterState::kStereo, 3}});
+    block.jacobian = along.transpose();
+    return Linearization{block};
+  });
 }
 
 void CopyCalibration(const FilterState& state, Calibration& calibration) {

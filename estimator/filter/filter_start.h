@@ -14,6 +14,10 @@ KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& in
 /// At most `count` of the frames, evenly spread, with the first and the last.
 std::vector<const InitialFrame*> SpreadFrames(const Initialization& initialization, int count);
 
+/// Fixes the distance between two cameras at the given one, unless the estimate contradicts their
+/// given placement. A free baseline would follow the accelerometer's scale error.
+void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter);
+
 /// The state's calibration in `calibration`.
 void CopyCalibration(const FilterState& state, Calibration& calibration);
 

@@ -28,6 +28,7 @@ struct FilterState {
                        kStereo = kTimeOffset + 1, kIntrinsics = kStereo + 6,
                        kClones = kIntrinsics + 4 * kMaxCameras;
 
+  static int IntrinsicsColumn(int camera) { return kIntrinsics + 4 * camera; }
   static int CloneColumn(int slot) { return kClones + 6 * slot; }
   int LandmarkColumn(std::size_t index) const {
     return CloneColumn(clone_slots) + 3 * static_cast<int>(index);

@@ -66,7 +66,9 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
                            MatrixView covariance) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
-  StateStep iterate(state, offset, settings_.invariant);
+  const MatX readers =
+      settings_.invariant ? GaugeReaders(state, covariance) : MatX::Zero(state.Size(), 2);
+  StateStep iterate(state, offset, readers);
   for (int iteration = 1;; ++iteration) {
     const ConstMatrixView carried =
         iteration == 1 ? ConstMatrixView(covariance) : ConstMatrixView(carried_covariance_);
@@ -79,17 +81,20 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
       if (iteration > 1) covariance = carried_covariance_;
       SubtractGramian(covariance, minus_gain);
       covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
-      const StateStep last(iterate.result(), step, settings_.invariant);
-      last.Transport(covariance);
+      const StateStep last(iterate.result(), step,
+                           iteration == 1 || !settings_.invariant
+                               ? readers
+                               : GaugeReaders(iterate.result(), carried));
+      last.TransportCovariance(covariance);
       state = last.result();
       return;
     }
     const VecX error =
         iteration == 1 ? step : VecX(-covariance * iterate.PullBack(WeightedGradient(blocks)));
-    iterate = StateStep(state, error, settings_.invariant);
+    iterate = StateStep(state, error, readers);
     offset = iterate.Transport(error);
     carried_covariance_ = covariance;
-    iterate.Transport(MatrixView(carried_covariance_));
+    iterate.TransportCovariance(carried_covariance_);
   }
 }
 

@@ -37,6 +37,10 @@ void KalmanFilter::Propagate(const Propagation& propagation) {
   state_.nav = propagation.state;
 }
 
+void KalmanFilter::AddMotionNoise(const Vec<NavState::kSize>& variances) {
+  storage_.diagonal().head<NavState::kSize>() += variances;
+}
+
 void KalmanFilter::AddClone(const FrameTiming& timing) {
   int slot = 0;
   while (std::ranges::count(state_.clones, slot, &Clone::slot) > 0) ++slot;
@@ -85,25 +89,20 @@ void KalmanFilter::AddLandmarkNoise(std::size_t index, const Vec3& variances) {
 void KalmanFilter::FixGauge(const Pose& T_world_imu, double position_variance,
                             double yaw_variance) {
   constexpr int kYaw = NavState::kRotation + 2;
-  const int moved = state_.LandmarkColumn(0);
-  MatX gauge = MatX::Zero(moved, 4);
-  gauge.topLeftCorner<3, 3>().setIdentity();
-  for (const Clone& clone : state_.clones) {
-    gauge.block<3, 3>(FilterState::CloneColumn(clone.slot), 0).setIdentity();
-  }
   const Pose present = state_.nav.T_world_imu;
   const double yaw = TwistAboutZ(T_world_imu.rotation * present.rotation.conjugate());
-  gauge.col(3) = YawDirection(state_);
-  Vec<4> change;
-  change << Exp(-yaw * Vec3::UnitZ()) * (T_world_imu.position - present.position), yaw;
-  VecX step = VecX::Zero(state_.Size());
-  step.head(moved) = gauge * change;
-  const StateStep rigid(state_, step, true);
-  rigid.Transport(Covariance());
+  const Vec3 shift = Exp(-yaw * Vec3::UnitZ()) * (T_world_imu.position - present.position);
+  const StateStep rigid(
+      state_, ShiftDirections(state_) * shift + yaw * YawDirection(state_, present.position),
+      GaugeReaders(state_, covariance()));
+  rigid.TransportCovariance(Covariance());
   state_ = rigid.result();
 
   // Errors become relative to the IMU's position and yaw, which then get errors of their own.
-  gauge.col(3) = YawDirection(state_);
+  const int moved = state_.LandmarkColumn(0);
+  MatX gauge(moved, 4);
+  gauge << ShiftDirections(state_).topRows(moved),
+      YawDirection(state_, T_world_imu.position).head(moved);
   ResidualBlock relative(VecX::Zero(moved), {{0, moved}});
   relative.jacobian.setIdentity();
   relative.jacobian.leftCols(3) -= gauge.leftCols(3);

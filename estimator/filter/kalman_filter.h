@@ -18,6 +18,7 @@ class KalmanFilter {
   }
 
   void Propagate(const Propagation& propagation);
+  void AddMotionNoise(const Vec<NavState::kSize>& variances);
   void Update(const Measurement& measurement) { update_.Apply(measurement, state_, Covariance()); }
 
   /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.

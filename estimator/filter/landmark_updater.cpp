@@ -10,37 +10,6 @@ double LandmarkDepthSigma(const KalmanFilter& filter, std::size_t index) {
   return std::sqrt(filter.covariance()(column, column));
 }
 
-// Returns which of the camera's observations passed the gate, by landmark.
-std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, ObservedFrame& frame, int camera,
-                                          const VisualModel& model) {
-  std::vector<std::size_t> passed;
-  std::vector<const CloneObservation*> observations;
-  const CloneCameras prior_cameras(filter.state());
-  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
-    const auto& observation =
-        FindObserved(frame, filter.state().landmarks[i].id)->in_camera[camera];
-    if (!observation) continue;
-    if (model.gating && !LandmarkResidual(filter.state(), prior_cameras, i, *observation, model)
-                             .PassesGate(filter.covariance(), 2)) {
-      continue;
-    }
-    passed.push_back(i);
-    observations.push_back(&*observation);
-  }
-  if (passed.empty()) return passed;
-  filter.Update([&](const FilterState& state) {
-    const CloneCameras cameras(state);
-    Linearization blocks;
-    blocks.reserve(passed.size());
-    for (std::size_t i = 0; i < passed.size(); ++i) {
-      blocks.push_back(LandmarkResidual(state, cameras, passed[i], *observations[i], model));
-      if (model.gating) blocks.back().ApplyHuberWeight();
-    }
-    return blocks;
-  });
-  return passed;
-}
-
 }  // namespace
 
 ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cameras,
@@ -54,14 +23,44 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
       {FilterState::CloneColumn(observation.slot), 6}};
   if (observation.camera == 1) stretches.push_back({FilterState::kStereo, 6});
   if (model.calibrates_intrinsics) {
-    stretches.push_back({FilterState::kIntrinsics + 4 * observation.camera, 4});
+    stretches.push_back({FilterState::IntrinsicsColumn(observation.camera), 4});
   }
   ResidualBlock block(pixel.value / model.pixel_sigma_px, std::move(stretches));
   block.jacobian.leftCols<15>() << pixel.d_point, pixel.d_anchor, pixel.d_clone;
   if (observation.camera == 1) block.jacobian.middleCols<6>(15) = pixel.d_stereo;
-  if (model.calibrates_intrinsics) block.jacobian.rightCols<4>() = pixel.d_intrinsics;
+  if (model.calibrates_intrinsics) block.jacobian.rightCols<4>() = observation.d_intrinsics;
   block.jacobian /= model.pixel_sigma_px;
   return block;
+}
+
+std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
+                                          int camera, const VisualModel& model) {
+  std::vector<std::size_t> passed;
+  std::vector<const CloneObservation*> observations;
+  const CloneCameras prior_cameras(filter.state());
+  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
+    const CloneObservation* observation =
+        FindObservation(frame, filter.state().landmarks[i].id, camera);
+    if (observation == nullptr) continue;
+    if (model.gating && !LandmarkResidual(filter.state(), prior_cameras, i, *observation, model)
+                             .PassesGate(filter.covariance(), 2)) {
+      continue;
+    }
+    passed.push_back(i);
+    observations.push_back(observation);
+  }
+  if (passed.empty()) return passed;
+  filter.Update([&](const FilterState& state) {
+    const CloneCameras cameras(state);
+    Linearization blocks;
+    blocks.reserve(passed.size());
+    for (std::size_t i = 0; i < passed.size(); ++i) {
+      blocks.push_back(LandmarkResidual(state, cameras, passed[i], *observations[i], model));
+      if (model.gating) blocks.back().ApplyHuberWeight();
+    }
+    return blocks;
+  });
+  return passed;
 }
 
 void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,

@@ -43,6 +43,11 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
                                std::size_t index, const CloneObservation& observation,
                                const VisualModel& model);
 
+/// Updates with the landmarks that this camera sees, and returns the indices of those that passed
+/// the gate.
+std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
+                                          int camera, const VisualModel& model);
+
 /// Anchors the landmarks of the oldest clone in the newest, which changes no prediction.
 void MoveAnchorsFromOldest(KalmanFilter& filter);
 

@@ -38,6 +38,13 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
   return frame;
 }
 
+const CloneObservation* FindObservation(const ObservedFrame& frame, TrackId id, int camera) {
+  const auto place = std::ranges::lower_bound(frame, id, {}, &ObservedFeature::id);
+  if (place == frame.end() || place->id != id) return nullptr;
+  const std::optional<CloneObservation>& observation = place->in_camera[camera];
+  return observation ? &*observation : nullptr;
+}
+
 ObservedFeature* FindObserved(ObservedFrame& frame, TrackId id) {
   const auto place = std::ranges::lower_bound(frame, id, {}, &ObservedFeature::id);
   return place != frame.end() && place->id == id ? &*place : nullptr;

@@ -28,5 +28,6 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
 
 /// Null if there is none.
 ObservedFeature* FindObserved(ObservedFrame& frame, TrackId id);
+const CloneObservation* FindObservation(const ObservedFrame& frame, TrackId id, int camera);
 
 }  // namespace haltere

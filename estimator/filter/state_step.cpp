@@ -1,114 +1,128 @@
 #include "haltere/estimator/filter/state_step.h"
 
 namespace haltere {
-namespace {
 
-constexpr int kYawColumn = NavState::kRotation + 2;
-
-}  // namespace
-
-VecX YawDirection(const FilterState& state) {
-  const Vec3 up = Vec3::UnitZ();
-  VecX direction = VecX::Zero(state.LandmarkColumn(0));
-  direction[kYawColumn] = 1;
-  direction.segment<3>(NavState::kVelocity) = up.cross(state.nav.v_world);
-  for (const Clone& clone : state.clones) {
-    direction.segment<6>(FilterState::CloneColumn(clone.slot))
-        << up.cross(clone.T_world_cam.position - state.nav.T_world_imu.position),
-        up;
-  }
-  return direction;
+StateStep::StateStep(const FilterState& origin, const VecX& step, const MatX& gauge_readers)
+    : result_(origin),
+      scales_(VecX::Ones(step.size())),
+      gauge_change_(step.size(), 2),
+      gauge_readers_(gauge_readers) {
+  const Vec3& pivot = origin.nav.T_world_imu.position;
+  const VecX yaw_direction = YawDirection(origin, pivot);
+  const VecX scale_direction = ScaleDirection(origin, pivot);
+  const double yaw = gauge_readers.col(0).dot(step);
+  const double log_scale = gauge_readers.col(1).dot(step);
+  AddPlainly(step - yaw * yaw_direction - log_scale * scale_direction);
+  Transform(pivot, yaw, std::exp(log_scale));
+  gauge_change_.col(0) = YawDirection(result_, pivot) - ApplyBlocks(yaw_direction);
+  gauge_change_.col(1) = ScaleDirection(result_, pivot) - ApplyBlocks(scale_direction);
 }
 
-StateStep::StateStep(const FilterState& origin, const VecX& step, bool invariant)
-    : result_(origin), yaw_column_(VecX::Zero(origin.LandmarkColumn(0))) {
-  const VecX origin_yaw = YawDirection(origin);
-  const double yaw = invariant ? step[kYawColumn] : 0;
-  const VecX rest = step.head(origin_yaw.size()) - yaw * origin_yaw;
-
-  const Vec3 pivot = origin.nav.T_world_imu.position;
-  const Quat rotation = Exp(yaw * Vec3::UnitZ());
-  const Pose turn{rotation, pivot - rotation * pivot};
-  const Mat3 R_turn = rotation.toRotationMatrix();
-  const auto step_world_pose = [&](int column, Pose& pose) {
-    StepPose(rest, column, pose);
-    pose = turn * pose;
-    blocks_.back().jacobian.applyOnTheLeft(R_turn);
-    blocks_.push_back({column, R_turn});
+void StateStep::AddPlainly(const VecX& step) {
+  const auto add_rotation_block = [&](int column) {
+    blocks_.push_back({column, RightJacobian(-step.segment<3>(column))});
   };
-  result_.nav = origin.nav.Plus(rest.head<NavState::kSize>());
-  result_.nav.T_world_imu = origin.nav.T_world_imu;
-  step_world_pose(NavState::kPosition, result_.nav.T_world_imu);
-  result_.nav.v_world = R_turn * result_.nav.v_world;
-  blocks_.push_back({NavState::kVelocity, R_turn});
-  for (Clone& clone : result_.clones) {
-    step_world_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
-  }
-
-  StepPose(rest, FilterState::kExtrinsic, result_.T_imu_cam0);
-  StepPose(rest, FilterState::kStereo, result_.T_cam0_cam1);
+  const auto step_pose = [&](int column, Pose& pose) {
+    pose = pose.Plus(step.segment<6>(column));
+    add_rotation_block(column + 3);
+  };
+  result_.nav = result_.nav.Plus(step.head<NavState::kSize>());
+  add_rotation_block(NavState::kRotation);
+  step_pose(FilterState::kExtrinsic, result_.T_imu_cam0);
+  step_pose(FilterState::kStereo, result_.T_cam0_cam1);
   result_.time_offset_s += step[FilterState::kTimeOffset];
   for (int camera = 0; camera < kMaxCameras; ++camera) {
-    result_.intrinsics[camera] += step.segment<4>(FilterState::kIntrinsics + 4 * camera);
+    result_.intrinsics[camera] += step.segment<4>(FilterState::IntrinsicsColumn(camera));
+  }
+  for (Clone& clone : result_.clones) {
+    step_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
   }
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
-    result_.landmarks[i].point.parameters += step.segment<3>(origin.LandmarkColumn(i));
+    result_.landmarks[i].point.parameters += step.segment<3>(result_.LandmarkColumn(i));
   }
-
-  if (!invariant) return;
-  // The turn is about the old position, so its direction is the new state's plus a shift.
-  VecX result_yaw = YawDirection(result_);
-  const Vec3 shift = Vec3::UnitZ().cross(result_.nav.T_world_imu.position - pivot);
-  result_yaw.segment<3>(NavState::kPosition) += shift;
-  for (const Clone& clone : result_.clones) {
-    result_yaw.segment<3>(FilterState::CloneColumn(clone.slot)) += shift;
-  }
-  yaw_column_ = result_yaw - Transport(origin_yaw);
 }
 
-void StateStep::StepPose(const VecX& step, int column, Pose& pose) {
-  pose = pose.Plus(step.segment<6>(column));
-  blocks_.push_back({column + 3, RightJacobian(-step.segment<3>(column + 3))});
+void StateStep::Transform(const Vec3& pivot, double yaw, double scale) {
+  const Quat turn = Exp(yaw * Vec3::UnitZ());
+  const Mat3 R_turn = turn.toRotationMatrix();
+  for (Block& block : blocks_) {
+    const bool in_world =
+        block.column == NavState::kRotation || block.column > FilterState::kClones;
+    if (in_world) block.jacobian.applyOnTheLeft(R_turn);
+  }
+  const auto transform_pose = [&](int column, Pose& pose) {
+    pose = {turn * pose.rotation, pivot + scale * R_turn * (pose.position - pivot)};
+    blocks_.push_back({column, scale * R_turn});
+  };
+  transform_pose(NavState::kPosition, result_.nav.T_world_imu);
+  for (Clone& clone : result_.clones) {
+    transform_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
+  }
+  result_.nav.v_world = scale * R_turn * result_.nav.v_world;
+  blocks_.push_back({NavState::kVelocity, scale * R_turn});
+  for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
+    result_.landmarks[i].point.parameters.z() /= scale;
+    scales_[result_.LandmarkColumn(i) + 2] = 1 / scale;
+  }
 }
 
-VecX StateStep::Transport(const VecX& error) const {
-  VecX moved = error;
+VecX StateStep::ApplyBlocks(const VecX& error) const {
+  VecX moved = scales_.cwiseProduct(error);
   for (const auto& [column, jacobian] : blocks_) {
     moved.segment<3>(column) = jacobian * error.segment<3>(column);
   }
-  moved.head(yaw_column_.size()) += error[kYawColumn] * yaw_column_;
   return moved;
 }
 
-VecX StateStep::PullBack(VecX gradient) const {
-  const double along_yaw = gradient.head(yaw_column_.size()).dot(yaw_column_);
-  for (const auto& [column, jacobian] : blocks_) {
-    gradient.segment<3>(column) = jacobian.transpose() * gradient.segment<3>(column);
-  }
-  gradient[kYawColumn] += along_yaw;
-  return gradient;
+VecX StateStep::Transport(const VecX& error) const {
+  return ApplyBlocks(error) + gauge_change_ * (gauge_readers_.transpose() * error);
 }
 
-void StateStep::MultiplyByTranspose(MatrixView rows) const {
-  const VecX minus_yaw = -rows.col(kYawColumn);
+VecX StateStep::PullBack(const VecX& gradient) const {
+  VecX pulled = scales_.cwiseProduct(gradient);
+  for (const auto& [column, jacobian] : blocks_) {
+    pulled.segment<3>(column) = jacobian.transpose() * gradient.segment<3>(column);
+  }
+  return pulled + gauge_readers_ * (gauge_change_.transpose() * gradient);
+}
+
+void StateStep::MultiplyByBlocksTransposed(MatrixView rows) const {
   MatX before(rows.rows(), 3);
   for (const auto& [column, jacobian] : blocks_) {
     before = rows.middleCols(column, 3);
     const Mat3 minus_change = Mat3::Identity() - jacobian;
     SubtractProduct(rows.middleCols(column, 3), before, minus_change);
   }
-  SubtractProduct(rows.leftCols(yaw_column_.size()), minus_yaw, yaw_column_);
 }
 
-void StateStep::Transport(MatrixView covariance) const {
-  const Eigen::Index moved = yaw_column_.size();
-  const Eigen::Index fixed = covariance.rows() - moved;
-  MultiplyByTranspose(covariance);
-  covariance.topLeftCorner(moved, moved).transposeInPlace();
-  MultiplyByTranspose(covariance.topRows(moved));
-  covariance.topRightCorner(moved, fixed) = covariance.bottomLeftCorner(fixed, moved).transpose();
-  auto corner = covariance.topLeftCorner(moved, moved);
-  corner.triangularView<Eigen::StrictlyUpper>() = corner.transpose();
+void StateStep::TransportCovariance(MatrixView covariance) const {
+  // With T = B + W U': T P T' = B P B' + W X' + X W', where X = B P U + W U' P U / 2.
+  const Eigen::Index size = covariance.rows();
+  MatX PU = MatX::Zero(size, 2);
+  for (int gauge = 0; gauge < 2; ++gauge) {
+    for (Eigen::Index i = 0; i < size; ++i) {
+      if (gauge_readers_(i, gauge) != 0)
+        PU.col(gauge) += gauge_readers_(i, gauge) * covariance.col(i);
+    }
+  }
+  MatX X = gauge_change_.lazyProduct(Mat2(gauge_readers_.transpose().lazyProduct(PU)) / 2);
+  for (int gauge = 0; gauge < 2; ++gauge) X.col(gauge) += ApplyBlocks(PU.col(gauge));
+
+  // Only the lower triangle is kept right until the end.
+  const Eigen::Index poses = result_.LandmarkColumn(0);
+  MultiplyByBlocksTransposed(covariance);
+  covariance.topLeftCorner(poses, poses).transposeInPlace();
+  MultiplyByBlocksTransposed(covariance.topRows(poses));
+  for (Eigen::Index i = 0; i < size; ++i) {
+    const Eigen::Index count = size - std::max(i, poses);
+    covariance.col(i).tail(count).array() *= scales_[i] * scales_.tail(count).array();
+  }
+  MatX left(size, 4);
+  MatX right(size, 4);
+  left << -gauge_change_, -X;
+  right << X, gauge_change_;
+  SubtractProduct(covariance, left, right);
+  covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
 }
 
 }  // namespace haltere

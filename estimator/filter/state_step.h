@@ -2,32 +2,30 @@
 
 #include <vector>
 
-#include "haltere/estimator/filter/filter_state.h"
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/filter/gauge.h"
 
 namespace haltere {
-
-/// The step that turning the world about the vertical through the IMU would cause, per radian.
-/// Ends before the landmarks, which move with their anchors.
-VecX YawDirection(const FilterState& state);
 
 /// Applies an error vector to a state, and carries errors from the old state's tangent space to
 /// the new one's by the step's Jacobian T.
 ///
-/// An `invariant` step applies its yaw as a rigid turn of everything. T then takes the four
-/// unobservable directions at the old state exactly to those at the new one.
+/// The yaw and the enlargement that `gauge_readers` find in the step are applied last, as one
+/// similarity transform of everything. T then takes what a camera cannot see at the old state
+/// exactly to what it cannot see at the new one. Zero readers give the plain step.
 class StateStep {
  public:
-  StateStep(const FilterState& origin, const VecX& step, bool invariant);
+  StateStep(const FilterState& origin, const VecX& step, const MatX& gauge_readers);
+  StateStep(const FilterState& origin, const VecX& step)
+      : StateStep(origin, step, MatX::Zero(step.size(), 2)) {}
 
   const FilterState& result() const { return result_; }
 
   /// P <- T P T'
-  void Transport(MatrixView covariance) const;
+  void TransportCovariance(MatrixView covariance) const;
   /// T error
   VecX Transport(const VecX& error) const;
   /// T' gradient
-  VecX PullBack(VecX gradient) const;
+  VecX PullBack(const VecX& gradient) const;
 
  private:
   struct Block {
@@ -35,13 +33,17 @@ class StateStep {
     Mat3 jacobian;
   };
 
-  void StepPose(const VecX& step, int column, Pose& pose);
-  void MultiplyByTranspose(MatrixView rows) const;
+  void AddPlainly(const VecX& step);
+  void Transform(const Vec3& pivot, double yaw, double scale);
+  VecX ApplyBlocks(const VecX& error) const;
+  void MultiplyByBlocksTransposed(MatrixView rows) const;
 
   FilterState result_;
-  // T = B + yaw_column_ * u', where B is block diagonal and u picks the IMU's yaw.
+  // T = diag(scales_) * blocks_ + gauge_change_ * gauge_readers_'
+  VecX scales_;
   std::vector<Block> blocks_;
-  VecX yaw_column_;
+  MatX gauge_change_;
+  MatX gauge_readers_;
 };
 
 }  // namespace haltere

@@ -5,34 +5,38 @@
 namespace haltere {
 namespace {
 
-double DepthPriorSigma(const VisualModel& model) {
-  constexpr double kLeastSigma = 0.5;  // 1/m
-  return std::max(kLeastSigma, model.typical_inverse_depth);
-}
-
 // The cross product of each bearing with the predicted ray is linear in the inverse depth.
-double LinearInverseDepth(const std::vector<CloneObservation>& observations, const TrackFit& fit,
-                          const CloneCameras& cameras, const VisualModel& model) {
+void StartInverseDepth(const std::vector<CloneObservation>& observations,
+                       const CloneCameras& cameras, const VisualModel& model, TrackFit& fit) {
   const CameraPlacement& anchor = cameras.At(fit.anchor_slot);
   const Vec3 ray_world = anchor.R_world_cam * fit.point.bearing;
-  const double sigma_rad = model.pixel_sigma_px * fit.point.radians_per_pixel.col(0).norm();
-  double information = std::pow(sigma_rad / DepthPriorSigma(model), 2);
-  double weighted_sum = information * model.typical_inverse_depth;
+  double squared_baselines = 0;
+  double weighted_sum = 0;
   for (const CloneObservation& observation : observations) {
     const CameraPlacement& observer = cameras.At(observation.slot, observation.camera);
     const Vec3 seen_world = observer.R_world_cam * observation.measured.direction;
     const Vec3 slope = seen_world.cross(anchor.p_world_cam - observer.p_world_cam);
-    information += slope.squaredNorm();
+    squared_baselines += slope.squaredNorm();
     weighted_sum -= slope.dot(seen_world.cross(ray_world));
   }
-  return weighted_sum / information;
+  constexpr double kLeastParallaxSigmas = 4;
+  const double sigma_rad = model.pixel_sigma_px * fit.point.radians_per_pixel.col(0).norm();
+  const double typical_parallax_rad = std::sqrt(squared_baselines) * model.typical_inverse_depth;
+  fit.depth_is_guessed = typical_parallax_rad < kLeastParallaxSigmas * sigma_rad;
+  fit.point.parameters.z() =
+      fit.depth_is_guessed ? model.typical_inverse_depth : weighted_sum / squared_baselines;
+}
+
+// In 1/px^2 per squared inverse depth. Any more would tell the filter the scale that it assumed.
+double DepthPriorWeight(const TrackFit& fit, const VisualModel& model) {
+  return fit.depth_is_guessed ? std::pow(model.pixel_sigma_px / model.typical_inverse_depth, 2) : 0;
 }
 
 // One Gauss-Newton step on the point. Returns its squared length in standard deviations.
 double RefinePoint(const std::vector<CloneObservation>& observations, const CloneCameras& cameras,
                    const VisualModel& model, TrackFit& fit) {
   const double variance = model.pixel_sigma_px * model.pixel_sigma_px;
-  const double prior_weight = variance / std::pow(DepthPriorSigma(model), 2);
+  const double prior_weight = DepthPriorWeight(fit, model);
   Mat3 hessian = Vec3(0, 0, prior_weight).asDiagonal();
   Vec3 gradient(0, 0, prior_weight * (fit.point.inverse_depth() - model.typical_inverse_depth));
   fit.squared_errors_px.clear();
@@ -61,7 +65,7 @@ TrackFit FitTrack(const std::vector<CloneObservation>& observations, const Clone
   if (anchor == observations.rend()) return fit;
   fit.anchor_slot = anchor->slot;
   fit.point = AnchoredPoint(anchor->measured, 0);
-  fit.point.parameters.z() = LinearInverseDepth(observations, fit, cameras, model);
+  StartInverseDepth(observations, cameras, model, fit);
   constexpr int kMostSteps = 5;
   for (int i = 0; i < kMostSteps; ++i) {
     if (RefinePoint(observations, cameras, model, fit) < 0.1) break;
@@ -79,7 +83,7 @@ SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackF
   const int first =
       model.stereo || model.calibrates_intrinsics ? FilterState::kStereo : FilterState::kClones;
   const std::vector<ResidualBlock::Stretch> columns = {{first, state.LandmarkColumn(0) - first}};
-  const Eigen::Index rows = 2 * std::ssize(observations) + 1;
+  const Eigen::Index rows = 2 * std::ssize(observations);
   SplitTrack split{{VecX(rows), columns}, {Vec3::Zero(), columns}};
   VecX& r = split.constraint.value;
   MatX& H = split.constraint.jacobian;
@@ -101,17 +105,20 @@ SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackF
     add(FilterState::CloneColumn(observation.slot), residual.d_clone);
     if (observation.camera == 1) add(FilterState::kStereo, residual.d_stereo);
     if (model.calibrates_intrinsics) {
-      add(FilterState::kIntrinsics + 4 * observation.camera, residual.d_intrinsics);
+      add(FilterState::IntrinsicsColumn(observation.camera), observation.d_intrinsics);
     }
     row += 2;
   }
-  r[row] = (fit.point.inverse_depth() - model.typical_inverse_depth) / DepthPriorSigma(model);
-  d_point.row(row) << 0, 0, 1 / DepthPriorSigma(model);
 
-  const Mat3 covariance = Mat3(d_point.transpose().lazyProduct(d_point)).inverse();
-  split.point_dependence.jacobian = -covariance.lazyProduct(projected);
-  const MatX minus_dependence = -split.point_dependence.jacobian.transpose();
-  SubtractProduct(H, d_point, minus_dependence);
+  // The guess is left out. A trace of it remains for a track with no baseline at all.
+  constexpr double kLeastInformation = 1e-9;
+  Mat3 information = d_point.transpose().lazyProduct(d_point);
+  information(2, 2) += kLeastInformation;
+  const Mat3 covariance = information.inverse();
+  split.point_dependence.jacobian =
+      -(fit.depth_is_guessed ? fit.covariance : covariance).lazyProduct(projected);
+  const MatX absorbed = projected.transpose().lazyProduct(covariance);
+  SubtractProduct(H, d_point, absorbed);
   const Vec3 explained = covariance * d_point.transpose().lazyProduct(r);
   r -= d_point.lazyProduct(explained);
   return split;

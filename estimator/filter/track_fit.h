@@ -7,14 +7,14 @@
 
 namespace haltere {
 
-/// The point that best explains a track's observations from the clones as they are. A weak prior
-/// on its inverse depth keeps it defined without parallax.
+/// The point that best explains a track's observations from the clones as they are.
 struct TrackFit {
   int anchor_slot = 0;  ///< That of the newest observation in the first camera.
   AnchoredPoint point;
   Mat3 covariance;  ///< Of the point's parameters, if the clones were exact.
   std::vector<double> squared_errors_px;
-  bool valid = false;  ///< Finite, and not behind a camera.
+  bool depth_is_guessed = false;  ///< Too little parallax: a prior holds it near the typical one.
+  bool valid = false;             ///< Finite, and not behind a camera.
 
   double InverseDepthSigma() const { return std::sqrt(covariance(2, 2)); }
 };
@@ -24,7 +24,7 @@ TrackFit FitTrack(const std::vector<CloneObservation>& observations, const Clone
 
 /// A track's residuals split in two independent parts.
 struct SplitTrack {
-  /// What the point cannot explain: the multi-state constraint. Its rank is 2 n - 2.
+  /// What the point cannot explain: the multi-state constraint. Its rank is 2 n - 3.
   ResidualBlock constraint;
   /// How the fitted point's error follows from the state's.
   ResidualBlock point_dependence;

@@ -89,7 +89,9 @@ std::vector<TrackId> TrackUpdater::ChooseLandmarks(const FilterState& state,
     const TrackFit fit = FitTrack(tracks_.at(id).unused, cameras, model);
     if (!fit.valid) continue;
     const double scale = std::max(fit.point.inverse_depth(), model.typical_inverse_depth);
-    (fit.InverseDepthSigma() < kLargestRelativeSigma * scale ? chosen : without_depth)
+    (!fit.depth_is_guessed && fit.InverseDepthSigma() < kLargestRelativeSigma * scale
+         ? chosen
+         : without_depth)
         .push_back(id);
   }
   for (const TrackId id : without_depth) {
@@ -108,7 +110,7 @@ std::optional<ResidualBlock> TrackUpdater::Screen(std::vector<CloneObservation>&
     if (fit.valid) {
       ResidualBlock constraint =
           Split(observations, fit, filter.state(), cameras, model).constraint;
-      const int freedom = 2 * static_cast<int>(observations.size()) - 2;
+      const int freedom = 2 * static_cast<int>(observations.size()) - 3;
       if (!model.gating || constraint.PassesGate(filter.covariance(), freedom)) {
         noise_.Add(fit.squared_errors_px);
         return constraint;

@@ -5,17 +5,19 @@
 namespace haltere {
 namespace {
 
-// `terms` holds the Jacobians for the pose (6) and the intrinsics (4), then the residual.
+// The Jacobians for the pose and the intrinsics, then the residual.
+constexpr int kMapTerms = 6 + 4 + 1;
+
 template <int Rows>
-ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, 11>& terms,
+ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
                                const Mat<Rows>& covariance) {
-  Mat<Rows + 11, Rows> system;
+  Mat<Rows + kMapTerms, Rows> system;
   system << covariance, terms.transpose();
-  FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + 11, Rows));
+  FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + kMapTerms, Rows));
   ResidualBlock block(
-      system.row(Rows + 10).transpose(),
+      system.row(Rows + kMapTerms - 1).transpose(),
       {{FilterState::CloneColumn(state.clones.back().slot), 6}, {FilterState::kIntrinsics, 4}});
-  block.jacobian = system.template middleRows<10>(Rows).transpose();
+  block.jacobian = system.template middleRows<kMapTerms - 1>(Rows).transpose();
   return block;
 }
 
@@ -30,8 +32,8 @@ ResidualBlock MapReprojectionResidual(const FilterState& state, const Vec3& p_wo
   Mat<2, 3> d_ray;
   const Vec2 residual = ReprojectionResidual(observation.measured, R_cam_world * ray_world, &d_ray);
   const Mat<2, 3> d_point = d_ray * R_cam_world;
-  Mat<2, 11> terms;
-  terms << -d_point, d_point * Hat(ray_world), IntrinsicsJacobian(observation.normalized),
+  Mat<2, kMapTerms> terms;
+  terms << -d_point, d_point * Hat(ray_world), observation.d_intrinsics,
       residual + IntrinsicsShift(state, observation);
   return WhitenedMapBlock<2>(state, terms,
                              pixel_sigma_px * pixel_sigma_px * Mat2::Identity() +
@@ -45,19 +47,17 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   Mat<2, 3> d_point;
   const std::optional<Vec2> projected = camera.Project(p_world, &d_point);
   if (!point.HasColour() || !projected || !camera.Sees(*projected)) return std::nullopt;
-  const Vec<4>& intrinsics = camera.model().intrinsics();
-  const Vec2 normalized = (*projected - intrinsics.tail<2>()).cwiseQuotient(intrinsics.head<2>());
-  const Vec2 pixel =
-      *projected + IntrinsicsJacobian(normalized) * (state.intrinsics[0] - intrinsics);
+  const Mat<2, 4> d_intrinsics = IntrinsicsJacobian(camera.model(), *projected);
+  const Vec2 pixel = d_intrinsics * state.intrinsics[0];
   const ColourSample seen = SampleColour(
       *comparison.image, ((pixel.array() + 0.5) * comparison.image_scale - 0.5).cast<float>());
 
   const bool grey = comparison.image->rgb.empty();
   const Vec3 stored = grey ? Vec3(Vec3::Constant(Luma(point.rgb))) : point.rgb.cast<double>();
   const Mat<3, 2> gradient = comparison.image_scale * seen.d_pixel.cast<double>();
-  Mat<3, 11> terms;
-  terms << gradient * camera.PoseJacobian(p_world, d_point),
-      gradient * IntrinsicsJacobian(normalized), seen.rgb.cast<double>() - comparison.gain * stored;
+  Mat<3, kMapTerms> terms;
+  terms << gradient * camera.PoseJacobian(p_world, d_point), gradient * d_intrinsics,
+      seen.rgb.cast<double>() - comparison.gain * stored;
 
   const Mat3 d_position = gradient * d_point;
   const double colour_variance =

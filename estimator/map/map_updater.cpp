@@ -5,14 +5,6 @@
 #include "haltere/estimator/map/point_association.h"
 
 namespace haltere {
-namespace {
-
-const CloneObservation* InFirstCamera(ObservedFrame& features, TrackId id) {
-  const ObservedFeature* feature = FindObserved(features, id);
-  return feature != nullptr && feature->in_camera[0] ? &*feature->in_camera[0] : nullptr;
-}
-
-}  // namespace
 
 MapUpdater::MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns)
     : options_(std::move(options)), start_ns_(start_ns), next_upkeep_ns_(start_ns) {
@@ -53,7 +45,7 @@ void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, ObservedFra
                         const VisualModel& model) {
   std::erase_if(adopted_, [&](TrackId id) { return FindObserved(features, id) == nullptr; });
   std::erase_if(tracked_, [&](const TrackedPoint& point) {
-    return InFirstCamera(features, point.id) == nullptr;
+    return FindObservation(features, point.id, 0) == nullptr;
   });
   if (options_.reprojection_update) UpdateByReprojection(filter, features, model);
   if (options_.photometric_update && frame.image) UpdateByColour(filter, frame);
@@ -74,7 +66,7 @@ void MapUpdater::UpdateByReprojection(KalmanFilter& filter, ObservedFrame& featu
                                       const VisualModel& model) {
   const auto residual = [&](const FilterState& state, const TrackedPoint& point) {
     return MapReprojectionResidual(state, point.p_world, point.covariance,
-                                   *InFirstCamera(features, point.id), model.pixel_sigma_px);
+                                   *FindObservation(features, point.id, 0), model.pixel_sigma_px);
   };
   const auto drop_outliers = [&] {
     std::erase_if(tracked_, [&](const TrackedPoint& point) {
@@ -120,7 +112,7 @@ void MapUpdater::TrackNewPoints(const FilterState& state, const std::vector<Visi
   std::vector<Vec2> taken;
   taken.reserve(tracked_.size());
   for (const TrackedPoint& point : tracked_) {
-    taken.push_back(InFirstCamera(features, point.id)->pixel);
+    taken.push_back(FindObservation(features, point.id, 0)->pixel);
   }
   std::vector<Vec2> pixels;
   pixels.reserve(features.size());
@@ -131,7 +123,7 @@ void MapUpdater::TrackNewPoints(const FilterState& state, const std::vector<Visi
   const Pose& T_world_cam = state.clones.back().T_world_cam;
   for (std::size_t i = 0; i < features.size(); ++i) {
     if (nearest[i] == nullptr) continue;
-    const CloneObservation& seen = *InFirstCamera(features, features[i].id);
+    const CloneObservation& seen = *FindObservation(features, features[i].id, 0);
     if (std::ranges::any_of(taken, [&](const Vec2& other) {
           return (other - seen.pixel).norm() < options_.track_radius_px;
         })) {

@@ -1,0 +1,70 @@
+#include "haltere/estimator/filter/gauge.h"
+
+namespace haltere {
+
+MatX ShiftDirections(const FilterState& state) {
+  MatX directions = MatX::Zero(state.Size(), 3);
+  directions.middleRows<3>(NavState::kPosition).setIdentity();
+  for (const Clone& clone : state.clones) {
+    directions.middleRows<3>(FilterState::CloneColumn(clone.slot)).setIdentity();
+  }
+  return directions;
+}
+
+VecX YawDirection(const FilterState& state, const Vec3& pivot) {
+  const Vec3 up = Vec3::UnitZ();
+  VecX direction = VecX::Zero(state.Size());
+  direction.head<9>() << up.cross(state.nav.T_world_imu.position - pivot), up,
+      up.cross(state.nav.v_world);
+  for (const Clone& clone : state.clones) {
+    direction.segment<6>(FilterState::CloneColumn(clone.slot))
+        << up.cross(clone.T_world_cam.position - pivot),
+        up;
+  }
+  return direction;
+}
+
+VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
+  VecX direction = VecX::Zero(state.Size());
+  direction.segment<3>(NavState::kPosition) = state.nav.T_world_imu.position - pivot;
+  direction.segment<3>(NavState::kVelocity) = state.nav.v_world;
+  for (const Clone& clone : state.clones) {
+    direction.segment<3>(FilterState::CloneColumn(clone.slot)) = clone.T_world_cam.position - pivot;
+  }
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    direction[state.LandmarkColumn(i) + 2] = -state.landmarks[i].point.inverse_depth();
+  }
+  return direction;
+}
+
+MatX GaugeReaders(const FilterState& state, const ConstMatrixView& covariance) {
+  MatX readers = MatX::Zero(state.Size(), 2);
+  readers(NavState::kRotation + 2, 0) = 1;
+
+  auto scale = readers.col(1);
+  for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
+    const int column = state.LandmarkColumn(i) + 2;
+    scale[column] = -state.landmarks[i].point.inverse_depth() / covariance(column, column);
+  }
+  if (state.clones.size() >= 2) {
+    const int from = FilterState::CloneColumn(state.clones.front().slot);
+    const int to = FilterState::CloneColumn(state.clones.back().slot);
+    const double variance = covariance.block<3, 3>(from, from).trace() +
+                            covariance.block<3, 3>(to, to).trace() -
+                            2 * covariance.block<3, 3>(from, to).trace();
+    const Vec3 baseline =
+        state.clones.back().T_world_cam.position - state.clones.front().T_world_cam.position;
+    scale.segment<3>(to) = baseline / variance;
+    scale.segment<3>(from) = -baseline / variance;
+  }
+  constexpr double kLeastInformation = 4;
+  const double information = scale.dot(ScaleDirection(state, state.nav.T_world_imu.position));
+  if (information > kLeastInformation && std::isfinite(information)) {
+    scale /= information;
+  } else {
+    scale.setZero();
+  }
+  return readers;
+}
+
+}  // namespace haltere

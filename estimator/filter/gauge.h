@@ -1,0 +1,23 @@
+#pragma once
+
+#include "haltere/estimator/filter/filter_state.h"
+#include "haltere/estimator/window/dense_kernels.h"
+
+// Changes of the whole state that a single camera cannot see, as error vectors.
+namespace haltere {
+
+/// A shift along x, y and z.
+MatX ShiftDirections(const FilterState& state);
+
+/// A turn about the vertical through `pivot`, per radian.
+VecX YawDirection(const FilterState& state, const Vec3& pivot);
+
+/// An enlargement about `pivot`, per unit of its logarithm.
+VecX ScaleDirection(const FilterState& state, const Vec3& pivot);
+
+/// Two columns whose products with an error vector are its yaw and its enlargement. The yaw is the
+/// IMU's. The enlargement is the weighted mean of those of the landmarks' depths and of the clones'
+/// longest baseline; its column is zero while none of them is known.
+MatX GaugeReaders(const FilterState& state, const ConstMatrixView& covariance);
+
+}  // namespace haltere

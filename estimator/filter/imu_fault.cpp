@@ -1,0 +1,51 @@
+#include "haltere/estimator/filter/imu_fault.h"
+
+namespace haltere {
+namespace {
+
+// Of the landmarks that the first camera sees; 1 if they are too few to tell.
+double ShareThroughGate(const KalmanFilter& filter, const ObservedFrame& frame,
+                        const VisualModel& model) {
+  constexpr int kFewestLandmarks = 10;
+  const CloneCameras cameras(filter.state());
+  int seen = 0;
+  int passed = 0;
+  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
+    const CloneObservation* observation = FindObservation(frame, filter.state().landmarks[i].id, 0);
+    if (observation == nullptr) continue;
+    ++seen;
+    const ResidualBlock block = LandmarkResidual(filter.state(), cameras, i, *observation, model);
+    if (block.PassesGate(filter.covariance(), 2)) ++passed;
+  }
+  return seen < kFewestLandmarks ? 1 : static_cast<double>(passed) / seen;
+}
+
+void CloneWithFault(KalmanFilter& filter, const FrameTiming& timing, double size) {
+  constexpr double kShiftM = 0.2, kTurnRad = 0.05, kSpeedMps = 0.5;
+  Vec<NavState::kSize> sigmas;
+  sigmas << Vec3::Constant(kShiftM), Vec3::Constant(kTurnRad), Vec3::Constant(kSpeedMps),
+      Vec6::Zero();
+  filter.RemoveClone(filter.state().clones.size() - 1);
+  filter.AddMotionNoise((size * sigmas).cwiseAbs2());
+  filter.AddClone(timing);
+}
+
+}  // namespace
+
+bool AllowForImuFault(KalmanFilter& filter, const ObservedFrame& frame, const FrameTiming& timing,
+                      const VisualModel& model) {
+  constexpr double kContradictingShare = 0.4, kAgreeingShare = 0.7;
+  if (ShareThroughGate(filter, frame, model) > kContradictingShare) return false;
+  for (const double size : {0.02, 0.15, 1.0}) {
+    KalmanFilter trial = filter;
+    CloneWithFault(trial, timing, size);
+    UpdateWithCamera(trial, frame, 0, model);
+    if (ShareThroughGate(trial, frame, model) > kAgreeingShare) {
+      CloneWithFault(filter, timing, size);
+      return true;
+    }
+  }
+  return false;
+}
+
+}  // namespace haltere

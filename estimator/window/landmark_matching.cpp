@@ -7,6 +7,9 @@
 namespace haltere {
 namespace {
 
+// Relative. A depth from an earlier estimate is a mere guess, lest its evidence count twice.
+constexpr double kCarriedDepthSigma = 0.3;
+
 std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
                                        const Vec2& pixel, double inverse_depth) {
   return MeasuredBearing::FromPixel(camera.model,
@@ -111,9 +114,23 @@ void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem) {
   }
 }
 
+void SeedDepths(const std::map<TrackId, Vec3>& points_world, WindowProblem& problem) {
+  std::vector<CameraPlacement> cameras;
+  problem.PlaceCameras(cameras);
+  for (Landmark& landmark : problem.landmarks) {
+    const auto point = points_world.find(landmark.id);
+    if (point == points_world.end()) continue;
+    const double inverse_depth =
+        1 / (point->second - cameras[landmark.anchor.index()].p_world_cam).norm();
+    Anchor(problem, {inverse_depth, kCarriedDepthSigma * inverse_depth}, landmark);
+  }
+  const DepthGuess typical = TypicalDepth(problem);
+  for (Landmark& landmark : problem.landmarks) {
+    if (!points_world.contains(landmark.id)) Anchor(problem, typical, landmark);
+  }
+}
+
 void HandOverOldestLandmarks(WindowProblem& problem) {
-  // The successor's depth is taken for a mere guess, since the prior already has what was known.
-  constexpr double kRelativeSigma = 0.3;
   std::vector<CameraPlacement> placements;
   problem.PlaceCameras(placements);
   std::vector<Landmark> successors;
@@ -132,7 +149,7 @@ void HandOverOldestLandmarks(WindowProblem& problem) {
     const Vec3 ray = RayInObserver(landmark.point, placements[landmark.anchor.index()],
                                    placements[successor.observations.front().view.index()]);
     const double inverse_depth = std::max(0.0, landmark.point.inverse_depth() / ray.norm());
-    const double sigma = std::max(kRelativeSigma * inverse_depth, landmark.inverse_depth_sigma);
+    const double sigma = std::max(kCarriedDepthSigma * inverse_depth, landmark.inverse_depth_sigma);
     Anchor(problem, {inverse_depth, sigma}, successor);
     successors.push_back(std::move(successor));
   }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
 #include "haltere/estimator/window/window_options.h"
@@ -25,6 +26,9 @@ void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors fa
 
 /// Anchors a landmark in the newest keyframe for each of its tracks that has none yet.
 void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem);
+
+/// Starts the depths from these points, and those of the other landmarks from their median.
+void SeedDepths(const std::map<TrackId, Vec3>& points_world, WindowProblem& problem);
 
 /// Splits each landmark of the oldest keyframe that is still tracked, so that its past can go into
 /// the prior while a successor, anchored in the newest keyframe, carries on. The two share the

@@ -20,6 +20,10 @@ ProblemSettings SettingsFrom(const OdometryOptions& options) {
           options.calibrate.time_offset};
 }
 
+int CountFeatures(const TrackedFrame& tracks) {
+  return static_cast<int>(tracks.features[0].size() + tracks.features[1].size());
+}
+
 // Far from everything, steady flight looks like rest too.
 bool CouldBeAtRest(const NavState& state, const StateCovariance& covariance) {
   constexpr double kCreepMps = 0.05;
@@ -49,6 +53,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
                     VisualFactors::kReprojection, problem_);
     AddLandmarks(frame.tracks, problem_);
   }
+  SeedDepths(initialization.points_world, problem_);
   problem_.prior = FirstPrior(problem_.values, problem_.frames() - 1, calibrate_,
                               initialization.accel_bias_sigma_mps2);
   problem_.prior.origin.states.front().bias.accel.setZero();
@@ -64,14 +69,10 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
   Optimize(kIterationsPerRound);
   Report(problem_.values.states.back(), covariance_);
   estimate_.is_keyframe = true;
-  for (int camera = 0; camera < problem_.cameras(); ++camera) {
-    estimate_.tracked_features +=
-        static_cast<int>(initialization.frames.back().tracks.features[camera].size());
-  }
+  const TrackedFrame& last = initialization.frames.back().tracks;
+  estimate_.tracked_features = CountFeatures(last);
   estimate_.used_features =
-      static_cast<int>(MatchLandmarks(problem_, initialization.frames.back().tracks,
-                                      problem_.keyframes.back().timing)
-                           .size());
+      static_cast<int>(MatchLandmarks(problem_, last, problem_.keyframes.back().timing).size());
   StartInterval();
 }
 
@@ -89,10 +90,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
     frame.covariance = covariance_;
   }
 
-  estimate_.tracked_features = 0;
-  for (int camera = 0; camera < problem_.cameras(); ++camera) {
-    estimate_.tracked_features += static_cast<int>(input.tracks.features[camera].size());
-  }
+  estimate_.tracked_features = CountFeatures(input.tracks);
   estimate_.used_features = frame.agreeing_features;
   estimate_.is_keyframe = WantsKeyframe(frame, estimate_.tracked_features);
   if (!estimate_.is_keyframe) {

@@ -36,6 +36,7 @@ VecX VariancesAlong(const MatX& hessian, const MatX& gradients) {
 }
 
 double Quantile(std::vector<double> values, double share) {
+  std::erase_if(values, [](double value) { return std::isnan(value); });
   if (values.empty()) return 0;
   const auto at = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
   std::nth_element(values.begin(), at, values.end());

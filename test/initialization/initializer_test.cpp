@@ -1,5 +1,8 @@
 #include "haltere/initialization/initializer.h"
 
+#include <functional>
+#include <random>
+
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
@@ -160,6 +163,31 @@ TEST(MovingStart, FindsLargeTimeOffsets) {
 TEST(MovingStart, WithoutTheSearchALargeTimeOffsetIsRefused) {
   StartAttempt({.duration_s = 3, .time_offset_s = 0.2}, {.time_offset_search_s = 0})
       .ExpectRefused("");
+}
+
+TEST(MovingStart, RefusesTracksThatShowNoScene) {
+  const Simulator simulator({.duration_s = 2});
+  ImuBuffer imu;
+  for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
+  std::minstd_rand random(1);
+  const auto anywhere = [&random] { return static_cast<double>(random() % 400); };
+  const std::vector<std::function<Vec2(double, double)>> pixel_makers = {
+      [](double, double) { return Vec2(300, 200); },
+      [](double, double t_s) { return Vec2(300 + 20 * t_s, 200); },
+      [](double id, double t_s) { return Vec2(10 * id + id * t_s, 248); },
+      [&](double, double) {
+        return Vec2{anywhere(), anywhere()};
+      }};
+  for (const auto& pixel_of : pixel_makers) {
+    Initializer initializer({}, simulator.calibration());
+    for (const TimeNs t_ns : simulator.frame_times_ns()) {
+      TrackedFrame frame{t_ns};
+      for (int id = 0; id < 40; ++id) {
+        frame.features[0].push_back({id, pixel_of(id, simulator.SecondsOfFrame(t_ns))});
+      }
+      ASSERT_FALSE(initializer.AddFrame(frame, imu));
+    }
+  }
 }
 
 TEST(StaticStart, WorksAtAnyAttitudeWithMotorsRunning) {

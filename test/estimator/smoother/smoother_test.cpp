@@ -117,6 +117,14 @@ TEST(SmootherTest, JoinsTheStretchesOnBothSidesOfALoss) {
   EXPECT_LT(run.ErrorM(), 0.03);
 }
 
+TEST(SmootherTest, CoastsOnTheImuWhereNothingIsSeen) {
+  SimulatorOptions simulated = SparseFlight(10);
+  simulated.faulty_frames = {6, 10};
+  RoughRun run(simulated);
+  run.lost = {6, 10};
+  EXPECT_LT(run.ErrorM(), 0.2);
+}
+
 TEST(SmootherTest, HoldsStillThroughAStop) {
   SimulatorOptions simulated = SparseFlight(12);
   simulated.motion = SimulatedMotion::kStop;

@@ -62,6 +62,8 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   landmarks_.Update(filter_, frame, model_, finished_);
   const double new_track_share = tracks_.CheckAgreement(filter_.state(), frame, model_);
   CountFeatures(frame);
+  // At rest new tracks are not recorded, and it is the standstill detector that has checked them.
+  if (at_rest_) estimate_.used_features = estimate_.tracked_features;
 
   // The first clone of a rest stays, as the pose to hold.
   estimate_.is_keyframe = at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(new_track_share);

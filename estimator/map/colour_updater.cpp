@@ -5,6 +5,18 @@
 #include "haltere/estimator/map/colour_sampling.h"
 
 namespace haltere {
+namespace {
+
+void LoosenPose(KalmanFilter& filter, const FrameTiming& timing, double sigma_rad) {
+  constexpr double kRoomDepthM = 3;
+  Vec<NavState::kSize> sigmas = Vec<NavState::kSize>::Zero();
+  sigmas.head<6>() << Vec3::Constant(kRoomDepthM * sigma_rad), Vec3::Constant(sigma_rad);
+  filter.RemoveClone(filter.state().clones.size() - 1);
+  filter.AddMotionNoise(sigmas.cwiseAbs2());
+  filter.AddClone(timing);
+}
+
+}  // namespace
 
 double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
                     const Image& image) {
@@ -54,13 +66,19 @@ void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& ma
     pyramid.push_back(HalveImage(pyramid.back()));
   }
   comparison.gain = ExposureGain(points, frame.CameraAt(filter.state()), *frame.image);
+  // A sharp stored colour is far from a blurred image's.
+  constexpr double kBlurSigmaGrey = 50;
+  comparison.image_sigma_grey = kBlurSigmaGrey;
   for (; !pyramid.empty(); pyramid.pop_back()) {
-    // Every level shows the same scene. Each is trusted far less than the next, which overrules it.
-    constexpr double kSharpSigmaGrey = 100;
     comparison.image = &pyramid.back();
     comparison.image_scale = std::exp2(1 - static_cast<double>(pyramid.size()));
-    comparison.image_sigma_grey = kSharpSigmaGrey / std::sqrt(comparison.image_scale);
-    UpdateWithColours(filter, frame, points, comparison);
+    // Every pass sees the same scene, so each forgets how sure the last one was.
+    constexpr int kPasses = 2;
+    const double sigma_rad = 2 / (comparison.image_scale * frame.sensor.model.PixelsPerRadian());
+    for (int pass = 0; pass < kPasses; ++pass) {
+      LoosenPose(filter, frame.timing, sigma_rad);
+      UpdateWithColours(filter, frame, points, comparison);
+    }
   }
 }
 

@@ -1,0 +1,67 @@
+#include "estimator/filter/filter_fixture.h"
+
+namespace haltere {
+
+OdometryOptions FilterDefaults() {
+  OdometryOptions options;
+  options.backend = BackendKind::kFilter;
+  return options;
+}
+
+FilterFromTruth::FilterFromTruth(const SimulatorOptions& simulation, const OdometryOptions& options)
+    : simulator_(simulation), tracks_(simulator_.Tracks()) {
+  for (const ImuSample& sample : simulator_.imu()) imu_.Add(sample);
+  Initialization initialization{.calibration = simulator_.calibration()};
+  for (; next_ <= 20; ++next_) {
+    const TrackedFrame& frame = tracks_.frames[next_];
+    initialization.frames.push_back({frame, simulator_.TrueState(frame.t_ns)});
+  }
+  backend_ = std::make_unique<FilterBackend>(options, initialization, imu_);
+}
+
+std::optional<FrameEstimate> FilterFromTruth::Step() {
+  if (next_ == tracks_.frames.size()) return std::nullopt;
+  const TrackedFrame& frame = tracks_.frames[next_++];
+  const TimeNs t_ns = frame.t_ns + ToNanoseconds(backend_->calibration().time_offset_s);
+  return backend_->Process({frame, t_ns, imu_, false});
+}
+
+VecX StateDifference(const FilterState& state, const FilterState& origin) {
+  VecX error = VecX::Zero(origin.Size());
+  error.head(FilterState::kClones) << state.nav.Minus(origin.nav),
+      state.T_imu_cam0.Minus(origin.T_imu_cam0), state.time_offset_s - origin.time_offset_s,
+      state.T_cam0_cam1.Minus(origin.T_cam0_cam1), state.intrinsics[0] - origin.intrinsics[0],
+      state.intrinsics[1] - origin.intrinsics[1];
+  for (std::size_t i = 0; i < origin.clones.size(); ++i) {
+    error.segment(FilterState::CloneColumn(origin.clones[i].slot), 6) =
+        state.clones[i].T_world_cam.Minus(origin.clones[i].T_world_cam);
+  }
+  for (std::size_t i = 0; i < origin.landmarks.size(); ++i) {
+    error.segment(origin.LandmarkColumn(i), 3) =
+        state.landmarks[i].point.parameters - origin.landmarks[i].point.parameters;
+  }
+  return error;
+}
+
+VecX StackedResiduals(const Linearization& blocks) {
+  VecX stacked;
+  for (const ResidualBlock& block : blocks) {
+    stacked.conservativeResize(stacked.size() + block.value.size());
+    stacked.tail(block.value.size()) = block.value;
+  }
+  return stacked;
+}
+
+MatX StackedJacobian(const Linearization& blocks, int columns) {
+  MatX stacked = MatX::Zero(StackedResiduals(blocks).size(), columns);
+  Eigen::Index row = 0;
+  for (const ResidualBlock& block : blocks) {
+    block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      stacked.block(row, stretch.column, jacobian.rows(), stretch.width) += jacobian;
+    });
+    row += block.value.size();
+  }
+  return stacked;
+}
+
+}  // namespace haltere

@@ -1,0 +1,146 @@
+#include <algorithm>
+#include <map>
+#include <sstream>
+
+#include <gmock/gmock.h>
+
+#include "haltere/estimator/map/start_pose.h"
+
+#include "estimator/filter/filter_fixture.h"
+#include "estimator/simulated_run.h"
+#include "support/input_error.h"
+#include "support/numeric_jacobian.h"
+
+namespace haltere {
+namespace {
+
+TEST(ColouredPoint, FusesAsTheClosedForm) {
+  ColouredPoint point;
+  point.FuseColour({100, 50, 20}, 16, 1, 2);
+  EXPECT_EQ(point.rgb, Eigen::Vector3f(100, 50, 20));
+  point.FuseColour({130, 80, 20}, 48, 3, 2);  // The stored variance has grown to 16 + 2^2 * 2.
+  EXPECT_NEAR(point.rgb.x(), (100.0 / 24 + 130.0 / 48) / (1.0 / 24 + 1.0 / 48), 1e-4);
+  EXPECT_NEAR(point.colour_variance, 1 / (1.0 / 24 + 1.0 / 48), 1e-4);
+  point.FuseGrey(Luma(point.rgb) + 10, 16, 3, 2);
+  EXPECT_TRUE(point.rgb.isApprox(Eigen::Vector3f(115, 65, 25)));
+}
+
+TEST(MapVisibility, AgreesWithRayCasting) {
+  const Simulator simulator({.duration_s = 1});
+  const MapUpdater updater({}, {simulator.Cloud(0.06)}, 0);
+  const Pose T_world_cam = simulator.world().T_world_cam(0, 0, 0);
+  const std::vector<VisiblePoint> visible =
+      FindVisiblePoints(updater.map(), {simulator.calibration().cameras[0], {}, T_world_cam});
+  const auto hidden = std::ranges::count_if(visible, [&](const VisiblePoint& point) {
+    const Vec3 ray = updater.map()[point.handle].p_world.cast<double>() - T_world_cam.position;
+    const auto hit = CastRay(simulator.world().scene.static_boxes(), T_world_cam.position, ray);
+    return hit && hit->distance < 0.92;
+  });
+  EXPECT_GT(visible.size(), 5000);
+  EXPECT_LT(hidden, visible.size() / 200);
+}
+
+TEST(MapResiduals, HaveTrueJacobians) {
+  const CameraCalibration sensor{CameraModel(Lens::kPinhole, 64, 48, {50, 50, 32, 24})};
+  FilterState state{.clone_slots = 1, .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}}};
+  state.intrinsics[0] = sensor.model.intrinsics();
+  Image ramp{64, 48};
+  for (int i = 0; i < 64 * 48; ++i) ramp.grey.push_back(2 * (i % 64) + i / 64);
+  const ColouredPoint point{.p_world = {0.5F, 0.2F, 3}, .colour_variance = 4};
+  const CloneObservation seen =
+      CloneObservation::FromPixel(0, 0, sensor.model, {40, 30}).value_or(CloneObservation());
+  const Measurement measurement = [&](const FilterState& at) {
+    const MapCamera camera(sensor, {}, at.clones[0].T_world_cam);
+    return Linearization{MapReprojectionResidual(at, {0.5, 0.2, 3}, Mat3::Zero(), seen, 1),
+                         MapColourResidual(at, camera, point, {&ramp}).value_or(ResidualBlock())};
+  };
+  ASSERT_EQ(StackedResiduals(measurement(state)).size(), 3);
+  EXPECT_TRUE(MatchesCentralDifferences(
+      StackedJacobian(measurement(state), state.Size()),
+      [&](const VecX& step) {
+        return StackedResiduals(measurement(StateStep(state, step).result()));
+      },
+      1e-3, 1e-3));
+}
+
+TEST(MapOptions, RefuseWhatDoesNotGoTogether) {
+  using testing::HasSubstr;
+  EXPECT_EQ(ParseStartPose("1, 2 3,0,0,0,1").value_or(Pose()).position, Vec3(1, 2, 3));
+  for (const char* bad : {"1,2,3", "1,2,3,0,0,0,2", "1,2,3,0,0,0,1,5", "nan,2,3,0,0,0,1", "x"}) {
+    EXPECT_THAT(InputErrorOf([&] { ParseStartPose(bad); }), HasSubstr("map.start_pose"));
+  }
+  EXPECT_THAT(InputErrorOf([] { CheckedMap({}, {{MapPoint()}}); }), HasSubstr("backend=filter"));
+  OdometryOptions options = FilterDefaults();
+  options.map.start_pose = "0,0,0,0,0,0,1";
+  EXPECT_THAT(InputErrorOf([&] { CheckedMap(options, {}); }), HasSubstr("--map"));
+}
+
+class FlightInCloud : public testing::Test {
+ protected:
+  SimulatedRun Run(bool coloured, const Vec6& start_error, OdometryOptions options) const {
+    const Pose start = simulator_.true_states()[0].T_world_imu.Plus(start_error);
+    std::ostringstream text;
+    for (const double value : start.position) text << value << ' ';
+    for (const double value : start.rotation.coeffs()) text << value << ' ';
+    options.map.start_pose = text.str();
+    Odometry odometry(options, simulator_.calibration(), {cloud_, coloured});
+    return Feed(simulator_, odometry,
+                [&](std::size_t i) { return odometry.AddTracks(frames_[i]); });
+  }
+
+  static double UnalignedErrorM(const SimulatedRun& run) {
+    return (run.estimates.back().state.T_world_imu.position - run.truth.back().T_world_imu.position)
+        .norm();
+  }
+
+  Simulator simulator_{{.duration_s = 3, .frame_rate_hz = 10, .images = {.colour = true}}};
+  std::vector<TrackedFrame> frames_ = TracksWithImages(simulator_);
+  std::vector<MapPoint> cloud_ = simulator_.Cloud(0.05);
+};
+
+TEST_F(FlightInCloud, ColoursCorrectARoughStartAndEveryOptionCounts) {
+  Vec6 start_error;
+  start_error << 0.05, -0.05, 0.03, 0, 0, 0.02;
+  const double usual_m = UnalignedErrorM(Run(true, start_error, FilterDefaults()));
+  EXPECT_LT(usual_m, 0.02);
+  for (const auto& [key, value] : {std::pair("map.photometric_update", "false"),
+                                   {"map.reprojection_update", "false"},
+                                   {"map.colouring", "false"},
+                                   {"map.own_landmarks", "true"},
+                                   {"map.upkeep_interval_s", "1"},
+                                   {"map.track_radius_px", "100"},
+                                   {"map.point_sigma_m", "0.02"},
+                                   {"map.image_sigma_grey", "20"},
+                                   {"map.colour_walk_grey", "5"}}) {
+    OdometryOptions options = FilterDefaults();
+    OptionTable table;
+    options.Declare(table);
+    table.Set(key, value);
+    const SimulatedRun run = Run(true, start_error, options);
+    EXPECT_TRUE(UnalignedErrorM(run) != usual_m || run.map.size() > cloud_.size()) << key;
+    if (!options.map.photometric_update) {
+      EXPECT_GT(UnalignedErrorM(run), 0.04);
+    }
+  }
+}
+
+TEST_F(FlightInCloud, AnUncolouredCloudTakesOnTheTrueColours) {
+  const SimulatedRun run = Run(false, Vec6::Zero(), FilterDefaults());
+  ASSERT_EQ(run.map.size(), cloud_.size());
+  const auto key = [](const MapPoint& point) {
+    return std::array{point.p_world.x(), point.p_world.y(), point.p_world.z()};
+  };
+  std::map<std::array<float, 3>, std::array<std::uint8_t, 3>> truth;
+  for (const MapPoint& point : cloud_) truth[key(point)] = point.rgb;
+  std::vector<int> errors;
+  for (const MapPoint& point : run.map) {
+    if (point.rgb == std::array<std::uint8_t, 3>{128, 128, 128}) continue;
+    for (int i = 0; i < 3; ++i) errors.push_back(std::abs(point.rgb[i] - truth.at(key(point))[i]));
+  }
+  ASSERT_GT(errors.size(), 30000);
+  std::ranges::sort(errors);
+  EXPECT_LT(errors[errors.size() / 2], 10);  // Unrelated colours differ by about 45.
+}
+
+}  // namespace
+}  // namespace haltere

@@ -9,6 +9,7 @@
 #include <ceres/solver.h>
 #include <glog/logging.h>
 
+#include "haltere/estimator/smoother/baseline_cost.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
 #include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
@@ -41,6 +42,7 @@ class CeresBatch {
     AddTimeOffset();
     for (int camera = 0; camera < std::ssize(batch.calibration.cameras); ++camera)
       AddCamera(camera);
+    HoldBaseline();
     for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) AddKeyframe(keyframe);
     AddStatePriors();
     for (BatchLandmark& landmark : batch.landmarks) AddLandmark(landmark);
@@ -118,6 +120,15 @@ class CeresBatch {
     weights << Vec<4>::Constant(1 / calibrate.intrinsics_sigma_px),
         Vec3::Constant(1 / kRadialCorrectionSigmaPx);
     AddNormalPrior(LensOf(camera), LensCorrection::Zero(), weights);
+  }
+
+  // Left free, the baseline would follow the accelerometer's scale error.
+  void HoldBaseline() {
+    const std::vector<CameraCalibration>& cameras = batch_.calibration.cameras;
+    if (cameras.size() < 2 || !settings_.calibrate.extrinsics || settings_.calibrate.baseline)
+      return;
+    const double length_m = (cameras[1].T_imu_cam.position - cameras[0].T_imu_cam.position).norm();
+    problem_.AddResidualBlock(new BaselineCost(length_m), nullptr, ExtrinsicOf(0), ExtrinsicOf(1));
   }
 
   void AddKeyframe(int keyframe) {

@@ -13,9 +13,7 @@ include(cmake/dependencies.cmake)
 include(cmake/folder_targets.cmake)
 
 foreach(folder core feature_tracker factors initialization estimator datasets evaluation config apps)
-  if(EXISTS ${PROJECT_SOURCE_DIR}/${folder}/CMakeLists.txt)
-    add_subdirectory(${folder})
-  endif()
+  add_subdirectory(${folder})
 endforeach()
 
 if(HALTERE_BUILD_TESTS)

@@ -29,3 +29,9 @@ add_library(deflate::deflate UNKNOWN IMPORTED)
 set_target_properties(deflate::deflate PROPERTIES
   IMPORTED_LOCATION ${HALTERE_DEFLATE_LIBRARY}
   INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_DEFLATE_INCLUDE_DIR})
+
+# The kernels keep vectors in arrays, which the sizeless ones of SVE do not allow. NEON remains.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
+  set_property(TARGET hwy::hwy APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()

@@ -6,7 +6,9 @@ namespace haltere {
 
 MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start,
                            const NavState& end) {
-  constexpr int kP = NavState::kPosition, kR = NavState::kRotation, kV = NavState::kVelocity;
+  constexpr int kP = NavState::kPosition;
+  constexpr int kR = NavState::kRotation;
+  constexpr int kV = NavState::kVelocity;
   constexpr int kBias = NavState::kGyroBias;
   const double dt = imu.duration_s();
   const Vec3 gravity(0, 0, -kGravity);

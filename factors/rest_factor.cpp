@@ -3,9 +3,13 @@
 namespace haltere {
 
 MotionResidual RestResidual(const NavState& start, const NavState& end) {
-  constexpr int kP = NavState::kPosition, kR = NavState::kRotation, kV = NavState::kVelocity;
+  constexpr int kP = NavState::kPosition;
+  constexpr int kR = NavState::kRotation;
+  constexpr int kV = NavState::kVelocity;
   // What running motors shake a landed drone by.
-  constexpr double kPositionSigmaM = 5e-4, kRotationSigmaRad = 1e-3, kSpeedSigmaMps = 1e-2;
+  constexpr double kPositionSigmaM = 5e-4;
+  constexpr double kRotationSigmaRad = 1e-3;
+  constexpr double kSpeedSigmaMps = 1e-2;
   const Mat3 R_start_world = start.T_world_imu.rotation.conjugate().toRotationMatrix();
   const Mat3 R_end_world = end.T_world_imu.rotation.conjugate().toRotationMatrix();
   const Vec3 shift = end.T_world_imu.position - start.T_world_imu.position;

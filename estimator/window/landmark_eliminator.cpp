@@ -141,7 +141,9 @@ void LandmarkEliminator::AddCoupling(const View& view, const Vec3& ray_world, do
 }
 
 void LandmarkEliminator::FlushPairs(const View& anchor_view, NormalEquations& equations) {
-  constexpr int kAnchor = kCalibrationSize, kObserver = kAnchor + 6, kSize = kObserver + 6;
+  constexpr int kAnchor = kCalibrationSize;
+  constexpr int kObserver = kAnchor + 6;
+  constexpr int kSize = kObserver + 6;
   const CameraPlacement& anchor = placements_[anchor_view.index()];
   for (std::size_t view = 0; view < pairs_.size(); ++view) {
     PairTerms& pair = pairs_[view];
@@ -177,12 +179,14 @@ void LandmarkEliminator::FlushPairs(const View& anchor_view, NormalEquations& eq
 
 void LandmarkEliminator::SubtractComplements(std::span<const Eliminated> batch,
                                              NormalEquations& equations) {
-  int first_frame = batch.front().first_frame, last_frame = 0;
+  int first_frame = batch.front().first_frame;
+  int last_frame = 0;
   for (const Eliminated& landmark : batch) {
     first_frame = std::min(first_frame, landmark.first_frame);
     last_frame = std::max(last_frame, landmark.last_frame);
   }
-  const int first = PoseIndex(first_frame), count = PoseIndex(last_frame + 1) - first;
+  const int first = PoseIndex(first_frame);
+  const int count = PoseIndex(last_frame + 1) - first;
   auto calibration = panel_.topLeftCorner(calibration_rows_, 3 * std::ssize(batch));
   auto poses = panel_.block(first, 0, count, calibration.cols());
   poses.setZero();

@@ -13,7 +13,8 @@ void AppendRange(std::vector<int>& indices, int begin, int end) {
 
 std::optional<Quadratic> SchurComplement(const Quadratic& full, const std::vector<int>& removed,
                                          const std::vector<int>& kept) {
-  const auto removed_size = std::ssize(removed), kept_size = std::ssize(kept);
+  const auto removed_size = std::ssize(removed);
+  const auto kept_size = std::ssize(kept);
   MatX columns(removed_size + kept_size + 1, removed_size);
   columns << full.hessian(removed, removed), full.hessian(kept, removed),
       full.gradient(removed).transpose();
@@ -29,7 +30,8 @@ std::optional<Quadratic> SchurComplement(const Quadratic& full, const std::vecto
 std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
                                              WindowLinearizer& linearizer) {
   const int frames = problem.frames();
-  std::vector<int> removed, kept;
+  std::vector<int> removed;
+  std::vector<int> kept;
   AppendRange(removed, PoseIndex(0), PoseIndex(1));
   AppendRange(removed, MotionIndex(0, frames), MotionIndex(1, frames));
   AppendRange(kept, 0, kCalibrationSize);
@@ -68,7 +70,8 @@ WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
 }
 
 void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior) {
-  constexpr double kLargestShiftM = 0.01, kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kLargestShiftM = 0.01;
+  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
   constexpr double kBaselineSigmaM = 1e-5;
   const auto& given = prior.origin.T_imu_cam;
   const Vec6 change = (estimate.T_imu_cam[0].Inverse() * estimate.T_imu_cam[1])

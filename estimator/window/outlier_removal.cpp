@@ -30,7 +30,9 @@ std::optional<double> MeasurePixelSigma(const WindowProblem& problem) {
   constexpr double kChiSquareMedian = 2 * std::numbers::ln2;
   std::vector<CameraPlacement> cameras;
   problem.PlaceCameras(cameras);
-  std::vector<double> squares, long_squares, long_changes;
+  std::vector<double> squares;
+  std::vector<double> long_squares;
+  std::vector<double> long_changes;
   for (const Landmark& landmark : problem.landmarks) {
     if (landmark.observations.size() < 3) continue;
     // The landmark's own three unknowns absorb part of the noise.

@@ -61,7 +61,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 
   // The first residuals are far above the tracking noise, and must not pass for outliers.
   constexpr double kFirstPixelSigmaPx = 2;
-  constexpr int kRounds = 3, kIterationsPerRound = 10;
+  constexpr int kRounds = 3;
+  constexpr int kIterationsPerRound = 10;
   problem_.settings.pixel_sigma_px = std::max(noise_.pixel_sigma_px, kFirstPixelSigmaPx);
   for (int round = 1; round < kRounds; ++round) Optimize(kIterationsPerRound);
   if (problem_.cameras() == 2 && !calibrate_.baseline)

@@ -6,7 +6,8 @@ namespace haltere {
 
 double SimulatedRun::AteM() const {
   if (estimates.empty()) return HUGE_VAL;
-  Eigen::Matrix3Xd from(3, estimates.size()), to(3, estimates.size());
+  Eigen::Matrix3Xd from(3, estimates.size());
+  Eigen::Matrix3Xd to(3, estimates.size());
   for (Eigen::Index i = 0; i < from.cols(); ++i) {
     from.col(i) = estimates[i].state.T_world_imu.position;
     to.col(i) = truth[i].T_world_imu.position;

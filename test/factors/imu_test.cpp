@@ -95,7 +95,8 @@ TEST(Preintegration, CovarianceMatchesMonteCarlo) {
 
 TEST(Preintegration, AGapWidensTheCovarianceToCoverItsError) {
   const ImuFactor across_gap(Preintegrate(TrueReadings(kHalfSecondNs), kNoise, {}));
-  const NavState start = TrueState(0), end = TrueState(kHalfSecondNs);
+  const NavState start = TrueState(0);
+  const NavState end = TrueState(kHalfSecondNs);
   EXPECT_GT(ImuResidual(across_gap.imu(), start, end).value.norm(), 0.1);
   EXPECT_LT(2 * across_gap.Cost(start, end), 15);
 }

@@ -34,7 +34,8 @@ TEST(Reprojection, IsThePixelErrorAlsoBehindTheImagePlane) {
 
 TEST(Photometric, FindsAShiftWhateverTheBrightness) {
   const CameraModel camera = WideCamera();
-  const Vec2 pixel(220.3, 180.6), shift(0.4, -0.3);
+  const Vec2 pixel(220.3, 180.6);
+  const Vec2 shift(0.4, -0.3);
   const PatchVector patch = SamplePatch(Waves({0, 0}, 50, 120), pixel).value();
   const Image darker = Waves(shift, 25, 70);
   const auto norm_at = [&](const Vec2& at) {
@@ -54,7 +55,8 @@ TEST(Photometric, RefusesFlatAndCutOffPatches) {
 TEST(RollingShutter, UndoesTheMotionDuringReadout) {
   const CameraCalibration camera{WideCamera(), {Exp({0.1, 1.2, 0.3}), {0.1, 0, 0.05}}, 0.03};
   const FrameTiming timing{0, {1, -2, 0.5}, {2, 1, -1}};
-  const Vec3 p_cam(0.5, 1, 2), p_imu = camera.T_imu_cam * p_cam;
+  const Vec3 p_cam(0.5, 1, 2);
+  const Vec3 p_imu = camera.T_imu_cam * p_cam;
   const Vec2 global = camera.model.Project(p_cam).value();
   Vec2 rolling = global;
   Vec3 p_row = p_cam;

@@ -62,7 +62,8 @@ TEST(DenseKernels, AgreeWithEigenAtEverySize) {
   for (Eigen::Index size = 1; size < 40; ++size) {
     const MatX a = Pattern(size * 7, 1).reshaped(size, 7);
     const MatX gramian = a * a.transpose();
-    MatX full = MatX::Zero(size, size), lower = full;
+    MatX full = MatX::Zero(size, size);
+    MatX lower = full;
     SubtractProduct(full, a, a);
     SubtractGramian(lower, a);
     EXPECT_TRUE(full.isApprox(-gramian));

@@ -72,4 +72,9 @@ Similarity Align(const std::vector<PosePair>& pairs, Alignment alignment) {
   return {{rotation, moments.reference_mean - scale * (rotation * moments.estimate_mean)}, scale};
 }
 
+Pose MatchPositionAndYaw(const Pose& estimate, const Pose& reference) {
+  const Quat yaw = Exp(Vec3(0, 0, TwistAboutZ(estimate.rotation * reference.rotation.conjugate())));
+  return {yaw, estimate.position - yaw * reference.position};
+}
+
 }  // namespace haltere

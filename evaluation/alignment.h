@@ -32,4 +32,7 @@ struct Similarity {
 /// The transform of the estimate with the least squared distance between positions.
 Similarity Align(const std::vector<PosePair>& pairs, Alignment alignment);
 
+/// T_estimate_reference: the shift and the yaw that take one reference pose onto its estimate.
+Pose MatchPositionAndYaw(const Pose& estimate, const Pose& reference);
+
 }  // namespace haltere

@@ -34,8 +34,8 @@ std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
 
   result.path_length_m = ReferencePathLength(pairs);
   result.scale = Align(pairs, Alignment::kSim3).scale;
-  const Similarity fit = Align(pairs, alignment);
-  for (PosePair& pair : pairs) pair.estimate = fit * pair.estimate;
+  result.fit = Align(pairs, alignment);
+  for (PosePair& pair : pairs) pair.estimate = result.fit * pair.estimate;
   result.ate = AbsoluteErrors(pairs);
   result.rpe = RelativeErrors(pairs, Evaluation::kRpeIntervalS);
   result.nees = nees.Mean();

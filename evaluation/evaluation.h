@@ -13,6 +13,7 @@ struct Evaluation {
   static constexpr int kMinPoses = 3;
 
   Alignment alignment = Alignment::kSe3;
+  Similarity fit;  ///< Takes the estimate into the reference's world.
   int poses = 0;
   int matched_poses = 0;     ///< Those that the reference covers. No other counts below.
   double path_length_m = 0;  ///< Of the reference.

@@ -1,5 +1,7 @@
 #include "haltere/evaluation/nees.h"
 
+#include "haltere/evaluation/alignment.h"
+
 namespace haltere {
 namespace {
 
@@ -15,9 +17,7 @@ std::optional<double> NormalizedSquare(const Vec3& error, const Mat3& covariance
 
 void NeesAverage::Add(const PosePair& pair, const Mat6& covariance) {
   if (!T_estimate_reference_) {
-    const Quat yaw =
-        Exp(Vec3(0, 0, TwistAboutZ(pair.estimate.rotation * pair.reference.rotation.conjugate())));
-    T_estimate_reference_ = Pose{yaw, pair.estimate.position - yaw * pair.reference.position};
+    T_estimate_reference_ = MatchPositionAndYaw(pair.estimate, pair.reference);
     return;
   }
   const Vec6 error = (*T_estimate_reference_ * pair.reference).Minus(pair.estimate);

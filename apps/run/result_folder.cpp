@@ -17,6 +17,7 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
       states_(StatesPath()),
       map_(folder_ / "map.ply") {
   RemoveFile(SmoothedPath());
+  RemoveFile(ReportPath());
   WriteWholeFile(folder_ / "config.yaml", FormatSettings(settings));
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
   states_.Write(StatesHeader());

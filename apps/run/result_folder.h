@@ -27,12 +27,14 @@ class ResultFolder {
 
   void WriteSmoothed(const std::vector<NavState>& states) const;
   void WriteSummary(const RunSummary& summary) const;
+  void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
 
   std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
   std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }
   std::int64_t map_point_count() const { return map_.point_count(); }
 
  private:
+  std::filesystem::path ReportPath() const { return folder_ / "report.html"; }
   /// Marks the folder as this run's before any earlier result is replaced.
   const std::filesystem::path& Claim(const RunSummary& summary) const;
 

@@ -3,6 +3,7 @@
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/result_folder.h"
 #include "haltere/apps/run/run_log.h"
+#include "haltere/apps/run/run_report.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/calibration_reader.h"
 #include "haltere/datasets/ply_reader.h"
@@ -22,6 +23,7 @@ class SequenceRun {
  public:
   SequenceRun(const RunRequest& request, const RunObserver& observer)
       : settings_(request.settings),
+        title_(request.title.empty() ? request.sequence.string() : request.title),
         observer_(observer),
         threads_(ResolveThreadCount(settings_.threads)),
         meter_(threads_),
@@ -33,6 +35,7 @@ class SequenceRun {
         odometry_(settings_.odometry, calibration_,
                   request.map ? ReadPly(*request.map) : PointCloud()),
         log_(request.sequence, calibration_, observer),
+        history_(calibration_),
         results_(request.out, log_.summary(), settings_, sequence_, calibration_) {}
 
   RunSummary Run() {
@@ -44,11 +47,11 @@ class SequenceRun {
                        threads_);
       Finish();
       Score();
+      WriteSummaryAndReport();
     } catch (const std::exception& error) {
       RecordError(error);
       throw;
     }
-    WriteSummary();
     return log_.summary();
   }
 
@@ -65,9 +68,14 @@ class SequenceRun {
 
   void Estimate(FrameWork& work) {
     log_.AddFrame(work);
+    history_.BeginFrame(work.step.frame.t_ns, work.tracks);
     Feed(work.step.imu, std::move(work.tracks), work.times);
     meter_.AddFrame(work.times);
-    log_.ReportProgress(work.progress, odometry_.status());
+    const OdometryStatus& status = odometry_.status();
+    const auto [read_s, decode_s, track_s, estimate_s, write_s] = work.times;
+    history_.EndFrame({read_s, decode_s, track_s, estimate_s, write_s}, status.tracking,
+                      status.waiting_reason);
+    log_.ReportProgress(work.progress, status);
   }
 
   void Feed(const std::vector<ImuSample>& imu, std::optional<TrackedFrame> tracks,
@@ -89,14 +97,20 @@ class SequenceRun {
     }
     const ScopedCpuTimer timer(times.write_s);
     results_.AddEstimates(estimates);
-    results_.AddMapPoints(points);
     log_.AddEstimates(estimates);
+    history_.AddEstimates(estimates);
+    KeepMapPoints(points);
+  }
+
+  void KeepMapPoints(const std::vector<MapPoint>& points) {
+    results_.AddMapPoints(points);
+    history_.AddMapPoints(points);
   }
 
   void Finish() {
     StageTimes untimed;
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
-    results_.AddMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
+    KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
     log_.Conclude(odometry_.status(), interrupted_, reader_.frames_without_imu());
     if (!Smooths()) return;
@@ -123,21 +137,23 @@ class SequenceRun {
     log_.summary().status = RunStatus::kError;
     log_.summary().reason = error.what();
     try {
-      WriteSummary();
+      WriteSummaryAndReport();
     } catch (const InputError& second_error) {
       log_.Warn(second_error.what());  // The first error is the one to report.
     }
   }
 
-  void WriteSummary() {
+  void WriteSummaryAndReport() {
     RunSummary& summary = log_.summary();
     summary.resets = odometry_.status().resets;
     summary.map_points = results_.map_point_count();
     summary.cost = meter_.Read();
     results_.WriteSummary(summary);
+    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, sequence_));
   }
 
   const Settings& settings_;
+  std::string title_;
   const RunObserver& observer_;
   int threads_;
   CostMeter meter_;
@@ -147,6 +163,7 @@ class SequenceRun {
   FrontEnd front_end_;
   Odometry odometry_;
   RunLog log_;
+  RunHistory history_;
   ResultFolder results_;  // Last, so that bad input leaves earlier results alone.
   bool interrupted_ = false;
 };

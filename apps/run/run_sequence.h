@@ -16,6 +16,7 @@ struct RunRequest {
   std::vector<std::filesystem::path> calibration_files;
   Settings settings;
   std::optional<std::filesystem::path> map;  ///< A PLY cloud for the filter.
+  std::string title;                         ///< Of the report; the sequence's path if empty.
 };
 
 /// Runs the odometry over a recording and writes the results; prints nothing. An estimator that

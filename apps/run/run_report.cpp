@@ -1,0 +1,98 @@
+#include "haltere/apps/run/run_report.h"
+
+#include <map>
+
+#include <fmt/format.h>
+
+#include "haltere/datasets/input_file.h"
+#include "haltere/evaluation/report/report_page.h"
+
+namespace haltere {
+namespace {
+
+Table OverviewTable(const RunSummary& summary) {
+  Table table{.caption = fmt::format("{:.1f} s of {} data; version {}", summary.recording_s,
+                                     summary.cameras == 1 ? "mono" : "stereo", HALTERE_VERSION),
+              .header = {"Status"}};
+  const CellStyle style =
+      summary.status == RunStatus::kOk ? CellStyle::kPlain : CellStyle::kFailure;
+  table.rows.push_back({{RunStatusName(summary.status), style}});
+  const auto add = [&](const char* name, const std::string& value) {
+    table.header.emplace_back(name);
+    table.rows.front().push_back({value});
+  };
+  add("Poses", fmt::format("{} of {}", summary.poses, summary.frames));
+  add("Resets", std::to_string(summary.resets.size()));
+  if (const std::optional<Evaluation>& errors = summary.errors) {
+    add("Path", fmt::format("{:.1f} m", errors->path_length_m));
+    add("ATE", fmt::format("{:.4f} m, {:.2f} deg", errors->ate.position_m.rmse,
+                           errors->ate.rotation_deg.rmse));
+    if (errors->rpe) add("RPE over 1 s", fmt::format("{:.4f} m", errors->rpe->position_m.rmse));
+    add("Scale", fmt::format("{:.4f}", errors->scale));
+    if (errors->nees) {
+      add("NEES position, orientation",
+          fmt::format("{:.2f}, {:.2f}", errors->nees->position, errors->nees->orientation));
+    }
+  }
+  if (summary.smoothed_errors) {
+    add("Smoothed ATE", fmt::format("{:.4f} m", summary.smoothed_errors->ate.position_m.rmse));
+  }
+  add("CPU per frame",
+      fmt::format("{:.2f} ms", 1e3 * summary.cost.stages.Total() / std::max(summary.frames, 1)));
+  add("Memory", fmt::format("{:.0f} MB", summary.cost.peak_memory_mb));
+  return table;
+}
+
+Table EventTable(const RunSummary& summary, const RunHistory& history) {
+  std::multimap<double, std::vector<Cell>> events;
+  const auto add = [&](double t_s, const Cell& event, const std::string& detail) {
+    events.insert({t_s, {{fmt::format("{:.2f}", t_s)}, event, {detail}}});
+  };
+  for (const Wait& wait : history.waits()) {
+    if (wait.ended) add(wait.to_s, {"initialized"}, "until then: " + wait.last_reason);
+  }
+  for (std::size_t i = 0; i < std::min(summary.resets.size(), RunHistory::kMaxWaits); ++i) {
+    const Reset& reset = summary.resets[i];
+    add(ToSeconds(reset.t_ns - history.origin_ns()), {"reset", CellStyle::kFailure}, reset.reason);
+  }
+  for (const std::string& text : summary.warnings) add(summary.recording_s, {"warning"}, text);
+  if (summary.status != RunStatus::kOk) {
+    add(summary.recording_s, {RunStatusName(summary.status), CellStyle::kFailure}, summary.reason);
+  }
+  Table table{"Initialization and resets", {"Time [s]", "Event", "Detail"}};
+  for (const auto& [t_s, row] : events) table.rows.push_back(row);
+  return table;
+}
+
+ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
+                       const ResultFolder& results, const Sequence& sequence) {
+  ReportScene scene{.map = history.map()};
+  if (summary.poses == 0) return scene;
+  const Similarity fit = summary.errors ? summary.errors->fit : Similarity();
+  const auto reference = summary.errors ? sequence.FindReference() : std::nullopt;
+  scene.trajectories.push_back(
+      PlotTrajectory("estimate", results.StatesPath(), reference, fit, history.origin_ns()));
+  if (PathExists(results.SmoothedPath())) {
+    scene.trajectories.push_back(PlotTrajectory(
+        "smoothed offline", results.SmoothedPath(), reference,
+        summary.smoothed_errors ? summary.smoothed_errors->fit : fit, history.origin_ns()));
+  }
+  for (MapPoint& point : scene.map) {
+    point.p_world = (fit.motion * Vec3(point.p_world.cast<double>())).cast<float>();
+  }
+  return scene;
+}
+
+}  // namespace
+
+std::string FormatRunReport(const std::string& title, const RunSummary& summary,
+                            const RunHistory& history, const ResultFolder& results,
+                            const Sequence& sequence) {
+  Report report{.title = title,
+                .tables = {OverviewTable(summary), EventTable(summary, history)},
+                .history = &history};
+  report.scenes.push_back(SceneOfRun(summary, history, results, sequence));
+  return FormatPage(report);
+}
+
+}  // namespace haltere

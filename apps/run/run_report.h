@@ -1,0 +1,13 @@
+#pragma once
+
+#include "haltere/apps/run/result_folder.h"
+#include "haltere/evaluation/report/run_history.h"
+
+namespace haltere {
+
+/// The text of a run's report.html. Reads the trajectories back from `results`.
+std::string FormatRunReport(const std::string& title, const RunSummary& summary,
+                            const RunHistory& history, const ResultFolder& results,
+                            const Sequence& sequence);
+
+}  // namespace haltere

@@ -1,0 +1,101 @@
+
+// Lays out the page from the data that evaluation/report/ wrote into it.
+
+const AXES = ["x", "y", "z"];
+
+function addSection(title, note, givenFigures, size = "") {
+  const figures = givenFigures.filter((figure) => figure !== null);
+  if (figures.length === 0) return;
+  document.querySelector("main").append(
+    html("h2", {}, title), html("p", {}, note), html("div", { class: `figures ${size}` }, ...figures));
+}
+
+function errorCharts(trajectories, waits) {
+  const chart = (title, unit, column, boundColumn) => timeChart(title, "error", unit,
+    trajectories.map(({ name, colour, errors, has_covariance }) => (
+      { name, colour, t: errors.t, y: errors[column], bound: has_covariance && errors[boundColumn] })),
+    waits);
+  const perAxis = (title, unit, prefix) => AXES.map((axis) =>
+    chart(`${title} ${axis}`, unit, `${prefix}_${axis}`, `${prefix}_bound_${axis}`));
+  return {
+    fitted: [chart("Position error", "m", "ate_m"), chart("Rotation error", "deg", "ate_deg")],
+    perAxis: [...perAxis("Position error in", "m", "position"),
+              ...perAxis("Rotation error about", "deg", "rotation")],
+  };
+}
+
+function addScene({ name, trajectories: given, map }, waits) {
+  const trajectories = given
+    .map((trajectory, i) => ({ colour: COLOURS[i % COLOURS.length], ...trajectory }))
+    .filter(({ path }) => path.t.length > 0);
+  if (trajectories.length === 0) return;
+  const paths = trajectories.map((trajectory) => ({ ...trajectory, ...trajectory.path }));
+  const truth = trajectories.find(({ errors }) => errors.t.length > 0)?.errors;
+  if (truth) {
+    paths.unshift({ name: "ground truth", colour: INK, dashed: true,
+                    t: truth.t, x: truth.true_x, y: truth.true_y, z: truth.true_z });
+  }
+  const heading = (text) => (name ? `${name}: ${text.toLowerCase()}` : text);
+  addSection(heading("Trajectory"),
+    `${truth ? "Fitted to the ground truth by a rotation and a translation." : "There is no ground truth."}` +
+    " Drag the 3D view to turn it; Ctrl and the wheel zoom.",
+    [topView(paths, map), orbitView(paths, map)], "large");
+  const charts = errorCharts(trajectories, waits);
+  addSection(heading("Error"), "After the same fit. The ATE is the root mean square of these.", charts.fitted);
+  addSection(heading("Error and its 3σ band"),
+    "Position and yaw are aligned at the first pose only, as the covariance assumes.", charts.perAxis);
+}
+
+// One series for each entry of `columns`, which maps names in the legend to columns of `table`.
+const seriesOf = (table, columns) =>
+  Object.entries(columns).map(([name, column]) => ({ name, t: table.t, y: table[column] }));
+
+function addStates({ states, cameras, waits }) {
+  const vectorChart = (title, quantity, unit, prefix) => timeChart(title, quantity, unit,
+    AXES.map((axis) => ({ name: axis, t: states.t, y: states[`${prefix}_${axis}`] })), waits);
+  addSection("State", "Grey stretches have no pose: before initialization, or after a reset.", [
+    vectorChart("Velocity in the estimator's world", "velocity", "m/s", "velocity"),
+    vectorChart("Gyro bias", "bias", "rad/s", "gyro_bias"),
+    vectorChart("Accelerometer bias", "bias", "m/s²", "accel_bias"),
+  ]);
+  addSection("Calibration", "Each camera's pose is its change from the given one, in the IMU's frame.", [
+    timeChart("Time offset", "offset", "ms", seriesOf(states, { "IMU minus camera": "time_offset" }), waits),
+    ...range(cameras).flatMap((i) => [
+      vectorChart(`Rotation of cam${i}`, "change", "deg", `cam${i}_rotation`),
+      vectorChart(`Position of cam${i}`, "change", "mm", `cam${i}_position`),
+    ]),
+  ]);
+}
+
+function addWorkload({ states, frames, cameras, waits }) {
+  const tracked = range(cameras).map((i) => [`in cam${i}`, `cam${i}_features`]);
+  const stages = ["read", "decode", "track", "estimate", "write"].map((stage) => [stage, stage]);
+  addSection("Features and time", "In a long run, each time is the mean of several frames.", [
+    timeChart("Features", "features", "count",
+      [...seriesOf(frames, Object.fromEntries(tracked)), ...seriesOf(states, { used: "used_features" })], waits),
+    timeChart("Time per stage", "CPU time per frame", "ms", seriesOf(frames, Object.fromEntries(stages)), waits),
+  ]);
+}
+
+function snapshotFigure({ t, width, height, png, trails }) {
+  const shownHeight = (460 * height) / width;
+  const image = canvas(`cam0 at ${t.toFixed(2)} s`, 460, shownHeight + 26);
+  const stroke = { fill: "none", "stroke-linecap": "round" };
+  image.append(svg("svg", { y: 26, width: 460, height: shownHeight, viewBox: `-0.5 -0.5 ${width} ${height}` },
+    png ? svg("image", { x: -0.5, y: -0.5, width, height, preserveAspectRatio: "none",
+                         href: `data:image/png;base64,${png}` })
+        : svg("rect", { width, height, fill: INK }),
+    svg("path", { ...stroke, class: "trails", stroke: "#ffd23f", "stroke-width": width / 500,
+                  d: trails.map((trail) => "M" + trail.map(formatPoint).join("L")).join("") }),
+    svg("path", { ...stroke, stroke: "#2ee6a6", "stroke-width": width / 130,
+                  d: trails.map((trail) => `M${formatPoint(trail[0])}h0`).join("") })));
+  return exportableFigure(image);
+}
+
+const { scenes = [], run } = JSON.parse(document.getElementById("plots").textContent);
+for (const scene of scenes) addScene(scene, run?.waits);
+if (run) {
+  addStates(run);
+  addWorkload(run);
+  addSection("Tracks", "Each feature, with its path over the last few frames.", run.snapshots.map(snapshotFigure));
+}

@@ -1,0 +1,114 @@
+#include "haltere/evaluation/report/report_page.h"
+
+#include <fmt/format.h>
+#include <nlohmann/json.hpp>
+
+#include "haltere/evaluation/tables/escaping.h"
+
+namespace haltere {
+namespace {
+
+using Json = nlohmann::json;
+
+constexpr const char* kPageHtml =
+#include "page_html.inc"
+    ;
+constexpr const char* kPageStyle =
+#include "page_style.inc"
+    ;
+constexpr const char* kPageScript =
+#include "page_script.inc"
+    ;
+
+/// Fewer digits make a smaller page.
+double RoundedTo(double value, double steps_per_unit) {
+  return std::round(value * steps_per_unit) / steps_per_unit;
+}
+
+Json ToJson(const Series& series) {
+  Json columns;
+  std::size_t index = 0;
+  const auto add_column = [&](const std::string& name) {
+    Json& column = columns[name] = Json::array();
+    for (const Series::Row& row : series.rows.items()) column.push_back(RoundedTo(row[index], 1e6));
+    ++index;
+  };
+  for (const std::string& name : series.names) {
+    if (name.ends_with('_')) {
+      for (const char axis : {'x', 'y', 'z'}) add_column(name + axis);
+    } else {
+      add_column(name);
+    }
+  }
+  return columns;
+}
+
+Json ToJson(const std::vector<MapPoint>& map) {
+  Json json;
+  for (const MapPoint& point : map) {
+    json["x"].push_back(RoundedTo(point.p_world.x(), 1e3));
+    json["y"].push_back(RoundedTo(point.p_world.y(), 1e3));
+    json["z"].push_back(RoundedTo(point.p_world.z(), 1e3));
+    json["rgb"].push_back(point.rgb[0] << 16 | point.rgb[1] << 8 | point.rgb[2]);
+  }
+  return json;
+}
+
+Json ToJson(const ReportScene& scene) {
+  Json json = {{"name", scene.name}, {"map", ToJson(scene.map)}, {"trajectories", Json::array()}};
+  for (const TrajectoryPlot& plot : scene.trajectories) {
+    json["trajectories"].push_back({{"name", plot.name},
+                                    {"path", ToJson(plot.path)},
+                                    {"errors", ToJson(plot.errors)},
+                                    {"has_covariance", plot.has_covariance}});
+  }
+  return json;
+}
+
+Json ToJson(const Snapshot& snapshot, const CameraModel& camera) {
+  Json json = {{"t", snapshot.t_s},
+               {"width", camera.width()},
+               {"height", camera.height()},
+               {"trails", Json::array()}};
+  if (!snapshot.thumbnail.grey.empty()) json["png"] = Base64Png(snapshot.thumbnail);
+  for (const std::vector<Vec2>& trail : snapshot.trails) {
+    Json& pixels = json["trails"].emplace_back();
+    for (const Vec2& pixel : trail) {
+      pixels.push_back({RoundedTo(pixel.x(), 10), RoundedTo(pixel.y(), 10)});
+    }
+  }
+  return json;
+}
+
+Json ToJson(const RunHistory& history) {
+  Json json = {{"cameras", history.cameras().size()},
+               {"states", ToJson(history.states())},
+               {"frames", ToJson(history.frames())},
+               {"waits", Json::array()},
+               {"snapshots", Json::array()}};
+  for (const Wait& wait : history.waits()) json["waits"].push_back({wait.from_s, wait.to_s});
+  for (const Snapshot& snapshot : history.snapshots()) {
+    json["snapshots"].push_back(ToJson(snapshot, history.cameras().front().model));
+  }
+  return json;
+}
+
+/// Without any '<', no name can end the script element that holds the data.
+std::string PlotData(const Report& report) {
+  Json json = Json::object();
+  for (const ReportScene& scene : report.scenes) json["scenes"].push_back(ToJson(scene));
+  if (report.history != nullptr) json["run"] = ToJson(*report.history);
+  return Replaced(json.dump(-1, ' ', false, Json::error_handler_t::replace), {{'<', "\\u003c"}});
+}
+
+}  // namespace
+
+std::string FormatPage(const Report& report) {
+  std::string tables;
+  for (const Table& table : report.tables) tables += FormatHtml(table);
+  return fmt::format(fmt::runtime(kPageHtml), fmt::arg("title", EscapeHtml(report.title)),
+                     fmt::arg("style", kPageStyle), fmt::arg("tables", tables),
+                     fmt::arg("plots", PlotData(report)), fmt::arg("script", kPageScript));
+}
+
+}  // namespace haltere

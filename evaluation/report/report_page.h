@@ -1,0 +1,29 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "haltere/evaluation/report/run_history.h"
+#include "haltere/evaluation/report/trajectory_plot.h"
+#include "haltere/evaluation/tables/table.h"
+
+namespace haltere {
+
+/// Trajectories of one sequence, drawn over each other.
+struct ReportScene {
+  std::string name;
+  std::vector<TrajectoryPlot> trajectories;
+  std::vector<MapPoint> map;  ///< In the same world.
+};
+
+struct Report {
+  std::string title;
+  std::vector<Table> tables;
+  std::vector<ReportScene> scenes;
+  const RunHistory* history = nullptr;  ///< For the report of a single run.
+};
+
+/// One HTML page that needs no other file. The scripts in page/ draw its plots.
+std::string FormatPage(const Report& report);
+
+}  // namespace haltere

@@ -1,0 +1,70 @@
+#include "haltere/evaluation/report/run_history.h"
+
+namespace haltere {
+
+void RunHistory::BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks) {
+  if (!origin_ns_) origin_ns_ = t_ns;
+  now_s_ = ToSeconds(t_ns - *origin_ns_);
+  feature_counts_ = {};
+  if (!tracks) return;
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    feature_counts_[camera] = static_cast<double>(tracks->features[camera].size());
+  }
+  picker_.Add(now_s_, *tracks);
+}
+
+void RunHistory::AddEstimates(const std::vector<FrameEstimate>& estimates) {
+  for (const FrameEstimate& estimate : estimates) {
+    states_.rows.Offer([&] { return StateRow(estimate); });
+  }
+}
+
+void RunHistory::AddMapPoints(const std::vector<MapPoint>& points) {
+  for (const MapPoint& point : points) map_.Offer([&] { return point; });
+}
+
+void RunHistory::EndFrame(const StageSeconds& stages_s, bool tracking,
+                          const std::string& waiting_reason) {
+  for (std::size_t i = 0; i < stages_s.size(); ++i) stage_sums_s_[i] += stages_s[i];
+  ++summed_frames_;
+  frames_.rows.Offer([this] { return TakeFrameRow(); });
+  FollowWaits(tracking, waiting_reason);
+}
+
+Series::Row RunHistory::StateRow(const FrameEstimate& estimate) const {
+  Series::Row row = {ToSeconds(estimate.state.t_ns - origin_ns()),
+                     static_cast<double>(estimate.used_features), 1e3 * estimate.time_offset_s};
+  AppendXyz(estimate.state.v_world, row);
+  AppendXyz(estimate.state.bias.gyro, row);
+  AppendXyz(estimate.state.bias.accel, row);
+  for (std::size_t camera = 0; camera < kMaxCameras; ++camera) {
+    Vec6 change = Vec6::Zero();
+    if (camera < cameras_.size()) {
+      change = estimate.T_imu_cam[camera].Minus(cameras_[camera].T_imu_cam);
+    }
+    AppendXyz(1e3 * change.head<3>(), row);
+    AppendXyz(change.tail<3>() / kRadiansPerDegree, row);
+  }
+  return row;
+}
+
+Series::Row RunHistory::TakeFrameRow() {
+  Series::Row row = {now_s_, feature_counts_[0], feature_counts_[1]};
+  for (const double sum_s : stage_sums_s_) row.push_back(1e3 * sum_s / summed_frames_);
+  stage_sums_s_ = {};
+  summed_frames_ = 0;
+  return row;
+}
+
+void RunHistory::FollowWaits(bool tracking, const std::string& reason) {
+  if (waits_.empty() || waits_.back().ended) {
+    if (tracking || waits_.size() == kMaxWaits) return;
+    waits_.push_back({.from_s = now_s_});
+  }
+  Wait& wait = waits_.back();
+  wait.to_s = now_s_;
+  wait.ended = tracking;
+  if (!tracking) wait.last_reason = reason;
+}
+
+}  // namespace haltere

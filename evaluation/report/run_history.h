@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <optional>
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/estimate.h"
+#include "haltere/evaluation/report/series.h"
+#include "haltere/evaluation/report/snapshots.h"
+
+namespace haltere {
+
+/// A stretch without poses: before initialization, or after a reset.
+struct Wait {
+  double from_s = 0;
+  double to_s = 0;
+  std::string last_reason;  ///< What the initializer lacked at its last frame.
+  bool ended = false;
+};
+
+/// What a report shows of a run besides its trajectory. Gathered frame by frame, in memory that
+/// does not grow with the run's length. Times count from the first frame.
+class RunHistory {
+ public:
+  static constexpr std::size_t kMaxMapPoints = 16000;
+  static constexpr std::size_t kMaxWaits = 100;
+
+  /// CPU seconds to read, decode, track, estimate and write.
+  using StageSeconds = std::array<double, 5>;
+
+  explicit RunHistory(const Calibration& given) : cameras_(given.cameras) {}
+
+  /// Each frame is begun, given whatever it led to, and ended.
+  void BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks);
+  void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void AddMapPoints(const std::vector<MapPoint>& points);
+  void EndFrame(const StageSeconds& stages_s, bool tracking, const std::string& waiting_reason);
+
+  TimeNs origin_ns() const { return origin_ns_.value_or(0); }
+  const std::vector<CameraCalibration>& cameras() const { return cameras_; }
+  const Series& states() const { return states_; }
+  const Series& frames() const { return frames_; }
+  const std::vector<MapPoint>& map() const { return map_.items(); }
+  const std::vector<Snapshot>& snapshots() const { return picker_.snapshots(); }
+  const std::vector<Wait>& waits() const { return waits_; }
+
+ private:
+  Series::Row StateRow(const FrameEstimate& estimate) const;
+  Series::Row TakeFrameRow();
+  void FollowWaits(bool tracking, const std::string& reason);
+
+  std::vector<CameraCalibration> cameras_;
+  std::optional<TimeNs> origin_ns_;
+  double now_s_ = 0;
+  std::array<double, kMaxCameras> feature_counts_ = {};
+  // Times are averaged between rows, since picking frames would beat against the keyframes.
+  StageSeconds stage_sums_s_ = {};
+  int summed_frames_ = 0;
+
+  Series states_{{"t", "used_features", "time_offset", "velocity_", "gyro_bias_", "accel_bias_",
+                  "cam0_position_", "cam0_rotation_", "cam1_position_", "cam1_rotation_"}};
+  Series frames_{
+      {"t", "cam0_features", "cam1_features", "read", "decode", "track", "estimate", "write"}};
+  Thinned<MapPoint> map_{kMaxMapPoints};
+  SnapshotPicker picker_;
+  std::vector<Wait> waits_;
+};
+
+}  // namespace haltere

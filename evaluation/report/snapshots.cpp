@@ -1,0 +1,68 @@
+#include "haltere/evaluation/report/snapshots.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include "haltere/datasets/images/png_codec.h"
+
+namespace haltere {
+namespace {
+
+constexpr std::size_t kTrailFrames = 5;
+constexpr std::size_t kMaxTrails = 500;
+constexpr int kMaxThumbnailSide = 480;
+
+Image Thumbnail(const Image& image) {
+  const int step = (std::max(image.width, image.height) - 1) / kMaxThumbnailSide + 1;
+  Image small{.width = image.width / step, .height = image.height / step};
+  small.grey.reserve(static_cast<std::size_t>(small.width) * small.height);
+  for (int y = 0; y < small.height; ++y) {
+    for (int x = 0; x < small.width; ++x) {
+      int sum = 0;
+      for (int row = y * step; row < (y + 1) * step; ++row) {
+        sum = std::accumulate(image.Row(row) + x * step, image.Row(row) + (x + 1) * step, sum);
+      }
+      small.grey.push_back(static_cast<std::uint8_t>(sum / (step * step)));
+    }
+  }
+  return small;
+}
+
+std::vector<std::vector<Vec2>> Trails(const std::deque<std::vector<Feature>>& newest_first) {
+  std::vector<std::vector<Vec2>> trails(std::min(newest_first.front().size(), kMaxTrails));
+  for (std::size_t i = 0; i < trails.size(); ++i) {
+    for (const std::vector<Feature>& features : newest_first) {
+      const Feature* feature = FindFeature(features, newest_first.front()[i].id);
+      if (feature != nullptr) trails[i].push_back(feature->pixel);
+    }
+  }
+  return trails;
+}
+
+}  // namespace
+
+void SnapshotPicker::Add(double t_s, const TrackedFrame& frame) {
+  newest_first_.push_front(frame.features[0]);
+  if (newest_first_.size() < kTrailFrames) return;
+  snapshots_.Offer([&] {
+    return Snapshot{t_s, frame.images[0] ? Thumbnail(*frame.images[0]) : Image(),
+                    Trails(newest_first_)};
+  });
+  newest_first_.pop_back();
+}
+
+std::string Base64Png(const Image& image) {
+  constexpr std::string_view kDigits =
+      "ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz0123456789+/";
+  Bytes bytes = EncodePng(image);
+  const std::size_t padding = (3 - bytes.size() % 3) % 3;
+  bytes.resize(bytes.size() + padding);
+  std::string text;
+  for (std::size_t i = 0; i < bytes.size(); i += 3) {
+    const int group = bytes[i] << 16 | bytes[i + 1] << 8 | bytes[i + 2];
+    for (const int shift : {18, 12, 6, 0}) text += kDigits[group >> shift & 63];
+  }
+  return text.replace(text.size() - padding, padding, padding, '=');
+}
+
+}  // namespace haltere

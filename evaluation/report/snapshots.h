@@ -1,0 +1,37 @@
+#pragma once
+
+#include <deque>
+#include <string>
+#include <vector>
+
+#include "haltere/core/measurements.h"
+#include "haltere/evaluation/report/thinned.h"
+
+namespace haltere {
+
+/// One frame of cam0 with its tracks.
+struct Snapshot {
+  double t_s = 0;
+  Image thumbnail;  ///< Grey. Empty where the tracks came without images.
+  /// Per feature, its pixels in the full image from this frame backwards.
+  std::vector<std::vector<Vec2>> trails;
+};
+
+/// Picks a few frames spread over a run.
+class SnapshotPicker {
+ public:
+  void Add(double t_s, const TrackedFrame& frame);
+
+  const std::vector<Snapshot>& snapshots() const { return snapshots_.items(); }
+
+ private:
+  static constexpr std::size_t kMaxSnapshots = 6;
+
+  std::deque<std::vector<Feature>> newest_first_;
+  Thinned<Snapshot> snapshots_{kMaxSnapshots};
+};
+
+/// The image as a PNG file in base 64.
+std::string Base64Png(const Image& image);
+
+}  // namespace haltere

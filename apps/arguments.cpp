@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/text_values.h"
 
 namespace haltere {
 namespace {
@@ -26,7 +27,7 @@ Arguments::Arguments(const std::vector<std::string>& words, const Syntax& syntax
       if (AddFlag(word, i + 1 < words.size() ? words[i + 1] : "", syntax)) ++i;
     } else if (syntax.takes_assignments && IsAssignment(word)) {
       assignments_.push_back(word);
-    } else if (operands_.size() < syntax.operands.size()) {
+    } else if (operands_.size() < syntax.operands.size() || syntax.repeats_last_operand) {
       operands_.push_back(word);
     } else {
       Fail(fmt::format("unexpected argument '{}'", word));
@@ -72,6 +73,16 @@ std::string Arguments::Required(std::string_view flag) const {
   const std::optional<std::string> value = Optional(flag);
   if (!value) Fail(fmt::format("{} is missing", flag));
   return *value;
+}
+
+std::optional<int> Arguments::Count(std::string_view flag, int max) const {
+  const std::optional<std::string> text = Optional(flag);
+  if (!text) return std::nullopt;
+  const std::int64_t count = ParseInteger(*text).value_or(0);
+  if (count < 1 || count > max) {
+    Fail(fmt::format("{} must be a whole number from 1 to {}, not '{}'", flag, max, *text));
+  }
+  return static_cast<int>(count);
 }
 
 void Arguments::Fail(std::string_view cause) const {

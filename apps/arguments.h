@@ -15,6 +15,7 @@ struct Syntax {
   std::vector<std::string_view> value_flags;  ///< Given as "--flag VALUE" or "--flag=VALUE".
   std::vector<std::string_view> switches;
   bool takes_assignments = false;  ///< "key=value"
+  bool repeats_last_operand = false;
 };
 
 /// A subcommand's words, sorted by kind. Misuse throws InputError with the usage line.
@@ -23,6 +24,7 @@ class Arguments {
   Arguments(const std::vector<std::string>& words, const Syntax& syntax);
 
   const std::string& Operand(std::size_t index) const { return operands_.at(index); }
+  const std::vector<std::string>& operands() const { return operands_; }
   const std::vector<std::string>& assignments() const { return assignments_; }
 
   bool Has(std::string_view flag) const { return !All(flag).empty(); }
@@ -30,6 +32,8 @@ class Arguments {
   std::vector<std::string> All(std::string_view flag) const;
   std::optional<std::string> Optional(std::string_view flag) const;
   std::string Required(std::string_view flag) const;
+  /// For an optional flag whose value is a whole number from 1 to `max`.
+  std::optional<int> Count(std::string_view flag, int max) const;
 
  private:
   /// Returns whether it took `next_word` as the value.

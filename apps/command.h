@@ -27,6 +27,8 @@ struct Command {
 Command RunCommand();
 Command EvalCommand();
 Command SimulateCommand();
+Command CompareCommand();
+Command SweepCommand();
 Command ConfigCommand();
 
 }  // namespace haltere

@@ -24,8 +24,8 @@ std::string Overview(const std::vector<Command>& commands) {
 bool AsksForHelp(const std::string& word) { return word == "--help" || word == "-h"; }
 
 ExitCode Dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {RunCommand(), EvalCommand(), SimulateCommand(),
-                                         ConfigCommand()};
+  const std::vector<Command> commands = {RunCommand(),     EvalCommand(),  SimulateCommand(),
+                                         CompareCommand(), SweepCommand(), ConfigCommand()};
   if (words.empty()) throw InputError("no command given\n\n" + Overview(commands));
   if (AsksForHelp(words.front()) || words.front() == "--version") {
     std::cout << (AsksForHelp(words.front()) ? Overview(commands)

@@ -8,20 +8,17 @@
 #include "haltere/datasets/input_file.h"
 
 namespace haltere {
-namespace {
 
-YamlValue LoadPresetOrFile(const std::string& config) {
+YamlValue LoadPresetOrFile(const std::string& config, const std::filesystem::path& folder) {
   std::vector<std::string_view> names;
   for (const Preset& preset : Presets()) {
     if (preset.name == config) return YamlValue::Parse(preset.yaml, "preset " + config);
     names.push_back(preset.name);
   }
-  if (PathExists(config)) return YamlValue::Load(config);
+  if (PathExists(folder / config)) return YamlValue::Load(folder / config);
   throw InputError(fmt::format("{}: no such file or preset; the presets are {}", config,
                                fmt::join(names, ", ")));
 }
-
-}  // namespace
 
 void Settings::Declare(OptionTable& table) {
   table.Add("threads", threads, 0, 256,

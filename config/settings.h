@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "haltere/core/option_table.h"
+#include "haltere/datasets/yaml_value.h"
 #include "haltere/estimator/odometry_options.h"
 
 namespace haltere {
@@ -19,6 +20,9 @@ struct Settings {
 
   void Declare(OptionTable& table);
 };
+
+/// The preset of this name, or else the YAML file at this path from `folder`. Throws InputError.
+YamlValue LoadPresetOrFile(const std::string& config, const std::filesystem::path& folder = {});
 
 /// The defaults, then `config` (a preset's name or a YAML file), then each "key=value" in turn.
 /// Throws InputError.

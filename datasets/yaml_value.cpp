@@ -67,7 +67,20 @@ YamlValue YamlValue::Get(std::string_view key) const {
   return *entry;
 }
 
+std::vector<YamlValue> YamlValue::Items() const {
+  if (IsText()) return {*this};
+  if (!IsList() || node_->size() == 0) Fail("must be a list of values, as in [a, b]");
+  std::vector<YamlValue> items;
+  for (const YAML::Node& item : *node_) {
+    const YamlValue value(item, source_, key_, item.Mark().line + 1);
+    items.push_back(value);
+  }
+  return items;
+}
+
 bool YamlValue::IsMapping() const { return node_->IsMap(); }
+bool YamlValue::IsList() const { return node_->IsSequence(); }
+bool YamlValue::IsText() const { return node_->IsScalar(); }
 
 std::string YamlValue::Text() const {
   if (!node_->IsScalar()) Fail("must be a single value");

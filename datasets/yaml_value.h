@@ -29,8 +29,14 @@ class YamlValue {
   YamlValue Get(std::string_view key) const;
   /// This mapping's entries, in the file's order.
   std::vector<YamlValue> Entries() const;
+  /// This list's items, of which there must be some. A single value is a list of one.
+  std::vector<YamlValue> Items() const;
+  /// The same value, with the keys under it counted from here.
+  YamlValue AsTop() const { return {*node_, source_, "", line_}; }
 
   bool IsMapping() const;
+  bool IsList() const;
+  bool IsText() const;
   std::string Text() const;
   double Number() const;
   /// A list of numbers, or a list of such lists joined row after row.

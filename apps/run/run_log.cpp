@@ -54,7 +54,7 @@ void RunLog::Warn(const std::string& text) {
   observer_.warn(text);
 }
 
-void RunLog::Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu) {
+void RunLog::WarnOfSkippedInput(int frames_without_imu) {
   if (unreadable_images_ > 0) {
     if (usable_frames_ == 0) throw InputError(first_image_error_ + "; no image could be read");
     Warn(fmt::format("unreadable images were skipped: {}; the first is {}", unreadable_images_,
@@ -63,6 +63,10 @@ void RunLog::Conclude(const OdometryStatus& status, bool interrupted, int frames
   if (frames_without_imu > 0) {
     Warn(fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu));
   }
+}
+
+void RunLog::Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu) {
+  WarnOfSkippedInput(frames_without_imu);
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;
     summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);

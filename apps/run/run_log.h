@@ -18,7 +18,9 @@ class RunLog {
   void ReportSmoothing();
   void Warn(const std::string& text);
 
-  /// Sets the status. Throws InputError if not one image could be read.
+  /// Throws InputError if not one image could be read.
+  void WarnOfSkippedInput(int frames_without_imu);
+  /// Does that, and sets the status.
   void Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu);
 
   RunSummary& summary() { return summary_; }

@@ -28,8 +28,7 @@ class SequenceRun {
         threads_(ResolveThreadCount(settings_.threads)),
         meter_(threads_),
         sequence_(Sequence::Open(request.sequence)),
-        calibration_(ReadCalibration(sequence_, CamerasToUse(sequence_, settings_.odometry.cameras),
-                                     request.calibration_files)),
+        calibration_(CalibrationOfRun(request)),
         reader_(sequence_, calibration_, {settings_.start_s, settings_.duration_s}),
         front_end_(sequence_, settings_.odometry.tracker, calibration_),
         odometry_(settings_.odometry, calibration_,
@@ -169,6 +168,12 @@ class SequenceRun {
 };
 
 }  // namespace
+
+Calibration CalibrationOfRun(const RunRequest& request) {
+  const Sequence sequence = Sequence::Open(request.sequence);
+  return ReadCalibration(sequence, CamerasToUse(sequence, request.settings.odometry.cameras),
+                         request.calibration_files);
+}
 
 RunSummary RunSequence(const RunRequest& request, const RunObserver& observer) {
   ValidateOptions(request.settings);

@@ -19,6 +19,9 @@ struct RunRequest {
   std::string title;                         ///< Of the report; the sequence's path if empty.
 };
 
+/// Of the cameras that the run uses. Throws InputError.
+Calibration CalibrationOfRun(const RunRequest& request);
+
 /// Runs the odometry over a recording and writes the results; prints nothing. An estimator that
 /// fails shows in the status. Bad input throws InputError: before `out` is touched if it shows at
 /// the start, and otherwise with the results so far kept under the status "error".

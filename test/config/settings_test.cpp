@@ -79,12 +79,13 @@ TEST(Settings, MistakesNameThePlaceAndTheNearestKeyOrTheRange) {
               HasSubstr("the presets are default, "));
 }
 
-TEST(Presets, AllLoadAndAllButTheDefaultChangeSomething) {
+TEST(Presets, AllLoadAndAllButThoseThatNameTheDefaultsChangeSomething) {
   ASSERT_GT(Presets().size(), 1);
   for (const Preset& preset : Presets()) {
     EXPECT_TRUE(preset.yaml.starts_with("# ")) << preset.name << " needs a description";
     const Settings settings = LoadSettings(std::string(preset.name), {});
-    EXPECT_EQ(FormatSettings(settings) == FormatSettings({}), preset.name == "default")
+    EXPECT_EQ(FormatSettings(settings) == FormatSettings({}),
+              preset.name == "default" || preset.name == "reprojection")
         << preset.name;
   }
 }

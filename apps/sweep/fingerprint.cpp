@@ -1,0 +1,74 @@
+#include "haltere/apps/sweep/fingerprint.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "haltere/datasets/input_file.h"
+#include "haltere/datasets/sequence.h"
+
+namespace haltere {
+namespace {
+
+std::string ContentDigest(const std::filesystem::path& path) {
+  std::ifstream file = OpenInputFile(path);
+  std::string block(1 << 16, '\0');
+  std::string digests;
+  while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
+    digests += Digest(std::string_view(block).substr(0, file.gcount()));
+  }
+  return Digest(digests);
+}
+
+std::string SizeAndTime(const std::filesystem::path& path) {
+  std::error_code ignored;
+  return fmt::format("{} {}", std::filesystem::file_size(path, ignored),
+                     std::filesystem::last_write_time(path, ignored).time_since_epoch().count());
+}
+
+/// Nothing for a folder that is not there.
+std::string DescribeFiles(const std::filesystem::path& folder,
+                          std::string (*describe)(const std::filesystem::path&)) {
+  std::vector<std::string> lines;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    if (!entry.is_regular_file(ignored)) continue;
+    lines.push_back(entry.path().filename().string() + ' ' + describe(entry.path()));
+  }
+  std::sort(lines.begin(), lines.end());
+  return fmt::format("{}\n\n", fmt::join(lines, "\n"));
+}
+
+}  // namespace
+
+std::string Digest(std::string_view text) {
+  return fmt::format("{:016x}", std::hash<std::string_view>()(text));
+}
+
+std::string ProgramFingerprint() { return ContentDigest("/proc/self/exe"); }
+
+std::string RecordingFingerprint(const std::filesystem::path& recording,
+                                 const std::vector<std::filesystem::path>& calibration_files) {
+  const Sequence sequence = Sequence::Open(recording);
+  std::string text = DescribeFiles(sequence.ImuData().parent_path(), ContentDigest);
+  for (int camera = 0; camera < sequence.CameraCount(); ++camera) {
+    text += DescribeFiles(sequence.CameraFolder(camera), ContentDigest);
+    text += DescribeFiles(sequence.CameraFolder(camera) / "data", SizeAndTime);
+  }
+  if (const auto reference = sequence.FindReference()) text += ContentDigest(*reference);
+  for (const std::filesystem::path& file : calibration_files) text += ContentDigest(file);
+  return Digest(text);
+}
+
+std::string FolderName(std::string_view name) {
+  constexpr std::size_t kMaxKept = 60;
+  const auto is_unfit = [](char letter) {
+    return (letter < 'a' || letter > 'z') && (letter < 'A' || letter > 'Z') &&
+           (letter < '0' || letter > '9') && letter != '-' && letter != '_';
+  };
+  std::string folder(name.substr(0, kMaxKept));
+  std::replace_if(folder.begin(), folder.end(), is_unfit, '_');
+  return folder == name ? folder : folder + '+' + Digest(name).substr(0, 10);
+}
+
+}  // namespace haltere

@@ -1,0 +1,83 @@
+#include "haltere/apps/sweep/job_checker.h"
+
+#include <fmt/format.h>
+
+#include "haltere/apps/run/run_sequence.h"
+#include "haltere/config/option_text.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/sequence_reader.h"
+#include "haltere/datasets/trajectory_reader.h"
+
+namespace haltere {
+namespace {
+
+bool HasSecondCamera(const NamedSequence& sequence) {
+  return sequence.simulation ? sequence.simulation->simulator.stereo
+                             : Sequence::Open(sequence.path).CameraCount() > 1;
+}
+
+void CheckRecording(const NamedSequence& recording, const Settings& settings) {
+  const Sequence sequence = Sequence::Open(recording.path);
+  const Calibration calibration =
+      CalibrationOfRun({.sequence = recording.path,
+                        .calibration_files = recording.calibration_files,
+                        .settings = settings});
+  SequenceReader steps(sequence, calibration, {settings.start_s, settings.duration_s});
+  while (steps.Next()) {
+  }
+  if (const std::optional<std::filesystem::path> reference = sequence.FindReference()) {
+    TrajectoryReader poses(*reference);
+    while (poses.Next()) {
+    }
+  }
+}
+
+void CheckSimulation(const SimulatorOptions& options, const Settings& settings) {
+  if (settings.odometry.cameras == CameraUse::kStereo && !options.stereo) {
+    throw InputError("cameras=stereo needs a simulation with stereo: true");
+  }
+  const Simulator simulator(options);
+  const std::vector<TimeNs>& times_ns = simulator.frame_times_ns();
+  if (times_ns.empty() || ToNanoseconds(settings.start_s) > times_ns.back() - times_ns.front()) {
+    throw InputError(fmt::format("start_s={} is after the last simulated frame", settings.start_s));
+  }
+}
+
+}  // namespace
+
+bool HasImages(const NamedSequence& sequence) {
+  return sequence.simulation ? sequence.simulation->output.output == SimulatedCameraData::kImages
+                             : !Sequence::Open(sequence.path).HoldsTracks();
+}
+
+std::string FrontEndSettings(const Job& job) {
+  const CameraUse use = job.settings.odometry.cameras;
+  const bool stereo =
+      use == CameraUse::kStereo || (use == CameraUse::kAuto && HasSecondCamera(*job.sequence));
+  TrackerOptions tracker = job.settings.odometry.tracker;
+  OptionTable table;
+  tracker.Declare(table);
+  return fmt::format("{} {} {}\n{}", stereo, job.settings.start_s, job.settings.duration_s,
+                     FormatYaml(table));
+}
+
+void JobChecker::Check(const Job& job) {
+  const NamedSequence& sequence = *job.sequence;
+  const OdometryOptions& options = job.settings.odometry;
+  try {
+    if (options.backend == BackendKind::kWindow &&
+        options.window.visual_factors != VisualFactors::kReprojection && !HasImages(sequence)) {
+      throw InputError("photometric factors need images, and this sequence holds only tracks");
+    }
+    if (!checked_inputs_.emplace(sequence.name, FrontEndSettings(job)).second) return;
+    if (sequence.simulation) {
+      CheckSimulation(sequence.simulation->simulator, job.settings);
+    } else {
+      CheckRecording(sequence, job.settings);
+    }
+  } catch (const InputError& error) {
+    throw InputError(fmt::format("{}: {}", job.label.Describe(), error.what()));
+  }
+}
+
+}  // namespace haltere

@@ -1,0 +1,143 @@
+#include "haltere/apps/sweep/plan.h"
+
+#include <iostream>
+
+#include <fmt/format.h>
+
+#include "haltere/apps/run/track_sequence.h"
+#include "haltere/apps/sweep/fingerprint.h"
+#include "haltere/apps/sweep/job_checker.h"
+#include "haltere/apps/sweep/task_pool.h"
+#include "haltere/config/option_text.h"
+#include "haltere/datasets/output_file.h"
+
+namespace haltere {
+namespace {
+
+/// A sequence as a task reads it.
+struct JobInput {
+  std::filesystem::path path;
+  std::vector<std::filesystem::path> calibration_files;
+  std::string fingerprint;  ///< Takes in the program's.
+  TaskPtr maker;            ///< Null for a recording.
+};
+
+JobInput OutputOf(const Task& task) {
+  return {task.folder, {}, task.fingerprint, std::make_shared<const Task>(task)};
+}
+
+bool BackEndReadsImages(const OdometryOptions& options) {
+  if (options.smooth) return true;
+  return options.backend == BackendKind::kFilter
+             ? options.map.own_landmarks
+             : options.window.visual_factors != VisualFactors::kReprojection;
+}
+
+RunObserver WarningsOf(const std::string& name) {
+  return {.warn = [name](const std::string& text) {
+    std::cerr << fmt::format("warning: {}: {}\n", name, text);
+  }};
+}
+
+RunRequest RequestFor(const JobInput& input, const Settings& settings,
+                      const std::filesystem::path& out, const std::string& title) {
+  return {input.path, out, input.calibration_files, settings, std::nullopt, title};
+}
+
+std::string SeedSuffix(const JobLabel& label) {
+  return label.seed ? fmt::format(".seed{}", *label.seed) : "";
+}
+
+class Planner {
+ public:
+  explicit Planner(std::filesystem::path out) : out_(std::move(out)) {}
+
+  TaskPtr Plan(const Job& job) {
+    JobInput input = job.sequence->simulation ? Simulation(job) : Recording(*job.sequence);
+    Settings settings = job.settings;
+    const bool replays = HasImages(*job.sequence) && !BackEndReadsImages(settings.odometry);
+    if (replays) {
+      input = Tracks(job, input);
+      settings.start_s = settings.duration_s = 0;  // The tracks hold just that stretch.
+    }
+    const JobLabel& label = job.label;
+    const std::string name = label.Describe();
+    const std::string start = label.start_s ? fmt::format(".start{}", *label.start_s) : "";
+    return std::make_shared<const Task>(Task{
+        name,
+        out_ / "runs" / FolderName(label.sequence) /
+            (FolderName(label.variant) + SeedSuffix(label) + start),
+        Digest(input.fingerprint + FormatSettings(settings)), input.maker,
+        [=](const std::filesystem::path& folder) {
+          RunSequence(RequestFor(input, settings, folder, name), WarningsOf(name));
+          if (!replays) return;
+          std::filesystem::copy_file(input.path / kFrontEndTimeFile, folder / kFrontEndTimeFile);
+        }});
+  }
+
+ private:
+  JobInput Recording(const NamedSequence& sequence) {
+    std::string& fingerprint = recording_fingerprints_[sequence.name];
+    if (fingerprint.empty()) {
+      fingerprint = program_ + RecordingFingerprint(sequence.path, sequence.calibration_files);
+    }
+    return {sequence.path, sequence.calibration_files, fingerprint};
+  }
+
+  JobInput Simulation(const Job& job) const {
+    SimulationSettings settings = *job.sequence->simulation;
+    settings.simulator.seed = job.label.seed.value_or(settings.simulator.seed);
+    OptionTable table;
+    settings.Declare(table);
+    return OutputOf(
+        {fmt::format("simulating {}, seed {}", job.label.sequence, settings.simulator.seed),
+         out_ / "simulated" / (FolderName(job.label.sequence) + SeedSuffix(job.label)),
+         Digest(program_ + FormatYaml(table)), nullptr,
+         [settings](const std::filesystem::path& folder) {
+           WriteSimulation(Simulator(settings.simulator), settings.output, folder);
+         }});
+  }
+
+  JobInput Tracks(const Job& job, const JobInput& images) const {
+    const std::string front_end = Digest(FrontEndSettings(job));
+    const std::string name = "tracking " + job.label.sequence + SeedSuffix(job.label);
+    return OutputOf({name,
+                     out_ / "tracks" /
+                         (FolderName(job.label.sequence) + SeedSuffix(job.label) + '.' + front_end),
+                     Digest(images.fingerprint + front_end), images.maker,
+                     [=, settings = job.settings](const std::filesystem::path& folder) {
+                       const double ms = TrackSequence(RequestFor(images, settings, folder, ""),
+                                                       WarningsOf(name));
+                       WriteWholeFile(folder / kFrontEndTimeFile, fmt::format("{:.3f}\n", ms));
+                     }});
+  }
+
+  std::filesystem::path out_;
+  std::string program_ = ProgramFingerprint();
+  std::map<std::string, std::string> recording_fingerprints_;
+};
+
+}  // namespace
+
+std::vector<PlannedJob> PlanJobs(const std::vector<Job>& jobs, const std::filesystem::path& out) {
+  JobChecker checker;
+  Planner planner(out);
+  std::vector<PlannedJob> planned;
+  for (const Job& job : jobs) {
+    checker.Check(job);
+    planned.push_back({job.label, planner.Plan(job), HasImages(*job.sequence)});
+  }
+  return planned;
+}
+
+void CompleteJobs(const std::vector<PlannedJob>& jobs, int processes) {
+  std::vector<TaskPtr> missing;
+  for (const PlannedJob& job : jobs) {
+    if (!job.task->IsDone()) missing.push_back(job.task);
+  }
+  std::cerr << fmt::format("Jobs: {} to do, {} done already\n", missing.size(),
+                           jobs.size() - missing.size());
+  CompleteTasks(missing, processes);
+}
+
+}  // namespace haltere

@@ -1,0 +1,3 @@
+# The window with photometric factors in place of reprojection factors. Needs images.
+window:
+  visual_factors: photometric

@@ -1,0 +1,3 @@
+# The window with both reprojection and photometric factors. Needs images.
+window:
+  visual_factors: both

@@ -1,0 +1,3 @@
+# The window with reprojection factors alone, as by default.
+window:
+  visual_factors: reprojection

@@ -1,0 +1,189 @@
+#include <thread>
+
+#include "haltere/apps/sweep/job_checker.h"
+#include "haltere/apps/sweep/sweep_file.h"
+#include "haltere/apps/sweep/task_pool.h"
+#include "haltere/datasets/output_file.h"
+
+#include "apps/browser_fixture.h"
+
+namespace haltere {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr const char* kShortFlight =
+    "sequences: {flight: {simulate: {duration_s: 1.2, stereo: true, tracks.count: 40}}}\n";
+
+class SweepTest : public ProgramTest {
+ protected:
+  Words Command(const std::string& out, const Words& more = {}) const {
+    return Join({HALTERE_PROGRAM, "sweep", folder / "sweep.yaml", "--out", folder / out}, more);
+  }
+
+  /// Expects success, and returns the progress messages.
+  std::string Sweep(const std::string& out, const Words& more = {}) const {
+    const ProcessResult result = RunProcess(Command(out, more));
+    EXPECT_EQ(result.exit_code, 0) << result.errors;
+    return result.errors;
+  }
+
+  void ExpectRejected(const std::string& yaml, const std::string& words) const {
+    folder.Write("sweep.yaml", yaml);
+    ExpectFailure(RunProcess(Command("out")), 2, words);
+    EXPECT_FALSE(exists(folder / "out")) << yaml;
+  }
+};
+
+TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
+  const std::string flight = kShortFlight;
+  ExpectRejected(flight + "varients: {}", "sweep.yaml:2: varients is not a key here");
+  ExpectRejected(flight + "variants:\n a: default\n b: {windw.prior: false}",
+                 "sweep.yaml:4: unknown key");
+  ExpectRejected(flight + "variants: {a: nosuch}", "sweep.yaml:2: nosuch: no such file or preset");
+  ExpectRejected(flight + "variants: {\"a\\nb\": default}", "one line of text");
+  ExpectRejected(flight + "grid: {window.keyframes: [5, 1]}",
+                 "sweep.yaml:2: window.keyframes must be");
+  ExpectRejected(flight + "grid: {window.keyframes: [5, 5]}", "is given twice");
+  ExpectRejected(flight + "variants: {a: default, b: photometric}",
+                 "flight, b: photometric factors need");
+  ExpectRejected(flight + "seeds: [1, 1]", "seeds repeats 1");
+  ExpectRejected(flight + "start_s: [0, 9]", "after the last simulated frame");
+  ExpectRejected("sequences: [sequence]", "--data names the folder");
+  Simulate({"duration_s=1"});
+  ExpectRejected("sequences: [sequence]\nseeds: [1]", "only simulated sequences");
+  ExpectRejected("sequences: [sequence]\ngrid: {cameras: [mono, stereo]}", "cam1: no such folder");
+  const std::string imu = "sequence/mav0/imu0/data.csv";
+  folder.Write(imu, folder.Read(imu).insert(folder.Read(imu).find('\n', 9000), "\n1,2"));
+  ExpectRejected("sequences: [sequence]", "imu0/data.csv:");
+}
+
+TEST_F(SweepTest, RedoesOnlyWhatChangedOrIsMissing) {
+  Simulate({"duration_s=1.2", "stereo=true", "tracks.count=40"});
+  folder.Write("sweep.yaml", "sequences: [sequence]\nvariants: {a: default, b: filter}");
+  EXPECT_THAT(Sweep("out"), HasSubstr("2 to do"));
+  EXPECT_THAT(Sweep("out"), HasSubstr("0 to do"));
+  folder.Write("sweep.yaml",
+               "sequences: [sequence]\nvariants: {a: {window.keyframes: 5}, b: filter}");
+  EXPECT_THAT(Sweep("out"), HasSubstr("[1/1] sequence, a: done"));
+  EXPECT_THAT(folder.Read("out/runs/sequence/a/config.yaml"), HasSubstr("window.keyframes: 5"));
+  std::filesystem::remove(folder / "out/runs/sequence/b/trajectory.tum");
+  EXPECT_THAT(Sweep("out"), HasSubstr("[1/1] sequence, b: done"));
+
+  const std::string imu = "sequence/mav0/imu0/sensor.yaml";
+  folder.Write(imu, folder.Read(imu) + "# changed\n");
+  EXPECT_THAT(Sweep("out"), HasSubstr("2 to do"));
+
+  Words rebuilt = Command("out");
+  rebuilt.front() = folder.Write("haltere", folder.Read(HALTERE_PROGRAM) + "another version");
+  permissions(folder / "haltere", std::filesystem::perms::owner_all);
+  EXPECT_THAT(RunProcess(rebuilt).errors, HasSubstr("2 to do"));
+}
+
+TEST_F(SweepTest, TracksOncePerFrontEndAndGivesImagesToThoseThatReadThem) {
+  folder.Write("sweep.yaml",
+               "sequences: {s: {simulate: {duration_s: 0.3, output: images}}}\n"
+               "variants: {a: default, b: mono, c: {tracker.max_features: 50}, d: photometric}");
+  EXPECT_THAT(Sweep("out"), HasSubstr("[2/2] tracking s: done"));
+  EXPECT_EQ(Summary("out/runs/s/a").at("sequence"), Summary("out/runs/s/b").at("sequence"));
+  EXPECT_NE(Summary("out/runs/s/a").at("sequence"), Summary("out/runs/s/c").at("sequence"));
+  EXPECT_EQ(Summary("out/runs/s/d").at("sequence"), (folder / "out/simulated/s").string());
+}
+
+TEST_F(SweepTest, AHundredJobsKilledMidwayEndWithTheSameTables) {
+  folder.Write("sweep.yaml", std::string(kShortFlight) +
+                                 "grid: {backend: [window, filter], noise.pixel_sigma_px: [1, 2]}\n"
+                                 "seeds: [1, 2, 3, 4, 5]\nstart_s: [0, 0.05, 0.1, 0.15, 0.2]");
+  EXPECT_THAT(Sweep("whole"), HasSubstr("[100/100]"));
+  EXPECT_THAT(folder.Read("whole/accuracy.md"), HasSubstr("**0.0"));
+  {
+    const Process killed(Command("broken"));
+    const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(5);
+    const std::string whole_results = folder.Read("whole/results.csv");
+    const std::size_t start = whole_results.find("runs/", whole_results.size() / 3);
+    const std::string report = whole_results.substr(start, whole_results.find(',', start) - start);
+    while (!exists(folder / "broken" / report) && std::chrono::steady_clock::now() < deadline) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+  }
+  ExpectFailure(RunProcess(Command("broken", {"--collect"})), 2, "of 100 jobs are not done");
+  EXPECT_THAT(folder.Read("broken/accuracy.md"), HasSubstr("missing 25/25"));
+  EXPECT_THAT(Sweep("broken"), testing::Not(HasSubstr("100 to do")));
+  EXPECT_EQ(folder.Read("broken/accuracy.md"), folder.Read("whole/accuracy.md"));
+  EXPECT_EQ(folder.Read("broken/accuracy.tex"), folder.Read("whole/accuracy.tex"));
+}
+
+TEST_F(SweepTest, AWriteThatFailsLeavesNoPartOfAJob) {
+  Simulate({"duration_s=1.2", "stereo=true", "tracks.count=40"});
+  folder.Write("sweep.yaml", "sequences: [sequence]");
+  const Words small_files = {"sh", "-c", R"(ulimit -f 40; exec "$@")", "sh"};
+  ExpectFailure(RunProcess(Join(small_files, Command("out", {"--job", "1"}))), 2, "cannot write");
+  EXPECT_FALSE(exists(folder / "out/runs/sequence/default"));
+  EXPECT_FALSE(exists(folder / "out/runs/sequence/.default.partial"));
+  ExpectFailure(RunProcess(Command("out", {"--collect"})), 2, "1 of 1 jobs are not done");
+  EXPECT_THAT(folder.Read("out/results.csv"), HasSubstr(",error,"));
+  Sweep("out");
+  EXPECT_THAT(folder.Read("out/results.csv"), HasSubstr(",ok,"));
+}
+
+TEST_F(SweepTest, ACrashStopsNoOtherTaskAndIsTriedAgain) {
+  const auto task = [&](const std::string& name, const TaskPtr& input) {
+    return std::make_shared<const Task>(
+        Task{name, folder / name, "print", input, [=, this](const std::filesystem::path& out) {
+               WriteWholeFile(out / "result", name);
+               if (name == "shaky" && !exists(folder / "mended")) raise(SIGKILL);
+             }});
+  };
+  const TaskPtr shaky = task("shaky", nullptr);
+  const std::vector<TaskPtr> tasks = {task("dependent", shaky), task("sound", nullptr)};
+  CompleteTasks(tasks, 2);
+  EXPECT_FALSE(exists(shaky->folder));
+  EXPECT_EQ(shaky->ReadFailure().status, "crashed");
+  EXPECT_THAT(tasks[0]->ReadFailure().reason, HasSubstr("shaky failed: ended by signal 9"));
+  EXPECT_TRUE(tasks[1]->IsDone());
+  folder.Write("mended", "");
+  CompleteTasks(tasks, 2);
+  EXPECT_EQ(folder.Read("dependent/result"), "dependent");
+}
+
+TEST_F(SweepTest, TheShippedFilesAreValid) {
+  for (const char* name : {"MH_01_easy", "MH_02_easy", "MH_03_medium", "MH_04_difficult",
+                           "MH_05_difficult", "V1_01_easy", "V1_02_medium", "V1_03_difficult",
+                           "V2_01_easy", "V2_02_medium", "V2_03_difficult"}) {
+    create_directory(folder / name);
+  }
+  const std::filesystem::path sweeps = HALTERE_SOURCE_DIR "/config/sweeps";
+  EXPECT_EQ(ListJobs(ReadSweepFile(sweeps / "euroc.yaml", folder.path(), {})).size(), 11 * 4 * 3);
+  EXPECT_EQ(ReadSweepFile(sweeps / "euroc-ablations.yaml", folder.path(), {}).sequences.size(), 11);
+  const Experiment simulated = ReadSweepFile(sweeps / "simulated.yaml", {}, {});
+  JobChecker checker;
+  for (const Job& job : ListJobs(simulated)) EXPECT_NO_THROW(checker.Check(job));
+}
+
+TEST_F(BrowserTest, GnuParallelAndASlurmScriptRunASweepWithAwkwardNames) {
+  if (RunProcess({"parallel", "--version"}).exit_code != 0) GTEST_SKIP() << "needs GNU parallel";
+  const std::string name = kAwkwardName;
+  const std::string out = name + "/out";
+  const std::string file =
+      folder.Write(name + "/sweep.yaml", kShortFlight + ("seeds: [1, 2]\nvariants: {b: filter, " +
+                                                         nlohmann::json(name).dump() + ": {}}"));
+  const Words sweep = {"sweep", file, "--out", folder / out, "window.keyframes=5"};
+
+  const auto script = folder.Write("array.sh", Haltere(Join(sweep, {"--emit", "slurm"})).output);
+  EXPECT_THAT(folder.Read(script), HasSubstr("#SBATCH --array=0-3\n"));
+  EXPECT_EQ(RunProcess({"env", "SLURM_ARRAY_TASK_ID=2", "bash", script}).exit_code, 0);
+  const auto lines = folder.Write("jobs.txt", Haltere(Join(sweep, {"--emit", "parallel"})).output);
+  EXPECT_EQ(LineCount(folder.Read(lines)), 3);
+  const ProcessResult parallel = RunProcess({"parallel", "--jobs", "3", "--arg-file", lines});
+  EXPECT_EQ(parallel.exit_code, 0) << parallel.errors;
+  ASSERT_EQ(Haltere(Join(sweep, {"--collect"})).exit_code, 0);
+
+  EXPECT_THAT(folder.Read(out + "/results.csv"), HasSubstr(R"(flight,"'=a b""c'<!--)"));
+  const nlohmann::json seen = Look(out + "/report.html");
+  EXPECT_THAT(seen.at("cells").get<Words>(), testing::Contains(name));
+  ASSERT_EQ(seen.at("links").size(), 4);
+  for (const std::string link : seen.at("links")) EXPECT_TRUE(exists(folder / out / link));
+}
+
+}  // namespace
+}  // namespace haltere

@@ -1,7 +1,6 @@
 #include "haltere/evaluation/report/snapshots.h"
 
 #include <algorithm>
-#include <numeric>
 
 #include "haltere/datasets/images/png_codec.h"
 
@@ -13,17 +12,19 @@ constexpr std::size_t kMaxTrails = 500;
 constexpr int kMaxThumbnailSide = 480;
 
 Image Thumbnail(const Image& image) {
+  using ByteRow = Eigen::Array<std::uint8_t, Eigen::Dynamic, 1>;
   const int step = (std::max(image.width, image.height) - 1) / kMaxThumbnailSide + 1;
   Image small{.width = image.width / step, .height = image.height / step};
-  small.grey.reserve(static_cast<std::size_t>(small.width) * small.height);
+  small.grey.resize(static_cast<std::size_t>(small.width) * small.height);
+  const float weight = 1.0F / static_cast<float>(step * step);
   for (int y = 0; y < small.height; ++y) {
-    for (int x = 0; x < small.width; ++x) {
-      int sum = 0;
-      for (int row = y * step; row < (y + 1) * step; ++row) {
-        sum = std::accumulate(image.Row(row) + x * step, image.Row(row) + (x + 1) * step, sum);
-      }
-      small.grey.push_back(static_cast<std::uint8_t>(sum / (step * step)));
+    Eigen::ArrayXi sums = Eigen::ArrayXi::Zero(small.width);
+    for (int i = 0; i < step * step; ++i) {
+      const std::uint8_t* pixels = image.Row(y * step + i / step) + i % step;
+      sums += ByteRow::Map(pixels, small.width, Eigen::InnerStride<>(step)).cast<int>();
     }
+    ByteRow::Map(small.grey.data() + y * small.width, small.width) =
+        (weight * sums.cast<float>()).cast<std::uint8_t>();
   }
   return small;
 }

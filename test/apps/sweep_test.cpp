@@ -41,7 +41,7 @@ TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
   ExpectRejected(flight + "variants:\n a: default\n b: {windw.prior: false}",
                  "sweep.yaml:4: unknown key");
   ExpectRejected(flight + "variants: {a: nosuch}", "sweep.yaml:2: nosuch: no such file or preset");
-  ExpectRejected(flight + "variants: {\"a\\nb\": default}", "one line of text");
+  ExpectRejected(flight + R"(variants: {"a\nb": default})", "one line of text");
   ExpectRejected(flight + "grid: {window.keyframes: [5, 1]}",
                  "sweep.yaml:2: window.keyframes must be");
   ExpectRejected(flight + "grid: {window.keyframes: [5, 5]}", "is given twice");

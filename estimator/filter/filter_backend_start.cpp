@@ -33,7 +33,8 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   }
   const bool placed_in_map = map.T_map_imu.has_value();
   if (placed_in_map) {
-    constexpr double kStartSigmaM = 0.1, kStartSigmaRad = 0.05;
+    constexpr double kStartSigmaM = 0.1;
+    constexpr double kStartSigmaRad = 0.05;
     filter_.FixGauge(filter_.state().nav.T_world_imu, std::pow(kStartSigmaM, 2),
                      std::pow(kStartSigmaRad, 2));
   }

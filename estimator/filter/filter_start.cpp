@@ -7,7 +7,9 @@ namespace {
 
 VecX StartSigmas(const OnlineCalibrationOptions& calibrate, int cameras,
                  double accel_bias_sigma_mps2) {
-  constexpr double kTiltRad = 0.05, kSpeedMps = 0.5, kGyroBias = 0.03;
+  constexpr double kTiltRad = 0.05;
+  constexpr double kSpeedMps = 0.5;
+  constexpr double kGyroBias = 0.03;
   VecX sigmas = VecX::Zero(FilterState::kClones);
   sigmas.segment<2>(NavState::kRotation).setConstant(kTiltRad);
   sigmas.segment<3>(NavState::kVelocity).setConstant(kSpeedMps);
@@ -62,7 +64,8 @@ std::vector<const InitialFrame*> SpreadFrames(const Initialization& initializati
 }
 
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
-  constexpr double kLargestShiftM = 0.01, kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kLargestShiftM = 0.01;
+  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
   constexpr double kBaselineSigmaM = 1e-5;
   const Pose T_cam0_cam1 =
       given.cameras.front().T_imu_cam.Inverse() * given.cameras.back().T_imu_cam;

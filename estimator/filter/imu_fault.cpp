@@ -21,7 +21,9 @@ double ShareThroughGate(const KalmanFilter& filter, const ObservedFrame& frame,
 }
 
 void CloneWithFault(KalmanFilter& filter, const FrameTiming& timing, double size) {
-  constexpr double kShiftM = 0.2, kTurnRad = 0.05, kSpeedMps = 0.5;
+  constexpr double kShiftM = 0.2;
+  constexpr double kTurnRad = 0.05;
+  constexpr double kSpeedMps = 0.5;
   Vec<NavState::kSize> sigmas;
   sigmas << Vec3::Constant(kShiftM), Vec3::Constant(kTurnRad), Vec3::Constant(kSpeedMps),
       Vec6::Zero();
@@ -34,7 +36,8 @@ void CloneWithFault(KalmanFilter& filter, const FrameTiming& timing, double size
 
 bool AllowForImuFault(KalmanFilter& filter, const ObservedFrame& frame, const FrameTiming& timing,
                       const VisualModel& model) {
-  constexpr double kContradictingShare = 0.4, kAgreeingShare = 0.7;
+  constexpr double kContradictingShare = 0.4;
+  constexpr double kAgreeingShare = 0.7;
   if (ShareThroughGate(filter, frame, model) > kContradictingShare) return false;
   for (const double size : {0.02, 0.15, 1.0}) {
     KalmanFilter trial = filter;

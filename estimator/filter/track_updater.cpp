@@ -147,15 +147,7 @@ void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int le
   }
 
   filter.Update([&, first = true](const FilterState& state) mutable {
-    if (!std::exchange(first, false)) {
-      constraints.clear();
-      const CloneCameras cameras(state);
-      for (const ChosenTrack& track : chosen) {
-        const TrackFit fit = FitTrack(track.observations, cameras, model);
-        if (!fit.valid) continue;
-        constraints.push_back(Split(track.observations, fit, state, cameras, model).constraint);
-      }
-    }
+    if (!std::exchange(first, false)) constraints = Relinearize(chosen, state, model);
     return constraints.empty() ? Linearization() : Linearization{Compress(constraints)};
   });
   Conclude(chosen, filter, model, finished);
@@ -163,6 +155,18 @@ void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int le
     if (track.becomes_landmark) tracks_.erase(track.id);
   }
   std::erase_if(tracks_, [](const auto& entry) { return !entry.second.alive; });
+}
+
+Linearization TrackUpdater::Relinearize(const std::vector<ChosenTrack>& chosen,
+                                        const FilterState& state, const VisualModel& model) {
+  const CloneCameras cameras(state);
+  Linearization constraints;
+  for (const ChosenTrack& track : chosen) {
+    const TrackFit fit = FitTrack(track.observations, cameras, model);
+    if (!fit.valid) continue;
+    constraints.push_back(Split(track.observations, fit, state, cameras, model).constraint);
+  }
+  return constraints;
 }
 
 void TrackUpdater::Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter& filter,

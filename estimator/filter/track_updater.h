@@ -52,6 +52,8 @@ class TrackUpdater {
   std::optional<ResidualBlock> Screen(std::vector<CloneObservation>& observations,
                                       const KalmanFilter& filter, const CloneCameras& cameras,
                                       const VisualModel& model);
+  static Linearization Relinearize(const std::vector<ChosenTrack>& chosen, const FilterState& state,
+                                   const VisualModel& model);
   void Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter& filter,
                 const VisualModel& model, std::vector<FinishedPoint>& finished) const;
 

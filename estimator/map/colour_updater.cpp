@@ -52,7 +52,8 @@ void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,
 
 void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& map,
                  ColourComparison comparison) {
-  constexpr std::size_t kFewestPoints = 500, kWantedPoints = 4000;
+  constexpr std::size_t kFewestPoints = 500;
+  constexpr std::size_t kWantedPoints = 4000;
   const std::vector<VisiblePoint> visible = FindVisiblePoints(map, frame.CameraAt(filter.state()));
   std::vector<const ColouredPoint*> points;
   for (std::size_t i = 0; i < visible.size(); i += visible.size() / kWantedPoints + 1) {

@@ -25,7 +25,8 @@ class DepthBuffer {
 
   bool Hides(const VisiblePoint& point) const {
     // A slanted surface must not hide itself.
-    constexpr float kRelativeSlack = 0.06F, kSlackM = 0.05F;
+    constexpr float kRelativeSlack = 0.06F;
+    constexpr float kSlackM = 0.05F;
     const Eigen::Array2i cell = Cell(point.pixel);
     return point.distance_m > (1 + kRelativeSlack) * nearest_m_(cell.x(), cell.y()) + kSlackM;
   }

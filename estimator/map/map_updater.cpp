@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/estimator/map/pnp_ransac.h"
 #include "haltere/estimator/map/point_association.h"
 
 namespace haltere {
@@ -62,6 +63,28 @@ void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, ObservedFra
   TrackNewPoints(filter.state(), visible, frame.sensor.model, features);
 }
 
+void MapUpdater::KeepPnpInliers(const FilterState& state, const ObservedFrame& features,
+                                const VisualModel& model) {
+  constexpr double kInlierSigmas = 3;
+  const Pose& T_world_cam = state.clones.back().T_world_cam;
+  std::vector<SeenPoint> points;
+  std::vector<double> tolerances_px;
+  for (const TrackedPoint& point : tracked_) {
+    const MeasuredBearing& bearing = FindObservation(features, point.id, 0)->measured;
+    const double point_sigma_px = bearing.pixels_per_radian.row(0).norm() *
+                                  std::sqrt(point.covariance.trace()) /
+                                  (point.p_world - T_world_cam.position).norm();
+    points.push_back({point.p_world, bearing});
+    tolerances_px.push_back(kInlierSigmas * std::hypot(model.pixel_sigma_px, point_sigma_px));
+  }
+  const std::vector<bool> inliers = FindPnpInliers(points, tolerances_px, T_world_cam);
+  std::vector<TrackedPoint> kept;
+  for (std::size_t i = 0; i < tracked_.size(); ++i) {
+    if (inliers[i]) kept.push_back(tracked_[i]);
+  }
+  tracked_ = std::move(kept);
+}
+
 void MapUpdater::UpdateByReprojection(KalmanFilter& filter, ObservedFrame& features,
                                       const VisualModel& model) {
   const auto residual = [&](const FilterState& state, const TrackedPoint& point) {
@@ -73,6 +96,7 @@ void MapUpdater::UpdateByReprojection(KalmanFilter& filter, ObservedFrame& featu
       return !residual(filter.state(), point).PassesGate(filter.covariance(), 2);
     });
   };
+  KeepPnpInliers(filter.state(), features, model);
   drop_outliers();
   if (tracked_.empty()) return;
   filter.Update([&](const FilterState& state) {

@@ -41,6 +41,8 @@ class MapUpdater {
   };
 
   ColourComparison Comparison(const KalmanFilter& filter, const MapFrame& frame) const;
+  void KeepPnpInliers(const FilterState& state, const ObservedFrame& features,
+                      const VisualModel& model);
   void UpdateByReprojection(KalmanFilter& filter, ObservedFrame& features,
                             const VisualModel& model);
   void UpdateByColour(KalmanFilter& filter, const MapFrame& frame);

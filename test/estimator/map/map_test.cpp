@@ -4,6 +4,7 @@
 
 #include <gmock/gmock.h>
 
+#include "haltere/estimator/map/pnp_ransac.h"
 #include "haltere/estimator/map/start_pose.h"
 
 #include "estimator/filter/filter_fixture.h"
@@ -61,6 +62,22 @@ TEST(MapResiduals, HaveTrueJacobians) {
         return StackedResiduals(measurement(StateStep(state, step).result()));
       },
       1e-3, 1e-3));
+}
+
+TEST(PnpRansac, FindsTheOutliersFromAPoorGuess) {
+  const Simulator simulator({.duration_s = 0.05, .tracks = {.count = 60}});
+  const SimulatedTracks tracks = simulator.Tracks();
+  std::vector<SeenPoint> points;
+  std::vector<bool> expected;
+  for (const Feature& feature : tracks.frames[0].features[0]) {
+    expected.push_back(feature.id % 3 != 0);
+    const Vec2 pixel = feature.pixel + (expected.back() ? 0 : 20) * Vec2(1, feature.id % 2);
+    points.push_back({tracks.points_world[feature.id],
+                      MeasuredBearing::FromPixel(simulator.calibration().cameras[0].model, pixel)
+                          .value_or(MeasuredBearing())});
+  }
+  const Pose guess = simulator.world().T_world_cam(0, 0, 0).Plus(Vec6::Constant(0.1));
+  EXPECT_EQ(FindPnpInliers(points, std::vector<double>(points.size(), 3), guess), expected);
 }
 
 TEST(MapOptions, RefuseWhatDoesNotGoTogether) {

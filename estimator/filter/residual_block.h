@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 
 namespace haltere {
 

@@ -12,7 +12,8 @@ template <int Rows>
 ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
                                const Mat<Rows>& covariance) {
   Mat<Rows + kMapTerms, Rows> system;
-  system << covariance, terms.transpose();
+  system.template topRows<Rows>() = covariance;
+  system.template bottomRows<kMapTerms>() = terms.transpose();
   FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + kMapTerms, Rows));
   ResidualBlock block(
       system.row(Rows + kMapTerms - 1).transpose(),

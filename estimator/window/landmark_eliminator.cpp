@@ -2,7 +2,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 #include "haltere/estimator/window/visual_terms.h"
 
 namespace haltere {

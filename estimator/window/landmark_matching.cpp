@@ -39,6 +39,21 @@ DepthGuess TypicalDepth(const WindowProblem& problem) {
   return {*median, std::max(*median, kRoomInverseDepth)};
 }
 
+std::vector<Observation> ObserveInNewest(const WindowProblem& problem, const TrackedFrame& tracks,
+                                         TrackId id, double inverse_depth) {
+  std::vector<Observation> observations;
+  for (int camera = 0; camera < problem.cameras(); ++camera) {
+    const Feature* feature = FindFeature(tracks.features[camera], id);
+    if (feature == nullptr) continue;
+    if (const auto measured =
+            Measure(problem.calibration.cameras[camera], problem.keyframes.back().timing,
+                    feature->pixel, inverse_depth)) {
+      observations.push_back({{problem.frames() - 1, camera}, *measured, feature->pixel});
+    }
+  }
+  return observations;
+}
+
 // Anchors the landmark at its first observation.
 void Anchor(const WindowProblem& problem, const DepthGuess& guess, Landmark& landmark) {
   const Observation& first = landmark.observations.front();
@@ -97,16 +112,7 @@ void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem) {
       if (anchor_camera > 0 && FindFeature(tracks.features[0], anchor.id) != nullptr) continue;
       Landmark landmark{.id = anchor.id,
                         .rgb = ColourAt(tracks.images[anchor_camera], anchor.pixel)};
-      for (int camera = anchor_camera; camera < problem.cameras(); ++camera) {
-        const Feature* feature = FindFeature(tracks.features[camera], anchor.id);
-        if (feature == nullptr) continue;
-        if (const auto measured =
-                Measure(problem.calibration.cameras[camera], problem.keyframes.back().timing,
-                        feature->pixel, guess.inverse_depth)) {
-          landmark.observations.push_back(
-              {{problem.frames() - 1, camera}, *measured, feature->pixel});
-        }
-      }
+      landmark.observations = ObserveInNewest(problem, tracks, anchor.id, guess.inverse_depth);
       if (landmark.observations.empty()) continue;
       Anchor(problem, guess, landmark);
       problem.landmarks.push_back(std::move(landmark));

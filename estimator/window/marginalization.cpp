@@ -1,6 +1,6 @@
 #include "haltere/estimator/window/marginalization.h"
 
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 
 namespace haltere {
 namespace {

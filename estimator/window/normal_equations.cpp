@@ -1,6 +1,6 @@
 #include "haltere/estimator/window/normal_equations.h"
 
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 
 namespace haltere {
 

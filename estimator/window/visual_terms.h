@@ -42,7 +42,7 @@ inline double EvaluateObservation(const WindowProblem& problem, const Landmark& 
   const Vec3 ray_cam = R_world_cam.transpose() * ray_world;
   double cost = 0;
   if (observation.reprojection) {
-    Mat<2, 3> d_ray;
+    Mat<2, 3> d_ray = Mat<2, 3>::Zero();
     const Vec2 residual =
         ReprojectionResidual(observation.measured, ray_cam, terms != nullptr ? &d_ray : nullptr);
     const double variance = settings.pixel_sigma_px * settings.pixel_sigma_px;

@@ -1,6 +1,6 @@
 #include <Eigen/Cholesky>
 
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 #include "haltere/estimator/window/marginalization.h"
 #include "haltere/estimator/window/prior_cost.h"
 #include "haltere/estimator/window/solve_preparation.h"

@@ -1,10 +1,10 @@
-#include "haltere/estimator/window/dense_kernels.h"
+#include "haltere/estimator/dense_kernels.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "haltere/estimator/window/dense_product.inl"
+#define HWY_TARGET_INCLUDE "haltere/estimator/dense_product.inl"
 #include <hwy/foreach_target.h>
 
-#include "haltere/estimator/window/dense_product.inl"
+#include "haltere/estimator/dense_product.inl"
 
 namespace haltere {
 namespace {

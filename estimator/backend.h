@@ -26,6 +26,9 @@ class Backend {
 
   virtual FrameEstimate Process(const BackendInput& input) = 0;
 
+  /// Whether the last frame's features, though they may fit each other, did not fit the IMU.
+  virtual bool ContradictsImu() const { return false; }
+
   /// With the current estimates of whatever is calibrated online.
   virtual const Calibration& calibration() const = 0;
 

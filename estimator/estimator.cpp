@@ -49,7 +49,8 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   std::optional<FrameEstimate> estimate =
       backend_ ? backend_->Process({tracks, t_ns, imu, looks_at_rest}) : TryToStart(tracks, imu);
   if (!estimate) return std::nullopt;
-  if (std::optional<std::string> reason = loss_detector_.Check(*estimate)) {
+  if (std::optional<std::string> reason =
+          loss_detector_.Check(*estimate, backend_->ContradictsImu())) {
     VLOG(1) << "lost at " << t_ns << " ns: " << *reason;
     if (status_.tracking) status_.resets.push_back({t_ns, *reason});
     WaitForStart(std::move(*reason));

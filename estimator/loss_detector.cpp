@@ -21,9 +21,18 @@ bool IsFinite(const FrameEstimate& estimate) {
          std::isfinite(estimate.time_offset_s);
 }
 
+// Good frames pay the count back slowly, so that it also catches a fault that comes and goes.
+bool HasLasted(bool is_faulty, double step_s, double& count_s) {
+  constexpr double kLongestCountedStepS = 0.2;
+  count_s += (is_faulty ? 1 : -0.25) * std::min(step_s, kLongestCountedStepS);
+  count_s = std::max(0.0, count_s);
+  return count_s > kLongestDisagreementS;
+}
+
 }  // namespace
 
-std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate) {
+std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate,
+                                               bool contradicts_imu) {
   const NavState& state = estimate.state;
   if (!IsFinite(estimate)) return "the estimate is no longer finite";
   if (state.v_world.norm() > kLargestSpeedMps) {
@@ -42,14 +51,13 @@ std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate) {
   if (!last_agreement_ns_ || estimate.used_features >= kFewestFeatures)
     last_agreement_ns_ = state.t_ns;
 
-  // Good frames pay the count back, so that it also catches agreement that comes and goes.
-  constexpr double kLongestCountedStepS = 0.2;
   if (estimate.tracked_features >= 3 * kFewestFeatures) {
-    const bool agrees = estimate.used_features >= kLeastAgreeingShare * estimate.tracked_features;
-    disagreement_s_ += (agrees ? -0.5 : 1) * std::min(step_s, kLongestCountedStepS);
-    disagreement_s_ = std::max(0.0, disagreement_s_);
+    const bool disagrees = estimate.used_features < kLeastAgreeingShare * estimate.tracked_features;
+    if (HasLasted(disagrees, step_s, disagreement_s_))
+      return "most features disagree with the estimate";
   }
-  if (disagreement_s_ > kLongestDisagreementS) return "most features disagree with the estimate";
+  if (HasLasted(contradicts_imu, step_s, contradiction_s_))
+    return "the IMU keeps contradicting the images";
   return std::nullopt;
 }
 

@@ -11,11 +11,12 @@ namespace haltere {
 class LossDetector {
  public:
   /// The reason, if this estimate must not be trusted.
-  std::optional<std::string> Check(const FrameEstimate& estimate);
+  std::optional<std::string> Check(const FrameEstimate& estimate, bool contradicts_imu = false);
 
  private:
   std::optional<TimeNs> last_agreement_ns_;
   double disagreement_s_ = 0;
+  double contradiction_s_ = 0;
   std::optional<TimeNs> previous_ns_;
 };
 

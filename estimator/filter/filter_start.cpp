@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "haltere/estimator/stereo_baseline.h"
+
 namespace haltere {
 namespace {
 
@@ -64,13 +66,9 @@ std::vector<const InitialFrame*> SpreadFrames(const Initialization& initializati
 }
 
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
-  constexpr double kLargestShiftM = 0.01;
-  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
-  constexpr double kBaselineSigmaM = 1e-5;
   const Pose T_cam0_cam1 =
       given.cameras.front().T_imu_cam.Inverse() * given.cameras.back().T_imu_cam;
-  const Vec6 change = filter.state().T_cam0_cam1.Minus(T_cam0_cam1);
-  if (change.head<3>().norm() > kLargestShiftM || change.tail<3>().norm() > kLargestTurnRad) return;
+  if (!ConfirmsStereoCalibration(filter.state().T_cam0_cam1, T_cam0_cam1)) return;
   const Vec3 along = T_cam0_cam1.position.normalized() / kBaselineSigmaM;
   filter.Update([&](const FilterState& state) {
     const double stretch = along.dot(state.T_cam0_cam1.position - T_cam0_cam1.position);

@@ -1,6 +1,7 @@
 #include "haltere/estimator/window/marginalization.h"
 
 #include "haltere/estimator/dense_kernels.h"
+#include "haltere/estimator/stereo_baseline.h"
 
 namespace haltere {
 namespace {
@@ -70,13 +71,10 @@ WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
 }
 
 void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior) {
-  constexpr double kLargestShiftM = 0.01;
-  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
-  constexpr double kBaselineSigmaM = 1e-5;
   const auto& given = prior.origin.T_imu_cam;
-  const Vec6 change = (estimate.T_imu_cam[0].Inverse() * estimate.T_imu_cam[1])
-                          .Minus(given[0].Inverse() * given[1]);
-  if (change.head<3>().norm() > kLargestShiftM || change.tail<3>().norm() > kLargestTurnRad) return;
+  if (!ConfirmsStereoCalibration(estimate.T_imu_cam[0].Inverse() * estimate.T_imu_cam[1],
+                                 given[0].Inverse() * given[1]))
+    return;
   const Vec3 along = (given[1].position - given[0].position).normalized() / kBaselineSigmaM;
   const Mat3 information = along * along.transpose();
   for (int row = 0; row < 2; ++row) {

@@ -29,8 +29,8 @@ WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
                        const OnlineCalibrationOptions& calibration,
                        double accel_bias_sigma_mps2 = 0.1);
 
-/// Makes a first prior hold the distance between the cameras, unless `estimate` has moved one far
-/// relative to the other. A stereo calibration gives the scale ten times better than an IMU does.
+/// Makes a first prior hold the distance between the cameras, if `estimate` confirms their
+/// calibration.
 void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior);
 
 }  // namespace haltere

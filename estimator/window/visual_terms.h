@@ -50,7 +50,7 @@ inline double EvaluateObservation(const WindowProblem& problem, const Landmark& 
                            settings.cauchy_scale, terms);
   }
   if (observation.photometric) {
-    Mat<kPatchPixels, 3> d_ray;
+    Mat<kPatchPixels, 3> d_ray = Mat<kPatchPixels, 3>::Zero();
     const PatchVector residual = PhotometricResidual(problem.MatchOf(landmark, observation),
                                                      ray_cam, terms != nullptr ? &d_ray : nullptr);
     const double variance = settings.photometric_sigma_grey * settings.photometric_sigma_grey;

@@ -20,6 +20,11 @@ ProblemSettings SettingsFrom(const OdometryOptions& options) {
           options.calibrate.time_offset};
 }
 
+// Beyond this the residuals show a wrong estimate, not a noisy tracker.
+double LargestPixelSigmaPx(const NoiseOptions& noise) {
+  return 3 * std::max(1.0, noise.pixel_sigma_px);
+}
+
 int CountFeatures(const TrackedFrame& tracks) {
   return static_cast<int>(tracks.features[0].size() + tracks.features[1].size());
 }
@@ -124,6 +129,8 @@ FollowedFrame WindowBackend::Follow(const BackendInput& input, const FrameTiming
     return FollowFrame(problem_, covariance_, Propagate(imu.result(), keyframe), timing, matches);
   };
   FollowedFrame frame = follow(preintegrator_);
+  contradicts_imu_ = frame.surprise >= kFaultSurprise ||
+                     problem_.settings.pixel_sigma_px >= LargestPixelSigmaPx(noise_);
   if (!options_.imu_fault_check || frame.surprise < kFaultSurprise) return frame;
 
   ImuNoise distrust = imu_noise_;
@@ -174,13 +181,11 @@ void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& s
 }
 
 void WindowBackend::Optimize(int iterations) {
-  // Beyond this the residuals show a wrong estimate, not a noisy tracker.
-  constexpr double kLargestPixelSigmaPx = 3;
   PrepareSolve(problem_);
   covariance_ = solver_->Solve(problem_, {iterations}).value_or(StateCovariance::Constant(NAN));
   if (const std::optional<double> sigma_px = MeasurePixelSigma(problem_)) {
     problem_.settings.pixel_sigma_px =
-        std::max(noise_.pixel_sigma_px, std::min(*sigma_px, kLargestPixelSigmaPx));
+        std::max(noise_.pixel_sigma_px, std::min(*sigma_px, LargestPixelSigmaPx(noise_)));
   }
   if (options_.remove_outliers) RemoveOutliers(problem_);
   calibration_.time_offset_s = problem_.values.time_offset_s;

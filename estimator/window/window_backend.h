@@ -21,6 +21,7 @@ class WindowBackend final : public Backend {
                 const ImuBuffer& imu);
 
   FrameEstimate Process(const BackendInput& input) override;
+  bool ContradictsImu() const override { return contradicts_imu_; }
   const Calibration& calibration() const override { return calibration_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
@@ -52,6 +53,7 @@ class WindowBackend final : public Backend {
   StateCovariance covariance_ = StateCovariance::Zero();
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;
+  bool contradicts_imu_ = false;
   // Since the newest keyframe:
   ImuNoise imu_noise_;
   Preintegrator preintegrator_;

@@ -75,6 +75,19 @@ TEST(Odometry, NoticesWhenTheImagesStopMatchingTheMotion) {
   EXPECT_LT(run.FinalError().head<3>().norm(), 5);
 }
 
+TEST(Odometry, NoticesAGyroThatGoesWrongForGood) {
+  const Simulator simulator({.duration_s = 12});
+  const std::vector<TrackedFrame> frames = simulator.Tracks().frames;
+  std::vector<ImuSample> imu = simulator.imu();
+  for (std::size_t i = 1000; i < imu.size(); ++i) imu[i].gyro.x() *= -1;
+  Odometry odometry({}, simulator.calibration());
+  const SimulatedRun run = Feed(
+      simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); }, &imu);
+  ASSERT_FALSE(run.status.resets.empty());
+  EXPECT_LT(ToSeconds(run.status.resets[0].t_ns - imu[1000].t_ns), 3);
+  EXPECT_LT(run.AteM(), 1);
+}
+
 TEST(Odometry, RefusesBadSettingsAndData) {
   const Calibration calibration = Simulator({.duration_s = 1}).calibration();
   EXPECT_THROW(Odometry({.cameras = CameraUse::kStereo}, calibration), InputError);

@@ -1,13 +1,14 @@
 #include "haltere/apps/run/frame_pipeline.h"
 
 #include <algorithm>
-#include <atomic>
+#include <array>
+#include <condition_variable>
 #include <exception>
-#include <memory>
+#include <mutex>
+#include <thread>
+#include <vector>
 
-#include <oneapi/tbb/info.h>
-#include <oneapi/tbb/parallel_pipeline.h>
-#include <oneapi/tbb/task_arena.h>
+#include <sched.h>
 
 namespace haltere {
 namespace {
@@ -19,6 +20,7 @@ constexpr std::size_t kFramesInFlight = 16;
 struct FrameToken {
   FrameWork work;
   std::exception_ptr error;
+  bool decoded = false;
 
   void Pass(const std::function<void(FrameWork&)>& stage) {
     if (error) return;
@@ -30,56 +32,98 @@ struct FrameToken {
   }
 };
 
-using TokenPtr = std::unique_ptr<FrameToken>;
-
+/// Every thread takes the latest stage that has work. The queue before the estimator then stays
+/// short, which leaves room to decode and track during a keyframe. A scheduler that prefers
+/// new input keeps that queue full, and idles a thread for an eighth of the time.
 class Pipeline {
  public:
   explicit Pipeline(const FrameStages& stages) : stages_(stages) {}
 
-  void Run(std::size_t frames_in_flight) {
-    constexpr auto kInOrder = tbb::filter_mode::serial_in_order;
-    const tbb::filter<void, TokenPtr> read(kInOrder,
-                                           [this](tbb::flow_control& flow) { return Read(flow); });
-    const tbb::filter<TokenPtr, TokenPtr> decode(
-        tbb::filter_mode::parallel, [this](TokenPtr token) { return Decode(std::move(token)); });
-    const tbb::filter<TokenPtr, TokenPtr> track(
-        kInOrder, [this](TokenPtr token) { return Track(std::move(token)); });
-    const tbb::filter<TokenPtr, void> estimate(kInOrder,
-                                               [this](TokenPtr token) { Estimate(*token); });
-    tbb::parallel_pipeline(frames_in_flight, read & decode & track & estimate);
+  void Run(int threads) {
+    {
+      std::vector<std::jthread> others;
+      for (int i = 1; i < threads; ++i) others.emplace_back([this] { Work(); });
+      Work();
+    }
     if (first_error_) std::rethrow_exception(first_error_);
   }
 
  private:
-  TokenPtr Read(tbb::flow_control& flow) {
-    auto token = std::make_unique<FrameToken>();
-    bool more = !failed_;
-    if (more) token->Pass([&](FrameWork& work) { more = stages_.read(work); });
-    if (token->error) failed_ = true;
-    if (!more) flow.stop();
-    return token;
+  /// A stage that takes the frames in order, one at a time.
+  struct SerialStage {
+    std::size_t next = 0;
+    bool busy = false;
+  };
+  using Lock = std::unique_lock<std::mutex>;
+
+  void Work() {
+    Lock lock(mutex_);
+    while (!first_error_ && !(input_ended_ && estimate_.next == read_.next)) {
+      if (!estimate_.busy && estimate_.next < track_.next) {
+        Estimate(lock);
+      } else if (!track_.busy && !tracking_failed_ && track_.next < read_.next &&
+                 TokenOf(track_).decoded) {
+        Track(lock);
+      } else if (!read_.busy && !input_ended_ && read_.next < estimate_.next + kFramesInFlight) {
+        ReadAndDecode(lock);
+      } else {
+        changed_.wait(lock);
+      }
+    }
   }
 
-  TokenPtr Decode(TokenPtr token) const {
-    token->Pass(stages_.decode);
-    return token;
+  void ReadAndDecode(Lock& lock) {
+    FrameToken& token = TokenOf(read_);
+    token.decoded = false;
+    bool more = true;
+    Occupy(read_, lock, [&] { token.Pass([&](FrameWork& work) { more = stages_.read(work); }); });
+    input_ended_ = !more || token.error;
+    if (!more) return;
+    ++read_.next;
+    lock.unlock();
+    token.Pass(stages_.decode);
+    lock.lock();
+    token.decoded = true;
+    changed_.notify_all();
   }
 
-  TokenPtr Track(TokenPtr token) {
-    if (!tracking_failed_) token->Pass(stages_.track);
-    if (token->error) tracking_failed_ = true;
-    return token;
+  void Track(Lock& lock) {
+    FrameToken& token = TokenOf(track_);
+    Occupy(track_, lock, [&] { token.Pass(stages_.track); });
+    tracking_failed_ = token.error != nullptr;
+    ++track_.next;
   }
 
-  void Estimate(FrameToken& token) {
-    if (first_error_) return;
-    token.Pass(stages_.estimate);
+  void Estimate(Lock& lock) {
+    FrameToken& token = TokenOf(estimate_);
+    Occupy(estimate_, lock, [&] {
+      token.Pass(stages_.estimate);
+      token.work = {};
+    });
     first_error_ = token.error;
-    if (first_error_) failed_ = true;
+    ++estimate_.next;
   }
+
+  // Runs `task` outside the lock. The others wake to whatever the caller changes next.
+  void Occupy(SerialStage& stage, Lock& lock, const std::function<void()>& task) {
+    stage.busy = true;
+    lock.unlock();
+    task();
+    lock.lock();
+    stage.busy = false;
+    changed_.notify_all();
+  }
+
+  FrameToken& TokenOf(const SerialStage& stage) { return tokens_[stage.next % kFramesInFlight]; }
 
   const FrameStages& stages_;
-  std::atomic<bool> failed_ = false;
+  std::array<FrameToken, kFramesInFlight> tokens_;
+  std::mutex mutex_;
+  std::condition_variable changed_;
+  SerialStage read_;
+  SerialStage track_;
+  SerialStage estimate_;
+  bool input_ended_ = false;
   bool tracking_failed_ = false;
   std::exception_ptr first_error_;
 };
@@ -88,12 +132,12 @@ class Pipeline {
 
 int ResolveThreadCount(int threads) {
   constexpr int kUsefulThreads = 4;  // Two serial stages, and decoding.
-  return std::min(threads > 0 ? threads : kUsefulThreads, tbb::info::default_concurrency());
+  cpu_set_t allowed;
+  const int cores =
+      sched_getaffinity(0, sizeof(allowed), &allowed) == 0 ? CPU_COUNT(&allowed) : kUsefulThreads;
+  return std::min(threads > 0 ? threads : kUsefulThreads, cores);
 }
 
-void RunFramePipeline(const FrameStages& stages, int threads) {
-  tbb::task_arena(threads).execute(
-      [&] { Pipeline(stages).Run(threads == 1 ? 1 : kFramesInFlight); });
-}
+void RunFramePipeline(const FrameStages& stages, int threads) { Pipeline(stages).Run(threads); }
 
 }  // namespace haltere

@@ -69,7 +69,6 @@ class Odometry::Implementation {
 
   std::vector<FrameEstimate> AddImu(const ImuSample& sample) {
     imu_.Add(sample);
-    tracker_.AddImu(sample);
     if (smoother_) smoother_->AddImu(sample);
     return ProcessWhatIsReady();
   }
@@ -119,11 +118,20 @@ class Odometry::Implementation {
     return last_processed_ns_ ? std::max(t_ns, *last_processed_ns_ + kLeastStepNs) : t_ns;
   }
 
+  // Only when a frame needs them: a tracker that gets no frames would keep the samples for ever.
+  void UpdateTrackerImu() {
+    for (const ImuSample& sample : imu_.samples()) {
+      if (!tracker_imu_ns_ || sample.t_ns > *tracker_imu_ns_) tracker_.AddImu(sample);
+    }
+    tracker_imu_ns_ = imu_.samples().back().t_ns;
+  }
+
   std::vector<FrameEstimate> ProcessWhatIsReady() {
     while (!untracked_.empty() &&
            imu_.Reaches(untracked_.front().t_ns + ToNanoseconds(given_.time_offset_s))) {
       const Frame frame = std::move(untracked_.front());
       untracked_.pop_front();
+      UpdateTrackerImu();
       tracked_.push_back(tracker_.Track(frame));
     }
     std::vector<FrameEstimate> estimates;
@@ -148,6 +156,7 @@ class Odometry::Implementation {
   ImuBuffer imu_;
   std::deque<Frame> untracked_;
   std::deque<TrackedFrame> tracked_;
+  std::optional<TimeNs> tracker_imu_ns_;
   std::optional<TimeNs> last_stamp_ns_;
   std::optional<TimeNs> last_processed_ns_;
 };

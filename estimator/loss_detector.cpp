@@ -12,21 +12,13 @@ constexpr double kLargestGyroBias = 0.5;   // rad/s
 constexpr double kLargestAccelBias = 2.5;  // m/s^2
 // An IMU of this class drifts by about a metre in that time.
 constexpr double kLongestBlindS = 5;
-constexpr double kLongestDisagreementS = 1;
+constexpr double kLongestDisagreementS = 0.75;
 constexpr int kFewestFeatures = 8;
 constexpr double kLeastAgreeingShare = 0.2;
 
 bool IsFinite(const FrameEstimate& estimate) {
   return estimate.state.Minus({}).allFinite() && estimate.pose_covariance.allFinite() &&
          std::isfinite(estimate.time_offset_s);
-}
-
-// Good frames pay the count back slowly, so that it also catches a fault that comes and goes.
-bool HasLasted(bool is_faulty, double step_s, double& count_s) {
-  constexpr double kLongestCountedStepS = 0.2;
-  count_s += (is_faulty ? 1 : -0.25) * std::min(step_s, kLongestCountedStepS);
-  count_s = std::max(0.0, count_s);
-  return count_s > kLongestDisagreementS;
 }
 
 }  // namespace
@@ -51,13 +43,16 @@ std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate,
   if (!last_agreement_ns_ || estimate.used_features >= kFewestFeatures)
     last_agreement_ns_ = state.t_ns;
 
-  if (estimate.tracked_features >= 3 * kFewestFeatures) {
-    const bool disagrees = estimate.used_features < kLeastAgreeingShare * estimate.tracked_features;
-    if (HasLasted(disagrees, step_s, disagreement_s_))
-      return "most features disagree with the estimate";
+  // Good frames pay the count back slowly, so that it also catches a fault that comes and goes.
+  constexpr double kLongestCountedStepS = 0.1;
+  const bool disagrees = estimate.tracked_features >= 3 * kFewestFeatures &&
+                         estimate.used_features < kLeastAgreeingShare * estimate.tracked_features;
+  const double rate = disagrees || contradicts_imu ? 1 : -0.25;
+  disagreement_s_ = std::max(0.0, disagreement_s_ + rate * std::min(step_s, kLongestCountedStepS));
+  if (disagreement_s_ > kLongestDisagreementS) {
+    return disagrees ? "most features disagree with the estimate"
+                     : "the IMU keeps contradicting the images";
   }
-  if (HasLasted(contradicts_imu, step_s, contradiction_s_))
-    return "the IMU keeps contradicting the images";
   return std::nullopt;
 }
 

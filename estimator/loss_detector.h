@@ -16,7 +16,6 @@ class LossDetector {
  private:
   std::optional<TimeNs> last_agreement_ns_;
   double disagreement_s_ = 0;
-  double contradiction_s_ = 0;
   std::optional<TimeNs> previous_ns_;
 };
 

@@ -22,7 +22,7 @@ struct Wait {
 /// does not grow with the run's length. Times count from the first frame.
 class RunHistory {
  public:
-  static constexpr std::size_t kMaxMapPoints = 16000;
+  static constexpr std::size_t kMaxMapPoints = 8000;
   static constexpr std::size_t kMaxWaits = 100;
 
   /// CPU seconds to read, decode, track, estimate and write.

@@ -1,7 +1,6 @@
 find_package(Ceres 2.1 REQUIRED)
 find_package(Eigen3 3.4 REQUIRED)
 find_package(fmt REQUIRED)
-find_package(gflags REQUIRED)
 find_package(glog REQUIRED)
 find_package(hwy REQUIRED)
 find_package(nlohmann_json REQUIRED)

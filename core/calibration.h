@@ -14,7 +14,7 @@ struct ImuNoise {
   double accel_density = 0;      ///< m/s^2/sqrt(Hz)
   double gyro_random_walk = 0;   ///< rad/s^2/sqrt(Hz)
   double accel_random_walk = 0;  ///< m/s^3/sqrt(Hz)
-  /// The share of the accelerometer's change from sample to sample that counts as more noise.
+  /// Internal: Odometry sets it from the option noise.vibration_share.
   double vibration_share = 0;
 };
 

@@ -21,5 +21,6 @@ using MatX = Eigen::MatrixXd;
 
 /// A Hamilton quaternion.
 using Quat = Eigen::Quaterniond;
+static_assert(alignof(Quat) == 16, "compile with -DEIGEN_MAX_STATIC_ALIGN_BYTES=16");
 
 }  // namespace haltere

@@ -83,14 +83,19 @@ void OptionTable::AddNumber(std::string_view name, Number& field, Number min, Nu
                       }});
 }
 
-void OptionTable::Set(std::string_view key, std::string_view value) {
+const Option& OptionTable::Find(std::string_view key) const {
   const auto option = std::find_if(options_.begin(), options_.end(),
                                    [&](const Option& candidate) { return candidate.key == key; });
   if (option == options_.end()) {
     throw InputError(fmt::format("unknown key '{}'; the nearest is '{}'", key, NearestKey(key)));
   }
-  if (!option->set(value)) {
-    throw InputError(fmt::format("{} must be {}, not '{}'", key, option->allowed, value));
+  return *option;
+}
+
+void OptionTable::Set(std::string_view key, std::string_view value) {
+  const Option& option = Find(key);
+  if (!option.set(value)) {
+    throw InputError(fmt::format("{} must be {}, not '{}'", key, option.allowed, value));
   }
 }
 

@@ -47,6 +47,9 @@ class OptionTable {
     prefix_.resize(outer_length);
   }
 
+  /// Throws InputError naming the nearest valid key.
+  const Option& Find(std::string_view key) const;
+
   /// Throws InputError naming the nearest valid key, or the valid values.
   void Set(std::string_view key, std::string_view value);
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <span>
 #include <vector>
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/imu_buffer.h"
+#include "haltere/estimator/custom_factor.h"
 
 namespace haltere {
 
@@ -14,6 +16,7 @@ struct BackendInput {
   TimeNs t_ns;           ///< The frame on the IMU's clock. Later than the previous one.
   const ImuBuffer& imu;  ///< Covers the last ten seconds, up to t_ns.
   bool looks_at_rest;    ///< Images and IMU show no motion; so would steady flight far from things.
+  std::span<const FactorSource> factor_sources = {};
 };
 
 /// Follows the rig from an initialization until the end, or until it is lost and replaced.

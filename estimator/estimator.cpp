@@ -47,13 +47,12 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   if (!map_.first_stamp_ns) map_.first_stamp_ns = tracks.t_ns;
   const bool looks_at_rest = standstill_.AddFrame(tracks, t_ns, imu);
   std::optional<FrameEstimate> estimate =
-      backend_ ? backend_->Process({tracks, t_ns, imu, looks_at_rest}) : TryToStart(tracks, imu);
+      backend_ ? backend_->Process({tracks, t_ns, imu, looks_at_rest, factor_sources_})
+               : TryToStart(tracks, imu);
   if (!estimate) return std::nullopt;
   if (std::optional<std::string> reason =
           loss_detector_.Check(*estimate, backend_->ContradictsImu())) {
-    VLOG(1) << "lost at " << t_ns << " ns: " << *reason;
-    if (status_.tracking) status_.resets.push_back({t_ns, *reason});
-    WaitForStart(std::move(*reason));
+    Lose(t_ns, std::move(*reason));
     return std::nullopt;
   }
   status_.tracking = true;
@@ -61,6 +60,19 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   estimate->pose_covariance += covariance_at_start_;
   last_good_ = estimate;
   return estimate;
+}
+
+void Estimator::Lose(TimeNs t_ns, std::string reason) {
+  VLOG(1) << "lost at " << t_ns << " ns: " << reason;
+  if (status_.tracking) status_.resets.push_back({t_ns, reason});
+  WaitForStart(std::move(reason));
+}
+
+void Estimator::AddFactorSource(FactorSource source) {
+  if (options_.backend != BackendKind::kWindow)
+    throw InputError("custom factors need backend=window");
+  if (!source) throw InputError("the factor source is empty");
+  factor_sources_.push_back(std::move(source));
 }
 
 std::optional<FrameEstimate> Estimator::TryToStart(const TrackedFrame& tracks,

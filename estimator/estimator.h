@@ -8,6 +8,7 @@
 #include "haltere/estimator/loss_detector.h"
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/odometry.h"
+#include "haltere/estimator/odometry_options.h"
 #include "haltere/initialization/initializer.h"
 
 namespace haltere {
@@ -21,6 +22,12 @@ class Estimator {
   std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns,
                                        const ImuBuffer& imu);
 
+  /// Drops the back end, and waits for a new start.
+  void Lose(TimeNs t_ns, std::string reason);
+
+  /// Throws InputError unless the back end is the window.
+  void AddFactorSource(FactorSource source);
+
   std::vector<MapPoint> TakeMapPoints(bool finish);
   const OdometryStatus& status() const { return status_; }
   const Calibration& calibration() const;
@@ -31,6 +38,7 @@ class Estimator {
   void WaitForStart(std::string reason);
 
   OdometryOptions options_;
+  std::vector<FactorSource> factor_sources_;
   GivenMap map_;  ///< For the first back end alone: after a loss, the pose in it is unknown.
   std::vector<MapPoint> lost_map_;
   bool backend_has_map_ = false;

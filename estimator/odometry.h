@@ -1,14 +1,17 @@
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "haltere/core/calibration.h"
+#include "haltere/core/errors.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/measurements.h"
 #include "haltere/core/point_cloud.h"
-#include "haltere/estimator/odometry_options.h"
+#include "haltere/estimator/custom_factor.h"
+#include "haltere/estimator/options.h"
 
 namespace haltere {
 
@@ -26,11 +29,16 @@ struct OdometryStatus {
 
 /// Visual-inertial odometry. Push IMU samples and frames, each kind in time order. A frame is
 /// processed as soon as the IMU has reached it, and the call that causes this returns its estimate.
-/// Frames before initialization get none. Bad settings or data throw InputError.
+/// Frames before initialization get none. Bad settings or data throw InputError; a refused
+/// measurement changes nothing.
+///
+/// Any thread may call any function but the moves and the destructor, and the estimates do not
+/// depend on how the two streams interleave. While one thread processes a frame, LatestState does
+/// not wait, nor does AddImu unless a frame was waiting for the IMU; the other functions do.
 class Odometry {
  public:
   /// The filter localizes in `map`, if it has points; see the option map.start_pose.
-  Odometry(const OdometryOptions& options, const Calibration& calibration, PointCloud map = {});
+  Odometry(const Options& options, const Calibration& calibration, PointCloud map = {});
   Odometry(Odometry&&) noexcept;
   Odometry& operator=(Odometry&&) noexcept;
   ~Odometry();
@@ -40,13 +48,21 @@ class Odometry {
   /// In place of AddFrame, for features tracked elsewhere.
   std::vector<FrameEstimate> AddTracks(TrackedFrame tracks);
 
+  /// The last estimate, carried on to the newest IMU sample. Empty while not tracking, and when
+  /// that sample is more than five seconds later.
+  std::optional<NavState> LatestState() const;
+
+  /// Asks `source` for factors at each keyframe from now on. Needs backend=window. If it throws,
+  /// the exception reaches the caller of the Add function and tracking starts again.
+  void AddFactorSource(FactorSource source);
+
   /// Hands over the map points that will not change any more; with `finish`, all the others too.
   std::vector<MapPoint> TakeMapPoints(bool finish = false);
 
   /// The offline estimate of every frame so far. Needs the option `smooth`.
   std::vector<NavState> Smooth() const;
 
-  const OdometryStatus& status() const;
+  OdometryStatus status() const;
   /// With the current estimates of whatever is calibrated online.
   Calibration calibration() const;
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <functional>
+
 #include "haltere/core/state.h"
 
 namespace haltere {
@@ -10,5 +12,7 @@ struct MotionResidual {
   Mat<15> d_start = Mat<15>::Zero();
   Mat<15> d_end = Mat<15>::Zero();
 };
+
+using MotionFactor = std::function<MotionResidual(const NavState& start, const NavState& end)>;
 
 }  // namespace haltere

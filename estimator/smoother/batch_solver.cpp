@@ -138,7 +138,7 @@ class CeresBatch {
     timings_.push_back(batch_.TimingOf(keyframe));
     if (keyframe == 0) return;
 
-    const auto add = [&](MotionCost::Function function, ceres::LossFunction* loss) {
+    const auto add = [&](MotionFactor function, ceres::LossFunction* loss) {
       problem_.AddResidualBlock(new MotionCost(std::move(function)), loss, PoseOf(keyframe - 1),
                                 MotionOf(keyframe - 1), PoseOf(keyframe), MotionOf(keyframe));
     };

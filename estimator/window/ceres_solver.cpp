@@ -9,7 +9,6 @@
 #include "haltere/factors/ceres/motion_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/ceres/visual_costs.h"
-#include "haltere/factors/rest_factor.h"
 
 namespace haltere {
 namespace {
@@ -95,7 +94,7 @@ class CeresWindow {
   }
 
   void AddInterval(int frame) {
-    const auto add = [&](MotionCost::Function function) {
+    const auto add = [&](MotionFactor function) {
       problem_.AddResidualBlock(new MotionCost(std::move(function)), nullptr, PoseOf(frame - 1),
                                 MotionOf(frame - 1), PoseOf(frame), MotionOf(frame));
     };
@@ -103,7 +102,7 @@ class CeresWindow {
     add([&keyframe](const NavState& start, const NavState& end) {
       return keyframe.imu.Evaluate(start, end);
     });
-    if (keyframe.at_rest) add(RestResidual);
+    for (const MotionFactor& factor : keyframe.other_factors) add(factor);
   }
 
   void AddLandmark(Landmark& landmark) {

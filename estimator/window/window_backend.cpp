@@ -3,9 +3,11 @@
 #include <algorithm>
 #include <utility>
 
+#include "haltere/estimator/window/custom_residual.h"
 #include "haltere/estimator/window/marginalization.h"
 #include "haltere/estimator/window/outlier_removal.h"
 #include "haltere/estimator/window/solve_preparation.h"
+#include "haltere/factors/rest_factor.h"
 
 namespace haltere {
 namespace {
@@ -104,6 +106,11 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
     return estimate_;
   }
   AppendKeyframe(input.tracks, frame.state, input.imu, at_rest_);
+  for (const FactorSource& source : input.factor_sources) {
+    for (CustomFactor& factor : source(keyframe, frame.state)) {
+      problem_.keyframes.back().other_factors.emplace_back(CustomResidual(std::move(factor)));
+    }
+  }
   AddObservations(matches, options_.visual_factors, problem_);
   AddLandmarks(input.tracks, problem_);
   Optimize(options_.iterations);
@@ -163,9 +170,8 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
                                    const ImuBuffer& imu, bool at_rest) {
-  Keyframe keyframe{.gyro = imu.At(state.t_ns).gyro,
-                    .imu_noise = imu_noise_,
-                    .at_rest = at_rest && options_.rest_factors};
+  Keyframe keyframe{.gyro = imu.At(state.t_ns).gyro, .imu_noise = imu_noise_};
+  if (at_rest && options_.rest_factors) keyframe.other_factors.emplace_back(RestResidual);
   keyframe.timing = TimingOf(state, keyframe.gyro, ToSeconds(state.t_ns - tracks.t_ns));
   if (options_.visual_factors != VisualFactors::kReprojection) keyframe.images = tracks.images;
   if (problem_.frames() > 0) {

@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "haltere/factors/rest_factor.h"
-
 namespace haltere {
 
 double WindowLinearizer::Linearize(const WindowProblem& problem, double damping) {
@@ -29,7 +27,9 @@ double WindowLinearizer::Cost(const WindowProblem& problem) {
     const NavState& start = problem.values.states[frame - 1];
     const NavState& end = problem.values.states[frame];
     cost += problem.keyframes[frame].imu.Cost(start, end);
-    if (problem.keyframes[frame].at_rest) cost += RestResidual(start, end).value.squaredNorm() / 2;
+    for (const MotionFactor& factor : problem.keyframes[frame].other_factors) {
+      cost += factor(start, end).value.squaredNorm() / 2;
+    }
   }
   return cost + landmarks_.Cost(problem);
 }
@@ -61,8 +61,9 @@ double WindowLinearizer::AddInterval(const WindowProblem& problem, int frame) {
     return residual.value.squaredNorm() / 2;
   };
   const Keyframe& keyframe = problem.keyframes[frame];
-  const double cost = add(keyframe.imu.Evaluate(start, end));
-  return keyframe.at_rest ? cost + add(RestResidual(start, end)) : cost;
+  double cost = add(keyframe.imu.Evaluate(start, end));
+  for (const MotionFactor& factor : keyframe.other_factors) cost += add(factor(start, end));
+  return cost;
 }
 
 }  // namespace haltere

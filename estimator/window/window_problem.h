@@ -21,7 +21,7 @@ struct Keyframe {
   ImuInterval imu_readings;
   ImuNoise imu_noise;
   ImuFactor imu;
-  bool at_rest = false;
+  std::vector<MotionFactor> other_factors;  ///< Rest, and the user's own.
 };
 
 /// One camera at one keyframe.

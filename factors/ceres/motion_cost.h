@@ -1,7 +1,5 @@
 #pragma once
 
-#include <functional>
-
 #include <ceres/sized_cost_function.h>
 
 #include "haltere/factors/motion_residual.h"
@@ -12,14 +10,12 @@ namespace haltere {
 /// Blocks: the start's pose and motion, the end's pose and motion.
 class MotionCost final : public ceres::SizedCostFunction<15, 7, 9, 7, 9> {
  public:
-  using Function = std::function<MotionResidual(const NavState& start, const NavState& end)>;
-
-  explicit MotionCost(Function function) : function_(std::move(function)) {}
+  explicit MotionCost(MotionFactor function) : function_(std::move(function)) {}
 
   bool Evaluate(const double* const* blocks, double* residuals, double** jacobians) const override;
 
  private:
-  Function function_;
+  MotionFactor function_;
 };
 
 }  // namespace haltere

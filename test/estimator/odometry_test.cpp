@@ -9,15 +9,6 @@
 namespace haltere {
 namespace {
 
-void ExpectSameEstimates(const std::vector<FrameEstimate>& a, const std::vector<FrameEstimate>& b) {
-  ASSERT_EQ(a.size(), b.size());
-  ASSERT_FALSE(a.empty());
-  for (std::size_t i = 0; i < a.size(); ++i) {
-    ASSERT_EQ(a[i].state.t_ns, b[i].state.t_ns);
-    ASSERT_EQ(a[i].state.Minus({}), b[i].state.Minus({}));
-  }
-}
-
 TEST(Odometry, FromImagesEqualsTrackerThenTracks) {
   const Simulator simulator({.duration_s = 4, .frame_rate_hz = 10});
   FeatureTracker tracker({}, simulator.calibration());
@@ -90,8 +81,8 @@ TEST(Odometry, NoticesAGyroThatGoesWrongForGood) {
 
 TEST(Odometry, RefusesBadSettingsAndData) {
   const Calibration calibration = Simulator({.duration_s = 1}).calibration();
-  EXPECT_THROW(Odometry({.cameras = CameraUse::kStereo}, calibration), InputError);
-  EXPECT_THROW(Odometry({.window = {.keyframes = 1}}, calibration), InputError);
+  EXPECT_THROW(Odometry(Options().Set("cameras", "stereo"), calibration), InputError);
+  EXPECT_THROW(Odometry(OdometryOptions{.window = {.keyframes = 1}}, calibration), InputError);
   EXPECT_THROW(Odometry({}, {calibration.cameras}), InputError);
   Odometry odometry({}, calibration);
   odometry.AddImu({.t_ns = 10});
@@ -100,6 +91,26 @@ TEST(Odometry, RefusesBadSettingsAndData) {
   EXPECT_THROW(odometry.AddImu({.t_ns = 11, .gyro = {NAN, 0, 0}}), InputError);
   EXPECT_THROW(odometry.AddTracks({.t_ns = 9}), InputError);
   EXPECT_THROW(odometry.AddTracks({.t_ns = 12, .features = {{{{1}, {1}}}}}), InputError);
+  EXPECT_THROW(odometry.AddImu({.t_ns = INT64_MAX}), InputError);
+  for (const Image& image : {Image{2, 1, {0, 0}}, Image{752, 480, {0, 0}}}) {
+    EXPECT_THROW(odometry.AddFrame({12, {std::make_shared<Image>(image)}}), InputError);
+  }
+  EXPECT_NO_THROW(odometry.AddTracks({.t_ns = 11}));
+
+  Calibration crooked = calibration;
+  crooked.cameras[0].T_imu_cam.rotation.coeffs() *= 2;
+  EXPECT_THROW(Odometry({}, crooked), InputError);
+}
+
+TEST(Options, AreSetByKeyAndCopiesAreIndependent) {
+  Options options;
+  const Options defaults = options;
+  options.Set("window.keyframes", "7").Set("backend", "filter");
+  EXPECT_THROW(options.Set("window.keyframes", "1"), InputError);
+  EXPECT_THROW(options.Get("keyframes"), InputError);
+  EXPECT_EQ(options.fields().window.keyframes, 7);
+  EXPECT_EQ(options.Get("backend"), "filter");
+  EXPECT_EQ(defaults.Get("backend"), "window");
 }
 
 TEST(LossDetector, RefusesEstimatesThatRanAway) {

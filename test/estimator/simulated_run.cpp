@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include <gtest/gtest.h>
+
 namespace haltere {
 
 double SimulatedRun::AteM() const {
@@ -69,6 +71,15 @@ SimulatedRun RunOnTracks(const Simulator& simulator, const std::vector<TrackedFr
                          const OdometryOptions& options) {
   Odometry odometry(options, simulator.calibration());
   return Feed(simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); });
+}
+
+void ExpectSameEstimates(const std::vector<FrameEstimate>& a, const std::vector<FrameEstimate>& b) {
+  ASSERT_EQ(a.size(), b.size());
+  ASSERT_FALSE(a.empty());
+  for (std::size_t i = 0; i < a.size(); ++i) {
+    ASSERT_EQ(a[i].state.t_ns, b[i].state.t_ns);
+    ASSERT_EQ(a[i].state.Minus({}), b[i].state.Minus({}));
+  }
 }
 
 std::vector<TrackedFrame> TracksWithImages(const Simulator& simulator) {

@@ -5,6 +5,7 @@
 
 #include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/odometry.h"
+#include "haltere/estimator/odometry_options.h"
 
 namespace haltere {
 
@@ -33,6 +34,8 @@ SimulatedRun Feed(const Simulator& simulator, Odometry& odometry,
 SimulatedRun RunOnTracks(const Simulator& simulator, const OdometryOptions& options = {});
 SimulatedRun RunOnTracks(const Simulator& simulator, const std::vector<TrackedFrame>& frames,
                          const OdometryOptions& options = {});
+
+void ExpectSameEstimates(const std::vector<FrameEstimate>& a, const std::vector<FrameEstimate>& b);
 
 /// Simulated tracks with the rendered images attached.
 std::vector<TrackedFrame> TracksWithImages(const Simulator& simulator);

@@ -110,7 +110,7 @@ TEST(Propagation, TransitionMatchesCentralDifferences) {
   }));
 }
 
-void ExpectCorrectMotionJacobians(const MotionCost::Function& function) {
+void ExpectCorrectMotionJacobians(const MotionFactor& function) {
   const NavState start = Disturbed(TrueState(0), 0.1);
   const NavState end = Disturbed(TrueState(kHalfSecondNs), -0.2);
   const MotionResidual residual = function(start, end);

@@ -242,7 +242,7 @@ TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {
   const Simulator simulator(SparseFlight(6));
   EXPECT_THROW(Odometry({}, simulator.calibration()).Smooth(), InputError);
   for (const BackendKind backend : {BackendKind::kWindow, BackendKind::kFilter}) {
-    Odometry odometry({.backend = backend, .smooth = true}, simulator.calibration());
+    Odometry odometry(OdometryOptions{.backend = backend, .smooth = true}, simulator.calibration());
     std::vector<NavState> causal;
     for (const TrackedFrame& frame : simulator.Tracks().frames) odometry.AddTracks(frame);
     for (const ImuSample& sample : simulator.imu()) {

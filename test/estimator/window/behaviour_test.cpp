@@ -182,7 +182,8 @@ TEST(Window, FollowsTheImagesWhenTheAccelerometerIsClipped) {
   std::vector<ImuSample> imu = simulator.imu();
   for (std::size_t i = 1002; i < 1022; ++i) imu[i].accel.x() += 8;
   const auto ate_m = [&](bool check) {
-    Odometry odometry({.window = {.imu_fault_check = check}}, simulator.calibration());
+    Odometry odometry(OdometryOptions{.window = {.imu_fault_check = check}},
+                      simulator.calibration());
     return Feed(
                simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); },
                &imu)

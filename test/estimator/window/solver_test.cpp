@@ -186,7 +186,7 @@ TEST(WindowSolvers, ReachTheSameMinimumInStereo) {
 
 TEST(WindowSolvers, ReachTheSameMinimumAtRest) {
   const WindowProblem problem = SmallWindow({.motion = SimulatedMotion::kRest});
-  EXPECT_TRUE(problem.keyframes.back().at_rest);
+  EXPECT_EQ(problem.keyframes.back().other_factors.size(), 1U);
   ExpectSolversAgree(problem);
 }
 

@@ -11,27 +11,6 @@ namespace {
 
 constexpr std::array<std::string_view, 4> kAlignmentNames = {"se3", "sim3", "posyaw", "none"};
 
-struct PositionMoments {
-  Vec3 estimate_mean = Vec3::Zero();
-  Vec3 reference_mean = Vec3::Zero();
-  Mat3 cross = Mat3::Zero();   ///< The sum of reference * estimate', both about their means.
-  double estimate_spread = 0;  ///< The sum of squared distances from the mean.
-};
-
-PositionMoments MomentsOf(const std::vector<PosePair>& pairs) {
-  PositionMoments moments;
-  for (const PosePair& pair : pairs) {
-    moments.estimate_mean += pair.estimate.position / static_cast<double>(pairs.size());
-    moments.reference_mean += pair.reference.position / static_cast<double>(pairs.size());
-  }
-  for (const PosePair& pair : pairs) {
-    const Vec3 estimate = pair.estimate.position - moments.estimate_mean;
-    moments.cross += (pair.reference.position - moments.reference_mean) * estimate.transpose();
-    moments.estimate_spread += estimate.squaredNorm();
-  }
-  return moments;
-}
-
 /// Both maximize trace(R' * cross).
 Quat BestRotation(const Mat3& cross) {
   const Eigen::JacobiSVD<Mat3> svd(cross, Eigen::ComputeFullU | Eigen::ComputeFullV);
@@ -59,17 +38,28 @@ Alignment ParseAlignment(std::string_view name) {
   return static_cast<Alignment>(found - kAlignmentNames.begin());
 }
 
-Similarity Align(const std::vector<PosePair>& pairs, Alignment alignment) {
+// Welford's update, which stays exact far from the origin.
+void Aligner::Add(const PosePair& pair) {
+  const Vec3 estimate = pair.estimate.position - estimate_mean_;
+  const Vec3 reference = pair.reference.position - reference_mean_;
+  const double weight = count_ / (count_ + 1);
+  cross_ += weight * reference * estimate.transpose();
+  estimate_spread_ += weight * estimate.squaredNorm();
+  ++count_;
+  estimate_mean_ += estimate / count_;
+  reference_mean_ += reference / count_;
+}
+
+Similarity Aligner::Fit(Alignment alignment) const {
   if (alignment == Alignment::kNone) return {};
-  const PositionMoments moments = MomentsOf(pairs);
   const Quat rotation =
-      alignment == Alignment::kPositionYaw ? BestYaw(moments.cross) : BestRotation(moments.cross);
+      alignment == Alignment::kPositionYaw ? BestYaw(cross_) : BestRotation(cross_);
   double scale = 1;
   constexpr double kStillSpread = 1e-18;  // m^2. An estimate that never moves has no scale.
-  if (alignment == Alignment::kSim3 && moments.estimate_spread > kStillSpread) {
-    scale = rotation.toRotationMatrix().cwiseProduct(moments.cross).sum() / moments.estimate_spread;
+  if (alignment == Alignment::kSim3 && estimate_spread_ > kStillSpread) {
+    scale = rotation.toRotationMatrix().cwiseProduct(cross_).sum() / estimate_spread_;
   }
-  return {{rotation, moments.reference_mean - scale * (rotation * moments.estimate_mean)}, scale};
+  return {{rotation, reference_mean_ - scale * (rotation * estimate_mean_)}, scale};
 }
 
 Pose MatchPositionAndYaw(const Pose& estimate, const Pose& reference) {

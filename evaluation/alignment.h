@@ -1,7 +1,6 @@
 #pragma once
 
 #include <string_view>
-#include <vector>
 
 #include "haltere/evaluation/pose_pair.h"
 
@@ -29,8 +28,19 @@ struct Similarity {
   }
 };
 
-/// The transform of the estimate with the least squared distance between positions.
-Similarity Align(const std::vector<PosePair>& pairs, Alignment alignment);
+/// Finds the transform of the estimate with the least squared distance between positions.
+class Aligner {
+ public:
+  void Add(const PosePair& pair);
+  Similarity Fit(Alignment alignment) const;
+
+ private:
+  double count_ = 0;
+  Vec3 estimate_mean_ = Vec3::Zero();
+  Vec3 reference_mean_ = Vec3::Zero();
+  Mat3 cross_ = Mat3::Zero();   ///< The sum of reference * estimate', both about their means.
+  double estimate_spread_ = 0;  ///< The sum of squared distances from the mean.
+};
 
 /// T_estimate_reference: the shift and the yaw that take one reference pose onto its estimate.
 Pose MatchPositionAndYaw(const Pose& estimate, const Pose& reference);

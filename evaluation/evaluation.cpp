@@ -5,41 +5,58 @@
 namespace haltere {
 namespace {
 
-double ReferencePathLength(const std::vector<PosePair>& pairs) {
-  double length_m = 0;
-  for (std::size_t i = 1; i < pairs.size(); ++i) {
-    length_m += (pairs[i].reference.position - pairs[i - 1].reference.position).norm();
+// Visits the poses that the reference covers, and returns the count of all.
+int VisitPairs(const Trajectory& estimate, const Trajectory& reference,
+               const std::function<void(const PosePair&, const TrajectoryRow&)>& visit) {
+  const PoseStream next = estimate.Open();
+  ReferenceTrajectory reference_poses(reference);
+  int poses = 0;
+  for (; const std::optional<TrajectoryRow> row = next(); ++poses) {
+    const std::optional<Pose> reference_pose = reference_poses.At(row->t_ns);
+    if (reference_pose) visit({row->t_ns, row->T_world_imu, *reference_pose}, *row);
   }
-  return length_m;
+  return poses;
 }
 
 }  // namespace
 
+// Two passes, to fit and then to score, so that a long run's poses need not be held.
+std::optional<Evaluation> Evaluate(const Trajectory& estimate, const Trajectory& reference,
+                                   Alignment alignment) {
+  Evaluation result{.alignment = alignment};
+  Aligner aligner;
+  NeesAverage nees;
+  Vec3 last_position = Vec3::Zero();
+  result.poses =
+      VisitPairs(estimate, reference, [&](const PosePair& pair, const TrajectoryRow& row) {
+        if (result.matched_poses++ > 0) {
+          result.path_length_m += (pair.reference.position - last_position).norm();
+        }
+        last_position = pair.reference.position;
+        aligner.Add(pair);
+        if (row.covariance) nees.Add(pair, *row.covariance);
+      });
+  if (result.matched_poses < Evaluation::kMinPoses) return std::nullopt;
+  result.scale = aligner.Fit(Alignment::kSim3).scale;
+  result.fit = aligner.Fit(alignment);
+  result.nees = nees.Mean();
+
+  ErrorSamples absolute;
+  RelativeErrors relative(Evaluation::kRpeIntervalS);
+  VisitPairs(estimate, reference, [&](const PosePair& pair, const TrajectoryRow& /*row*/) {
+    const Pose fitted = result.fit * pair.estimate;
+    absolute.Add(fitted, pair.reference);
+    relative.Add({pair.t_ns, fitted, pair.reference});
+  });
+  result.ate = absolute.Statistics().value();
+  result.rpe = relative.Finish();
+  return result;
+}
+
 std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
                                    const std::filesystem::path& reference, Alignment alignment) {
-  TrajectoryReader estimate_rows(estimate);
-  ReferenceTrajectory reference_poses(reference);
-  Evaluation result{.alignment = alignment};
-  std::vector<PosePair> pairs;
-  NeesAverage nees;
-  while (const std::optional<TrajectoryRow> row = estimate_rows.Next()) {
-    ++result.poses;
-    const std::optional<Pose> reference_pose = reference_poses.At(row->t_ns);
-    if (!reference_pose) continue;
-    pairs.push_back({row->t_ns, row->T_world_imu, *reference_pose});
-    if (row->covariance) nees.Add(pairs.back(), *row->covariance);
-  }
-  result.matched_poses = static_cast<int>(pairs.size());
-  if (result.matched_poses < Evaluation::kMinPoses) return std::nullopt;
-
-  result.path_length_m = ReferencePathLength(pairs);
-  result.scale = Align(pairs, Alignment::kSim3).scale;
-  result.fit = Align(pairs, alignment);
-  for (PosePair& pair : pairs) pair.estimate = result.fit * pair.estimate;
-  result.ate = AbsoluteErrors(pairs);
-  result.rpe = RelativeErrors(pairs, Evaluation::kRpeIntervalS);
-  result.nees = nees.Mean();
-  return result;
+  const Trajectory estimated(estimate);  // First, so that its errors come first.
+  return Evaluate(estimated, Trajectory(reference), alignment);
 }
 
 }  // namespace haltere

@@ -5,6 +5,7 @@
 #include "haltere/evaluation/alignment.h"
 #include "haltere/evaluation/nees.h"
 #include "haltere/evaluation/pose_errors.h"
+#include "haltere/evaluation/trajectory.h"
 
 namespace haltere {
 
@@ -24,8 +25,10 @@ struct Evaluation {
   std::optional<Nees> nees;  ///< If the estimate has covariances.
 };
 
-/// Scores one trajectory file against another, which is interpolated. Empty if they share fewer
+/// Scores one trajectory against another, which is interpolated. Empty if they share fewer
 /// than kMinPoses poses. Throws InputError for a missing or malformed file.
+std::optional<Evaluation> Evaluate(const Trajectory& estimate, const Trajectory& reference,
+                                   Alignment alignment);
 std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
                                    const std::filesystem::path& reference, Alignment alignment);
 

@@ -6,7 +6,7 @@
 namespace haltere {
 namespace {
 
-ErrorStatistics StatisticsOf(std::vector<double> errors) {
+ErrorStatistics StatisticsOf(std::deque<double>& errors) {
   std::sort(errors.begin(), errors.end());
   const auto count = static_cast<double>(errors.size());
   return {.rmse = std::sqrt(std::inner_product(errors.begin(), errors.end(), errors.begin(), 0.0) /
@@ -16,43 +16,44 @@ ErrorStatistics StatisticsOf(std::vector<double> errors) {
           .max = errors.back()};
 }
 
-struct ErrorSamples {
-  std::vector<double> position_m;
-  std::vector<double> rotation_deg;
-
-  void Add(const Pose& estimate, const Pose& reference) {
-    const Vec6 error = estimate.Minus(reference);
-    position_m.push_back(error.head<3>().norm());
-    rotation_deg.push_back(error.tail<3>().norm() / kRadiansPerDegree);
-  }
-
-  PoseErrors Statistics() const { return {StatisticsOf(position_m), StatisticsOf(rotation_deg)}; }
-};
-
 }  // namespace
 
-PoseErrors AbsoluteErrors(const std::vector<PosePair>& pairs) {
-  ErrorSamples samples;
-  for (const PosePair& pair : pairs) samples.Add(pair.estimate, pair.reference);
-  return samples.Statistics();
+void ErrorSamples::Add(const Pose& estimate, const Pose& reference) {
+  const Vec6 error = estimate.Minus(reference);
+  position_m_.push_back(error.head<3>().norm());
+  rotation_deg_.push_back(error.tail<3>().norm() / kRadiansPerDegree);
 }
 
-std::optional<PoseErrors> RelativeErrors(const std::vector<PosePair>& pairs, double interval_s) {
-  const TimeNs interval_ns = ToNanoseconds(interval_s);
-  ErrorSamples samples;
-  std::size_t nearest = 0;
-  for (const PosePair& from : pairs) {
-    if (from.t_ns + interval_ns > pairs.back().t_ns + interval_ns / 1000) break;
-    const auto miss_ns = [&](std::size_t i) {
-      return std::abs(pairs[i].t_ns - (from.t_ns + interval_ns));
-    };
-    while (nearest + 1 < pairs.size() && miss_ns(nearest + 1) <= miss_ns(nearest)) ++nearest;
-    if (miss_ns(nearest) > interval_ns / 10) continue;
-    const PosePair& to = pairs[nearest];
-    samples.Add(from.estimate.Inverse() * to.estimate, from.reference.Inverse() * to.reference);
+std::optional<PoseErrors> ErrorSamples::Statistics() {
+  if (position_m_.empty()) return std::nullopt;
+  return PoseErrors{StatisticsOf(position_m_), StatisticsOf(rotation_deg_)};
+}
+
+void RelativeErrors::Add(const PosePair& pair) {
+  unscored_.push_back(pair);
+  while (pair.t_ns - unscored_.front().t_ns >= interval_ns_) ScoreOldest();
+}
+
+std::optional<PoseErrors> RelativeErrors::Finish() {
+  const TimeNs almost_ns = interval_ns_ - interval_ns_ / 1000;
+  while (!unscored_.empty() && unscored_.back().t_ns - unscored_.front().t_ns >= almost_ns) {
+    ScoreOldest();
   }
-  if (samples.position_m.empty()) return std::nullopt;
-  return samples.Statistics();
+  return samples_.Statistics();
+}
+
+// Only the newest pair can be past the interval's end, so it or the one before is the nearest.
+void RelativeErrors::ScoreOldest() {
+  const PosePair& from = unscored_.front();
+  const auto miss_ns = [&](const PosePair& pair) {
+    return std::abs(pair.t_ns - from.t_ns - interval_ns_);
+  };
+  const PosePair& before = unscored_[unscored_.size() - 2];
+  const PosePair& to = miss_ns(before) < miss_ns(unscored_.back()) ? before : unscored_.back();
+  if (miss_ns(to) <= interval_ns_ / 10) {
+    samples_.Add(from.estimate.Inverse() * to.estimate, from.reference.Inverse() * to.reference);
+  }
+  unscored_.pop_front();
 }
 
 }  // namespace haltere

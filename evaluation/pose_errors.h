@@ -1,7 +1,7 @@
 #pragma once
 
+#include <deque>
 #include <optional>
-#include <vector>
 
 #include "haltere/evaluation/pose_pair.h"
 
@@ -19,11 +19,35 @@ struct PoseErrors {
   ErrorStatistics rotation_deg;
 };
 
-/// ATE: how far each pose is from its reference. Needs one pair, already aligned.
-PoseErrors AbsoluteErrors(const std::vector<PosePair>& pairs);
+/// Gathers how far poses are from their references. The medians cost 16 bytes a pose.
+class ErrorSamples {
+ public:
+  void Add(const Pose& estimate, const Pose& reference);
+  /// Empty without a sample.
+  std::optional<PoseErrors> Statistics();
+
+ private:
+  std::deque<double> position_m_;
+  std::deque<double> rotation_deg_;
+};
 
 /// RPE: how far the motion from each pose to the one `interval_s` later, within 10%, is from the
-/// reference's. Empty if no two poses are that far apart.
-std::optional<PoseErrors> RelativeErrors(const std::vector<PosePair>& pairs, double interval_s);
+/// reference's.
+class RelativeErrors {
+ public:
+  explicit RelativeErrors(double interval_s) : interval_ns_(ToNanoseconds(interval_s)) {}
+
+  /// In time order.
+  void Add(const PosePair& pair);
+  /// Empty if no two poses were that far apart.
+  std::optional<PoseErrors> Finish();
+
+ private:
+  void ScoreOldest();
+
+  TimeNs interval_ns_;
+  std::deque<PosePair> unscored_;
+  ErrorSamples samples_;
+};
 
 }  // namespace haltere

@@ -5,7 +5,7 @@
 namespace haltere {
 
 std::optional<Pose> ReferenceTrajectory::At(TimeNs t_ns) {
-  while (after_ && after_->t_ns < t_ns) before_ = std::exchange(after_, reader_.Next());
+  while (after_ && after_->t_ns < t_ns) before_ = std::exchange(after_, next_());
   if (after_ && after_->t_ns == t_ns) return after_->T_world_imu;
   if (!before_ || !after_ || after_->t_ns - before_->t_ns > kMaxGapNs) return std::nullopt;
   const double share = ToSeconds(t_ns - before_->t_ns) / ToSeconds(after_->t_ns - before_->t_ns);

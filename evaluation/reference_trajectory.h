@@ -1,23 +1,23 @@
 #pragma once
 
-#include "haltere/datasets/trajectory_reader.h"
+#include "haltere/evaluation/trajectory.h"
 
 namespace haltere {
 
-/// Interpolates a trajectory file, reading no more of it than it must.
+/// Interpolates a trajectory, reading no more of it than it must.
 class ReferenceTrajectory {
  public:
   /// A longer stretch between two poses, as when a rig leaves the motion capture room, is a hole.
   static constexpr TimeNs kMaxGapNs = 1'000'000'000;
 
-  explicit ReferenceTrajectory(const std::filesystem::path& path)
-      : reader_(path), after_(reader_.Next()) {}
+  explicit ReferenceTrajectory(const Trajectory& trajectory)
+      : next_(trajectory.Open()), after_(next_()) {}
 
   /// Empty outside the trajectory and in its holes. Times must not decrease from call to call.
   std::optional<Pose> At(TimeNs t_ns);
 
  private:
-  TrajectoryReader reader_;
+  PoseStream next_;
   std::optional<TrajectoryRow> before_;
   std::optional<TrajectoryRow> after_;
 };

@@ -85,9 +85,9 @@ MotionResidual CustomResidual::operator()(const NavState& start, const NavState&
     jacobians[i] = d_blocks[i].data();
   }
   MotionResidual residual;
-  if (!factor_.cost->Evaluate(parameters.data(), residual.value.data(), jacobians.data())) {
-    residual.value.setConstant(NAN);
-    return residual;
+  if (!factor_.cost->Evaluate(parameters.data(), residual.value.data(), jacobians.data()) ||
+      !residual.value.allFinite()) {
+    return {Vec<15>::Constant(NAN), Mat<15>::Constant(NAN), Mat<15>::Constant(NAN)};
   }
   for (std::size_t i = 0; i < factor_.blocks.size(); ++i) {
     const bool previous = IsPrevious(factor_.blocks[i]);

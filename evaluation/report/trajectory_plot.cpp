@@ -31,7 +31,7 @@ TrajectoryPlot PlotTrajectory(const std::string& name, const std::filesystem::pa
   TrajectoryPlot plot{.name = name};
   TrajectoryReader rows(estimate);
   std::optional<ReferenceTrajectory> true_poses;
-  if (reference) true_poses.emplace(*reference);
+  if (reference) true_poses.emplace(Trajectory(*reference));
   std::optional<Pose> T_estimate_reference;
   while (const std::optional<TrajectoryRow> row = rows.Next()) {
     const double t_s = ToSeconds(row->t_ns - origin_ns);

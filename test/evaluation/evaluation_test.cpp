@@ -1,10 +1,14 @@
 #include "haltere/evaluation/evaluation.h"
 
+#include <fstream>
 #include <functional>
 #include <random>
+#include <thread>
 
 #include <gmock/gmock.h>
+#include <sys/stat.h>
 
+#include "haltere/core/errors.h"
 #include "haltere/datasets/table_rows.h"
 #include "haltere/evaluation/reference_trajectory.h"
 
@@ -61,6 +65,27 @@ TEST_F(EvaluationTest, EachAlignmentRemovesExactlyItsOwnFreedoms) {
   EXPECT_NEAR(Evaluate(folder / "estimate.tum", reference, Alignment::kSe3)->scale, 0.8, 1e-8);
 }
 
+TEST_F(EvaluationTest, PipesAndPosesInMemoryScoreAsFilesDo) {
+  const auto estimate = WriteCurve(
+      "estimate.tum", [&](const Pose& pose) { return pose.Plus(Noise(Vec6::Constant(0.05))); });
+  const auto ate_of = [&](const Trajectory& poses) {
+    return Evaluate(poses, Trajectory(reference), Alignment::kSe3).value().ate.position_m.rmse;
+  };
+  const double expected = ate_of(Trajectory(estimate));
+
+  std::vector<TrajectoryRow> rows;
+  TrajectoryReader reader(estimate);
+  while (const auto row = reader.Next()) rows.push_back(*row);
+  EXPECT_EQ(ate_of(Trajectory(rows)), expected);
+  std::swap(rows[3], rows[4]);
+  EXPECT_THROW(Trajectory{rows}, InputError);
+
+  const std::filesystem::path pipe = folder / "pipe";
+  ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
+  const std::jthread writer([&] { std::ofstream(pipe) << std::ifstream(estimate).rdbuf(); });
+  EXPECT_EQ(ate_of(Trajectory(pipe)), expected);
+}
+
 TEST_F(EvaluationTest, AMirrorImageIsNotAFit) {
   const auto mirrored = WriteCurve("estimate.tum", [](const Pose& pose) {
     return Pose{pose.rotation, -pose.position};
@@ -94,7 +119,7 @@ TEST_F(EvaluationTest, AgreesWithEvo) {
 TEST_F(EvaluationTest, InterpolatesTheReferenceButNotBeyondItOrAcrossHoles) {
   const auto file =
       folder.Write("sparse.tum", "1 0 0 0 0 0 0 1\n2 4 0 0 0 0 1 0\n9 7 0 0 0 0 0 1\n");
-  ReferenceTrajectory sparse(file);
+  ReferenceTrajectory sparse{Trajectory(file)};
   EXPECT_FALSE(sparse.At(ToNanoseconds(0.9)));
   const Pose between = sparse.At(ToNanoseconds(1.25)).value();
   EXPECT_NEAR(between.position.x(), 1, 1e-12);

@@ -1,0 +1,13 @@
+cmake_minimum_required(VERSION 3.25)
+project(HaltereExamples LANGUAGES CXX)
+
+if(NOT TARGET Haltere::haltere)
+  find_package(Haltere 1.0 REQUIRED)
+endif()
+
+add_executable(stream stream.cpp)
+target_link_libraries(stream PRIVATE Haltere::haltere)
+
+find_package(Ceres 2.1 REQUIRED)
+add_executable(custom_factor custom_factor.cpp)
+target_link_libraries(custom_factor PRIVATE Haltere::haltere Ceres::ceres)

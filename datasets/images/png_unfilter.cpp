@@ -29,10 +29,11 @@ namespace hn = hwy::HWY_NAMESPACE;
 constexpr std::ptrdiff_t kBandRows = 16;
 using BandTag = hn::Full128<std::uint8_t>;
 using BandVector = hn::Vec<BandTag>;
+// Always made with "= {}": g++ cannot inline NEON vectors into the default constructor.
 using BandBlock = std::array<BandVector, kBandRows>;
 
 HWY_INLINE BandBlock InterleaveHalves(const BandBlock& block) {
-  BandBlock mixed;
+  BandBlock mixed = {};
 #pragma GCC unroll 8
   for (std::ptrdiff_t i = 0; i < kBandRows / 2; ++i) {
     mixed[2 * i] = hn::InterleaveLower(BandTag(), block[i], block[i + kBandRows / 2]);
@@ -99,7 +100,7 @@ void UnfilterBand(const std::uint8_t* filtered, std::ptrdiff_t width, const std:
   for (std::ptrdiff_t r = 0; r < kBandRows; ++r) filters[r] = filtered[r * (width + 1)];
   Wavefront wavefront(hn::LoadU(d, filters.data()));
   for (std::ptrdiff_t x = 0; x < width + kBandRows - 1; x += kBandRows) {
-    BandBlock block;
+    BandBlock block = {};
     for (std::ptrdiff_t r = 0; r < kBandRows; ++r) {
       block[r] = hn::LoadU(d, filtered + r * (width + 1) + 1 + x - r);
       if (x == 0) block[r] = hn::IfThenZeroElse(hn::FirstN(d, r), block[r]);

@@ -30,7 +30,7 @@ class FilterBackend final : public Backend {
   /// Clones the initialization's frames and collects their tracks. Returns the last frame.
   ObservedFrame Replay(const Initialization& initialization, const ImuBuffer& imu,
                        bool placed_in_map);
-  void UseFirstTracks(ObservedFrame& last_frame);
+  void UseFirstTracks(const Initialization& initialization, ObservedFrame& last_frame);
 
   MapFrame FrameForMap(const TrackedFrame& tracks) const;
   ObservedFrame CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu);

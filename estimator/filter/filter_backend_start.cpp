@@ -39,7 +39,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
                      std::pow(kStartSigmaRad, 2));
   }
   ObservedFrame last_frame = Replay(initialization, imu, placed_in_map);
-  UseFirstTracks(last_frame);
+  UseFirstTracks(initialization, last_frame);
   if (model_.stereo && !options.calibrate.baseline) HoldConfirmedBaseline(calibration_, filter_);
   if (!placed_in_map) {
     constexpr double kGaugeVariance = 1e-8;
@@ -74,21 +74,26 @@ ObservedFrame FilterBackend::Replay(const Initialization& initialization, const 
   return observed;
 }
 
-void FilterBackend::UseFirstTracks(ObservedFrame& last_frame) {
+void FilterBackend::UseFirstTracks(const Initialization& initialization,
+                                   ObservedFrame& last_frame) {
+  // The replay's dead reckoning can be off by more than the first frames are apart. Depths fitted
+  // to it are then so wrong that the iteration diverges.
+  const FilterState initial = WithInitialPoses(filter_.state(), initialization);
+  const FilterState* guess = initialization.at_rest ? nullptr : &initial;
   const int all_clones = static_cast<int>(filter_.state().clones.size());
   // The tracking noise is not known yet: measure it after a trial that assumes much of it.
   constexpr double kTrialSigmaPx = 2;
   model_.pixel_sigma_px = std::max(kTrialSigmaPx, least_pixel_sigma_px_);
   KalmanFilter trial = filter_;
   std::vector<FinishedPoint> ignored;
-  TrackUpdater(tracks_).Update(trial, model_, all_clones, ignored);
+  TrackUpdater(tracks_).Update(trial, model_, all_clones, ignored, guess);
   model_.typical_inverse_depth = MedianInverseDepth(trial).value_or(model_.typical_inverse_depth);
   const double sigma_px = tracks_.MeasureNoise(trial.state(), model_).value_or(kTrialSigmaPx);
   model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(sigma_px, kTrialSigmaPx));
 
   tracks_.CheckAgreement(filter_.state(), last_frame, model_);
   CountFeatures(last_frame);
-  tracks_.Update(filter_, model_, all_clones, finished_);
+  tracks_.Update(filter_, model_, all_clones, finished_, guess);
 }
 
 }  // namespace haltere

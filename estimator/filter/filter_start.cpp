@@ -65,6 +65,19 @@ std::vector<const InitialFrame*> SpreadFrames(const Initialization& initializati
   return frames;
 }
 
+FilterState WithInitialPoses(FilterState replayed, const Initialization& initialization) {
+  const std::vector<const InitialFrame*> frames =
+      SpreadFrames(initialization, static_cast<int>(replayed.clones.size()));
+  const auto T_initial_cam = [&](std::size_t i) {
+    return frames[i]->state.T_world_imu * replayed.T_imu_cam0;
+  };
+  const Pose T_world_initial = replayed.clones.front().T_world_cam * T_initial_cam(0).Inverse();
+  for (std::size_t i = 1; i < frames.size(); ++i) {
+    replayed.clones[i].T_world_cam = T_world_initial * T_initial_cam(i);
+  }
+  return replayed;
+}
+
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
   const Pose T_cam0_cam1 =
       given.cameras.front().T_imu_cam.Inverse() * given.cameras.back().T_imu_cam;

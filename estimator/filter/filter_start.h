@@ -14,6 +14,10 @@ KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& in
 /// At most `count` of the frames, evenly spread, with the first and the last.
 std::vector<const InitialFrame*> SpreadFrames(const Initialization& initialization, int count);
 
+/// `replayed` has a clone for each of SpreadFrames. All but the first are moved to where the
+/// initialization has them, relative to the first.
+FilterState WithInitialPoses(FilterState replayed, const Initialization& initialization);
+
 /// Fixes the distance between two cameras at the given one, unless the estimate contradicts their
 /// given placement. A free baseline would follow the accelerometer's scale error.
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter);

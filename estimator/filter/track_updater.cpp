@@ -21,6 +21,17 @@ double EpipolarErrorPx(const CloneCameras& cameras, const CloneObservation& befo
          now.measured.pixels_per_radian.row(0).norm();
 }
 
+// Keeps the Jacobian of a constraint that was linearized at `guess`, and gives its value at
+// `state`.
+void Extrapolate(const FilterState& guess, const FilterState& state, ResidualBlock& constraint) {
+  VecX step = VecX::Zero(state.Size());
+  for (std::size_t i = 0; i < state.clones.size(); ++i) {
+    step.segment<6>(FilterState::CloneColumn(state.clones[i].slot)) =
+        state.clones[i].T_world_cam.Minus(guess.clones[i].T_world_cam);
+  }
+  constraint.value += constraint.Change(step);
+}
+
 }  // namespace
 
 double TrackUpdater::CheckAgreement(const FilterState& state, ObservedFrame& frame,
@@ -126,10 +137,11 @@ std::optional<ResidualBlock> TrackUpdater::Screen(std::vector<CloneObservation>&
 }
 
 void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int leaving,
-                          std::vector<FinishedPoint>& finished) {
-  const std::vector<TrackId> landmarks = ChooseLandmarks(filter.state(), model);
+                          std::vector<FinishedPoint>& finished, const FilterState* guess) {
+  const FilterState& first_iterate = guess != nullptr ? *guess : filter.state();
+  const std::vector<TrackId> landmarks = ChooseLandmarks(first_iterate, model);
   const std::span<const Clone> leaving_clones(filter.state().clones.data(), leaving);
-  const CloneCameras prior_cameras(filter.state());
+  const CloneCameras first_cameras(first_iterate);
   std::vector<ChosenTrack> chosen;
   Linearization constraints;
   for (auto& [id, track] : tracks_) {
@@ -140,15 +152,19 @@ void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int le
     ChosenTrack candidate{id, std::exchange(track.unused, {}), becomes_landmark};
     if (std::exchange(track.clones, 0) < 2) continue;
     if (!becomes_landmark && !options_.multi_state_constraints) continue;
-    if (auto constraint = Screen(candidate.observations, filter, prior_cameras, model)) {
+    if (auto constraint = Screen(candidate.observations, filter, first_cameras, model)) {
       constraints.push_back(std::move(*constraint));
       chosen.push_back(std::move(candidate));
     }
   }
 
-  filter.Update([&, first = true](const FilterState& state) mutable {
-    if (!std::exchange(first, false)) constraints = Relinearize(chosen, state, model);
-    return constraints.empty() ? Linearization() : Linearization{Compress(constraints)};
+  int iteration = 0;
+  filter.Update([&](const FilterState& state) {
+    if (++iteration > 1) constraints = Relinearize(chosen, state, model);
+    if (constraints.empty()) return Linearization();
+    ResidualBlock compressed = Compress(constraints);
+    if (iteration == 1 && guess != nullptr) Extrapolate(*guess, state, compressed);
+    return Linearization{std::move(compressed)};
   });
   Conclude(chosen, filter, model, finished);
   for (const ChosenTrack& track : chosen) {

@@ -24,9 +24,10 @@ class TrackUpdater {
   void Add(const ObservedFrame& frame);
 
   /// Uses the tracks that have ended, those that can become landmarks, and those that began in one
-  /// of the `leaving` oldest clones.
+  /// of the `leaving` oldest clones. A `guess` is the filter's state with better poses for the
+  /// clones. The iteration starts there, but the guess does not count as a measurement.
   void Update(KalmanFilter& filter, const VisualModel& model, int leaving,
-              std::vector<FinishedPoint>& finished);
+              std::vector<FinishedPoint>& finished, const FilterState* guess = nullptr);
 
   /// The noise of the waiting tracks, if the clones were as in `state`.
   std::optional<double> MeasureNoise(const FilterState& state, const VisualModel& model) const;

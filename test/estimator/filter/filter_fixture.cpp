@@ -8,15 +8,20 @@ OdometryOptions FilterDefaults() {
   return options;
 }
 
+Initialization TrueInitialization(const Simulator& simulator,
+                                  const std::vector<TrackedFrame>& frames, std::size_t count) {
+  Initialization initialization{.calibration = simulator.calibration()};
+  for (std::size_t i = 0; i < count; ++i) {
+    initialization.frames.push_back({frames[i], simulator.TrueState(frames[i].t_ns)});
+  }
+  return initialization;
+}
+
 FilterFromTruth::FilterFromTruth(const SimulatorOptions& simulation, const OdometryOptions& options)
     : simulator_(simulation), tracks_(simulator_.Tracks()) {
   for (const ImuSample& sample : simulator_.imu()) imu_.Add(sample);
-  Initialization initialization{.calibration = simulator_.calibration()};
-  for (; next_ <= 20; ++next_) {
-    const TrackedFrame& frame = tracks_.frames[next_];
-    initialization.frames.push_back({frame, simulator_.TrueState(frame.t_ns)});
-  }
-  backend_ = std::make_unique<FilterBackend>(options, initialization, imu_);
+  backend_ = std::make_unique<FilterBackend>(
+      options, TrueInitialization(simulator_, tracks_.frames, next_), imu_);
 }
 
 std::optional<FrameEstimate> FilterFromTruth::Step() {

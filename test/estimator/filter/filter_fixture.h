@@ -7,6 +7,10 @@ namespace haltere {
 
 OdometryOptions FilterDefaults();
 
+/// The true states of the first `count` of a simulation's frames.
+Initialization TrueInitialization(const Simulator& simulator,
+                                  const std::vector<TrackedFrame>& frames, std::size_t count);
+
 /// A filter that starts from the true states of a simulation's first second.
 class FilterFromTruth {
  public:
@@ -23,7 +27,7 @@ class FilterFromTruth {
   Simulator simulator_;
   SimulatedTracks tracks_;
   ImuBuffer imu_;
-  std::size_t next_ = 0;
+  std::size_t next_ = 21;
   std::unique_ptr<FilterBackend> backend_;
 };
 

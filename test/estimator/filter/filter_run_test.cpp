@@ -43,6 +43,23 @@ TEST(Filter, CovarianceMatchesTheErrors) {
   EXPECT_LT(sum.maxCoeff() / count, 6);
 }
 
+TEST(Filter, StartsAtALiftOffThoughDeadReckoningStrays) {
+  for (int seed = 1; seed <= 6; ++seed) {
+    const Simulator simulator({.seed = seed,
+                               .duration_s = 2,
+                               .motion = SimulatedMotion::kRestThenFlight,
+                               .pause = {.duration_s = 0.9},
+                               .tracks = {.pixel_noise_px = 0.1, .mean_life_s = 2}});
+    ImuBuffer imu;
+    for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
+    Initialization start = TrueInitialization(simulator, simulator.Tracks().frames, 40);
+    start.frames.front().state.v_world += Vec3(0.3, -0.3, 0.3);
+    const FilterBackend filter(FilterDefaults(), start, imu);
+    EXPECT_LT((filter.estimate().state.v_world - start.frames.back().state.v_world).norm(), 0.05)
+        << seed;
+  }
+}
+
 TEST(Filter, WrongCalibrationConverges) {
   const SimulatorOptions simulation{
       .duration_s = 25, .time_offset_s = 0.03, .calibration_error = {3, 0.03, 4}};

@@ -6,6 +6,7 @@
 #include <tuple>
 #include <utility>
 
+#include "haltere/feature_tracker/in_view.h"
 #include "haltere/feature_tracker/kernels/corner_scores.h"
 #include "haltere/feature_tracker/reference_patch.h"
 
@@ -84,18 +85,6 @@ Vec2 TakeStrongest(std::vector<Corner>& candidates) {
 }
 
 }  // namespace
-
-bool IsInView(const CameraCalibration& camera, const Vec2& pixel, double radius_px) {
-  if (!camera.model.Contains(pixel, radius_px)) return false;
-  if (!camera.mask) return true;
-  for (const double dy : {-radius_px, 0.0, radius_px}) {
-    const std::uint8_t* row = camera.mask->Row(static_cast<int>(std::lround(pixel.y() + dy)));
-    for (const double dx : {-radius_px, 0.0, radius_px}) {
-      if (row[std::lround(pixel.x() + dx)] == 0) return false;
-    }
-  }
-  return true;
-}
 
 std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalibration& camera,
                                 const Pyramid& pyramid, const std::vector<Vec2>& existing,

@@ -11,10 +11,6 @@ namespace haltere {
 /// Corners are found in this pyramid level, where noise is weak and the work a quarter.
 constexpr int kCornerLevel = 1;
 
-/// Whether the disk around `pixel` lies in the image and, as far as its centre and eight points of
-/// its rim show, clear of the mask.
-bool IsInView(const CameraCalibration& camera, const Vec2& pixel, double radius_px);
-
 /// Corners that bring the `existing` features up to options.max_features, the most valuable first.
 /// Strong corners and empty parts of the image are preferred; full parts are not searched. None
 /// lies close to an `avoided` pixel.

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "haltere/feature_tracker/corner_detector.h"
+#include "haltere/feature_tracker/in_view.h"
 
 namespace haltere {
 namespace {

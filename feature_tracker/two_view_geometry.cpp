@@ -8,6 +8,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/random_sample.h"
 #include "haltere/core/so3.h"
 
 namespace haltere {
@@ -99,11 +100,8 @@ std::vector<bool> FindEpipolarInliers(const std::vector<BearingPair>& pairs, dou
   EpipolarConsensus best;
   for (int samples = 0; samples < kMaxEpipolarSamples; ++samples) {
     if (SampledEnough(samples, best.inliers.size(), pairs.size())) break;
-    for (std::size_t i = 0; i < kEpipolarSampleSize; ++i) {
-      std::swap(order[i], order[i + random() % (order.size() - i)]);
-    }
     EpipolarConsensus candidate =
-        FitAndScore(pairs, std::span(order).first(kEpipolarSampleSize), max_angle);
+        FitAndScore(pairs, DrawSample(order, kEpipolarSampleSize, random), max_angle);
     while (candidate.cost < best.cost) {
       best = std::move(candidate);
       candidate = FitAndScore(pairs, best.inliers, max_angle);

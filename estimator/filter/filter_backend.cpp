@@ -4,7 +4,7 @@
 
 #include <glog/logging.h>
 
-#include "haltere/estimator/filter/filter_start.h"
+#include "haltere/estimator/filter/anchor_change.h"
 #include "haltere/estimator/filter/imu_fault.h"
 #include "haltere/estimator/filter/rest_updater.h"
 
@@ -12,6 +12,15 @@ namespace haltere {
 namespace {
 
 constexpr double kFrameJitterS = 0.005;
+
+void CopyCalibration(const FilterState& state, Calibration& calibration) {
+  calibration.time_offset_s = state.time_offset_s;
+  for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
+    calibration.cameras[camera].T_imu_cam =
+        camera == 0 ? state.T_imu_cam0 : state.T_imu_cam0 * state.T_cam0_cam1;
+    calibration.cameras[camera].model.set_intrinsics(state.intrinsics[camera]);
+  }
+}
 
 }  // namespace
 

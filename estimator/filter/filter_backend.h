@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/estimator/backend.h"
+#include "haltere/estimator/filter/landmark_updater.h"
 #include "haltere/estimator/filter/track_updater.h"
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/map/map_updater.h"

@@ -91,13 +91,4 @@ void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
   });
 }
 
-void CopyCalibration(const FilterState& state, Calibration& calibration) {
-  calibration.time_offset_s = state.time_offset_s;
-  for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
-    calibration.cameras[camera].T_imu_cam =
-        camera == 0 ? state.T_imu_cam0 : state.T_imu_cam0 * state.T_cam0_cam1;
-    calibration.cameras[camera].model.set_intrinsics(state.intrinsics[camera]);
-  }
-}
-
 }  // namespace haltere

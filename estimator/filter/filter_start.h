@@ -22,7 +22,4 @@ FilterState WithInitialPoses(FilterState replayed, const Initialization& initial
 /// given placement. A free baseline would follow the accelerometer's scale error.
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter);
 
-/// The state's calibration in `calibration`.
-void CopyCalibration(const FilterState& state, Calibration& calibration);
-
 }  // namespace haltere

@@ -27,9 +27,7 @@ void CloneWithFault(KalmanFilter& filter, const FrameTiming& timing, double size
   Vec<NavState::kSize> sigmas;
   sigmas << Vec3::Constant(kShiftM), Vec3::Constant(kTurnRad), Vec3::Constant(kSpeedMps),
       Vec6::Zero();
-  filter.RemoveClone(filter.state().clones.size() - 1);
-  filter.AddMotionNoise((size * sigmas).cwiseAbs2());
-  filter.AddClone(timing);
+  filter.LoosenNewestClone(size * sigmas, timing);
 }
 
 }  // namespace

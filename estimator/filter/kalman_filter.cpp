@@ -37,10 +37,6 @@ void KalmanFilter::Propagate(const Propagation& propagation) {
   state_.nav = propagation.state;
 }
 
-void KalmanFilter::AddMotionNoise(const Vec<NavState::kSize>& variances) {
-  storage_.diagonal().head<NavState::kSize>() += variances;
-}
-
 void KalmanFilter::AddClone(const FrameTiming& timing) {
   int slot = 0;
   while (std::ranges::count(state_.clones, slot, &Clone::slot) > 0) ++slot;
@@ -57,6 +53,13 @@ void KalmanFilter::RemoveClone(std::size_t index) {
   Covariance().middleCols(column, 6).setZero();
   Covariance().middleRows(column, 6).setZero();
   state_.clones.erase(state_.clones.begin() + static_cast<std::ptrdiff_t>(index));
+}
+
+void KalmanFilter::LoosenNewestClone(const Vec<NavState::kSize>& sigmas,
+                                     const FrameTiming& timing) {
+  RemoveClone(state_.clones.size() - 1);
+  storage_.diagonal().head<NavState::kSize>() += sigmas.cwiseAbs2();
+  AddClone(timing);
 }
 
 void KalmanFilter::AddLandmark(const StateLandmark& landmark, const ResidualBlock& dependence,

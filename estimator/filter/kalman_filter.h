@@ -18,13 +18,14 @@ class KalmanFilter {
   }
 
   void Propagate(const Propagation& propagation);
-  void AddMotionNoise(const Vec<NavState::kSize>& variances);
   void Update(const Measurement& measurement) { update_.Apply(measurement, state_, Covariance()); }
 
   /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.
   void AddClone(const FrameTiming& timing);
   /// No landmark may be anchored in it.
   void RemoveClone(std::size_t index);
+  /// Adds noise to the IMU's state, and makes the newest clone again so that it shares that noise.
+  void LoosenNewestClone(const Vec<NavState::kSize>& sigmas, const FrameTiming& timing);
 
   /// The landmark's error is `dependence`.jacobian times the state's error, plus `noise`.
   void AddLandmark(const StateLandmark& landmark, const ResidualBlock& dependence,

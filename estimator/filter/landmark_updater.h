@@ -2,19 +2,12 @@
 
 #include <map>
 
+#include "haltere/estimator/filter/finished_point.h"
 #include "haltere/estimator/filter/kalman_filter.h"
 #include "haltere/estimator/filter/observed_frame.h"
 #include "haltere/estimator/filter/visual_model.h"
 
 namespace haltere {
-
-/// A point that has left the filter.
-struct FinishedPoint {
-  TrackId id = 0;
-  Vec3 p_world;
-  double relative_sigma = 0;  ///< Of its distance.
-  std::array<std::uint8_t, 3> rgb = {};
-};
 
 /// Updates the filter with the landmarks in its state, and removes those that are lost or wrong.
 class LandmarkUpdater {
@@ -48,14 +41,7 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
 std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
                                           int camera, const VisualModel& model);
 
-/// Anchors the landmarks of the oldest clone in the newest, which changes no prediction.
-void MoveAnchorsFromOldest(KalmanFilter& filter);
-
 /// The median of the landmarks whose depth is known; empty if they are few.
 std::optional<double> MedianInverseDepth(const KalmanFilter& filter);
-
-/// Empty if the inverse depth is too uncertain for a map.
-std::optional<FinishedPoint> FinishPoint(const AnchoredPoint& point, const CameraPlacement& anchor,
-                                         double inverse_depth_sigma);
 
 }  // namespace haltere

@@ -3,7 +3,9 @@
 #include <map>
 
 #include "haltere/estimator/filter/filter_options.h"
-#include "haltere/estimator/filter/landmark_updater.h"
+#include "haltere/estimator/filter/finished_point.h"
+#include "haltere/estimator/filter/kalman_filter.h"
+#include "haltere/estimator/filter/observed_frame.h"
 #include "haltere/estimator/filter/pixel_noise_meter.h"
 #include "haltere/estimator/filter/track_fit.h"
 

@@ -11,9 +11,7 @@ void LoosenPose(KalmanFilter& filter, const FrameTiming& timing, double sigma_ra
   constexpr double kRoomDepthM = 3;
   Vec<NavState::kSize> sigmas = Vec<NavState::kSize>::Zero();
   sigmas.head<6>() << Vec3::Constant(kRoomDepthM * sigma_rad), Vec3::Constant(sigma_rad);
-  filter.RemoveClone(filter.state().clones.size() - 1);
-  filter.AddMotionNoise(sigmas.cwiseAbs2());
-  filter.AddClone(timing);
+  filter.LoosenNewestClone(sigmas, timing);
 }
 
 }  // namespace

@@ -5,7 +5,9 @@
 #include <vector>
 
 #include "haltere/core/point_cloud.h"
-#include "haltere/estimator/filter/landmark_updater.h"
+#include "haltere/estimator/filter/finished_point.h"
+#include "haltere/estimator/filter/observed_frame.h"
+#include "haltere/estimator/filter/visual_model.h"
 #include "haltere/estimator/map/colour_updater.h"
 #include "haltere/estimator/map/map_options.h"
 
@@ -30,7 +32,6 @@ class MapUpdater {
   void Adopt(const FinishedPoint& landmark, const Vec3& p_world_cam);
 
   const VoxelMap& map() const { return map_; }
-  std::size_t tracked_points() const { return tracked_.size(); }
 
  private:
   struct TrackedPoint {

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <random>
 
+#include "haltere/core/random_sample.h"
+
 namespace haltere {
 namespace {
 
@@ -28,16 +30,13 @@ std::vector<bool> FindPnpInliers(const std::vector<SeenPoint>& points,
   std::vector<bool> best(points.size(), true);
   if (points.size() < 2 * kSampleSize) return best;
 
-  std::minstd_rand random;  // The same sequence with every standard library.
+  std::minstd_rand random;
   std::vector<SeenPoint> shuffled = points;
   double best_share = 0.5;
   for (int drawn = 0; drawn < kMostSamples; ++drawn) {
     if (std::pow(1 - std::pow(best_share, kSampleSize), drawn) < kMissProbability) break;
-    for (std::size_t i = 0; i < kSampleSize; ++i) {
-      std::swap(shuffled[i], shuffled[i + random() % (shuffled.size() - i)]);
-    }
-    const std::optional<Pose> pose =
-        SolvePnp({shuffled.begin(), shuffled.begin() + kSampleSize}, guess);
+    const std::span<const SeenPoint> sample = DrawSample(shuffled, kSampleSize, random);
+    const std::optional<Pose> pose = SolvePnp({sample.begin(), sample.end()}, guess);
     if (!pose) continue;
     std::vector<bool> fits = PointsThatFit(points, tolerances_px, *pose);
     const double share =

@@ -5,7 +5,7 @@
 #include <functional>
 
 #include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/feature_tracker/corner_detector.h"
+#include "haltere/feature_tracker/in_view.h"
 #include "haltere/feature_tracker/optical_flow.h"
 #include "haltere/feature_tracker/reference_patch.h"
 #include "haltere/initialization/vision/pnp.h"

@@ -6,6 +6,7 @@
 #include <limits>
 #include <random>
 
+#include "haltere/core/random_sample.h"
 #include "haltere/initialization/numerics.h"
 
 namespace haltere {
@@ -28,12 +29,8 @@ Mat3 FitByRansac(const MatrixModel& model, Correspondences pairs, double thresho
   Mat3 best = Mat3::Identity();
   double least_cost = std::numeric_limits<double>::max();
   for (int round = 0; round < kRansacRounds; ++round) {
-    Correspondences sample;
-    for (std::size_t i = 0; i < model.sample_size; ++i) {
-      std::swap(pairs[i], pairs[i + random() % (pairs.size() - i)]);
-      sample.push_back(pairs[i]);
-    }
-    const Mat3 matrix = model.fit(sample);
+    const std::span<const Correspondence> sample = DrawSample(pairs, model.sample_size, random);
+    const Mat3 matrix = model.fit({sample.begin(), sample.end()});
     double cost = 0;
     for (const Correspondence& pair : pairs) {
       cost += std::min(std::abs(model.error(matrix, pair)), threshold_rad);

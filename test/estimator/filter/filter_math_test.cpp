@@ -5,6 +5,7 @@
 #include <gtest/gtest.h>
 
 #include "haltere/datasets/simulator/random.h"
+#include "haltere/estimator/filter/anchor_change.h"
 #include "haltere/estimator/filter/rest_updater.h"
 
 #include "estimator/filter/filter_fixture.h"

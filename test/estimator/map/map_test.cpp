@@ -4,8 +4,8 @@
 
 #include <gmock/gmock.h>
 
+#include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/map/pnp_ransac.h"
-#include "haltere/estimator/map/start_pose.h"
 
 #include "estimator/filter/filter_fixture.h"
 #include "estimator/simulated_run.h"

@@ -62,9 +62,11 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
     filter_.AddLandmarkNoise(i, {drift, drift, 0});
   }
   ObservedFrame frame = CloneAndObserve(input.tracks, input.imu);
-  if (options_.gating && AllowForImuFault(filter_, frame, timing_, model_)) {
-    VLOG(1) << "the IMU missed some motion before " << input.t_ns << " ns";
-  }
+  const ImuFault fault =
+      options_.gating ? AllowForImuFault(filter_, frame, timing_, model_) : ImuFault::kNone;
+  VLOG_IF(1, fault != ImuFault::kNone)
+      << "the IMU missed some motion before " << input.t_ns << " ns";
+  if (fault == ImuFault::kGross) gross_imu_fault_ns_ = input.t_ns;
   const bool was_at_rest = at_rest_;
   at_rest_ = options_.rest_updates && input.looks_at_rest && TryRestUpdate(filter_, was_at_rest);
   if (map_) map_->Update(filter_, FrameForMap(input.tracks), frame, model_);
@@ -85,6 +87,14 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
           << estimate_.used_features << "/" << estimate_.tracked_features << " sigma "
           << model_.pixel_sigma_px << " depth " << 1 / model_.typical_inverse_depth << " keyframe "
           << estimate_.is_keyframe << " rest " << input.looks_at_rest << at_rest_;
+}
+
+// The verdict also stands for the next frames, which are not tested. However rare the updates, one
+// shock must not look like a lasting fault.
+bool FilterBackend::ContradictsImu() const {
+  constexpr double kVerdictLifeS = 0.25;
+  return gross_imu_fault_ns_ &&
+         ToSeconds(estimate_.state.t_ns - *gross_imu_fault_ns_) < kVerdictLifeS;
 }
 
 bool FilterBackend::WantsClone(double new_track_share) const {

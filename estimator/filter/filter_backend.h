@@ -1,5 +1,8 @@
 #pragma once
 
+#include <optional>
+#include <vector>
+
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/filter/landmark_updater.h"
 #include "haltere/estimator/filter/track_updater.h"
@@ -20,6 +23,7 @@ class FilterBackend final : public Backend {
                 const ImuBuffer& imu, const GivenMap& map = {});
 
   FrameEstimate Process(const BackendInput& input) override;
+  bool ContradictsImu() const override;
   const Calibration& calibration() const override { return calibration_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
@@ -55,7 +59,8 @@ class FilterBackend final : public Backend {
   FrameTiming timing_;           ///< Of the newest clone.
   Preintegrator preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;
-  bool at_rest_ = false;  ///< Ever since the newest clone that stayed.
+  std::optional<TimeNs> gross_imu_fault_ns_;  ///< The latest.
+  bool at_rest_ = false;                      ///< Ever since the newest clone that stayed.
   FrameEstimate estimate_;
   std::vector<FinishedPoint> finished_;
 };

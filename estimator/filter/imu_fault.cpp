@@ -32,21 +32,22 @@ void CloneWithFault(KalmanFilter& filter, const FrameTiming& timing, double size
 
 }  // namespace
 
-bool AllowForImuFault(KalmanFilter& filter, const ObservedFrame& frame, const FrameTiming& timing,
-                      const VisualModel& model) {
+ImuFault AllowForImuFault(KalmanFilter& filter, const ObservedFrame& frame,
+                          const FrameTiming& timing, const VisualModel& model) {
   constexpr double kContradictingShare = 0.4;
   constexpr double kAgreeingShare = 0.7;
-  if (ShareThroughGate(filter, frame, model) > kContradictingShare) return false;
-  for (const double size : {0.02, 0.15, 1.0}) {
+  constexpr double kGrossSize = 1;
+  if (ShareThroughGate(filter, frame, model) > kContradictingShare) return ImuFault::kNone;
+  for (const double size : {0.02, 0.15, kGrossSize}) {
     KalmanFilter trial = filter;
     CloneWithFault(trial, timing, size);
     UpdateWithCamera(trial, frame, 0, model);
     if (ShareThroughGate(trial, frame, model) > kAgreeingShare) {
       CloneWithFault(filter, timing, size);
-      return true;
+      return size == kGrossSize ? ImuFault::kGross : ImuFault::kSlight;
     }
   }
-  return false;
+  return ImuFault::kNone;
 }
 
 }  // namespace haltere

@@ -114,11 +114,39 @@ TEST(Filter, SurvivesAShockThatTheImuGetsWrong) {
   const std::vector<TrackedFrame> frames = simulator.Tracks().frames;
   std::vector<ImuSample> imu = simulator.imu();
   imu[1000].accel.x() += 100;  // 0.5 m/s
+  for (const double update_interval_s : {0.2, 1.0}) {
+    OdometryOptions options = FilterDefaults();
+    options.filter.update_interval_s = update_interval_s;
+    Odometry odometry(options, simulator.calibration());
+    const SimulatedRun run = Feed(
+        simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); }, &imu);
+    EXPECT_TRUE(run.status.resets.empty());
+    EXPECT_LT(run.AteM(), update_interval_s < 1 ? 0.03 : 0.15);
+  }
+}
+
+TEST(Filter, SaysWhenTheImuKeepsContradictingTheImages) {
+  const Simulator simulator({.duration_s = 12});
+  const std::vector<TrackedFrame> frames = simulator.Tracks().frames;
+  std::vector<ImuSample> imu = simulator.imu();
+  for (std::size_t i = 1000; i < imu.size(); ++i) imu[i].gyro.z() *= -1;
   Odometry odometry(FilterDefaults(), simulator.calibration());
   const SimulatedRun run = Feed(
       simulator, odometry, [&](std::size_t i) { return odometry.AddTracks(frames[i]); }, &imu);
-  EXPECT_TRUE(run.status.resets.empty());
-  EXPECT_LT(run.AteM(), 0.03);
+  ASSERT_FALSE(run.status.resets.empty());
+  EXPECT_EQ(run.status.resets[0].reason, "the IMU keeps contradicting the images");
+}
+
+TEST(Filter, HoldsTheStereoBaselineUnlessAskedToEstimateIt) {
+  const SimulatorOptions simulation{.duration_s = 3, .stereo = true, .tracks = {.count = 50}};
+  const auto baseline_m = [](const Calibration& rig) {
+    return (rig.cameras[1].T_imu_cam.position - rig.cameras[0].T_imu_cam.position).norm();
+  };
+  const double true_m = baseline_m(TrueCalibration(simulation));
+  OdometryOptions options = FilterDefaults();
+  EXPECT_NEAR(baseline_m(RunFilter(simulation, options).calibration), true_m, 1e-5);
+  options.calibrate.baseline = true;
+  EXPECT_GT(std::abs(baseline_m(RunFilter(simulation, options).calibration) - true_m), 2e-5);
 }
 
 TEST(Filter, EveryOptionChangesTheEstimate) {
@@ -148,7 +176,10 @@ TEST(Filter, EveryOptionChangesTheEstimate) {
                                    {"filter.rest_updates", "false"},
                                    {"calibrate.extrinsics", "false"},
                                    {"calibrate.time_offset", "false"},
-                                   {"calibrate.intrinsics", "true"}}) {
+                                   {"calibrate.intrinsics", "true"},
+                                   {"calibrate.rotation_sigma_deg", "3"},
+                                   {"calibrate.translation_sigma_m", "0.03"},
+                                   {"calibrate.time_offset_sigma_s", "0.001"}}) {
     EXPECT_NE(last_position(key, value), usual) << key;
   }
 }

@@ -2,7 +2,7 @@
 
 #include <ceres/sized_cost_function.h>
 
-#include "haltere/core/eigen_types.h"
+#include "haltere/estimator/stereo_baseline.h"
 
 namespace haltere {
 
@@ -12,13 +12,12 @@ class BaselineCost final : public ceres::SizedCostFunction<1, 7, 7> {
   explicit BaselineCost(double length_m) : length_m_(length_m) {}
 
   bool Evaluate(const double* const* blocks, double* residuals, double** jacobians) const override {
-    constexpr double kSigmaM = 1e-6;
     const Vec3 baseline = Vec3(blocks[1]) - Vec3(blocks[0]);
-    residuals[0] = (baseline.norm() - length_m_) / kSigmaM;
+    residuals[0] = (baseline.norm() - length_m_) / kBaselineSigmaM;
     for (int camera = 0; jacobians != nullptr && camera < 2; ++camera) {
       if (jacobians[camera] == nullptr) continue;
       const double sign = camera == 0 ? -1 : 1;
-      Eigen::Map<Vec<7>>{jacobians[camera]} << baseline.normalized() * (sign / kSigmaM),
+      Eigen::Map<Vec<7>>{jacobians[camera]} << baseline.normalized() * (sign / kBaselineSigmaM),
           Vec<4>::Zero();
     }
     return true;

@@ -7,6 +7,7 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/odometry.h"
+#include "haltere/estimator/smoother/baseline_cost.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
 #include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
@@ -165,6 +166,14 @@ TEST(SmootherTest, RefinesTheCalibrationWhereTheOptionsSaySo) {
   expect_gain(simulated, &OnlineCalibrationOptions::intrinsics);
 }
 
+TEST(SmootherTest, HoldsAWrongBaselineUnlessAskedToEstimateIt) {
+  SimulatorOptions simulated = SparseFlight(6);
+  simulated.stereo = true;
+  simulated.calibration_error = {.translation_m = 0.01};
+  const RoughRun run(simulated);
+  EXPECT_LT(run.ErrorM({.calibrate = {.baseline = true}}), run.ErrorM() / 2);
+}
+
 TEST(SmootherTest, SurvivesOutliers) {
   SimulatorOptions simulated = SparseFlight(6);
   simulated.tracks.outlier_ratio = 0.1;
@@ -223,6 +232,8 @@ TEST(SmootherTest, CostFunctionsHaveCorrectJacobians) {
   const Pose pose{Exp(Vec3(0.1, 0.2, -0.1)), Vec3(0.3, 0, 0.1)};
   PoseBlock observer = ToPoseBlock(pose);
   ExpectCorrectJacobians(PosePriorCost(pose.Inverse(), Vec6(1, 2, 3, 4, 5, 6)), {observer.data()});
+  PoseBlock beside = ToPoseBlock({pose.rotation, Vec3(0.2, 0.01, 0.1)});
+  ExpectCorrectJacobians(BaselineCost(0.1), {observer.data(), beside.data()});
 
   const CameraModel model(Lens::kPinhole, 640, 480, {400, 400, 320, 240});
   const Vec2 pixel(100, 400);

@@ -2,20 +2,10 @@
 
 #include <algorithm>
 
+#include "haltere/core/nearest_colour.h"
 #include "haltere/factors/rolling_shutter.h"
 
 namespace haltere {
-namespace {
-
-std::array<std::uint8_t, 3> NearestRgb(const Image& image, const Vec2& pixel) {
-  const auto x = std::lround(std::clamp(pixel.x(), 0.0, image.width - 1.0));
-  const auto y = std::lround(std::clamp(pixel.y(), 0.0, image.height - 1.0));
-  const auto at = y * image.width + x;
-  if (image.rgb.empty()) return {image.grey[at], image.grey[at], image.grey[at]};
-  return {image.rgb[3 * at], image.rgb[3 * at + 1], image.rgb[3 * at + 2]};
-}
-
-}  // namespace
 
 ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibration, int slot,
                            const FrameTiming& timing, double inverse_depth) {
@@ -30,7 +20,7 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
       auto place = std::ranges::lower_bound(frame, feature.id, {}, &ObservedFeature::id);
       if (place == frame.end() || place->id != feature.id) {
         place = frame.insert(place, {.id = feature.id, .raw_pixel = feature.pixel});
-        if (tracks.images[camera]) place->rgb = NearestRgb(*tracks.images[camera], feature.pixel);
+        place->rgb = NearestColour(tracks.images[camera], feature.pixel);
       }
       place->in_camera[camera] = observation;
     }

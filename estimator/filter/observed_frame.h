@@ -14,7 +14,7 @@ struct ObservedFeature {
   TrackId id = 0;
   std::array<std::optional<CloneObservation>, kMaxCameras> in_camera;
   Vec2 raw_pixel = Vec2::Zero();  ///< In the first camera that sees it, as tracked.
-  std::array<std::uint8_t, 3> rgb = {128, 128, 128};
+  std::array<std::uint8_t, 3> rgb = {};
   bool claimed = false;
   bool agrees = false;  ///< With the estimate.
 };

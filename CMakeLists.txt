@@ -2,6 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Haltere VERSION 1.0.0 DESCRIPTION "Visual-inertial odometry" LANGUAGES CXX)
 
 option(HALTERE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
+option(HALTERE_BUILD_PYTHON "Build the Python module; needs nanobind" ${SKBUILD})
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
@@ -29,8 +30,10 @@ endforeach()
 
 # A project that fetches Haltere gets the library alone.
 if(PROJECT_IS_TOP_LEVEL OR HALTERE_BUILD_TESTS)
+  add_subdirectory(diagnosis)
   add_subdirectory(evaluation)
   add_subdirectory(apps)
+  add_subdirectory(python)
 endif()
 
 # A wheel has install rules of its own.

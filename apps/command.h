@@ -29,6 +29,8 @@ Command EvalCommand();
 Command SimulateCommand();
 Command CompareCommand();
 Command SweepCommand();
+Command CheckCommand();
+Command ImportBagCommand();
 Command ConfigCommand();
 
 }  // namespace haltere

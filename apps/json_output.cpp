@@ -2,12 +2,12 @@
 
 #include <nlohmann/json.hpp>
 
+#include "haltere/datasets/format_version.h"
+
 namespace haltere {
 namespace {
 
 using Json = nlohmann::ordered_json;
-
-constexpr int kFormatVersion = 1;
 
 /// Measured times and sizes mean nothing past three decimals.
 double Rounded(double measured) { return std::round(measured * 1e3) / 1e3; }

@@ -15,7 +15,7 @@ std::string Overview(const std::vector<Command>& commands) {
       "Haltere estimates the metric trajectory of a camera and an IMU from a recording.\n\n"
       "Usage: haltere COMMAND ...\n\n";
   for (const Command& command : commands) {
-    text += fmt::format("  {:<10}{}\n", command.name, command.purpose);
+    text += fmt::format("  {:<12}{}\n", command.name, command.purpose);
   }
   return text +
          "\n'haltere COMMAND --help' explains one; 'haltere --version' prints the version.\n";
@@ -24,8 +24,9 @@ std::string Overview(const std::vector<Command>& commands) {
 bool AsksForHelp(const std::string& word) { return word == "--help" || word == "-h"; }
 
 ExitCode Dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {RunCommand(),     EvalCommand(),  SimulateCommand(),
-                                         CompareCommand(), SweepCommand(), ConfigCommand()};
+  const std::vector<Command> commands = {RunCommand(),       EvalCommand(),  SimulateCommand(),
+                                         CompareCommand(),   SweepCommand(), CheckCommand(),
+                                         ImportBagCommand(), ConfigCommand()};
   if (words.empty()) throw InputError("no command given\n\n" + Overview(commands));
   if (AsksForHelp(words.front()) || words.front() == "--version") {
     std::cout << (AsksForHelp(words.front()) ? Overview(commands)

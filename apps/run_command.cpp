@@ -11,7 +11,8 @@ namespace {
 
 constexpr const char* kRunHelp =
     R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself
-  --out DIR             Where the results go; an earlier run's are replaced
+  --out DIR             Where the results go; they replace an earlier run's, unless
+                        this one ends in an error
   --config PRESET|FILE  Settings to apply over the defaults
   --calib FILE          A Kalibr camchain or IMU file, or a run's calibration.yaml, to use
                         in place of the sequence's sensor.yaml; may be repeated

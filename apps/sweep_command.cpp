@@ -99,9 +99,9 @@ ExitCode SweepAndReport(const Arguments& arguments) {
   const int cores = static_cast<int>(std::thread::hardware_concurrency());
   const int processes =
       arguments.Count("--processes", 4096).value_or(std::max(1, cores / MostThreads(jobs)));
-  const std::vector<PlannedJob> planned = PlanJobs(jobs, out);
+  std::vector<PlannedJob> planned = PlanJobs(jobs, out);
   CreateFolders(out);
-  if (!arguments.Has("--collect")) CompleteJobs(planned, processes);
+  arguments.Has("--collect") ? AdoptOtherReleases(planned) : CompleteJobs(planned, processes);
   PublishSweep(file.stem(), CollectResults(planned, out), out);
   return ReportUnfinished(planned);
 }

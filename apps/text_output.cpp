@@ -60,6 +60,23 @@ std::string FormatText(const Evaluation& evaluation) {
   return text;
 }
 
+std::string FormatText(const Findings& findings) {
+  constexpr std::array kLabels = {"ok", "unknown", "warning", "FAULT", "FAULT"};
+  std::string text;
+  int problems = 0;
+  for (const Finding& finding : findings) {
+    const char* label = kLabels.at(static_cast<std::size_t>(finding.severity));
+    text +=
+        fmt::format("{:<9}{}\n", label, finding.IsProblem() ? finding.what : finding.InOneLine());
+    if (!finding.IsProblem()) continue;
+    ++problems;
+    if (!finding.evidence.empty()) text += fmt::format("         evidence: {}\n", finding.evidence);
+    if (!finding.cure.empty()) text += fmt::format("         cure: {}\n", finding.cure);
+  }
+  return text +
+         (problems == 0 ? "\nNothing was found.\n" : fmt::format("\nFindings: {}\n", problems));
+}
+
 std::string FormatText(const RunSummary& summary, const std::filesystem::path& out) {
   return FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
          AteLine("Smoothed", summary.smoothed_errors) +

@@ -1,33 +1,52 @@
-find_package(Ceres 2.1 REQUIRED)
-find_package(Eigen3 3.4 REQUIRED)
-find_package(fmt REQUIRED)
-find_package(glog REQUIRED)
-find_package(hwy REQUIRED)
-find_package(nlohmann_json REQUIRED)
-find_package(PNG REQUIRED)
-find_package(Threads REQUIRED)
-find_package(yaml-cpp REQUIRED)
+set(haltere_missing "")
 
-# Debian ships OpenCV's CMake package only with all of its modules, so find the few we use.
-find_path(HALTERE_OPENCV_INCLUDE_DIR opencv2/core.hpp PATH_SUFFIXES opencv4 REQUIRED)
-function(haltere_find_opencv)
-  foreach(module IN LISTS ARGN)
-    find_library(HALTERE_OPENCV_${module} opencv_${module} REQUIRED)
-    add_library(opencv::${module} UNKNOWN IMPORTED)
-    set_target_properties(opencv::${module} PROPERTIES
-      IMPORTED_LOCATION ${HALTERE_OPENCV_${module}}
-      INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_OPENCV_INCLUDE_DIR})
-  endforeach()
+macro(haltere_find_package name)
+  find_package(${name} ${ARGN} QUIET)
+  if(NOT ${name}_FOUND)
+    list(APPEND haltere_missing ${name})
+  endif()
+endmacro()
+
+# For a library whose Debian package brings no CMake package.
+function(haltere_find_library target library header)
+  find_path(HALTERE_${library}_INCLUDE_DIR ${header} PATH_SUFFIXES opencv4)
+  find_library(HALTERE_${library}_LIBRARY ${library})
+  if(NOT HALTERE_${library}_INCLUDE_DIR OR NOT HALTERE_${library}_LIBRARY)
+    set(haltere_missing ${haltere_missing} ${library} PARENT_SCOPE)
+  elseif(NOT TARGET ${target})
+    add_library(${target} UNKNOWN IMPORTED)
+    set_target_properties(${target} PROPERTIES
+      IMPORTED_LOCATION ${HALTERE_${library}_LIBRARY}
+      INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_${library}_INCLUDE_DIR})
+  endif()
 endfunction()
-haltere_find_opencv(core imgproc calib3d video)
 
-# Debian 12's libdeflate has no CMake package.
-find_path(HALTERE_DEFLATE_INCLUDE_DIR libdeflate.h REQUIRED)
-find_library(HALTERE_DEFLATE_LIBRARY deflate REQUIRED)
-add_library(deflate::deflate UNKNOWN IMPORTED)
-set_target_properties(deflate::deflate PROPERTIES
-  IMPORTED_LOCATION ${HALTERE_DEFLATE_LIBRARY}
-  INTERFACE_INCLUDE_DIRECTORIES ${HALTERE_DEFLATE_INCLUDE_DIR})
+haltere_find_package(Ceres 2.1)
+haltere_find_package(Eigen3 3.4)
+haltere_find_package(fmt)
+haltere_find_package(glog)
+haltere_find_package(hwy)
+haltere_find_package(JPEG)
+haltere_find_package(nlohmann_json)
+haltere_find_package(PNG)
+haltere_find_package(Threads)
+haltere_find_package(yaml-cpp)
+haltere_find_library(deflate::deflate deflate libdeflate.h)
+haltere_find_library(opencv::core opencv_core opencv2/core.hpp)
+haltere_find_library(opencv::video opencv_video opencv2/video.hpp)
+
+file(STRINGS ${PROJECT_SOURCE_DIR}/scripts/debian-packages.txt haltere_packages REGEX "^[^#]")
+list(JOIN haltere_packages " " haltere_packages)
+set(haltere_apt_line "sudo apt-get install ${haltere_packages}")
+
+# A leading blank keeps CMake from folding the command.
+function(haltere_stop_if_missing)
+  if(haltere_missing)
+    list(JOIN haltere_missing ", " names)
+    message(FATAL_ERROR "Haltere needs ${names}. On Debian 12, run:\n ${haltere_apt_line} ${ARGN}")
+  endif()
+endfunction()
+haltere_stop_if_missing()
 
 # The kernels keep vectors in arrays, which the sizeless ones of SVE do not allow. NEON remains.
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")

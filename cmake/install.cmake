@@ -16,6 +16,9 @@ if(NOT PROJECT_IS_TOP_LEVEL)
 endif()
 
 install(TARGETS haltere)
+# The program looks for the bag importer here.
+install(DIRECTORY python/_haltere_bags DESTINATION share/haltere/python
+  FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 # The program has the presets compiled in; these copies are for users to start from.
 install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/haltere/config
   FILES_MATCHING PATTERN *.yaml)

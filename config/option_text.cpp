@@ -7,6 +7,7 @@
 #include <yaml-cpp/emitter.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/format_version.h"
 
 namespace haltere {
 namespace {
@@ -19,6 +20,7 @@ bool IsGroup(const OptionTable& table, const std::string& key) {
 /// Keys may not repeat and groups have a finite depth, so aliases cannot make this run long.
 void ApplyEntries(const YamlValue& mapping, OptionTable& table, std::set<std::string>& seen) {
   for (const YamlValue& entry : mapping.Entries()) {
+    if (entry.key() == "format_version") continue;
     if (IsGroup(table, entry.key())) {
       ApplyEntries(entry, table, seen);
       continue;
@@ -46,6 +48,7 @@ std::string YamlScalar(const std::string& text) {
 }  // namespace
 
 void ApplyYaml(const YamlValue& mapping, OptionTable& table) {
+  CheckFormatVersion(mapping);
   std::set<std::string> seen;
   ApplyEntries(mapping, table, seen);
 }

@@ -5,6 +5,7 @@
 #include "haltere/config/option_text.h"
 #include "haltere/config/presets.h"
 #include "haltere/core/errors.h"
+#include "haltere/datasets/format_version.h"
 #include "haltere/datasets/input_file.h"
 
 namespace haltere {
@@ -27,6 +28,9 @@ void Settings::Declare(OptionTable& table) {
   table.Add("duration_s", duration_s, 0, 1e6, "Stop after this long; 0 runs to the end.");
   table.Add("write_tracks", write_tracks,
             "Also write the run's input as a sequence of tracks, in the folder `tracks`.");
+  table.Add("time_offset_s", time_offset_s, -4e9, 4e9,
+            "Unless 0, replaces the calibration's timeshift_cam_imu: t_imu = t_cam + offset.");
+  table.AddGroup("imu", imu);
   odometry.Declare(table);
 }
 
@@ -43,7 +47,7 @@ Settings LoadSettings(const std::optional<std::string>& config,
 std::string FormatSettings(Settings settings) {
   OptionTable table;
   settings.Declare(table);
-  return FormatYaml(table);
+  return fmt::format("format_version: {}\n", kFormatVersion) + FormatYaml(table);
 }
 
 }  // namespace haltere

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "haltere/core/option_table.h"
+#include "haltere/datasets/imu_format.h"
 #include "haltere/datasets/yaml_value.h"
 #include "haltere/estimator/odometry_options.h"
 
@@ -16,6 +17,8 @@ struct Settings {
   double start_s = 0;
   double duration_s = 0;
   bool write_tracks = false;
+  double time_offset_s = 0;
+  ImuFormat imu;
   OdometryOptions odometry;
 
   void Declare(OptionTable& table);

@@ -41,11 +41,19 @@ void OptionTable::Add(std::string_view name, double& field, double min, double m
 }
 
 void OptionTable::Add(std::string_view name, std::string& field, std::string_view help) {
-  options_.push_back({prefix_ + std::string(name), std::string(help), "text",
+  Add(
+      name, field, "text", [](std::string_view) { return true; }, help);
+}
+
+void OptionTable::Add(std::string_view name, std::string& field, std::string_view allowed,
+                      const std::function<bool(std::string_view)>& is_valid,
+                      std::string_view help) {
+  options_.push_back({prefix_ + std::string(name), std::string(help), std::string(allowed),
                       [&field] { return field; },
-                      [&field](std::string_view text) {
-                        field = text;
-                        return true;
+                      [&field, is_valid](std::string_view text) {
+                        const bool valid = is_valid(text);
+                        if (valid) field = text;
+                        return valid;
                       }});
 }
 

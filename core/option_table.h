@@ -28,6 +28,8 @@ class OptionTable {
   void Add(std::string_view name, int& field, int min, int max, std::string_view help);
   void Add(std::string_view name, double& field, double min, double max, std::string_view help);
   void Add(std::string_view name, std::string& field, std::string_view help);
+  void Add(std::string_view name, std::string& field, std::string_view allowed,
+           const std::function<bool(std::string_view)>& is_valid, std::string_view help);
 
   /// `choices` names the enumerators in order, from zero.
   template <typename Enum>

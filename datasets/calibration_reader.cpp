@@ -2,8 +2,10 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/errors.h"
 #include "haltere/core/measurements.h"
 #include "haltere/datasets/camera_yaml.h"
+#include "haltere/datasets/format_version.h"
 #include "haltere/datasets/image_file.h"
 #include "haltere/datasets/input_file.h"
 #include "haltere/datasets/yaml_numbers.h"
@@ -24,7 +26,10 @@ KalibrSensors LoadKalibrFiles(const std::vector<std::filesystem::path>& paths) {
     // Kalibr's input file for an IMU has the noise at the top, its result under imu0.
     const auto imu = file.Find("gyroscope_noise_density") ? file : file.Find("imu0");
     if (!imu && !file.Find("cam0")) file.Fail("is not a Kalibr file: it has neither cam0 nor imu0");
-    if (imu) sensors.imu = imu;
+    if (imu) {
+      CheckFormatVersion(*imu);
+      sensors.imu = imu;
+    }
     for (int i = 0; i < kMaxCameras; ++i) {
       if (const auto camera = file.Find(fmt::format("cam{}", i))) sensors.cameras[i] = camera;
     }
@@ -88,22 +93,26 @@ Pose ParseKalibrExtrinsic(const YamlValue& camera, const std::vector<CameraCalib
   camera.Fail("has neither T_cam_imu nor T_imu_cam; use Kalibr's camchain-imucam file");
 }
 
-}  // namespace
+YamlValue LoadSensorFile(const std::filesystem::path& path) {
+  if (!PathExists(path)) {
+    throw InputError(path.string() + ": no such file; add it, or give Kalibr's file with --calib");
+  }
+  return YamlValue::Load(path);
+}
 
-Calibration ReadCalibration(const Sequence& sequence, int camera_count,
-                            const std::vector<std::filesystem::path>& kalibr_files) {
-  const KalibrSensors kalibr = LoadKalibrFiles(kalibr_files);
+// Without a sequence, `kalibr` has every sensor.
+Calibration Assemble(const Sequence* sequence, int camera_count, const KalibrSensors& kalibr) {
   Calibration calibration;
   for (int i = 0; i < camera_count; ++i) {
     const bool from_kalibr = kalibr.cameras[i].has_value();
-    const std::filesystem::path own_file = sequence.CameraYaml(i);
+    const std::filesystem::path own_file = sequence != nullptr ? sequence->CameraYaml(i) : "";
     if (i > 0 && !from_kalibr && kalibr.cameras[0]) {
       kalibr.cameras[0]->Fail("has no cam1 beside it; add one, or set cameras=mono");
     }
-    const YamlValue entry = from_kalibr ? *kalibr.cameras[i] : YamlValue::Load(own_file);
+    const YamlValue entry = from_kalibr ? *kalibr.cameras[i] : LoadSensorFile(own_file);
     CameraCalibration camera = ParseCamera(
         entry, from_kalibr ? ParseKalibrExtrinsic(entry, calibration.cameras)
-                           : ReadImuFromBody(sequence) * ParseTransform(entry.Get("T_BS")));
+                           : ReadImuFromBody(*sequence) * ParseTransform(entry.Get("T_BS")));
     // A mask belongs to the recording rather than to the calibration.
     if (from_kalibr && !camera.mask && PathExists(own_file)) {
       camera.mask = ReadMask(YamlValue::Load(own_file), camera.model);
@@ -112,8 +121,26 @@ Calibration ReadCalibration(const Sequence& sequence, int camera_count,
     calibration.cameras.push_back(std::move(camera));
   }
   calibration.imu_noise =
-      ParseImuNoise(kalibr.imu ? *kalibr.imu : YamlValue::Load(sequence.ImuYaml()));
+      ParseImuNoise(kalibr.imu ? *kalibr.imu : LoadSensorFile(sequence->ImuYaml()));
   return calibration;
+}
+
+}  // namespace
+
+Calibration ReadCalibration(const Sequence& sequence, int camera_count,
+                            const std::vector<std::filesystem::path>& kalibr_files) {
+  std::vector<std::filesystem::path> files = sequence.KalibrFiles();
+  files.insert(files.end(), kalibr_files.begin(), kalibr_files.end());
+  return Assemble(&sequence, camera_count, LoadKalibrFiles(files));
+}
+
+Calibration ReadKalibrCalibration(const std::vector<std::filesystem::path>& files) {
+  const KalibrSensors kalibr = LoadKalibrFiles(files);
+  if (!kalibr.cameras[0] || !kalibr.imu) {
+    throw InputError(fmt::format("none of the calibration files has {}; give Kalibr's {} file too",
+                                 kalibr.imu ? "cam0" : "imu0", kalibr.imu ? "camchain" : "IMU"));
+  }
+  return Assemble(nullptr, kalibr.cameras[1] ? 2 : 1, kalibr);
 }
 
 }  // namespace haltere

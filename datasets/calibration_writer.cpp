@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "haltere/datasets/camera_yaml.h"
+#include "haltere/datasets/format_version.h"
 #include "haltere/datasets/image_file.h"
 #include "haltere/datasets/output_file.h"
 #include "haltere/datasets/yaml_numbers.h"
@@ -47,7 +48,9 @@ void WriteKalibrFile(const std::filesystem::path& path, const Calibration& calib
     text += FormatCameraModel(camera.model, CameraDialect::kKalibr, "  ");
     text += FormatTiming(camera, calibration.time_offset_s, "  ");
   }
-  WriteWholeFile(path, text + "imu0:\n" + FormatImuNoise(calibration.imu_noise, "  "));
+  // Not at the top, where Kalibr takes every key for a sensor.
+  text += fmt::format("imu0:\n  format_version: {}\n", kFormatVersion);
+  WriteWholeFile(path, text + FormatImuNoise(calibration.imu_noise, "  "));
 }
 
 void WriteSensorFiles(const Sequence& sequence, const Calibration& calibration) {

@@ -1,8 +1,6 @@
 #pragma once
 
-#include "haltere/core/measurements.h"
-#include "haltere/datasets/sequence.h"
-#include "haltere/datasets/text_table.h"
+#include "haltere/datasets/camera_stream.h"
 
 namespace haltere {
 
@@ -16,7 +14,7 @@ struct RecordedFrame {
 };
 
 /// Streams the frames of a sequence's first cameras, merged by stamp. Either camera may miss any
-/// frame. Throws InputError at a malformed or out-of-order row.
+/// frame. Bad data throws InputError.
 class FrameReader {
  public:
   /// Two cameras' stamps this close belong to one frame, which takes cam0's.
@@ -28,19 +26,16 @@ class FrameReader {
   std::optional<RecordedFrame> Next();
 
   /// From 0 to 1.
-  double FractionRead() const { return cameras_.front().table.FractionRead(); }
+  double FractionRead() const { return cameras_.front().stream->FractionRead(); }
+  /// About what was repaired so far.
+  std::vector<std::string> Warnings() const;
 
  private:
   struct Camera {
-    TextTable table;
-    std::optional<TimeNs> row_t_ns;  ///< Of the row that is read but not yet used.
-
-    void Advance();
-    std::filesystem::path TakeImagePath();
-    std::vector<Feature> TakeFeatures();
+    std::unique_ptr<CameraStream> stream;
+    std::optional<CameraRecord> next;
   };
 
-  bool holds_tracks_;
   std::vector<Camera> cameras_;
 };
 

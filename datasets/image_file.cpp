@@ -6,7 +6,9 @@
 #include <system_error>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/images/jpeg_decoder.h"
 #include "haltere/datasets/images/png_codec.h"
+#include "haltere/datasets/images/pnm_decoder.h"
 #include "haltere/datasets/images/recycling_pool.h"
 
 namespace haltere {
@@ -48,11 +50,24 @@ ImagePtr ImageReader::Read(const std::filesystem::path& path) const {
   std::shared_ptr<Image> image = pools_->images.Borrow();
   try {
     LoadImageFile(path, workspace->file);
-    workspace->decoder.Decode(workspace->file, *image);
+    if (IsJpeg(workspace->file)) {
+      DecodeJpeg(workspace->file, *image);
+    } else if (IsPnm(workspace->file)) {
+      DecodePnm(workspace->file, *image);
+    } else {
+      workspace->decoder.Decode(workspace->file, *image);
+    }
   } catch (const InputError& error) {
     throw InputError(path.string() + ": " + error.what());
   }
   return image;
+}
+
+bool EndsLikeAnImage(const std::filesystem::path& path) {
+  std::string end(8, '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  return end.starts_with("IEND") || end.ends_with("\xFF\xD9");
 }
 
 void WritePng(const std::filesystem::path& path, const Image& image) {

@@ -7,8 +7,8 @@
 
 namespace haltere {
 
-/// Reads image files. An image's memory is used again once its last owner lets go of it, which may
-/// be after the reader's end. Thread-safe.
+/// Reads PNG, JPEG, PGM and PPM files, told apart by their content. An image's memory is used again
+/// once its last owner lets go of it, which may be after the reader's end. Thread-safe.
 class ImageReader {
  public:
   ImageReader();
@@ -20,6 +20,9 @@ class ImageReader {
   struct Pools;
   std::shared_ptr<Pools> pools_;
 };
+
+/// Whether a file ends as a whole PNG or JPEG file does. Far quicker than reading it.
+bool EndsLikeAnImage(const std::filesystem::path& path);
 
 /// Writes the colours if the image has them, else the grey values. Throws InputError on failure.
 void WritePng(const std::filesystem::path& path, const Image& image);

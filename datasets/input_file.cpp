@@ -24,9 +24,4 @@ bool PathExists(const std::filesystem::path& path) {
   return std::filesystem::exists(path, ignored);
 }
 
-std::string_view WithoutByteOrderMark(std::string_view text) {
-  constexpr std::string_view kMark = "\xEF\xBB\xBF";
-  return text.starts_with(kMark) ? text.substr(kMark.size()) : text;
-}
-
 }  // namespace haltere

@@ -2,7 +2,6 @@
 
 #include <filesystem>
 #include <fstream>
-#include <string_view>
 
 namespace haltere {
 
@@ -11,7 +10,5 @@ std::ifstream OpenInputFile(const std::filesystem::path& path);
 
 /// Unlike std::filesystem::exists, never throws.
 bool PathExists(const std::filesystem::path& path);
-
-std::string_view WithoutByteOrderMark(std::string_view text);
 
 }  // namespace haltere

@@ -10,6 +10,9 @@
 namespace haltere {
 namespace {
 
+constexpr std::int64_t kMaxPlyRows = 100'000'000;
+constexpr int kMaxPlyHeaderLines = 10'000;
+
 using PlyWords = std::vector<std::string_view>;
 
 PlyType ParsePlyType(std::string_view word, const PlyLines& lines) {
@@ -43,6 +46,9 @@ PlyFormat ParsePlyFormat(const PlyWords& words, const PlyLines& lines) {
 PlyElement ParsePlyElement(const PlyWords& words, const PlyLines& lines) {
   const std::int64_t count = words.size() == 3 ? ParseInteger(words[2]).value_or(-1) : -1;
   if (count < 0) lines.Fail("expected 'element NAME COUNT'");
+  if (count > kMaxPlyRows) {
+    lines.Fail(fmt::format("at most {} points or faces are read; thin the cloud out", kMaxPlyRows));
+  }
   return {std::string(words[1]), count};
 }
 
@@ -84,7 +90,8 @@ PlyLayout ReadPlyLayout(PlyLines& lines) {
   if (lines.NextWords() != PlyWords{"ply"}) lines.Fail("not a PLY file: it must start with 'ply'");
   std::optional<PlyFormat> format;
   std::vector<PlyElement> elements;
-  while (true) {
+  for (int count = 0;; ++count) {
+    if (count == kMaxPlyHeaderLines) lines.Fail("the header is too long; is 'end_header' missing?");
     const PlyWords& words = lines.NextWords();
     if (words.empty()) lines.Fail("the file is cut off before 'end_header'");
     if (words[0] == "end_header") break;

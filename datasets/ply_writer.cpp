@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "haltere/datasets/format_version.h"
+
 namespace haltere {
 namespace {
 
@@ -14,12 +16,12 @@ std::string PlyHeader(std::int64_t point_count) {
   return fmt::format(
       "ply\n"
       "format binary_{}_endian 1.0\n"
-      "comment Haltere map{}\n"
+      "comment Haltere map, format_version {}{}\n"
       "element vertex {}\n"
       "property float x\nproperty float y\nproperty float z\n"
       "property uchar red\nproperty uchar green\nproperty uchar blue\n"
       "end_header\n",
-      std::endian::native == std::endian::little ? "little" : "big",
+      std::endian::native == std::endian::little ? "little" : "big", kFormatVersion,
       std::string(20 - count.size(), ' '), count);
 }
 

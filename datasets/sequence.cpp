@@ -23,6 +23,11 @@ std::filesystem::path Sequence::CameraYaml(int camera) const {
   return CameraFolder(camera) / "sensor.yaml";
 }
 
+std::filesystem::path Sequence::ImageFolder(int camera) const {
+  const std::filesystem::path data = CameraFolder(camera) / "data";
+  return PathExists(data) ? data : CameraFolder(camera);
+}
+
 std::filesystem::path Sequence::GroundTruth() const {
   return mav0_ / "state_groundtruth_estimate0/data.csv";
 }
@@ -35,9 +40,20 @@ int Sequence::CameraCount() const { return PathExists(CameraFolder(1)) ? 2 : 1; 
 
 bool Sequence::HoldsTracks() const { return PathExists(Tracks(0)) && !PathExists(ImageList(0)); }
 
+std::vector<std::filesystem::path> Sequence::KalibrFiles() const {
+  std::vector<std::filesystem::path> files;
+  for (const auto& [own_file, name] :
+       {std::pair(CameraYaml(0), "camchain.yaml"), std::pair(ImuYaml(), "imu_config.yaml")}) {
+    const std::filesystem::path file = (mav0_ / "../dso" / name).lexically_normal();
+    if (!PathExists(own_file) && PathExists(file)) files.push_back(file);
+  }
+  return files;
+}
+
 std::optional<std::filesystem::path> Sequence::FindReference() const {
-  if (PathExists(GroundTruth())) return GroundTruth();
-  if (PathExists(ReferenceTum())) return ReferenceTum();
+  for (const auto& path : {GroundTruth(), ReferenceTum(), mav0_ / "mocap0/data.csv"}) {
+    if (PathExists(path)) return path;
+  }
   return std::nullopt;
 }
 

@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <optional>
+#include <vector>
 
 namespace haltere {
 
@@ -17,6 +18,8 @@ class Sequence {
   std::filesystem::path CameraFolder(int camera) const;
   std::filesystem::path CameraYaml(int camera) const;
   std::filesystem::path ImageList(int camera) const { return CameraFolder(camera) / "data.csv"; }
+  /// The camera's data/, or else the camera's own folder.
+  std::filesystem::path ImageFolder(int camera) const;
   std::filesystem::path Tracks(int camera) const { return CameraFolder(camera) / "tracks.csv"; }
   std::filesystem::path ImuYaml() const { return mav0_ / "imu0/sensor.yaml"; }
   std::filesystem::path ImuData() const { return mav0_ / "imu0/data.csv"; }
@@ -27,7 +30,9 @@ class Sequence {
   int CameraCount() const;
   /// True where cam0 has tracks.csv and no list of images.
   bool HoldsTracks() const;
-  /// The ground truth or, failing that, reference.tum.
+  /// Those of TUM-VI's dso/camchain.yaml and dso/imu_config.yaml that stand in for a sensor.yaml.
+  std::vector<std::filesystem::path> KalibrFiles() const;
+  /// The ground truth or, failing that, reference.tum or TUM-VI's mocap0.
   std::optional<std::filesystem::path> FindReference() const;
 
  private:

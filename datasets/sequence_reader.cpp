@@ -21,9 +21,9 @@ std::string DescribeImuSpan(const Sequence& sequence) {
 }  // namespace
 
 SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
-                               const TimeRange& range)
+                               const TimeRange& range, const ImuFormat& imu_format)
     : frames_(sequence, static_cast<int>(calibration.cameras.size())),
-      imu_(sequence.ImuData()),
+      imu_(sequence.ImuData(), imu_format),
       time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
       frame_(frames_.Next()) {
   if (!frame_) throw InputError(sequence.CameraFolder(0).string() + ": lists no frames");
@@ -58,10 +58,12 @@ void SequenceReader::SkipToImu(const Sequence& sequence) {
   }
   for (; FrameInRange(); frame_ = frames_.Next()) last_frame_ns_ = frame_->t_ns;
   throw InputError(fmt::format(
-      "{}: the clocks do not overlap: the IMU runs from {}, the frames from {} to {} s; give both "
-      "in nanoseconds on one clock, or set timeshift_cam_imu",
+      "{}: the clocks do not overlap: the IMU runs from {}, the frames from {} to {} s; stamp both "
+      "by one clock, or set time_offset_s to what the IMU's clock is ahead by (about {} if they "
+      "began together)",
       sequence.ImuData().string(), DescribeImuSpan(sequence), FormatSeconds(first_ns),
-      FormatSeconds(last_frame_ns_)));
+      FormatSeconds(last_frame_ns_),
+      FormatSeconds(ImuReader(sequence.ImuData()).next()->t_ns - first_ns)));
 }
 
 std::optional<SequenceStep> SequenceReader::Next() {
@@ -88,6 +90,16 @@ void SequenceReader::ReadImuUntil(TimeNs t_imu_ns) {
     samples_.push_back(imu_.Take());
     last_imu_ns_ = samples_.back().t_ns;
   }
+}
+
+std::vector<std::string> SequenceReader::Warnings() const {
+  std::vector<std::string> warnings = frames_.Warnings();
+  if (const std::optional<std::string> warning = imu_.Warning()) warnings.push_back(*warning);
+  if (frames_without_imu_ > 0) {
+    warnings.push_back(
+        fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu_));
+  }
+  return warnings;
 }
 
 double SequenceReader::Progress() const {

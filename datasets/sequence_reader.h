@@ -27,7 +27,8 @@ class SequenceReader {
   static constexpr TimeNs kImuMarginNs = 300'000'000;
 
   /// Reads as many cameras as `calibration` has. Throws if no frame would be read.
-  SequenceReader(const Sequence& sequence, const Calibration& calibration, const TimeRange& range);
+  SequenceReader(const Sequence& sequence, const Calibration& calibration, const TimeRange& range,
+                 const ImuFormat& imu_format = {});
 
   /// Empty at the end.
   std::optional<SequenceStep> Next();
@@ -36,8 +37,8 @@ class SequenceReader {
 
   /// From 0 to 1; an estimate.
   double Progress() const;
-  /// How many frames in the range were left out because the IMU was not recording.
-  int frames_without_imu() const { return frames_without_imu_; }
+  /// About the rows repaired so far, and the frames left out because the IMU was not recording.
+  std::vector<std::string> Warnings() const;
 
  private:
   void SkipToStart(const Sequence& sequence, const TimeRange& range);

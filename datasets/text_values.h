@@ -10,7 +10,7 @@
 namespace haltere {
 
 /// Each value is the unit's power of ten in nanoseconds.
-enum class TimeUnit { kNanoseconds = 0, kSeconds = 9 };
+enum class TimeUnit { kNanoseconds = 0, kMicroseconds = 3, kMilliseconds = 6, kSeconds = 9 };
 
 /// Empty unless all of `text` is one finite number. The locale plays no part.
 std::optional<double> ParseNumber(std::string_view text);
@@ -25,5 +25,8 @@ std::string FormatSeconds(TimeNs t_ns);
 
 /// A piece of input made fit for a message: quoted, cut short, without control characters.
 std::string Quoted(std::string_view text);
+
+/// One word of a POSIX shell.
+std::string EscapeShell(std::string_view text);
 
 }  // namespace haltere

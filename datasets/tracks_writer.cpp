@@ -3,26 +3,18 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/calibration_writer.h"
 #include "haltere/datasets/input_file.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
 namespace {
 
 /// Clears what an earlier run's tracks would add to this one's, and nothing else.
 Sequence PrepareTarget(const std::filesystem::path& folder, const Sequence& source) {
+  TracksWriter::CheckTarget(folder, source);
   Sequence target = Sequence::Under(folder);
-  std::error_code ignored;
-  if (std::filesystem::equivalent(target.mav0(), source.mav0(), ignored) ||
-      PathExists(target.ImageList(0))) {
-    throw InputError(target.mav0().string() +
-                     ": writing tracks here would overwrite a recording; choose another --out");
-  }
   CreateFolders(target.mav0());
-  for (const std::filesystem::path& stale :
-       {target.GroundTruth(), target.ReferenceTum(), target.Tracks(1), target.CameraYaml(1),
-        target.CameraFolder(1) / "mask.png", target.CameraFolder(1)}) {
-    RemoveFile(stale);
-  }
+  for (const std::filesystem::path& stale : TracksWriter::FilesUnder(folder)) RemoveFile(stale);
+  RemoveFile(target.CameraFolder(1));
   return target;
 }
 
@@ -48,8 +40,30 @@ TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& 
   }
   if (const std::optional<std::filesystem::path> reference = source.FindReference()) {
     CopyBytes(*reference,
-              *reference == source.GroundTruth() ? target_.GroundTruth() : target_.ReferenceTum());
+              *reference == source.ReferenceTum() ? target_.ReferenceTum() : target_.GroundTruth());
   }
+}
+
+void TracksWriter::CheckTarget(const std::filesystem::path& folder, const Sequence& source) {
+  const Sequence target = Sequence::Under(folder);
+  std::error_code ignored;
+  const bool holds_other_data =
+      PathExists(target.CameraFolder(0) / "data") || PathExists(target.ImageList(0));
+  if (std::filesystem::equivalent(target.mav0(), source.mav0(), ignored) || holds_other_data) {
+    throw InputError(target.mav0().string() +
+                     ": writing tracks here would overwrite a recording; choose another --out");
+  }
+}
+
+std::vector<std::filesystem::path> TracksWriter::FilesUnder(const std::filesystem::path& folder) {
+  const Sequence target = Sequence::Under(folder);
+  std::vector files = {target.ImuYaml(), target.ImuData(), target.GroundTruth(),
+                       target.ReferenceTum()};
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    files.insert(files.end(), {target.CameraYaml(camera), target.Tracks(camera),
+                               target.CameraFolder(camera) / "mask.png"});
+  }
+  return files;
 }
 
 void TracksWriter::Add(const std::vector<ImuSample>& samples) {

@@ -17,6 +17,11 @@ class TracksWriter {
   TracksWriter(const std::filesystem::path& folder, const Sequence& source,
                const Calibration& calibration);
 
+  /// Throws as the constructor would, and writes nothing.
+  static void CheckTarget(const std::filesystem::path& folder, const Sequence& source);
+  /// Every file that a writer into `folder` may make.
+  static std::vector<std::filesystem::path> FilesUnder(const std::filesystem::path& folder);
+
   void Add(const std::vector<ImuSample>& samples);
   void Add(const TrackedFrame& frame);
   void Close();

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "haltere/core/pose.h"
-#include "haltere/datasets/text_table.h"
+#include "haltere/datasets/tables/text_table.h"
 
 namespace haltere {
 
@@ -11,17 +11,18 @@ struct TrajectoryRow {
   std::optional<Mat6> covariance;  ///< As FrameEstimate::pose_covariance.
 };
 
-/// Streams the poses of a TUM file (separated by blanks) or of EuRoC's ground truth or a
-/// states.csv (by commas). Throws InputError at a malformed or out-of-order row.
+/// Streams the poses of a TUM file, of EuRoC's ground truth or of a states.csv. Throws InputError
+/// at a malformed or out-of-order row: a score must not rest on a repaired file.
 class TrajectoryReader {
  public:
-  explicit TrajectoryReader(const std::filesystem::path& path) : table_(path) {}
+  explicit TrajectoryReader(const std::filesystem::path& path);
 
   /// Empty at the end.
   std::optional<TrajectoryRow> Next();
 
  private:
   TextTable table_;
+  bool has_tum_order_ = false;
   std::optional<TimeNs> previous_ns_;
 };
 

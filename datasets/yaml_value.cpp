@@ -6,8 +6,8 @@
 #include <yaml-cpp/yaml.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/input_file.h"
 #include "haltere/datasets/text_values.h"
+#include "haltere/datasets/yaml_text.h"
 
 namespace haltere {
 
@@ -18,21 +18,13 @@ YamlValue::YamlValue(const YAML::Node& node, std::string source, std::string key
       line_(line) {}
 
 YamlValue YamlValue::Load(const std::filesystem::path& path) {
-  std::ifstream stream = OpenInputFile(path);
-  std::string text(kMaxFileBytes + 1, '\0');
-  stream.read(text.data(), std::ssize(text));
-  text.resize(stream.gcount());
-  if (text.size() > kMaxFileBytes) {
-    throw InputError(
-        fmt::format("{}: a YAML file may hold at most {} bytes", path.string(), kMaxFileBytes));
-  }
-  return Parse(text, path.string());
+  return Parse(ReadYamlText(path), path.string());
 }
 
 YamlValue YamlValue::Parse(std::string_view text, const std::string& source) {
-  std::string document(WithoutByteOrderMark(text));
-  if (document.starts_with("%YAML:")) document.front() = '#';
+  const std::string document(text);
   try {
+    CheckYamlLimits(document);
     return {YAML::Load(document), source, "", 1};
   } catch (const YAML::Exception& error) {
     throw InputError(fmt::format("{}:{}: not valid YAML: {}", source,
@@ -83,6 +75,7 @@ bool YamlValue::IsList() const { return node_->IsSequence(); }
 bool YamlValue::IsText() const { return node_->IsScalar(); }
 
 std::string YamlValue::Text() const {
+  if (node_->IsNull()) Fail("has no value");
   if (!node_->IsScalar()) Fail("must be a single value");
   return node_->Scalar();
 }

@@ -17,9 +17,7 @@ namespace haltere {
 /// the file, the line and the key.
 class YamlValue {
  public:
-  static constexpr std::size_t kMaxFileBytes = 1 << 20;
-
-  /// The top of a file, which is a mapping or empty. OpenCV's "%YAML:1.0" line is accepted.
+  /// The top of a file, which is a mapping or empty. See yaml_text.h for its limits.
   static YamlValue Load(const std::filesystem::path& path);
   /// The same for text in memory; `source` stands for the file name.
   static YamlValue Parse(std::string_view text, const std::string& source);

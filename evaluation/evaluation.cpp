@@ -21,8 +21,11 @@ int VisitPairs(const Trajectory& estimate, const Trajectory& reference,
 }  // namespace
 
 // Two passes, to fit and then to score, so that a long run's poses need not be held.
-std::optional<Evaluation> Evaluate(const Trajectory& estimate, const Trajectory& reference,
+std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate_file,
+                                   const std::filesystem::path& reference_file,
                                    Alignment alignment) {
+  const Trajectory estimate(estimate_file);
+  const Trajectory reference(reference_file);
   Evaluation result{.alignment = alignment};
   Aligner aligner;
   NeesAverage nees;
@@ -51,12 +54,6 @@ std::optional<Evaluation> Evaluate(const Trajectory& estimate, const Trajectory&
   result.ate = absolute.Statistics().value();
   result.rpe = relative.Finish();
   return result;
-}
-
-std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
-                                   const std::filesystem::path& reference, Alignment alignment) {
-  const Trajectory estimated(estimate);  // First, so that its errors come first.
-  return Evaluate(estimated, Trajectory(reference), alignment);
 }
 
 }  // namespace haltere

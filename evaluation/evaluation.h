@@ -27,8 +27,6 @@ struct Evaluation {
 
 /// Scores one trajectory against another, which is interpolated. Empty if they share fewer
 /// than kMinPoses poses. Throws InputError for a missing or malformed file.
-std::optional<Evaluation> Evaluate(const Trajectory& estimate, const Trajectory& reference,
-                                   Alignment alignment);
 std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
                                    const std::filesystem::path& reference, Alignment alignment);
 

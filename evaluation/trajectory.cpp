@@ -1,9 +1,5 @@
 #include "haltere/evaluation/trajectory.h"
 
-#include <fmt/core.h>
-
-#include "haltere/core/errors.h"
-
 namespace haltere {
 
 Trajectory::Trajectory(const std::filesystem::path& path) : path_(path) {
@@ -12,15 +8,6 @@ Trajectory::Trajectory(const std::filesystem::path& path) : path_(path) {
   std::vector<TrajectoryRow> rows;
   const PoseStream next = Open();
   while (const std::optional<TrajectoryRow> row = next()) rows.push_back(*row);
-  rows_ = std::make_shared<std::vector<TrajectoryRow>>(std::move(rows));
-}
-
-Trajectory::Trajectory(std::vector<TrajectoryRow> rows) {
-  for (std::size_t i = 1; i < rows.size(); ++i) {
-    if (rows[i].t_ns <= rows[i - 1].t_ns) {
-      throw InputError(fmt::format("pose {} is not later than the one before it", i));
-    }
-  }
   rows_ = std::make_shared<std::vector<TrajectoryRow>>(std::move(rows));
 }
 

@@ -17,8 +17,6 @@ class Trajectory {
  public:
   /// A file is read anew on each pass; only a pipe's poses are kept in memory.
   explicit Trajectory(const std::filesystem::path& path);
-  /// The stamps must rise.
-  explicit Trajectory(std::vector<TrajectoryRow> rows);
 
   PoseStream Open() const;
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <utility>
 
+#include "haltere/core/quantile.h"
 #include "haltere/feature_tracker/in_view.h"
 
 namespace haltere {
@@ -37,9 +38,7 @@ double MisfitLimitPx(const std::vector<Track>& tracks) {
   std::vector<double> misfits;
   misfits.reserve(tracks.size());
   for (const Track& track : tracks) misfits.push_back(track.misfit_px);
-  const auto median = misfits.begin() + std::ssize(misfits) / 2;
-  std::ranges::nth_element(misfits, median);
-  return std::max(kGoodMisfitPx, kMaxMisfitPerMedian * *median);
+  return std::max(kGoodMisfitPx, kMaxMisfitPerMedian * Median(std::move(misfits)));
 }
 
 std::optional<Track> WithBearing(Track track, const CameraCalibration& camera) {

@@ -8,6 +8,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/quantile.h"
 #include "haltere/core/random_sample.h"
 #include "haltere/core/so3.h"
 
@@ -69,9 +70,7 @@ double MedianEpipolarAngle(const std::vector<BearingPair>& pairs, const Mat3& ma
   std::vector<double> squares;
   squares.reserve(pairs.size());
   for (const BearingPair& pair : pairs) squares.push_back(SquaredEpipolarAngle(pair, matrix));
-  const auto middle = squares.begin() + std::ssize(squares) / 2;
-  std::ranges::nth_element(squares, middle);
-  return std::sqrt(*middle);
+  return std::sqrt(Median(std::move(squares)));
 }
 
 bool SampledEnough(int samples, std::size_t inliers, std::size_t pairs) {

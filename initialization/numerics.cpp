@@ -35,14 +35,6 @@ VecX VariancesAlong(const MatX& hessian, const MatX& gradients) {
   return variances;
 }
 
-double Quantile(std::vector<double> values, double share) {
-  std::erase_if(values, [](double value) { return std::isnan(value); });
-  if (values.empty()) return 0;
-  const auto at = values.begin() + std::lround(share * static_cast<double>(values.size() - 1));
-  std::nth_element(values.begin(), at, values.end());
-  return *at;
-}
-
 Quat RotationOntoZ(const Vec3& up) {
   const Vec3 normal = up.cross(Vec3::UnitZ());
   const Vec3 axis = normal.norm() > 1e-12 ? normal.normalized() : Vec3::UnitX();

@@ -2,7 +2,6 @@
 
 #include <cmath>
 #include <optional>
-#include <vector>
 
 #include "haltere/core/eigen_types.h"
 
@@ -21,9 +20,6 @@ std::optional<VecX> SolvePositiveDefinite(const MatX& matrix, const VecX& right_
 
 /// The diagonal of gradients' hessian^-1 gradients, likewise; infinite where that fails.
 VecX VariancesAlong(const MatX& hessian, const MatX& gradients);
-
-/// The value that `share` of the others lie below. NaNs are left out. Zero if there are none.
-double Quantile(std::vector<double> values, double share);
 
 /// The Cauchy loss of an error, and the weight that it gives the error in least squares.
 inline double CauchyCost(double squared_error, double scale) {

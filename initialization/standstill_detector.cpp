@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "haltere/core/quantile.h"
 #include "haltere/core/state.h"
-#include "haltere/initialization/numerics.h"
 #include "haltere/initialization/static_start.h"
 
 namespace haltere {

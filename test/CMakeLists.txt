@@ -1,5 +1,9 @@
 find_package(GTest REQUIRED)
+find_package(rapidcheck REQUIRED)
 include(GoogleTest)
+haltere_find_library(opencv::imgcodecs opencv_imgcodecs opencv2/imgcodecs.hpp)
+haltere_find_library(opencv::imgproc opencv_imgproc opencv2/imgproc.hpp)
+haltere_stop_if_missing(libopencv-imgcodecs-dev)
 
 # Makes the current folder the test program <folder>_test; the arguments are what it links.
 function(haltere_folder_test)

@@ -1,37 +1,16 @@
 #include "haltere/apps/run/front_end.h"
 
-#include <fmt/format.h>
-
-#include "haltere/core/errors.h"
-
 namespace haltere {
 
 FrontEnd::FrontEnd(const Sequence& sequence, const TrackerOptions& options,
                    const Calibration& calibration)
-    : cameras_(calibration.cameras) {
+    : decoder_(calibration) {
   if (!sequence.HoldsTracks()) tracker_.emplace(options, calibration);
 }
 
 void FrontEnd::Decode(FrameWork& work) {
   const ScopedCpuTimer timer(work.times.decode_s);
-  work.decoded.t_ns = work.step.frame.t_ns;
-  for (std::size_t i = 0; i < cameras_.size(); ++i) {
-    const std::filesystem::path& path = work.step.frame.image_paths[i];
-    if (path.empty()) continue;
-    try {
-      work.decoded.images[i] = images_.Read(path);
-    } catch (const InputError& error) {
-      work.image_errors.emplace_back(error.what());
-      continue;
-    }
-    const Image& image = *work.decoded.images[i];
-    const CameraModel& model = cameras_[i].model;
-    if (image.width != model.width() || image.height != model.height()) {
-      throw InputError(fmt::format(
-          "{}: the image is {}x{}, but the calibration of cam{} says resolution: [{}, {}]",
-          path.string(), image.width, image.height, i, model.width(), model.height()));
-    }
-  }
+  work.decoded = decoder_.Decode(work.step.frame, work.image_errors);
 }
 
 void FrontEnd::Track(FrameWork& work) {

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "haltere/apps/run/frame_pipeline.h"
-#include "haltere/datasets/image_file.h"
+#include "haltere/datasets/frame_decoder.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
 namespace haltere {
@@ -18,8 +18,7 @@ class FrontEnd {
   void Track(FrameWork& work);
 
  private:
-  std::vector<CameraCalibration> cameras_;
-  ImageReader images_;
+  FrameDecoder decoder_;
   std::optional<FeatureTracker> tracker_;
 };
 

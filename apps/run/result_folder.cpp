@@ -2,14 +2,30 @@
 
 #include "haltere/apps/json_output.h"
 #include "haltere/datasets/calibration_writer.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
+namespace {
+
+std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& folder,
+                                               bool with_tracks, const Sequence& source) {
+  std::vector<std::filesystem::path> names = {
+      "summary.json", "trajectory.tum", "trajectory_smoothed.tum", "states.csv",
+      "map.ply",      "config.yaml",    "calibration.yaml",        "report.html"};
+  if (!with_tracks) return names;
+  TracksWriter::CheckTarget(folder / "tracks", source);
+  for (const std::filesystem::path& name : TracksWriter::FilesUnder("tracks"))
+    names.push_back(name);
+  return names;
+}
+
+}  // namespace
 
 ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summary,
                            const Settings& settings, const Sequence& sequence,
                            const Calibration& calibration)
     : folder_(std::move(folder)),
+      earlier_(folder_, ResultNames(folder_, settings.write_tracks, sequence)),
       tracks_(settings.write_tracks
                   ? std::make_optional<TracksWriter>(folder_ / "tracks", sequence, calibration)
                   : std::nullopt),

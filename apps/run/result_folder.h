@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <optional>
 
+#include "haltere/apps/run/earlier_results.h"
 #include "haltere/apps/run/run_summary.h"
 #include "haltere/config/settings.h"
 #include "haltere/datasets/ply_writer.h"
@@ -14,7 +15,8 @@ namespace haltere {
 /// its results up to then. A failure to write throws InputError.
 class ResultFolder {
  public:
-  /// Replaces an earlier run's results. `summary` stands until WriteSummary is called.
+  /// Sets an earlier run's results aside, to come back unless DiscardEarlier is called. `summary`
+  /// stands until WriteSummary is called.
   ResultFolder(std::filesystem::path folder, const RunSummary& summary, const Settings& settings,
                const Sequence& sequence, const Calibration& calibration);
 
@@ -28,6 +30,7 @@ class ResultFolder {
   void WriteSmoothed(const std::vector<NavState>& states) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
+  void DiscardEarlier() { earlier_.Discard(); }
 
   std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
   std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }
@@ -35,10 +38,11 @@ class ResultFolder {
 
  private:
   std::filesystem::path ReportPath() const { return folder_ / "report.html"; }
-  /// Marks the folder as this run's before any earlier result is replaced.
+  /// Marks the folder as this run's before any result is written.
   const std::filesystem::path& Claim(const RunSummary& summary) const;
 
   std::filesystem::path folder_;
+  EarlierResults earlier_;  // Before the files, so that they are closed when it acts.
   std::optional<TracksWriter> tracks_;
   OutputFile trajectory_;
   OutputFile states_;

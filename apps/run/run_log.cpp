@@ -16,9 +16,7 @@ void RunLog::AddFrame(const FrameWork& work) {
   if (summary_.frames++ == 0) first_frame_ns_ = work.step.frame.t_ns;
   summary_.recording_s = ToSeconds(work.step.frame.t_ns - first_frame_ns_);
   if (work.tracks) ++usable_frames_;
-  for (const std::string& error : work.image_errors) {
-    if (unreadable_images_++ == 0) first_image_error_ = error;
-  }
+  unreadable_.Add(work.image_errors);
 }
 
 void RunLog::AddEstimates(const std::vector<FrameEstimate>& estimates) {
@@ -54,19 +52,29 @@ void RunLog::Warn(const std::string& text) {
   observer_.warn(text);
 }
 
-void RunLog::WarnOfSkippedInput(int frames_without_imu) {
-  if (unreadable_images_ > 0) {
-    if (usable_frames_ == 0) throw InputError(first_image_error_ + "; no image could be read");
-    Warn(fmt::format("unreadable images were skipped: {}; the first is {}", unreadable_images_,
-                     first_image_error_));
+void RunLog::WarnOfSkippedInput(const SequenceReader& reader) {
+  if (const std::optional<std::string> warning = unreadable_.Warning()) {
+    if (usable_frames_ == 0) throw InputError(unreadable_.first_error + "; no image could be read");
+    Warn(*warning);
   }
-  if (frames_without_imu > 0) {
-    Warn(fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu));
+  for (const std::string& warning : reader.Warnings()) Warn(warning);
+}
+
+void RunLog::AddFindings(const Findings& findings) {
+  bool needs_cause = summary_.status != RunStatus::kOk;
+  for (const Finding& finding : findings) {
+    if (needs_cause && finding.severity > Severity::kWarning) {
+      summary_.reason += "; the likely cause: " + finding.InOneLine();
+      needs_cause = false;
+    } else {
+      Warn(finding.InOneLine());
+    }
   }
 }
 
-void RunLog::Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu) {
-  WarnOfSkippedInput(frames_without_imu);
+void RunLog::Conclude(const OdometryStatus& status, bool interrupted,
+                      const SequenceReader& reader) {
+  WarnOfSkippedInput(reader);
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;
     summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);

@@ -3,6 +3,8 @@
 #include "haltere/apps/run/frame_pipeline.h"
 #include "haltere/apps/run/run_observer.h"
 #include "haltere/apps/run/run_summary.h"
+#include "haltere/datasets/frame_decoder.h"
+#include "haltere/diagnosis/finding.h"
 
 namespace haltere {
 
@@ -19,9 +21,11 @@ class RunLog {
   void Warn(const std::string& text);
 
   /// Throws InputError if not one image could be read.
-  void WarnOfSkippedInput(int frames_without_imu);
+  void WarnOfSkippedInput(const SequenceReader& reader);
   /// Does that, and sets the status.
-  void Conclude(const OdometryStatus& status, bool interrupted, int frames_without_imu);
+  void Conclude(const OdometryStatus& status, bool interrupted, const SequenceReader& reader);
+  /// Warns of each, and makes the first grave one the reason of a failure.
+  void AddFindings(const Findings& findings);
 
   RunSummary& summary() { return summary_; }
 
@@ -31,8 +35,7 @@ class RunLog {
   Progress progress_;
   TimeNs first_frame_ns_ = 0;
   int usable_frames_ = 0;
-  int unreadable_images_ = 0;
-  std::string first_image_error_;
+  UnreadableImages unreadable_;
   std::size_t reported_resets_ = 0;
 };
 

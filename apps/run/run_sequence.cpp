@@ -2,22 +2,14 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/result_folder.h"
+#include "haltere/apps/run/run_checks.h"
 #include "haltere/apps/run/run_log.h"
 #include "haltere/apps/run/run_report.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration_reader.h"
 #include "haltere/datasets/ply_reader.h"
 
 namespace haltere {
 namespace {
-
-int CamerasToUse(const Sequence& sequence, CameraUse use) {
-  if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
-    throw InputError(sequence.CameraFolder(1).string() +
-                     ": no such folder, and cameras=stereo needs it; set cameras=mono");
-  }
-  return use == CameraUse::kMono ? 1 : sequence.CameraCount();
-}
 
 class SequenceRun {
  public:
@@ -27,17 +19,18 @@ class SequenceRun {
         observer_(observer),
         threads_(ResolveThreadCount(settings_.threads)),
         meter_(threads_),
-        sequence_(Sequence::Open(request.sequence)),
-        calibration_(CalibrationOfRun(request)),
-        reader_(sequence_, calibration_, {settings_.start_s, settings_.duration_s}),
-        front_end_(sequence_, settings_.odometry.tracker, calibration_),
-        odometry_(settings_.odometry, calibration_,
+        subject_(SubjectOf(request)),
+        first_warnings_(CheckBeforeRun(subject_)),
+        reader_(subject_.Read()),
+        front_end_(subject_.sequence, settings_.odometry.tracker, subject_.calibration),
+        odometry_(settings_.odometry, subject_.calibration,
                   request.map ? ReadPly(*request.map) : PointCloud()),
-        log_(request.sequence, calibration_, observer),
-        history_(calibration_),
-        results_(request.out, log_.summary(), settings_, sequence_, calibration_) {}
+        log_(request.sequence, subject_.calibration, observer),
+        history_(subject_.calibration),
+        results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {}
 
   RunSummary Run() {
+    for (const std::string& warning : first_warnings_) log_.Warn(warning);
     try {
       RunFramePipeline({.read = [this](FrameWork& work) { return Read(work); },
                         .decode = [this](FrameWork& work) { front_end_.Decode(work); },
@@ -47,6 +40,7 @@ class SequenceRun {
       Finish();
       Score();
       WriteSummaryAndReport();
+      results_.DiscardEarlier();
     } catch (const std::exception& error) {
       RecordError(error);
       throw;
@@ -70,7 +64,7 @@ class SequenceRun {
     history_.BeginFrame(work.step.frame.t_ns, work.tracks);
     Feed(work.step.imu, std::move(work.tracks), work.times);
     meter_.AddFrame(work.times);
-    const OdometryStatus& status = odometry_.status();
+    const OdometryStatus status = odometry_.status();
     const auto [read_s, decode_s, track_s, estimate_s, write_s] = work.times;
     history_.EndFrame({read_s, decode_s, track_s, estimate_s, write_s}, status.tracking,
                       status.waiting_reason);
@@ -111,7 +105,9 @@ class SequenceRun {
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
-    log_.Conclude(odometry_.status(), interrupted_, reader_.frames_without_imu());
+    log_.Conclude(odometry_.status(), interrupted_, reader_);
+    log_.AddFindings(
+        CheckAfterRun(subject_, settings_.odometry, log_.summary(), odometry_.calibration()));
     if (!Smooths()) return;
     log_.ReportSmoothing();
     const ScopedCpuTimer timer = meter_.TimeSmoothing();
@@ -122,7 +118,7 @@ class SequenceRun {
 
   /// The reference is opened only here, after every estimate is on disk.
   void Score() {
-    const std::optional<std::filesystem::path> reference = sequence_.FindReference();
+    const std::optional<std::filesystem::path> reference = subject_.sequence.FindReference();
     RunSummary& summary = log_.summary();
     if (!reference || summary.poses < Evaluation::kMinPoses) return;
     summary.errors = Evaluate(results_.StatesPath(), *reference, Alignment::kSe3);
@@ -148,7 +144,7 @@ class SequenceRun {
     summary.map_points = results_.map_point_count();
     summary.cost = meter_.Read();
     results_.WriteSummary(summary);
-    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, sequence_));
+    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, subject_.sequence));
   }
 
   const Settings& settings_;
@@ -156,8 +152,8 @@ class SequenceRun {
   const RunObserver& observer_;
   int threads_;
   CostMeter meter_;
-  Sequence sequence_;
-  Calibration calibration_;
+  Subject subject_;
+  std::vector<std::string> first_warnings_;
   SequenceReader reader_;
   FrontEnd front_end_;
   Odometry odometry_;
@@ -169,14 +165,7 @@ class SequenceRun {
 
 }  // namespace
 
-Calibration CalibrationOfRun(const RunRequest& request) {
-  const Sequence sequence = Sequence::Open(request.sequence);
-  return ReadCalibration(sequence, CamerasToUse(sequence, request.settings.odometry.cameras),
-                         request.calibration_files);
-}
-
 RunSummary RunSequence(const RunRequest& request, const RunObserver& observer) {
-  ValidateOptions(request.settings);
   return SequenceRun(request, observer).Run();
 }
 

@@ -7,13 +7,11 @@
 namespace haltere {
 
 double TrackSequence(const RunRequest& request, const RunObserver& observer) {
-  const Settings& settings = request.settings;
-  const Sequence sequence = Sequence::Open(request.sequence);
-  const Calibration calibration = CalibrationOfRun(request);
-  SequenceReader reader(sequence, calibration, {settings.start_s, settings.duration_s});
-  FrontEnd front_end(sequence, settings.odometry.tracker, calibration);
-  TracksWriter writer(request.out, sequence, calibration);
-  RunLog log(request.sequence, calibration, observer);
+  const Subject subject = SubjectOf(request);
+  SequenceReader reader = subject.Read();
+  FrontEnd front_end(subject.sequence, request.settings.odometry.tracker, subject.calibration);
+  TracksWriter writer(request.out, subject.sequence, subject.calibration);
+  RunLog log(request.sequence, subject.calibration, observer);
   double total_s = 0;
   while (std::optional<SequenceStep> step = reader.Next()) {
     FrameWork work{.step = std::move(*step)};
@@ -26,7 +24,7 @@ double TrackSequence(const RunRequest& request, const RunObserver& observer) {
   }
   writer.Add(reader.TakeLastImu());
   writer.Close();
-  log.WarnOfSkippedInput(reader.frames_without_imu());
+  log.WarnOfSkippedInput(reader);
   return 1e3 * total_s / log.summary().frames;
 }
 

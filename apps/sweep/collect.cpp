@@ -81,7 +81,35 @@ Table FailureTable(const std::vector<JobResult>& results) {
   return table;
 }
 
+// Keys that the release did not know take their defaults.
+std::optional<std::string> OtherReleaseThatRan(const PlannedJob& job) {
+  const std::filesystem::path& folder = job.task->folder;
+  const auto summary =
+      nlohmann::json::parse(OpenInputFile(folder / "summary.json"), nullptr, false);
+  if (!summary.contains("version") || summary["version"] == HALTERE_VERSION) return std::nullopt;
+  const Settings stored = LoadSettings(folder / "config.yaml", {});
+  if (FormatSettings(stored) != FormatSettings(job.settings)) return std::nullopt;
+  return summary["version"].dump();
+}
+
 }  // namespace
+
+void AdoptOtherReleases(std::vector<PlannedJob>& jobs) {
+  std::map<std::string, int> counts;
+  for (PlannedJob& job : jobs) {
+    const std::optional<std::string> stored = job.task->StoredFingerprint();
+    const std::optional<std::string> release = stored ? OtherReleaseThatRan(job) : std::nullopt;
+    if (!release) continue;
+    Task adopted = *job.task;
+    adopted.fingerprint = *stored;
+    job.task = std::make_shared<const Task>(adopted);
+    ++counts[*release];
+  }
+  for (const auto& [release, count] : counts) {
+    std::cerr << fmt::format("warning: {} of the {} results are from release {}\n", count,
+                             jobs.size(), release);
+  }
+}
 
 std::vector<JobResult> CollectResults(const std::vector<PlannedJob>& jobs,
                                       const std::filesystem::path& out) {

@@ -7,6 +7,9 @@
 
 namespace haltere {
 
+/// Counts a job as done, and says so, if another release left whole results with its settings.
+void AdoptOtherReleases(std::vector<PlannedJob>& jobs);
+
 /// What the folder `out` holds of each job now.
 std::vector<JobResult> CollectResults(const std::vector<PlannedJob>& jobs,
                                       const std::filesystem::path& out);

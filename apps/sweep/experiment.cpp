@@ -34,15 +34,21 @@ void AppendRepeats(const Experiment& experiment, const NamedSequence& sequence,
   for (const auto& seed :
        RepeatsOver(sequence.simulation ? experiment.seeds : std::vector<int>())) {
     for (const auto& start_s : RepeatsOver(experiment.start_times_s)) {
-      if (jobs.size() == Experiment::kMaxJobs) {
-        throw InputError(fmt::format("a sweep may have at most {} jobs", Experiment::kMaxJobs));
-      }
       jobs.push_back({{sequence.name, variant.name, seed, start_s}, &sequence, variant.settings});
       Settings& settings = jobs.back().settings;
       settings.start_s = start_s.value_or(settings.start_s);
       settings.threads = std::max(settings.threads, 1);  // Other jobs fill the other cores.
     }
   }
+}
+
+std::size_t CountJobs(const Experiment& experiment) {
+  std::size_t inputs = 0;
+  for (const NamedSequence& sequence : experiment.sequences) {
+    inputs += sequence.simulation ? std::max<std::size_t>(experiment.seeds.size(), 1) : 1;
+  }
+  return std::min(inputs, Experiment::kMaxJobs + 1) * experiment.variants.size() *
+         std::max<std::size_t>(experiment.start_times_s.size(), 1);
 }
 
 std::string RecordingName(const std::filesystem::path& path) {
@@ -64,6 +70,9 @@ void CheckName(const std::string& name) {
 std::vector<Job> ListJobs(const Experiment& experiment) {
   CheckNames(experiment.sequences, "sequence");
   CheckNames(experiment.variants, "variant");
+  if (CountJobs(experiment) > Experiment::kMaxJobs) {
+    throw InputError(fmt::format("a sweep may have at most {} jobs", Experiment::kMaxJobs));
+  }
   std::vector<Job> jobs;
   for (const NamedSequence& sequence : experiment.sequences) {
     for (const Variant& variant : experiment.variants) {

@@ -52,10 +52,13 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
   const Sequence sequence = Sequence::Open(recording);
   std::string text = DescribeFiles(sequence.ImuData().parent_path(), ContentDigest);
   for (int camera = 0; camera < sequence.CameraCount(); ++camera) {
-    text += DescribeFiles(sequence.CameraFolder(camera), ContentDigest);
-    text += DescribeFiles(sequence.CameraFolder(camera) / "data", SizeAndTime);
+    const std::filesystem::path folder = sequence.CameraFolder(camera);
+    const bool holds_images = !sequence.HoldsTracks() && sequence.ImageFolder(camera) == folder;
+    text += DescribeFiles(folder, holds_images ? SizeAndTime : ContentDigest);
+    text += DescribeFiles(folder / "data", SizeAndTime);
   }
   if (const auto reference = sequence.FindReference()) text += ContentDigest(*reference);
+  for (const std::filesystem::path& file : sequence.KalibrFiles()) text += ContentDigest(file);
   for (const std::filesystem::path& file : calibration_files) text += ContentDigest(file);
   return Digest(text);
 }

@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "haltere/apps/run/run_sequence.h"
+#include "haltere/apps/run/run_checks.h"
 #include "haltere/config/option_text.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/sequence_reader.h"
@@ -17,15 +17,14 @@ bool HasSecondCamera(const NamedSequence& sequence) {
 }
 
 void CheckRecording(const NamedSequence& recording, const Settings& settings) {
-  const Sequence sequence = Sequence::Open(recording.path);
-  const Calibration calibration =
-      CalibrationOfRun({.sequence = recording.path,
-                        .calibration_files = recording.calibration_files,
-                        .settings = settings});
-  SequenceReader steps(sequence, calibration, {settings.start_s, settings.duration_s});
+  const Subject subject = SubjectOf({.sequence = recording.path,
+                                     .calibration_files = recording.calibration_files,
+                                     .settings = settings});
+  CheckBeforeRun(subject);
+  SequenceReader steps = subject.Read();
   while (steps.Next()) {
   }
-  if (const std::optional<std::filesystem::path> reference = sequence.FindReference()) {
+  if (const std::optional<std::filesystem::path> reference = subject.sequence.FindReference()) {
     TrajectoryReader poses(*reference);
     while (poses.Next()) {
     }
@@ -54,11 +53,12 @@ std::string FrontEndSettings(const Job& job) {
   const CameraUse use = job.settings.odometry.cameras;
   const bool stereo =
       use == CameraUse::kStereo || (use == CameraUse::kAuto && HasSecondCamera(*job.sequence));
-  TrackerOptions tracker = job.settings.odometry.tracker;
+  Settings settings = job.settings;
   OptionTable table;
-  tracker.Declare(table);
-  return fmt::format("{} {} {}\n{}", stereo, job.settings.start_s, job.settings.duration_s,
-                     FormatYaml(table));
+  settings.odometry.tracker.Declare(table);
+  settings.imu.Declare(table);
+  return fmt::format("{} {} {} {}\n{}", stereo, settings.start_s, settings.duration_s,
+                     settings.time_offset_s, FormatYaml(table));
 }
 
 void JobChecker::Check(const Job& job) {

@@ -52,18 +52,19 @@ class Planner {
  public:
   explicit Planner(std::filesystem::path out) : out_(std::move(out)) {}
 
-  TaskPtr Plan(const Job& job) {
+  PlannedJob Plan(const Job& job) {
     JobInput input = job.sequence->simulation ? Simulation(job) : Recording(*job.sequence);
     Settings settings = job.settings;
     const bool replays = HasImages(*job.sequence) && !BackEndReadsImages(settings.odometry);
     if (replays) {
       input = Tracks(job, input);
       settings.start_s = settings.duration_s = 0;  // The tracks hold just that stretch.
+      settings.imu = {};                           // And its readings, converted.
     }
     const JobLabel& label = job.label;
     const std::string name = label.Describe();
     const std::string start = label.start_s ? fmt::format(".start{}", *label.start_s) : "";
-    return std::make_shared<const Task>(Task{
+    const TaskPtr task = std::make_shared<const Task>(Task{
         name,
         out_ / "runs" / FolderName(label.sequence) /
             (FolderName(label.variant) + SeedSuffix(label) + start),
@@ -73,6 +74,7 @@ class Planner {
           if (!replays) return;
           std::filesystem::copy_file(input.path / kFrontEndTimeFile, folder / kFrontEndTimeFile);
         }});
+    return {label, task, HasImages(*job.sequence), settings};
   }
 
  private:
@@ -125,7 +127,7 @@ std::vector<PlannedJob> PlanJobs(const std::vector<Job>& jobs, const std::filesy
   std::vector<PlannedJob> planned;
   for (const Job& job : jobs) {
     checker.Check(job);
-    planned.push_back({job.label, planner.Plan(job), HasImages(*job.sequence)});
+    planned.push_back(planner.Plan(job));
   }
   return planned;
 }

@@ -12,6 +12,7 @@ struct PlannedJob {
   JobLabel label;
   TaskPtr task;
   bool has_front_end = false;  ///< False for a sequence that came as tracks.
+  Settings settings;           ///< As its config.yaml holds them.
 };
 
 /// Checks every job, and turns it into a task under `out`. Jobs share their simulations and their

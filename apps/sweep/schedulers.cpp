@@ -6,7 +6,6 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text_values.h"
-#include "haltere/evaluation/tables/escaping.h"
 
 namespace haltere {
 namespace {

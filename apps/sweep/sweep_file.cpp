@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <limits>
+#include <set>
 
 #include <fmt/format.h>
 
 #include "haltere/config/option_text.h"
 #include "haltere/core/errors.h"
+#include "haltere/datasets/format_version.h"
 #include "haltere/datasets/input_file.h"
 
 namespace haltere {
@@ -104,12 +106,21 @@ std::vector<Variant> ReadVariants(const YamlValue& all, const Settings& common) 
   return variants;
 }
 
+void CheckGridSize(const YamlValue& grid, std::size_t variants) {
+  for (const YamlValue& axis : grid.AsTop().Entries()) {
+    variants *= axis.Items().size();
+    if (variants > Experiment::kMaxJobs) {
+      axis.Fail(fmt::format("makes the grid too large: a sweep may have at most {} jobs",
+                            Experiment::kMaxJobs));
+    }
+  }
+}
+
 /// Each variant with each of the values that `axis` lists for its key.
 std::vector<Variant> Crossed(const std::vector<Variant>& variants, const YamlValue& axis) {
   std::vector<Variant> crossed;
   for (const Variant& variant : variants) {
     for (const YamlValue& item : axis.Items()) {
-      if (crossed.size() == Experiment::kMaxJobs) axis.Fail("makes the grid too large");
       const std::string value = item.Text();
       Variant& next = crossed.emplace_back(variant);
       next.name += fmt::format("{}{}={}", next.name.empty() ? "" : " ", axis.key(), value);
@@ -127,10 +138,11 @@ std::vector<Number> ReadRepeats(const YamlValue& top, std::string_view key, Numb
   OptionTable table;
   table.Add(key, value, Number{0}, max, "");
   std::vector<Number> values;
+  std::set<Number> seen;
   for (const YamlValue& item : list->Items()) {
     const std::string text = item.Text();
     AtPlaceOf(item, [&] { table.Set(key, text); });
-    if (std::count(values.begin(), values.end(), value) > 0) item.Fail("repeats " + text);
+    if (!seen.insert(value).second) item.Fail("repeats " + text);
     values.push_back(value);
   }
   return values;
@@ -142,7 +154,9 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
                          const std::filesystem::path& data_folder,
                          const std::vector<std::string>& assignments) {
   const YamlValue top = YamlValue::Load(file);
-  AllowOnlyKeys(top, {"sequences", "settings", "variants", "grid", "seeds", "start_s"});
+  CheckFormatVersion(top);
+  AllowOnlyKeys(
+      top, {"format_version", "sequences", "settings", "variants", "grid", "seeds", "start_s"});
   Settings common;
   if (const auto settings = top.Find("settings")) ApplySettingsEntry(*settings, common);
   OptionTable table = TableOf(common);
@@ -156,6 +170,7 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
   if (const auto named = top.Find("variants")) variants = ReadVariants(*named, common);
   if (const auto grid = top.Find("grid")) {
     if (!grid->IsMapping()) grid->Fail("must hold 'key: [values]' entries");
+    CheckGridSize(*grid, variants.size());
     for (const YamlValue& axis : grid->AsTop().Entries()) variants = Crossed(variants, axis);
   }
   if (variants.front().name.empty()) variants.front().name = "default";

@@ -74,15 +74,16 @@ void ProduceAndPublish(const Task& task, const std::filesystem::path& partial) {
 
 }  // namespace
 
-bool Task::IsDone() const {
+std::optional<std::string> Task::StoredFingerprint() const {
   std::ifstream stamp(folder / kStampName);
-  std::string word;
-  if (!(stamp >> word) || word != fingerprint) return false;
+  std::string stored;
+  if (!(stamp >> stored)) return std::nullopt;
   std::error_code ignored;
-  for (std::uintmax_t size = 0; stamp >> size >> word;) {
-    if (std::filesystem::file_size(folder / word, ignored) != size) return false;
+  std::string file;
+  for (std::uintmax_t size = 0; stamp >> size >> file;) {
+    if (std::filesystem::file_size(folder / file, ignored) != size) return std::nullopt;
   }
-  return true;
+  return stored;
 }
 
 void Task::Complete() const {

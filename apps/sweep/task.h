@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <functional>
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace haltere {
@@ -23,7 +24,9 @@ struct Task {
   std::shared_ptr<const Task> input;  ///< Must be done first. May be null.
   std::function<void(const std::filesystem::path& empty_folder)> produce;
 
-  bool IsDone() const;
+  bool IsDone() const { return StoredFingerprint() == fingerprint; }
+  /// That of the results in the folder, if they are whole.
+  std::optional<std::string> StoredFingerprint() const;
 
   /// Waits while another process is at this task, and then does it unless it is done. Throws
   /// InputError, or whatever `produce` throws.

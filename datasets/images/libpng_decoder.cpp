@@ -66,28 +66,12 @@ class LibpngReader {
   png_infop info_;
 };
 
-/// The luma of ITU-R BT.601, rounded as OpenCV's cvtColor rounds it.
-void ConvertToGrey(const Bytes& rgb, Bytes& grey) {
-  for (std::size_t i = 0; i < grey.size(); ++i) {
-    const int luma = 9798 * rgb[3 * i] + 19235 * rgb[3 * i + 1] + 3735 * rgb[3 * i + 2];
-    grey[i] = static_cast<std::uint8_t>((luma + (1 << 14)) >> 15);
-  }
-}
-
 }  // namespace
 
 void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image) {
-  const std::size_t width = header.width;
-  const std::size_t height = header.height;
-  image.grey.resize(width * height);
-  image.rgb.resize(header.HasColour() ? 3 * width * height : 0);
-  LibpngReader reader(file);
-  if (header.HasColour()) {
-    reader.Read(3 * width, height, image.rgb.data());
-    ConvertToGrey(image.rgb, image.grey);
-  } else {
-    reader.Read(width, height, image.grey.data());
-  }
+  Bytes& pixels = PrepareImage(header.width, header.height, header.HasColour(), image);
+  LibpngReader(file).Read(pixels.size() / header.height, header.height, pixels.data());
+  DeriveGrey(image);
 }
 
 }  // namespace haltere

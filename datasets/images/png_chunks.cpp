@@ -5,7 +5,6 @@
 #include <string>
 #include <string_view>
 
-#include <fmt/format.h>
 #include <libdeflate.h>
 
 #include "haltere/core/errors.h"
@@ -16,8 +15,6 @@ namespace {
 constexpr std::array<std::uint8_t, 8> kPngSignature = {0x89, 'P', 'N', 'G', '\r', '\n', 0x1a, '\n'};
 constexpr std::size_t kChunkOverhead = 12;  // Length, type and checksum.
 constexpr std::size_t kPngHeaderSize = 13;
-constexpr std::uint32_t kMaxPngSide = 16384;
-constexpr std::uint32_t kMaxPngPixels = 64'000'000;
 
 struct PngChunk {
   std::string type;
@@ -68,12 +65,7 @@ PngHeader ParsePngHeader(const PngChunk& chunk) {
   }
   const std::uint32_t width = ReadBigEndian(data);
   const std::uint32_t height = ReadBigEndian(data.subspan(4));
-  if (std::min(width, height) == 0 || std::max(width, height) > kMaxPngSide ||
-      width * height > kMaxPngPixels) {
-    throw InputError(fmt::format(
-        "the image is {} x {}, but must have 1 to {} pixels a side and at most {} in all", width,
-        height, kMaxPngSide, kMaxPngPixels));
-  }
+  CheckImageSize(width, height);
   return {static_cast<int>(width), static_cast<int>(height), data[8], data[9], data[12] != 0};
 }
 
@@ -82,7 +74,8 @@ PngHeader ParsePngHeader(const PngChunk& chunk) {
 PngHeader SplitPng(ByteSpan file, Bytes& compressed) {
   if (file.size() < kPngSignature.size() ||
       !std::ranges::equal(file.first(kPngSignature.size()), kPngSignature)) {
-    throw InputError(file.empty() ? "the file is empty" : "not a PNG file; convert it to PNG");
+    throw InputError(file.empty() ? "the file is empty"
+                                  : "not a PNG, JPEG, PGM or PPM file; convert it");
   }
   ByteSpan rest = file.subspan(kPngSignature.size());
   const PngHeader header = ParsePngHeader(TakeChunk(rest));

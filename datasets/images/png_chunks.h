@@ -1,13 +1,8 @@
 #pragma once
 
-#include <cstdint>
-#include <span>
-#include <vector>
+#include "haltere/datasets/images/pixels.h"
 
 namespace haltere {
-
-using Bytes = std::vector<std::uint8_t>;
-using ByteSpan = std::span<const std::uint8_t>;
 
 struct PngHeader {
   static constexpr int kGrey = 0, kRgb = 2;

@@ -9,7 +9,7 @@
 #include "haltere/datasets/image_file.h"
 #include "haltere/datasets/input_file.h"
 #include "haltere/datasets/ply_writer.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
 namespace {

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
+
 namespace haltere {
 namespace {
 
@@ -130,9 +132,7 @@ std::optional<double> MedianInverseDepth(const KalmanFilter& filter) {
     if (inverse_depth > 3 * LandmarkDepthSigma(filter, i)) known.push_back(inverse_depth);
   }
   if (known.size() < kFewestKnown) return std::nullopt;
-  const auto median = known.begin() + std::ssize(known) / 2;
-  std::nth_element(known.begin(), median, known.end());
-  return *median;
+  return Median(std::move(known));
 }
 
 }  // namespace haltere

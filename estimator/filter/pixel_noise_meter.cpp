@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numbers>
 
+#include "haltere/core/quantile.h"
+
 namespace haltere {
 
 void PixelNoiseMeter::Add(const std::vector<double>& squared_errors_px) {
@@ -19,10 +21,8 @@ std::optional<double> PixelNoiseMeter::SigmaPx() const {
   constexpr std::size_t kFewest = 30;
   if (squares_.size() < kFewest) return std::nullopt;
   std::vector<double> squares(squares_.begin(), squares_.end());
-  const auto median = squares.begin() + std::ssize(squares) / 2;
-  std::nth_element(squares.begin(), median, squares.end());
   constexpr double kMedianOfChiSquare = 2 * std::numbers::ln2;
-  return std::sqrt(*median / kMedianOfChiSquare);
+  return std::sqrt(Median(std::move(squares)) / kMedianOfChiSquare);
 }
 
 }  // namespace haltere

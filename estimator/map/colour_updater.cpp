@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
 #include "haltere/estimator/map/colour_sampling.h"
 
 namespace haltere {
@@ -19,7 +20,7 @@ void LoosenPose(KalmanFilter& filter, const FrameTiming& timing, double sigma_ra
 double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
                     const Image& image) {
   constexpr std::size_t kFewestPoints = 10;
-  std::vector<float> ratios;
+  std::vector<double> ratios;
   for (const ColouredPoint* point : points) {
     const std::optional<Vec2> pixel = camera.Project(point->p_world.cast<double>());
     if (!point->HasColour() || !pixel || !camera.Sees(*pixel)) continue;
@@ -27,9 +28,7 @@ double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCa
                      (std::max(0.0F, Luma(point->rgb)) + 1));
   }
   if (ratios.size() < kFewestPoints) return 1;
-  const auto median = ratios.begin() + std::ssize(ratios) / 2;
-  std::nth_element(ratios.begin(), median, ratios.end());
-  return *median;
+  return static_cast<float>(Median(std::move(ratios)));
 }
 
 void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <map>
 
+#include "haltere/core/quantile.h"
 #include "haltere/factors/rolling_shutter.h"
-#include "haltere/initialization/numerics.h"
 #include "haltere/initialization/vision/triangulation.h"
 
 namespace haltere {
@@ -80,7 +80,7 @@ void TriangulateLandmarks(Batch& batch) {
   const double typical =
       measured_inverse_depths.empty()
           ? 1 / kNearestTypicalDepthM
-          : std::min(Quantile(std::move(measured_inverse_depths), 0.5), 1 / kNearestTypicalDepthM);
+          : std::min(Median(std::move(measured_inverse_depths)), 1 / kNearestTypicalDepthM);
   for (BatchLandmark* landmark : unmeasured) {
     const bool has_baseline = typical * landmark->pixels_per_inverse_depth > kLeastUsefulParallaxPx;
     double& inverse_depth = landmark->point.parameters.z();
@@ -125,7 +125,7 @@ double MeasureSigmaPx(const Batch& batch) {
     }
   }
   constexpr double kMedianOfChiSquare2 = 2 * std::numbers::ln2;
-  return std::sqrt(Quantile(std::move(squared_errors), 0.5) / kMedianOfChiSquare2);
+  return std::sqrt(Median(std::move(squared_errors)) / kMedianOfChiSquare2);
 }
 
 void RemoveBatchOutliers(Batch& batch) {

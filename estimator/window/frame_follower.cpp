@@ -4,6 +4,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/quantile.h"
 #include "haltere/estimator/window/outlier_removal.h"
 
 namespace haltere {
@@ -66,10 +67,7 @@ double MedianParallax(const std::vector<FixedMatch>& matches, const Rig& rig) {
     const Vec3 seen = rig[fixed.match->camera].R_world_cam * fixed.match->measured.direction;
     chords.push_back((seen - fixed.ray_world.normalized()).norm());
   }
-  if (chords.empty()) return 0;
-  const auto median = chords.begin() + std::ssize(chords) / 2;
-  std::nth_element(chords.begin(), median, chords.end());
-  return *median;
+  return Median(std::move(chords));
 }
 
 Mat6 Invert(const Mat6& positive_definite) {

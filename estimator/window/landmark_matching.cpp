@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
 #include "haltere/factors/rolling_shutter.h"
 
 namespace haltere {
@@ -34,9 +35,8 @@ DepthGuess TypicalDepth(const WindowProblem& problem) {
     }
   }
   if (known.empty()) return {kRoomInverseDepth, kRoomInverseDepth};
-  const auto median = known.begin() + std::ssize(known) / 2;
-  std::nth_element(known.begin(), median, known.end());
-  return {*median, std::max(*median, kRoomInverseDepth)};
+  const double median = Median(std::move(known));
+  return {median, std::max(median, kRoomInverseDepth)};
 }
 
 std::vector<Observation> ObserveInNewest(const WindowProblem& problem, const TrackedFrame& tracks,

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
+
 namespace haltere {
 namespace {
 
@@ -17,9 +19,7 @@ Vec2 ErrorPx(const Landmark& landmark, const Observation& observation,
 std::optional<double> MedianOfMany(std::vector<double>& values) {
   constexpr std::size_t kFewestValues = 30;
   if (values.size() < kFewestValues) return std::nullopt;
-  const auto median = values.begin() + std::ssize(values) / 2;
-  std::nth_element(values.begin(), median, values.end());
-  return *median;
+  return Median(std::move(values));
 }
 
 }  // namespace

@@ -66,13 +66,4 @@ std::string EscapeCsv(std::string_view text) {
   return '"' + guard + Replaced(text, {{'"', "\"\""}}) + '"';
 }
 
-std::string EscapeShell(std::string_view text) {
-  constexpr std::string_view kPlain =
-      "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_-./";
-  if (!text.empty() && text.find_first_not_of(kPlain) == std::string_view::npos) {
-    return std::string(text);
-  }
-  return '\'' + Replaced(text, {{'\'', R"('\'')"}}) + '\'';
-}
-
 }  // namespace haltere

@@ -18,7 +18,5 @@ std::string EscapeMarkdown(std::string_view text);
 std::string EscapeLatex(std::string_view text);
 /// One field. An apostrophe goes before text that a spreadsheet would take for a formula.
 std::string EscapeCsv(std::string_view text);
-/// One word of a POSIX shell.
-std::string EscapeShell(std::string_view text);
 
 }  // namespace haltere

@@ -5,6 +5,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/quantile.h"
+
 namespace haltere {
 namespace {
 
@@ -167,7 +169,7 @@ double EstimateSigmaPx(const SfmScene& scene) {
     }
   }
   constexpr double kMedianOfChiSquare2 = 2 * std::numbers::ln2;
-  return std::sqrt(Quantile(std::move(squared_errors), 0.5) / kMedianOfChiSquare2);
+  return std::sqrt(Median(std::move(squared_errors)) / kMedianOfChiSquare2);
 }
 
 void AdjustBundle(SfmScene& scene) {

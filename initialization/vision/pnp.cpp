@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
 #include "haltere/initialization/numerics.h"
 
 namespace haltere {
@@ -18,7 +19,7 @@ double MedianErrorPx(const std::vector<SeenPoint>& points, const Pose& T_world_c
   std::ranges::transform(points, errors.begin(), [&](const SeenPoint& point) {
     return ReprojectionResidual(point.bearing, T_cam_world * point.p_world).norm();
   });
-  return Quantile(std::move(errors), 0.5);
+  return Median(std::move(errors));
 }
 
 std::optional<VecX> PnpStep(const std::vector<SeenPoint>& points, const Pose& T_world_cam) {

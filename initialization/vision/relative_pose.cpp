@@ -6,6 +6,7 @@
 #include <limits>
 #include <random>
 
+#include "haltere/core/quantile.h"
 #include "haltere/core/random_sample.h"
 #include "haltere/initialization/numerics.h"
 
@@ -67,7 +68,7 @@ Pose RefineRelativePose(Pose T_b_a, const Correspondences& pairs, double noise_r
     const Mat3 E = EssentialOf(T_b_a);
     std::ranges::transform(pairs, errors.begin(),
                            [&E](const Correspondence& p) { return std::abs(EpipolarError(E, p)); });
-    const double loss_scale = std::max(noise_rad, Quantile(errors, 0.5));
+    const double loss_scale = std::max(noise_rad, Median(errors));
     const Vec3 t = T_b_a.position;
     const Mat<3, 2> across = TangentBasis(t);
     Mat<5> hessian = Mat<5>::Identity() * 1e-9;
@@ -159,7 +160,7 @@ double MedianParallax(const Correspondences& pairs) {
   std::ranges::transform(pairs, angles.begin(), [&](const Correspondence& pair) {
     return (R_b_a * pair.a - pair.b).norm();
   });
-  return Quantile(std::move(angles), 0.5);
+  return Median(std::move(angles));
 }
 
 }  // namespace haltere

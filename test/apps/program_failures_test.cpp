@@ -9,7 +9,7 @@ namespace {
 using testing::HasSubstr;
 
 TEST_F(ProgramTest, EachCommandHasItsOwnHelp) {
-  for (const std::string command : {"run", "eval", "simulate", "config"}) {
+  for (const std::string command : {"run", "eval", "simulate", "config", "check", "import-bag"}) {
     const ProcessResult help = Haltere({command, "--help"});
     EXPECT_EQ(help.exit_code, 0);
     EXPECT_THAT(help.output, testing::StartsWith("Usage: haltere " + command));
@@ -53,10 +53,10 @@ TEST_F(ProgramTest, BadInputAtTheStartLeavesEarlierResultsAlone) {
 
 TEST_F(ProgramTest, ABadRowMidwayKeepsTheResultsBeforeIt) {
   Simulate({"duration_s=4"});
-  const std::string imu = folder.Read("sequence/mav0/imu0/data.csv");
-  const std::string start = imu.substr(0, imu.find('\n', imu.size() * 3 / 4) + 1);
-  folder.Write("sequence/mav0/imu0/data.csv", start + "\xff,2,3,4,5,6,7\n");
-  const std::string place = "imu0/data.csv:" + std::to_string(LineCount(start) + 1) + ": column 1";
+  const std::string tracks = folder.Read("sequence/mav0/cam0/tracks.csv");
+  const std::string start = tracks.substr(0, tracks.find('\n', tracks.size() * 3 / 4) + 1);
+  folder.Write("sequence/mav0/cam0/tracks.csv", start + "\xff,2,3,4\n");
+  const std::string place = "tracks.csv:" + std::to_string(LineCount(start) + 1) + ": column 1";
   ExpectFailure(TryRun("one", {"threads=1"}), 2, place);
   ExpectFailure(TryRun("many", {"threads=4"}), 2, place);
   EXPECT_EQ(Summary("many").at("status"), "error");
@@ -71,6 +71,34 @@ TEST_F(ProgramTest, AFullDiskIsReported) {
   std::filesystem::create_symlink("/dev/full", folder / "out/states.csv");
   ExpectFailure(TryRun("out"), 2, "states.csv: cannot write: No space left");
   EXPECT_EQ(Summary("out").at("status"), "error");
+}
+
+TEST_F(ProgramTest, AWriteThatFailsMidwayPutsTheEarlierResultsBack) {
+  Simulate({"duration_s=6"});
+  RunTo("out", {"write_tracks=true", "smooth=true"});
+  std::filesystem::copy(folder / "out", folder / "before",
+                        std::filesystem::copy_options::recursive);
+  for (const char* limit : {"--fsize=2000", "--fsize=30000", "--fsize=400000"}) {
+    ExpectFailure(RunProcess({"prlimit", limit, HALTERE_PROGRAM, "run", folder / "sequence",
+                              "--out", folder / "out", "backend=filter", "write_tracks=true"}),
+                  2, "cannot write");
+    EXPECT_EQ(
+        RunProcess({"diff", "-r", "-x", "failed-run", folder / "before", folder / "out"}).exit_code,
+        0)
+        << limit;
+  }
+  EXPECT_EQ(Summary("out/failed-run").at("status"), "error");
+  RunTo("out", {"write_tracks=true"});
+  EXPECT_FALSE(std::filesystem::exists(folder / "out/failed-run"));
+  EXPECT_FALSE(std::filesystem::exists(folder / "out/earlier-run"));
+}
+
+TEST_F(ProgramTest, ABagGetsTheCommandThatImportsIt) {
+  const std::string bag = folder.Write("Zoë's flight.bag", "");
+  ExpectFailure(Haltere({"run", bag, "--out", folder / "out"}), 2,
+                "haltere import-bag '" + (folder / R"(Zoë'\''s flight.bag)").string() + "' --out ");
+  folder.Write("ros2/metadata.yaml", "");
+  ExpectFailure(Haltere({"check", folder / "ros2"}), 2, "--out ros2_euroc");
 }
 
 TEST_F(ProgramTest, UnreadableImagesAreSkippedButAWrongSizeIsAnError) {
@@ -99,9 +127,11 @@ TEST_F(ProgramTest, NeverInitializingExitsWithThreeAndTheReason) {
 
 TEST_F(ProgramTest, CtrlCKeepsTheResults) {
   Simulate({"duration_s=120"});
-  const std::filesystem::path trajectory = folder.Write("out/trajectory.tum", "");
+  const std::filesystem::path trajectory = folder / "out/trajectory.tum";
   Process run({HALTERE_PROGRAM, "run", folder / "sequence", "--out", folder / "out"});
-  for (int tries = 0; tries < 30'000 && std::filesystem::is_empty(trajectory); ++tries) {
+  std::error_code absent;
+  for (int tries = 0; tries < 30'000 && (std::filesystem::is_empty(trajectory, absent) || absent);
+       ++tries) {
     std::this_thread::sleep_for(std::chrono::milliseconds(2));
   }
   run.Signal(SIGINT);

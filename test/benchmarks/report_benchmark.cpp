@@ -2,7 +2,7 @@
 
 #include "haltere/datasets/output_file.h"
 #include "haltere/datasets/simulator/simulator.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 #include "haltere/evaluation/report/report_page.h"
 
 #include "support/temporary_folder.h"

@@ -1,1 +1,1 @@
-haltere_folder_test(haltere_core)
+haltere_folder_test(haltere_core rapidcheck)

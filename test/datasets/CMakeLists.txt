@@ -1,3 +1,2 @@
-haltere_find_opencv(imgcodecs)
-haltere_folder_test(haltere_datasets deflate::deflate hwy::hwy
+haltere_folder_test(haltere_datasets deflate::deflate hwy::hwy rapidcheck
   opencv::core opencv::imgcodecs opencv::imgproc)

@@ -101,7 +101,7 @@ TEST_F(SequenceReaderTest, LeavesOutFramesThatTheImuDoesNotCover) {
   WriteImu(900, 2100);
   SequenceReader reader = Open();
   EXPECT_THAT(FrameTimesMs(reader), ElementsAre(1000, 2000));
-  EXPECT_EQ(reader.frames_without_imu(), 3);
+  EXPECT_THAT(reader.Warnings(), ElementsAre(HasSubstr("recording were skipped: 3")));
   for (const int first_ms : {-9000, 8000}) {
     WriteImu(first_ms, first_ms + 1000);
     EXPECT_THAT(ErrorOfReading(), AllOf(HasSubstr("the clocks do not overlap"),
@@ -122,20 +122,41 @@ TEST_F(SequenceReaderTest, GroupsTracksByFrameAndSortsThem) {
 }
 
 TEST_F(SequenceReaderTest, ExplainsMalformedFiles) {
-  EXPECT_THAT(ErrorOfReading(), HasSubstr("cam0/data.csv: cannot open"));
+  EXPECT_THAT(ErrorOfReading(), HasSubstr("there is no data.csv, and no image"));
   folder.Write("mav0/cam0/tracks.csv", "0,7,1,2\n0,7,4,5\n");
   EXPECT_THAT(ErrorOfReading(), HasSubstr("tracks.csv:2: track 7 appears twice"));
   WriteImageList("cam0", {});
   EXPECT_THAT(ErrorOfReading(), HasSubstr("lists no frames"));
-  WriteImageList("cam0", {100, 50});
-  EXPECT_THAT(ErrorOfReading(), HasSubstr("cam0/data.csv:3: stamp 50000000 is before"));
-  WriteImageList("cam0", {100, 100});
-  EXPECT_THAT(ErrorOfReading(), HasSubstr("cam0/data.csv:3: stamp 100000000 is listed twice"));
   WriteImageList("cam0", {100});
-  folder.Write("mav0/imu0/data.csv", "5,0,0,0,0,0,9\n5,0,0,0,0,0,9\n");
-  EXPECT_THAT(ErrorOfReading(), HasSubstr("imu0/data.csv:2: stamp 5 is not after"));
   folder.Write("mav0/imu0/data.csv", "#only a header\n");
   EXPECT_THAT(ErrorOfReading(), HasSubstr("holds no IMU samples"));
+}
+
+TEST_F(SequenceReaderTest, RepairsAListOfImagesAndSaysSo) {
+  WriteImageList("cam0", {100, 50, 150, 150, 200});
+  SequenceReader reader = Open();
+  EXPECT_THAT(FrameTimesMs(reader), ElementsAre(50, 100, 150, 200));
+  EXPECT_THAT(reader.Warnings(),
+              ElementsAre(AllOf(HasSubstr("cam0/data.csv:3: "), HasSubstr("1 repeated"),
+                                HasSubstr("1 out of order"))));
+}
+
+TEST_F(SequenceReaderTest, TakesStampsFromTheNamesOfImagesThatAreNotListed) {
+  using Names = std::vector<std::string>;
+  for (const Names& names :
+       {Names{"data/950000000.png", "data/1000000000.png", "data/1050000000.png", "data/notes.txt"},
+        Names{"0.95.JPG", "1.00.JPG", "1.05.JPG", "mask.png"},
+        Names{"data/950.pgm", "data/1000.pgm", "data/1050.pgm"}}) {
+    std::filesystem::remove_all(folder / "mav0/cam0");
+    for (const std::string& name : names) folder.Write("mav0/cam0/" + name, "");
+    SequenceReader reader = Open();
+    EXPECT_EQ(reader.Next()->frame.image_paths[0], folder / "mav0/cam0" / names[0]);
+    EXPECT_THAT(FrameTimesMs(reader), ElementsAre(1000, 1050));
+  }
+  std::filesystem::remove_all(folder / "mav0/cam0");
+  for (const std::string name : {"0001.png", "0002.png", "0003.png"})
+    folder.Write("mav0/cam0/" + name, "");
+  EXPECT_THAT(ErrorOfReading(), HasSubstr("the images are numbered"));
 }
 
 TEST_F(SequenceReaderTest, OpensTheFolderAboveMav0OrMav0Itself) {

@@ -4,7 +4,7 @@
 
 #include "haltere/datasets/ply_writer.h"
 #include "haltere/datasets/sequence_reader.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/tracks_writer.h"
 #include "haltere/datasets/trajectory_reader.h"
 

@@ -8,8 +8,7 @@
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
-#include "haltere/core/errors.h"
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 #include "haltere/evaluation/reference_trajectory.h"
 
 #include "support/process.h"
@@ -65,25 +64,16 @@ TEST_F(EvaluationTest, EachAlignmentRemovesExactlyItsOwnFreedoms) {
   EXPECT_NEAR(Evaluate(folder / "estimate.tum", reference, Alignment::kSe3)->scale, 0.8, 1e-8);
 }
 
-TEST_F(EvaluationTest, PipesAndPosesInMemoryScoreAsFilesDo) {
+TEST_F(EvaluationTest, APipeScoresAsAFileDoes) {
   const auto estimate = WriteCurve(
       "estimate.tum", [&](const Pose& pose) { return pose.Plus(Noise(Vec6::Constant(0.05))); });
-  const auto ate_of = [&](const Trajectory& poses) {
-    return Evaluate(poses, Trajectory(reference), Alignment::kSe3).value().ate.position_m.rmse;
+  const auto ate_of = [&](const std::filesystem::path& poses) {
+    return Evaluate(poses, reference, Alignment::kSe3).value().ate.position_m.rmse;
   };
-  const double expected = ate_of(Trajectory(estimate));
-
-  std::vector<TrajectoryRow> rows;
-  TrajectoryReader reader(estimate);
-  while (const auto row = reader.Next()) rows.push_back(*row);
-  EXPECT_EQ(ate_of(Trajectory(rows)), expected);
-  std::swap(rows[3], rows[4]);
-  EXPECT_THROW(Trajectory{rows}, InputError);
-
   const std::filesystem::path pipe = folder / "pipe";
   ASSERT_EQ(mkfifo(pipe.c_str(), 0600), 0);
   const std::jthread writer([&] { std::ofstream(pipe) << std::ifstream(estimate).rdbuf(); });
-  EXPECT_EQ(ate_of(Trajectory(pipe)), expected);
+  EXPECT_EQ(ate_of(pipe), ate_of(estimate));
 }
 
 TEST_F(EvaluationTest, AMirrorImageIsNotAFit) {

@@ -2,7 +2,8 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
+#include "haltere/datasets/text_values.h"
 #include "haltere/evaluation/evaluation.h"
 #include "haltere/evaluation/report/report_page.h"
 #include "haltere/evaluation/tables/escaping.h"

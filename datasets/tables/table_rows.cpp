@@ -1,4 +1,4 @@
-#include "haltere/datasets/table_rows.h"
+#include "haltere/datasets/tables/table_rows.h"
 
 #include <fmt/format.h>
 

@@ -1,0 +1,72 @@
+#include "haltere/apps/run/run_checks.h"
+
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+namespace {
+
+bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
+                  const Calibration& estimated) {
+  constexpr double kLateStartS = 4;
+  constexpr double kLargeTurnRad = 3 * kRadiansPerDegree;
+  if (summary.status == RunStatus::kInterrupted) return false;
+  if (summary.status != RunStatus::kOk || !summary.resets.empty()) return true;
+  for (std::size_t i = 0; i < given.cameras.size(); ++i) {
+    const Quat& rotation = estimated.cameras[i].T_imu_cam.rotation;
+    if (rotation.angularDistance(given.cameras[i].T_imu_cam.rotation) > kLargeTurnRad) return true;
+  }
+  return summary.first_pose_s > kLateStartS;
+}
+
+}  // namespace
+
+Findings CheckSequence(const RunRequest& request) {
+  const Subject subject = SubjectOf(request);
+  Findings findings = FileFindings(subject);
+  std::ranges::copy(QuickFindings(subject), std::back_inserter(findings));
+  if (std::ranges::count(findings, Severity::kFault, &Finding::severity) == 0) {
+    std::ranges::copy(ThoroughFindings(subject), std::back_inserter(findings));
+  }
+  return findings;
+}
+
+std::vector<std::string> CheckBeforeRun(const Subject& subject) {
+  std::vector<std::string> faults;
+  std::vector<std::string> warnings;
+  for (const Finding& finding : QuickFindings(subject)) {
+    if (!finding.IsProblem()) continue;
+    (finding.severity == Severity::kFault ? faults : warnings).push_back(finding.InOneLine());
+  }
+  if (!faults.empty()) throw InputError(fmt::format("{}", fmt::join(faults, "\n")));
+  return warnings;
+}
+
+Findings CheckAfterRun(const Subject& subject, const OdometryOptions& options,
+                       const RunSummary& summary, const Calibration& estimated) {
+  constexpr double kLargeOffsetS = 0.01;
+  Subject expected = subject;
+  if (!options.initializer.extrinsic_rotation_known && summary.poses > 0) {
+    expected.calibration.cameras = estimated.cameras;
+  }
+  if (ShowsTrouble(summary, expected.calibration, estimated)) {
+    Findings findings = ThoroughFindings(expected);
+    std::erase_if(findings, [](const Finding& finding) { return !finding.IsProblem(); });
+    return findings;
+  }
+  const double change_s = estimated.time_offset_s - subject.calibration.time_offset_s;
+  if (std::abs(change_s) < kLargeOffsetS) return {};
+  return {
+      {Severity::kWarning,
+       fmt::format("the camera's stamps are {:.0f} ms {} than the IMU's", 1e3 * std::abs(change_s),
+                   change_s < 0 ? "later" : "earlier"),
+       fmt::format(
+           "the run found a time offset of {:+.0f} ms (t_imu = t_cam + offset), and allowed for it",
+           1e3 * estimated.time_offset_s),
+       fmt::format("to start from it, set time_offset_s={:.3f}", estimated.time_offset_s)}};
+}
+
+}  // namespace haltere

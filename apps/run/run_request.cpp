@@ -1,0 +1,31 @@
+#include "haltere/apps/run/run_request.h"
+
+#include "haltere/apps/ros_bags.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/calibration_reader.h"
+
+namespace haltere {
+namespace {
+
+int CamerasToUse(const Sequence& sequence, CameraUse use) {
+  if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
+    throw InputError(sequence.CameraFolder(1).string() +
+                     ": no such folder, and cameras=stereo needs it; set cameras=mono");
+  }
+  return use == CameraUse::kMono ? 1 : sequence.CameraCount();
+}
+
+}  // namespace
+
+Subject SubjectOf(const RunRequest& request) {
+  const Settings& settings = request.settings;
+  ValidateOptions(settings);
+  RefuseRosBag(request.sequence);
+  const Sequence sequence = Sequence::Open(request.sequence);
+  Calibration calibration = ReadCalibration(
+      sequence, CamerasToUse(sequence, settings.odometry.cameras), request.calibration_files);
+  if (settings.time_offset_s != 0) calibration.time_offset_s = settings.time_offset_s;
+  return {sequence, calibration, {settings.start_s, settings.duration_s}, settings.imu};
+}
+
+}  // namespace haltere

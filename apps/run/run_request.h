@@ -1,0 +1,26 @@
+#pragma once
+
+#include <filesystem>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "haltere/config/settings.h"
+#include "haltere/diagnosis/diagnosis.h"
+
+namespace haltere {
+
+struct RunRequest {
+  std::filesystem::path sequence;
+  std::filesystem::path out;
+  std::vector<std::filesystem::path> calibration_files;
+  Settings settings;
+  std::optional<std::filesystem::path> map;  ///< A PLY cloud for the filter.
+  std::string title;                         ///< Of the report; the sequence's path if empty.
+};
+
+/// The recording with the cameras, the range and the corrections of the settings. Throws
+/// InputError.
+Subject SubjectOf(const RunRequest& request);
+
+}  // namespace haltere

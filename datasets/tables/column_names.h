@@ -1,0 +1,26 @@
+#pragma once
+
+#include <string>
+#include <string_view>
+
+namespace haltere {
+
+/// What a column holds: a quantity and, for a vector, the letter of its component.
+struct Column {
+  enum Quantity { kStamp, kFile, kTrackId, kPixel, kGyro, kAccel, kPosition, kQuaternion };
+
+  Quantity quantity = kStamp;
+  char component = 0;
+
+  bool operator==(const Column&) const = default;
+  /// Its usual name, for messages.
+  std::string Name() const;
+};
+
+/// Whether a header's field names this column, in any of the spellings in common use.
+bool NamesColumn(std::string_view field, const Column& column);
+
+/// The unit in a header's field, from its brackets or else its last word; in lower case.
+std::string UnitIn(std::string_view field);
+
+}  // namespace haltere

@@ -1,0 +1,1 @@
+haltere_folder_library(PUBLIC haltere_datasets haltere_feature_tracker haltere_initialization PRIVATE fmt::fmt)

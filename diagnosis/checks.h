@@ -1,0 +1,37 @@
+#pragma once
+
+#include "haltere/diagnosis/camera_path.h"
+#include "haltere/diagnosis/imu_profile.h"
+#include "haltere/diagnosis/stretch.h"
+
+// The single checks. Each appends what it finds.
+namespace haltere {
+
+void CheckCalibrationValues(const Calibration& calibration, Findings& findings);
+
+/// `given` holds the user's settings: a unit that they name is believed.
+void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& findings);
+void CheckImuStream(const ImuProfile& imu, Findings& findings);
+
+/// Returns whether there is enough to track.
+bool CheckImages(const CameraStretch& stretch, int camera, Findings& findings);
+
+/// How the gyro's readings fit a camera's turns.
+struct GyroAgreement {
+  double time_offset_s = 0;
+  Quat R_imu_cam = Quat::Identity();
+  Mat3 correction = Mat3::Identity();  ///< Applied to the readings, before the bias is taken off.
+  Vec3 bias = Vec3::Zero();
+};
+
+/// Empty if no reading of the gyro fits, or if the rig turned too little to tell.
+std::optional<GyroAgreement> CheckRotation(const CameraPath& path, const Stretch& stretch,
+                                           const Calibration& calibration, int camera,
+                                           Findings& findings);
+
+void CheckAccelerometer(const CameraPath& path, const Stretch& stretch,
+                        const GyroAgreement& agreement, Findings& findings);
+
+void CheckStereo(const Stretch& stretch, const Calibration& calibration, Findings& findings);
+
+}  // namespace haltere

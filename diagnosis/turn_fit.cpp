@@ -1,0 +1,121 @@
+#include "haltere/diagnosis/turn_fit.h"
+
+#include <algorithm>
+
+#include <Eigen/SVD>
+
+#include "haltere/core/quantile.h"
+
+namespace haltere {
+namespace {
+
+Vec3 MedianVector(const std::vector<Vec3>& vectors) {
+  Vec3 median;
+  std::vector<double> values(vectors.size());
+  for (int axis = 0; axis < 3; ++axis) {
+    std::ranges::transform(vectors, values.begin(), [&](const Vec3& v) { return v[axis]; });
+    median[axis] = Median(values);
+  }
+  return median;
+}
+
+std::vector<double> DistancesFromMedian(const std::vector<Vec3>& vectors) {
+  const Vec3 median = MedianVector(vectors);
+  std::vector<double> distances(vectors.size());
+  std::ranges::transform(vectors, distances.begin(),
+                         [&](const Vec3& v) { return (v - median).norm(); });
+  return distances;
+}
+
+std::vector<Vec3> Excess(std::vector<Vec3> to, const Mat3& map, const std::vector<Vec3>& from) {
+  for (std::size_t i = 0; i < to.size(); ++i) to[i] -= map * from[i];
+  return to;
+}
+
+// Procrustes' solution, reflections allowed.
+Mat3 FitMap(const std::vector<Vec3>& from, const std::vector<Vec3>& to,
+            const std::vector<double>& weights) {
+  Vec3 from_mean = Vec3::Zero();
+  double total = 0;
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    from_mean += weights[i] * from[i];
+    total += weights[i];
+  }
+  from_mean /= total;
+  Mat3 cross = Mat3::Zero();
+  double spread = 1e-30;
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    cross += weights[i] * to[i] * (from[i] - from_mean).transpose();
+    spread += weights[i] * (from[i] - from_mean).squaredNorm();
+  }
+  const Eigen::JacobiSVD<Mat3> svd(cross, Eigen::ComputeFullU | Eigen::ComputeFullV);
+  const Mat3 turn = svd.matrixU() * svd.matrixV().transpose();
+  return std::max(1e-9, turn.cwiseProduct(cross).sum() / spread) * turn;
+}
+
+}  // namespace
+
+TurnComparison::TurnComparison(const std::vector<CameraTurn>& turns,
+                               const std::vector<ImuSample>& imu)
+    : turns_(turns) {
+  Vec3 integral = Vec3::Zero();
+  for (std::size_t i = 0; i < imu.size(); ++i) {
+    if (i > 0)
+      integral += (imu[i - 1].gyro + imu[i].gyro) / 2 * ToSeconds(imu[i].t_ns - imu[i - 1].t_ns);
+    stamps_ns_.push_back(imu[i].t_ns);
+    integrals_.push_back(integral);
+  }
+}
+
+bool TurnComparison::PairAt(double time_offset_s) {
+  constexpr std::size_t kFewestTurns = 15;
+  camera_rates_.clear();
+  gyro_rates_.clear();
+  for (const CameraTurn& turn : turns_) {
+    const TimeNs from_ns = turn.from_ns + ToNanoseconds(time_offset_s);
+    const TimeNs to_ns = turn.to_ns + ToNanoseconds(time_offset_s);
+    if (stamps_ns_.empty() || from_ns < stamps_ns_.front() || to_ns >= stamps_ns_.back()) continue;
+    const double duration_s = ToSeconds(to_ns - from_ns);
+    camera_rates_.emplace_back(turn.angle / duration_s);
+    gyro_rates_.emplace_back((IntegralAt(to_ns) - IntegralAt(from_ns)) / duration_s);
+  }
+  return camera_rates_.size() >= std::max(kFewestTurns, 2 * turns_.size() / 3);
+}
+
+double TurnComparison::CameraSpread() const { return Median(DistancesFromMedian(camera_rates_)); }
+
+double TurnComparison::GyroSpread() const { return Median(DistancesFromMedian(gyro_rates_)); }
+
+double TurnComparison::Misfit(const Mat3& map) const {
+  return Median(ErrorsOf(map)) / ScaleOfMap(map);
+}
+
+Vec3 TurnComparison::Bias(const Mat3& map) const {
+  return MedianVector(Excess(gyro_rates_, map, camera_rates_));
+}
+
+Mat3 TurnComparison::BestMap() const {
+  std::vector<double> weights(camera_rates_.size(), 1);
+  Mat3 map = FitMap(camera_rates_, gyro_rates_, weights);
+  for (int round = 0; round < 3; ++round) {
+    const std::vector<double> errors = ErrorsOf(map);
+    const double scale = 2 * Median(errors) + 1e-12;
+    std::ranges::transform(errors, weights.begin(),
+                           [&](double error) { return 1 / (1 + std::pow(error / scale, 2)); });
+    map = FitMap(camera_rates_, gyro_rates_, weights);
+  }
+  return map;
+}
+
+Vec3 TurnComparison::IntegralAt(TimeNs t_ns) const {
+  const std::size_t after = std::ranges::upper_bound(stamps_ns_, t_ns) - stamps_ns_.begin();
+  const double share = ToSeconds(t_ns - stamps_ns_[after - 1]) /
+                       ToSeconds(stamps_ns_[after] - stamps_ns_[after - 1]);
+  return integrals_[after - 1] + share * (integrals_[after] - integrals_[after - 1]);
+}
+
+std::vector<double> TurnComparison::ErrorsOf(const Mat3& map) const {
+  return DistancesFromMedian(Excess(gyro_rates_, map, camera_rates_));
+}
+
+}  // namespace haltere

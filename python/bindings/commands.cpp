@@ -1,0 +1,73 @@
+#include <atomic>
+#include <future>
+
+#include <nanobind/stl/filesystem.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/vector.h>
+
+#include "haltere/apps/evaluate_files.h"
+#include "haltere/apps/json_output.h"
+#include "haltere/apps/run/run_sequence.h"
+#include "haltere/config/option_text.h"
+#include "haltere/config/simulation_settings.h"
+#include "haltere/core/errors.h"
+
+#include "bindings.h"
+
+namespace haltere {
+namespace {
+
+using std::filesystem::path;
+
+// Python sees Ctrl-C only on its main thread and with the GIL, so another thread does the work.
+void RunInterruptibly(const std::function<void(const std::atomic<bool>& should_stop)>& work) {
+  std::atomic<bool> should_stop = false;
+  std::future<void> done = std::async(std::launch::async, work, std::cref(should_stop));
+  const auto has_ended = [&] {
+    const nb::gil_scoped_release unlocked;
+    return done.wait_for(std::chrono::milliseconds(50)) == std::future_status::ready;
+  };
+  while (!has_ended()) {
+    if (!should_stop && PyErr_CheckSignals() != 0) should_stop = true;
+  }
+  if (should_stop) throw nb::python_error();
+  done.get();
+}
+
+void RunToFolder(const path& sequence, const path& out, const std::vector<path>& calibration_files,
+                 const std::optional<path>& cloud, const std::optional<std::string>& config,
+                 const std::vector<std::string>& assignments) {
+  RunInterruptibly([&](const std::atomic<bool>& should_stop) {
+    RunSequence({sequence, out, calibration_files, LoadSettings(config, assignments), cloud},
+                {.should_stop = [&] { return should_stop.load(); }});
+  });
+}
+
+void SimulateToFolder(const path& out, const std::vector<std::string>& assignments) {
+  SimulationSettings settings;
+  OptionTable table;
+  settings.Declare(table);
+  ApplyAssignments(assignments, table);
+  RunInterruptibly([&](const std::atomic<bool>& should_stop) {
+    WriteSimulation(Simulator(settings.simulator), settings.output, out, [&](int, int) {
+      if (should_stop) throw InputError("interrupted");
+    });
+  });
+}
+
+std::string EvaluateToJson(const path& estimate, const path& reference, const std::string& align) {
+  const nb::gil_scoped_release unlocked;
+  return FormatJson(EvaluateFiles(estimate, reference, ParseAlignment(align)));
+}
+
+}  // namespace
+
+void BindCommands(nb::module_& module) {
+  module.def("run", RunToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg().none(), nb::arg());
+  module.def("simulate", SimulateToFolder);
+  module.def("evaluate", EvaluateToJson);
+}
+
+}  // namespace haltere

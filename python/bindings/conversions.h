@@ -1,0 +1,42 @@
+#pragma once
+
+#include <tuple>
+
+#include <nanobind/ndarray.h>
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "haltere/datasets/player.h"
+#include "haltere/estimator/odometry.h"
+
+#include "bindings.h"
+
+// Between the library's types and those of _core.pyi. All need the GIL.
+namespace haltere {
+
+/// Height by width, or with a third axis for red, green and blue.
+using Pixels = nb::ndarray<nb::numpy, const std::uint8_t, nb::c_contig, nb::device::cpu>;
+using OptionalPixels = std::optional<Pixels>;
+
+/// Lens, width, height, intrinsics, coefficients, T_imu_cam, readout time, mask.
+using CameraTuple = std::tuple<int, int, int, std::array<double, 4>, std::vector<double>,
+                               std::array<double, 7>, double, OptionalPixels>;
+/// Cameras, the IMU's noise, time offset.
+using CalibrationTuple = std::tuple<std::vector<CameraTuple>, std::array<double, 4>, double>;
+/// Stamp; position, quaternion x y z w, velocity and biases.
+using StateTuple = std::tuple<TimeNs, std::array<double, 16>>;
+/// Id, u, v.
+using FeatureTuples = std::vector<std::tuple<TrackId, double, double>>;
+
+ImagePtr ToImage(const OptionalPixels& pixels);
+OptionalPixels ToPixels(const ImagePtr& image);
+Calibration ToCalibration(const CalibrationTuple& tuple);
+CalibrationTuple ToTuple(const Calibration& calibration);
+StateTuple ToTuple(const NavState& state);
+std::vector<Feature> ToFeatures(const FeatureTuples& tuples);
+nb::tuple ToTuple(const Measurement& measurement);
+nb::list ToList(const std::vector<FrameEstimate>& estimates);
+
+}  // namespace haltere

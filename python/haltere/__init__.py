@@ -1,0 +1,44 @@
+"""Visual-inertial odometry. docs/python.md is the manual.
+
+Stamps are integer nanoseconds, quaternions are x y z w, and all else is in SI units.
+"""
+
+from pathlib import Path as _Path
+
+try:
+    from ._core import InputError
+    from ._core import version as __version__
+except ImportError as error:
+    if isinstance(error, ModuleNotFoundError):
+        raise
+    _apt_line = (_Path(__file__).parent / "apt_line.txt").read_text()
+    raise ImportError(
+        f"Haltere lacks a system library ({error}). On Debian 12, run:\n  {_apt_line}"
+    ) from None
+
+from ._calibration import Calibration, Camera, ImuNoise
+from ._offline import Result, TrackingError, evaluate, run, simulate
+from ._states import Estimate, State, Trajectory
+from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
+
+__all__ = [
+    "Calibration",
+    "Camera",
+    "Estimate",
+    "Frame",
+    "ImuNoise",
+    "ImuSample",
+    "InputError",
+    "Odometry",
+    "Player",
+    "Result",
+    "State",
+    "Status",
+    "TrackingError",
+    "Tracks",
+    "Trajectory",
+    "__version__",
+    "evaluate",
+    "run",
+    "simulate",
+]

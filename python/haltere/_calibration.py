@@ -1,0 +1,87 @@
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import astuple, dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import PathLike, Pixels, numbers, paths, pixels
+
+if TYPE_CHECKING:
+    from ._core import _Calibration, _Camera
+
+# In the order of the library's Lens.
+_LENSES = ("pinhole", "radtan", "equidistant", "fov", "omni", "eucm", "ds")
+
+
+@dataclass(eq=False)
+class Camera:
+    width: int
+    height: int
+    intrinsics: ArrayLike
+    """fx, fy, cx, cy."""
+    position: ArrayLike
+    """With `quaternion`, the camera's pose in the IMU's frame."""
+    quaternion: ArrayLike
+    lens: str = "pinhole"
+    """Or radtan, equidistant, fov, omni, eucm, ds."""
+    coefficients: Sequence[float] = ()
+    readout_time_s: float = 0
+    mask: Pixels | None = None
+
+
+@dataclass
+class ImuNoise:
+    """Continuous-time densities, as in Kalibr."""
+
+    gyro_density: float
+    accel_density: float
+    gyro_random_walk: float
+    accel_random_walk: float
+
+
+@dataclass(eq=False)
+class Calibration:
+    cameras: list[Camera]
+    imu_noise: ImuNoise
+    time_offset_s: float = 0
+    """t_imu = t_cam + time_offset_s."""
+
+    @staticmethod
+    def load(*files: PathLike) -> Calibration:
+        """From Kalibr's camchain and IMU files, or a run's calibration.yaml."""
+        return calibration_from(_core.load_calibration(paths(files)))
+
+
+def _camera_from(values: _Camera) -> Camera:
+    lens, width, height, intrinsics, coefficients, pose, readout_time_s, mask = values
+    position, quaternion = np.split(np.array(pose), [3])
+    return Camera(width, height, np.array(intrinsics), position, quaternion, _LENSES[lens], coefficients, readout_time_s, mask)
+
+
+def _camera_values(camera: Camera) -> _Camera:
+    if camera.lens not in _LENSES:
+        raise _core.InputError(f"lens must be one of {', '.join(_LENSES)}, not {camera.lens!r}")
+    return (
+        _LENSES.index(camera.lens),
+        camera.width,
+        camera.height,
+        list(numbers("intrinsics", camera.intrinsics, 4)),
+        list(camera.coefficients),
+        [*numbers("position", camera.position, 3), *numbers("quaternion", camera.quaternion, 4)],
+        camera.readout_time_s,
+        pixels(camera.mask),
+    )
+
+
+def calibration_from(values: _Calibration) -> Calibration:
+    cameras, noise, time_offset_s = values
+    return Calibration([_camera_from(it) for it in cameras], ImuNoise(*noise), time_offset_s)
+
+
+def calibration_values(calibration: Calibration) -> _Calibration:
+    cameras = [_camera_values(camera) for camera in calibration.cameras]
+    return cameras, astuple(calibration.imu_noise), calibration.time_offset_s

@@ -1,0 +1,130 @@
+"""The subcommands run, eval and simulate as functions."""
+
+import json
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from decimal import Decimal
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import numpy as np
+
+from . import _core
+from ._arguments import Floats, PathLike, assignments, numbers, optional_path, paths, stamp
+from ._calibration import Calibration
+from ._states import Trajectory
+
+
+@dataclass(frozen=True, eq=False)
+class Result(Trajectory):
+    """The causal estimate, one row per frame, as in states.csv."""
+
+    velocity: Floats
+    gyro_bias: Floats
+    accel_bias: Floats
+    covariance: Floats
+    summary: dict[str, Any]
+    """As in summary.json."""
+    calibration: Calibration
+    smoothed: Trajectory | None
+    """The offline estimate, with smooth=True."""
+
+
+class TrackingError(RuntimeError):
+    """The estimator never initialized, or did not recover. `result` has what there is."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__(result)
+        self.result = result
+
+    def __str__(self) -> str:
+        return str(self.result.summary["reason"])
+
+
+def _read_table(path: Path, separator: str, columns: int) -> tuple[list[str], Floats]:
+    """The stamps stay text, since a float cannot hold them."""
+    rows = [line.split(separator) for line in path.read_text().splitlines() if line[0] != "#"]
+    values = np.array([row[1:] for row in rows], dtype=np.float64).reshape(-1, columns)
+    return [row[0] for row in rows], values
+
+
+def _read_smoothed(path: Path) -> Trajectory | None:
+    if not path.exists():
+        return None
+    stamps, values = _read_table(path, " ", 7)
+    t_ns = np.array([int(Decimal(text).scaleb(9)) for text in stamps], dtype=np.int64)
+    return Trajectory(t_ns, values[:, :3], values[:, 3:])
+
+
+def _read_result(folder: Path) -> Result:
+    stamps, values = _read_table(folder / "states.csv", ",", 37)
+    covariance = np.zeros((len(stamps), 6, 6))
+    rows, columns = np.triu_indices(6)
+    covariance[:, rows, columns] = covariance[:, columns, rows] = values[:, 16:]
+    return Result(
+        t_ns=np.array([int(text) for text in stamps], dtype=np.int64),
+        position=values[:, :3],
+        quaternion=values[:, [4, 5, 6, 3]],
+        velocity=values[:, 7:10],
+        gyro_bias=values[:, 10:13],
+        accel_bias=values[:, 13:16],
+        covariance=covariance,
+        summary=json.loads((folder / "summary.json").read_bytes()),
+        calibration=Calibration.load(folder / "calibration.yaml"),
+        smoothed=_read_smoothed(folder / "trajectory_smoothed.tum"),
+    )
+
+
+def run(
+    sequence: PathLike,
+    *,
+    out: PathLike | None = None,
+    config: PathLike | None = None,
+    calib: PathLike | Iterable[PathLike] = (),
+    cloud: PathLike | None = None,
+    **settings: Any,
+) -> Result:
+    """As `haltere run`, with `cloud` for --map. Without `out`, no file is kept.
+
+    A group of settings is a mapping, as in window={"keyframes": 10}.
+    """
+    with TemporaryDirectory(prefix="haltere-") as scratch:
+        folder = Path(scratch if out is None else out)
+        config_name = None if config is None else os.fspath(config)
+        _core.run(Path(sequence), folder, paths(calib), optional_path(cloud), config_name, assignments(settings))
+        result = _read_result(folder)
+    if result.summary["status"] != "ok":
+        raise TrackingError(result)
+    return result
+
+
+def _as_file(poses: Trajectory | PathLike, scratch_file: Path) -> Path:
+    if not isinstance(poses, Trajectory):
+        return Path(poses)
+    count = len(poses.t_ns)
+    positions = numbers("position", poses.position, count, 3).tolist()
+    quaternions = numbers("quaternion", poses.quaternion, count, 4).tolist()
+    lines = ["t [ns],x,y,z,qx,qy,qz,qw"]
+    for t_ns, position, quaternion in zip(poses.t_ns, positions, quaternions, strict=True):
+        lines.append(",".join(map(repr, [stamp(t_ns), *position, *quaternion])))
+    scratch_file.write_text("\n".join(lines))
+    return scratch_file
+
+
+def evaluate(
+    estimate: Trajectory | PathLike, reference: Trajectory | PathLike, align: str = "se3"
+) -> dict[str, Any]:
+    """As `haltere eval --json`. The reference may also be a sequence."""
+    with TemporaryDirectory(prefix="haltere-") as scratch:
+        estimate_file = _as_file(estimate, Path(scratch, "estimate"))
+        reference_file = _as_file(reference, Path(scratch, "reference"))
+        errors: dict[str, Any] = json.loads(_core.evaluate(estimate_file, reference_file, align))
+    return errors
+
+
+def simulate(out: PathLike, **settings: Any) -> Path:
+    """As `haltere simulate`. Returns the sequence's folder."""
+    _core.simulate(Path(out), assignments(settings))
+    return Path(out)

@@ -1,0 +1,137 @@
+"""One measurement at a time."""
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _core
+from ._arguments import Floats, PathLike, Pixels, flat_settings, numbers, optional_path, paths, pixels, stamp
+from ._calibration import Calibration, calibration_from, calibration_values
+from ._states import Estimate, State, estimates_from, state_from
+
+Features: TypeAlias = Mapping[int, tuple[float, float]]
+
+
+class ImuSample(NamedTuple):
+    t_ns: int
+    gyro: Floats
+    accel: Floats
+
+
+class Frame(NamedTuple):
+    t_ns: int
+    cam0: Pixels | None
+    cam1: Pixels | None
+
+
+class Tracks(NamedTuple):
+    """Per camera, each track's id and its raw pixel (u, v)."""
+
+    t_ns: int
+    cam0: Features
+    cam1: Features
+
+
+class Status(NamedTuple):
+    tracking: bool
+    waiting_reason: str
+    resets: list[tuple[int, str]]
+    """When tracking was lost, and why."""
+
+
+class Player:
+    """Iterates once over a recording's measurements, in the order of `haltere run`."""
+
+    def __init__(self, sequence: PathLike, calib: PathLike | Iterable[PathLike] = ()) -> None:
+        self._player = _core.Player(Path(sequence), paths(calib))
+
+    @property
+    def calibration(self) -> Calibration:
+        return calibration_from(self._player.calibration())
+
+    @property
+    def warnings(self) -> list[str]:
+        """What was repaired or skipped so far."""
+        return [text.decode(errors="replace") for text in self._player.warnings()]
+
+    def __iter__(self) -> Iterator[ImuSample | Frame | Tracks]:
+        while (measurement := self._player.next()) is not None:
+            kind, t_ns, first, second = measurement
+            if kind == "imu":
+                yield ImuSample(t_ns, np.array(first), np.array(second))
+            elif kind == "frame":
+                yield Frame(t_ns, first, second)
+            else:
+                cam0, cam1 = ({track: (u, v) for track, u, v in rows} for rows in (first, second))
+                yield Tracks(t_ns, cam0, cam1)
+
+
+def _feature_rows(features: Features | None) -> list[tuple[int, float, float]]:
+    try:
+        return [(int(track), float(u), float(v)) for track, (u, v) in (features or {}).items()]
+    except (AttributeError, TypeError, ValueError):
+        raise _core.InputError("tracks must map each id to a pixel (u, v)") from None
+
+
+class Odometry:
+    """Takes IMU samples and frames, each kind in time order, from any threads.
+
+    Each `add` returns the estimates of the frames that it completed.
+    """
+
+    def __init__(
+        self,
+        calibration: Calibration,
+        *,
+        config: PathLike = "default",
+        cloud: PathLike | None = None,
+        **settings: Any,
+    ) -> None:
+        self._odometry = _core.Odometry(
+            calibration_values(calibration), os.fspath(config), flat_settings(settings), optional_path(cloud)
+        )
+
+    def add_imu(self, t_ns: int, gyro: ArrayLike, accel: ArrayLike) -> list[Estimate]:
+        readings = numbers("gyro", gyro, 3).tolist(), numbers("accel", accel, 3).tolist()
+        return estimates_from(self._odometry.add_imu(stamp(t_ns), *readings))
+
+    def add_frame(self, t_ns: int, cam0: ArrayLike | None, cam1: ArrayLike | None = None) -> list[Estimate]:
+        """An image is of uint8, grey or RGB; None if its camera missed the frame."""
+        return estimates_from(self._odometry.add_frame(stamp(t_ns), pixels(cam0), pixels(cam1)))
+
+    def add_tracks(self, t_ns: int, cam0: Features, cam1: Features | None = None) -> list[Estimate]:
+        """In place of add_frame, for features tracked elsewhere."""
+        return estimates_from(self._odometry.add_tracks(stamp(t_ns), _feature_rows(cam0), _feature_rows(cam1)))
+
+    def add(self, measurement: ImuSample | Frame | Tracks) -> list[Estimate]:
+        if isinstance(measurement, ImuSample):
+            return self.add_imu(*measurement)
+        if isinstance(measurement, Frame):
+            return self.add_frame(*measurement)
+        return self.add_tracks(*measurement)
+
+    def latest_state(self) -> State | None:
+        """The last estimate, carried on to the newest IMU sample. None while not tracking."""
+        values = self._odometry.latest_state()
+        return None if values is None else state_from(values)
+
+    def smooth(self) -> list[State]:
+        """The offline estimate of every frame so far. Needs the setting smooth=True."""
+        return [state_from(values) for values in self._odometry.smooth()]
+
+    def take_map_points(self, finish: bool = False) -> Floats:
+        """Rows of x, y, z, red, green, blue that will not change; with `finish`, all the rest."""
+        return np.array(self._odometry.take_map_points(finish), dtype=np.float64).reshape(-1, 6)
+
+    @property
+    def status(self) -> Status:
+        return Status(*self._odometry.status())
+
+    @property
+    def calibration(self) -> Calibration:
+        """With the current estimates of whatever is calibrated online."""
+        return calibration_from(self._odometry.calibration())

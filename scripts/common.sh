@@ -43,8 +43,10 @@ build_jobs() {
   awk -v cores="$(nproc)" '/^MemTotal/ { fit = int($2 / 2e6); print (fit < 1 ? 1 : fit < cores ? fit : cores) }' /proc/meminfo
 }
 
-# Builds into build/. The first argument is ON or OFF for the tests; the others are the targets.
+# Builds into build/. The first argument is ON or OFF for the tests and the Python module; the
+# others are the targets.
 build_release() {
-  cmake --preset release -DHALTERE_BUILD_TESTS="$1" --log-level=WARNING
+  cmake --preset release -DHALTERE_BUILD_TESTS="$1" -DHALTERE_BUILD_PYTHON="$1" \
+    -DPython_EXECUTABLE="$PWD/.venv/bin/python" --log-level=WARNING --no-warn-unused-cli
   cmake --build build --parallel "$(build_jobs)" --target "${@:2}"
 }

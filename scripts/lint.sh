@@ -22,16 +22,16 @@ check() {
 
 # Most of clang-tidy's time goes into Eigen's headers, so it reads each folder as one file.
 tidy() {
-  cmake --preset lint --log-level=WARNING >/dev/null || return
+  cmake --preset lint -DPython_EXECUTABLE="$PWD/.venv/bin/python" --log-level=WARNING >/dev/null || return
   python3 scripts/list_compiled_files.py build-lint "${paths[@]}" |
     xargs --no-run-if-empty --delimiter='\n' --max-args=1 --max-procs="$(build_jobs)" \
       clang-tidy -p build-lint --quiet --config-file=.clang-tidy
 }
 
 check '\.(h|cpp)$' clang-format --dry-run --Werror
-check '\.py$' ruff check --quiet --no-cache
-check '\.py$' ruff format --quiet --no-cache --diff
-check '\.py$' mypy --strict --ignore-missing-imports --cache-dir=build-lint/mypy
+check '\.pyi?$' ruff check --quiet --no-cache
+check '\.pyi?$' ruff format --quiet --no-cache --diff
+check '^(python|scripts|examples)/.*\.pyi?$' mypy --strict --ignore-missing-imports --cache-dir=build-lint/mypy
 tidy || failed+=(clang-tidy)
 
 ((${#failed[@]} == 0)) || { echo "Failed: ${failed[*]}" >&2; exit 1; }

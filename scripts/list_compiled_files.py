@@ -14,7 +14,8 @@ def main() -> None:
     # Unity files lie in the build folder, which mirrors the sources.
     roots = [top / folder for top in (Path.cwd(), build) for folder in folders]
     for entry in json.loads((build / "compile_commands.json").read_text()):
-        if any(Path(entry["file"]).resolve().is_relative_to(root) for root in roots):
+        file = Path(entry["file"]).resolve()
+        if ".venv" not in file.parts and any(file.is_relative_to(root) for root in roots):
             print(entry["file"])
 
 

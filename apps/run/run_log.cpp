@@ -52,12 +52,12 @@ void RunLog::Warn(const std::string& text) {
   observer_.warn(text);
 }
 
-void RunLog::WarnOfSkippedInput(const SequenceReader& reader) {
+void RunLog::WarnOfSkippedInput(const std::vector<std::string>& reader_warnings) {
   if (const std::optional<std::string> warning = unreadable_.Warning()) {
     if (usable_frames_ == 0) throw InputError(unreadable_.first_error + "; no image could be read");
     Warn(*warning);
   }
-  for (const std::string& warning : reader.Warnings()) Warn(warning);
+  for (const std::string& warning : reader_warnings) Warn(warning);
 }
 
 void RunLog::AddFindings(const Findings& findings) {
@@ -73,8 +73,8 @@ void RunLog::AddFindings(const Findings& findings) {
 }
 
 void RunLog::Conclude(const OdometryStatus& status, bool interrupted,
-                      const SequenceReader& reader) {
-  WarnOfSkippedInput(reader);
+                      const std::vector<std::string>& reader_warnings) {
+  WarnOfSkippedInput(reader_warnings);
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;
     summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);

@@ -21,9 +21,10 @@ class RunLog {
   void Warn(const std::string& text);
 
   /// Throws InputError if not one image could be read.
-  void WarnOfSkippedInput(const SequenceReader& reader);
+  void WarnOfSkippedInput(const std::vector<std::string>& reader_warnings);
   /// Does that, and sets the status.
-  void Conclude(const OdometryStatus& status, bool interrupted, const SequenceReader& reader);
+  void Conclude(const OdometryStatus& status, bool interrupted,
+                const std::vector<std::string>& reader_warnings);
   /// Warns of each, and makes the first grave one the reason of a failure.
   void AddFindings(const Findings& findings);
 

@@ -105,7 +105,7 @@ class SequenceRun {
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
-    log_.Conclude(odometry_.status(), interrupted_, reader_);
+    log_.Conclude(odometry_.status(), interrupted_, reader_.Warnings());
     log_.AddFindings(
         CheckAfterRun(subject_, settings_.odometry, log_.summary(), odometry_.calibration()));
     if (!Smooths()) return;

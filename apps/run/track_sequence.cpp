@@ -24,7 +24,7 @@ double TrackSequence(const RunRequest& request, const RunObserver& observer) {
   }
   writer.Add(reader.TakeLastImu());
   writer.Close();
-  log.WarnOfSkippedInput(reader);
+  log.WarnOfSkippedInput(reader.Warnings());
   return 1e3 * total_s / log.summary().frames;
 }
 

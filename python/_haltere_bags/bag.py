@@ -5,12 +5,11 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from tempfile import mkdtemp
-from typing import Any
 
 from rosbags.highlevel import AnyReader
 from rosbags.typesys import Stores, get_typestore
 
-from . import BagError
+from . import BagError, Message
 from .streams import Stream
 from .topics import choose_topics
 
@@ -27,7 +26,7 @@ def _blaming_the_bag() -> Iterator[None]:
         ) from error
 
 
-def _messages(reader: AnyReader, topics: set[str]) -> Iterator[tuple[str, Any]]:
+def _messages(reader: AnyReader, topics: set[str]) -> Iterator[tuple[str, Message]]:
     connections = [connection for connection in reader.connections if connection.topic in topics]
     with _blaming_the_bag():
         for connection, _, data in reader.messages(connections):
@@ -37,7 +36,8 @@ def _messages(reader: AnyReader, topics: set[str]) -> Iterator[tuple[str, Any]]:
 def _write_streams(reader: AnyReader, mav0: Path, given: Mapping[str, str]) -> list[Stream]:
     types = {it.topic: it.msgtype for it in reader.connections if it.msgcount > 0}
     streams = {
-        topic: Stream(mav0 / name, topic, types[topic]) for name, topic in choose_topics(types, given).items()
+        topic: Stream(mav0 / name, topic, types[topic])
+        for name, topic in choose_topics(types, given).items()
     }
     for topic, message in _messages(reader, set(streams)):
         streams[topic].add(message)

@@ -32,6 +32,8 @@ def main(arguments: list[str]) -> int:
         for warning in stream.warnings():
             print(f"warning: {stream.topic}: {warning}", file=sys.stderr)
     if missing := {"cam0", "imu0"} - {stream.name for stream in streams}:
-        print(f"warning: the bag has nothing for {missing.pop()}, which a run needs", file=sys.stderr)
+        print(
+            f"warning: the bag has nothing for {missing.pop()}, which a run needs", file=sys.stderr
+        )
     print(f"Next: haltere run {shlex.quote(out)} --out DIR --calib CAMCHAIN.yaml --calib IMU.yaml")
     return 0

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from . import BagError
+from . import BagError, Message
 
 # Each encoding's bytes per channel, its channels, and those to keep.
 _LAYOUTS = {
@@ -38,14 +38,22 @@ class DamagedImage(Exception):
 
 def _png(pixels: NDArray[Any]) -> bytes:
     def chunk(kind: bytes, data: bytes) -> bytes:
-        return struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        return (
+            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
+        )
 
     height, width, channels = pixels.shape
-    rows = np.ascontiguousarray(pixels, dtype=f">u{pixels.itemsize}").reshape(height, -1).view(np.uint8)
+    rows = (
+        np.ascontiguousarray(pixels, dtype=f">u{pixels.itemsize}")
+        .reshape(height, -1)
+        .view(np.uint8)
+    )
     filtered = np.full((height, 1 + rows.shape[1]), 2, np.uint8)  # Each row less the one above.
     filtered[:, 1:] = rows
     filtered[1:, 1:] -= rows[:-1]
-    header = struct.pack(">IIBBBBB", width, height, 8 * pixels.itemsize, 2 * (channels > 1), 0, 0, 0)
+    header = struct.pack(
+        ">IIBBBBB", width, height, 8 * pixels.itemsize, 2 * (channels > 1), 0, 0, 0
+    )
     data = zlib.compress(filtered.tobytes(), 1)
     return _PNG_SIGNATURE + chunk(b"IHDR", header) + chunk(b"IDAT", data) + chunk(b"IEND", b"")
 
@@ -58,7 +66,7 @@ def _grey_from_bayer(mosaic: NDArray[Any]) -> NDArray[Any]:
     return grey.astype(mosaic.dtype)
 
 
-def raw_image_file(message: Any) -> tuple[str, bytes]:
+def raw_image_file(message: Message) -> tuple[str, bytes]:
     """The file's ending, and its bytes."""
     bayer = re.fullmatch(r"bayer_[rgb]{4}(8|16)", message.encoding)
     layout = _LAYOUTS.get(f"mono{bayer[1]}" if bayer else message.encoding)
@@ -66,7 +74,9 @@ def raw_image_file(message: Any) -> tuple[str, bytes]:
         raise BagError(f"cannot read the encoding {message.encoding!r}; choose another topic")
     size, channels, kept = layout
     row_bytes = message.width * channels * size
-    if not 0 < row_bytes <= message.step or not 0 < message.height * message.step <= len(message.data):
+    if not 0 < row_bytes <= message.step or not 0 < message.height * message.step <= len(
+        message.data
+    ):
         raise DamagedImage
     rows = message.data[: message.height * message.step].reshape(message.height, message.step)
     order = ">" if message.is_bigendian else "<"
@@ -75,12 +85,14 @@ def raw_image_file(message: Any) -> tuple[str, bytes]:
     return "png", _png(_grey_from_bayer(pixels) if bayer else pixels)
 
 
-def compressed_image_file(message: Any) -> tuple[str, bytes]:
+def compressed_image_file(message: Message) -> tuple[str, bytes]:
     data = bytes(message.data)
     if data.startswith(_PNG_SIGNATURE):
         return "png", data
     if data.startswith(b"\xff\xd8"):
         return "jpg", data
     if data and not re.search("jpe?g|png compressed|^png$", message.format):
-        raise BagError(f"the format {message.format!r} is neither JPEG nor PNG; choose another topic")
+        raise BagError(
+            f"the format {message.format!r} is neither JPEG nor PNG; choose another topic"
+        )
     raise DamagedImage

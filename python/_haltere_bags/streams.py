@@ -2,13 +2,14 @@
 
 from collections import Counter
 from pathlib import Path
-from typing import Any
 
-from . import BagError
+from . import BagError, Message
 from .images import DamagedImage, compressed_image_file, raw_image_file
 from .topics import IMAGE, IMU
 
-_IMU_HEADER = "#timestamp [ns],w_x [rad/s],w_y [rad/s],w_z [rad/s],a_x [m/s^2],a_y [m/s^2],a_z [m/s^2]"
+_IMU_HEADER = (
+    "#timestamp [ns],w_x [rad/s],w_y [rad/s],w_z [rad/s],a_x [m/s^2],a_y [m/s^2],a_z [m/s^2]"
+)
 
 
 class Stream:
@@ -25,7 +26,7 @@ class Stream:
     def count(self) -> int:
         return len(self._rows)
 
-    def add(self, message: Any) -> None:
+    def add(self, message: Message) -> None:
         t_ns = int(message.header.stamp.sec) * 10**9 + int(message.header.stamp.nanosec)
         if t_ns in self._rows:
             self._skipped["with an earlier one's header stamp"] += 1
@@ -35,9 +36,11 @@ class Stream:
         else:
             self._add_image(t_ns, message)
 
-    def _add_image(self, t_ns: int, message: Any) -> None:
+    def _add_image(self, t_ns: int, message: Message) -> None:
         try:
-            ending, data = (raw_image_file if self._type == IMAGE else compressed_image_file)(message)
+            ending, data = (raw_image_file if self._type == IMAGE else compressed_image_file)(
+                message
+            )
         except DamagedImage:
             self._skipped["with a damaged image"] += 1
             return

@@ -9,7 +9,12 @@ IMAGE = "sensor_msgs/msg/Image"
 COMPRESSED_IMAGE = "sensor_msgs/msg/CompressedImage"
 
 _FLAGS = {"cam0": "--cam0", "cam1": "--cam1", "imu0": "--imu"}
-_STEREO_NAMES = (("left", "right"), ("cam0", "cam1"), ("infra1", "infra2"), ("fisheye1", "fisheye2"))
+_STEREO_NAMES = (
+    ("left", "right"),
+    ("cam0", "cam1"),
+    ("infra1", "infra2"),
+    ("fisheye1", "fisheye2"),
+)
 
 
 def _listing(topics: list[str]) -> str:

@@ -3,7 +3,7 @@
 import os
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Any, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -25,7 +25,7 @@ def optional_path(given: PathLike | None) -> Path | None:
     return None if given is None else Path(given)
 
 
-def setting_text(value: Any) -> str:
+def setting_text(value: object) -> str:
     if isinstance(value, (bool, np.bool_)):
         return "true" if value else "false"
     if isinstance(value, (list, tuple, np.ndarray)):
@@ -33,7 +33,7 @@ def setting_text(value: Any) -> str:
     return str(value)
 
 
-def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> list[tuple[str, str]]:
+def flat_settings(settings: Mapping[str, object], prefix: str = "") -> list[tuple[str, str]]:
     """A nested mapping gives dotted keys."""
     flat = []
     for key, value in settings.items():
@@ -44,7 +44,7 @@ def flat_settings(settings: Mapping[str, Any], prefix: str = "") -> list[tuple[s
     return flat
 
 
-def assignments(settings: Mapping[str, Any]) -> list[str]:
+def assignments(settings: Mapping[str, object]) -> list[str]:
     return [f"{key}={value}" for key, value in flat_settings(settings)]
 
 

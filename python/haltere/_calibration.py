@@ -59,7 +59,17 @@ class Calibration:
 def _camera_from(values: _Camera) -> Camera:
     lens, width, height, intrinsics, coefficients, pose, readout_time_s, mask = values
     position, quaternion = np.split(np.array(pose), [3])
-    return Camera(width, height, np.array(intrinsics), position, quaternion, _LENSES[lens], coefficients, readout_time_s, mask)
+    return Camera(
+        width,
+        height,
+        np.array(intrinsics),
+        position,
+        quaternion,
+        _LENSES[lens],
+        coefficients,
+        readout_time_s,
+        mask,
+    )
 
 
 def _camera_values(camera: Camera) -> _Camera:

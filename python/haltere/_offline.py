@@ -84,7 +84,7 @@ def run(
     config: PathLike | None = None,
     calib: PathLike | Iterable[PathLike] = (),
     cloud: PathLike | None = None,
-    **settings: Any,
+    **settings: object,
 ) -> Result:
     """As `haltere run`, with `cloud` for --map. Without `out`, no file is kept.
 
@@ -93,7 +93,14 @@ def run(
     with TemporaryDirectory(prefix="haltere-") as scratch:
         folder = Path(scratch if out is None else out)
         config_name = None if config is None else os.fspath(config)
-        _core.run(Path(sequence), folder, paths(calib), optional_path(cloud), config_name, assignments(settings))
+        _core.run(
+            Path(sequence),
+            folder,
+            paths(calib),
+            optional_path(cloud),
+            config_name,
+            assignments(settings),
+        )
         result = _read_result(folder)
     if result.summary["status"] != "ok":
         raise TrackingError(result)
@@ -124,7 +131,7 @@ def evaluate(
     return errors
 
 
-def simulate(out: PathLike, **settings: Any) -> Path:
+def simulate(out: PathLike, **settings: object) -> Path:
     """As `haltere simulate`. Returns the sequence's folder."""
     _core.simulate(Path(out), assignments(settings))
     return Path(out)

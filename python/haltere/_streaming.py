@@ -3,13 +3,23 @@
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _core
-from ._arguments import Floats, PathLike, Pixels, flat_settings, numbers, optional_path, paths, pixels, stamp
+from ._arguments import (
+    Floats,
+    PathLike,
+    Pixels,
+    flat_settings,
+    numbers,
+    optional_path,
+    paths,
+    pixels,
+    stamp,
+)
 from ._calibration import Calibration, calibration_from, calibration_values
 from ._states import Estimate, State, estimates_from, state_from
 
@@ -89,23 +99,30 @@ class Odometry:
         *,
         config: PathLike = "default",
         cloud: PathLike | None = None,
-        **settings: Any,
+        **settings: object,
     ) -> None:
         self._odometry = _core.Odometry(
-            calibration_values(calibration), os.fspath(config), flat_settings(settings), optional_path(cloud)
+            calibration_values(calibration),
+            os.fspath(config),
+            flat_settings(settings),
+            optional_path(cloud),
         )
 
     def add_imu(self, t_ns: int, gyro: ArrayLike, accel: ArrayLike) -> list[Estimate]:
         readings = numbers("gyro", gyro, 3).tolist(), numbers("accel", accel, 3).tolist()
         return estimates_from(self._odometry.add_imu(stamp(t_ns), *readings))
 
-    def add_frame(self, t_ns: int, cam0: ArrayLike | None, cam1: ArrayLike | None = None) -> list[Estimate]:
+    def add_frame(
+        self, t_ns: int, cam0: ArrayLike | None, cam1: ArrayLike | None = None
+    ) -> list[Estimate]:
         """An image is of uint8, grey or RGB; None if its camera missed the frame."""
         return estimates_from(self._odometry.add_frame(stamp(t_ns), pixels(cam0), pixels(cam1)))
 
     def add_tracks(self, t_ns: int, cam0: Features, cam1: Features | None = None) -> list[Estimate]:
         """In place of add_frame, for features tracked elsewhere."""
-        return estimates_from(self._odometry.add_tracks(stamp(t_ns), _feature_rows(cam0), _feature_rows(cam1)))
+        return estimates_from(
+            self._odometry.add_tracks(stamp(t_ns), _feature_rows(cam0), _feature_rows(cam1))
+        )
 
     def add(self, measurement: ImuSample | Frame | Tracks) -> list[Estimate]:
         if isinstance(measurement, ImuSample):

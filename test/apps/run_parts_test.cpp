@@ -115,7 +115,7 @@ TEST(RunLog, ARunThatEndsLostIsNotOk) {
   log.ReportProgress(0.5, status);
   log.ReportProgress(0.6, status);
   EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("no features")));
-  log.Conclude(status, /*interrupted=*/false, 0);
+  log.Conclude(status, /*interrupted=*/false, {});
   EXPECT_EQ(log.summary().status, RunStatus::kLost);
   EXPECT_EQ(log.summary().reason, "lost (no features) and did not recover: too dark");
 }

@@ -31,7 +31,8 @@ TEST(TableRows, FollowTheColumnOrdersOfTumAndEuroc) {
             "1403636584.763555584 1.000000000 2.000000000 3.000000000 "
             "0.600000000 0.000000000 0.000000000 0.800000000\n");
   const TemporaryFolder folder;
-  TextTable table(folder.Write("truth.csv", GroundTruthHeader() + GroundTruthRow(state)));
+  TextTable table(folder.Write("truth.csv", GroundTruthHeader() + GroundTruthRow(state)),
+                  {{{Column::kStamp}}, kPoseStamps});
   ASSERT_TRUE(table.NextRow());
   std::vector<double> values;
   for (std::size_t i = 1; i < table.columns(); ++i) values.push_back(table.Number(i));

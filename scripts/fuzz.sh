@@ -1,0 +1,39 @@
+#!/usr/bin/env bash
+# Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
+# Fuzzes the parsers, by default each of table, calibration, image and ply for ten minutes.
+# Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
+source "$(dirname "$0")/common.sh"
+
+seconds=${1:-600}
+targets=("${@:2}")
+((${#targets[@]} > 0)) || targets=(table calibration image ply)
+install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
+cmake --preset fuzz --log-level=WARNING
+cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
+
+make_seeds() {
+  local flight=flight/mav0 file
+  mkdir -p table calibration image ply
+  ../../build/haltere simulate --out flight duration_s=2 stereo=true
+  ../../build/haltere run flight --out result
+  for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
+    head -5 "$file" >"table/${file//\//_}"
+  done
+  printf 'Title\r\nname;time [ms]\r\n"a.png";0,5\r\nb.png;50,5\r\n' | iconv -t UTF-16 >table/wide
+  cp result/calibration.yaml calibration/
+  cat $flight/cam0/sensor.yaml <(grep _ $flight/imu0/sensor.yaml | tail -4) >calibration/sensor.yaml
+  printf 'P5 2 2 255 abcd' >image/grey
+  printf 'P3 # text\n1 1 1000 1 2 3\n' >image/colour
+  python3 -c "import sys, zlib; sys.stdout.buffer.write(b'\x10\x10\x03\0' + zlib.compress(bytes(306)))" >image/rows
+  printf '\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\0IEND\xae\x42\x60\x82' >image/png
+  printf '\xff\xd8\xff\xc0\0\x0b\x08\0\x08\0\x08\1\1\x11\0\xff\xda\0\x08\1\1\0\0\x3f\0\xff\xd9' >image/jpeg
+  cp result/map.ply ply/
+  printf 'ply\nformat ascii 1.0\nelement vertex 1\nproperty double x\nproperty int y\nproperty short z\nelement face 1\nproperty list uchar int i\nend_header\n1 2 3\n2 0 0\n' >ply/text
+}
+mkdir -p build-fuzz/corpus
+(cd build-fuzz/corpus && make_seeds >/dev/null 2>&1)
+
+cd build-fuzz
+printf '%s\n' "${targets[@]}" | xargs --max-procs="$(nproc)" -I{} sh -c "
+  test/fuzz/{}_fuzzer corpus/{} -max_total_time=$seconds -max_len=4096 -timeout=20 -artifact_prefix={}- 2>{}.log
+  status=\$?; echo {}: \$(tail -1 {}.log); exit \$status"

@@ -1,0 +1,10 @@
+# libFuzzer targets for the parsers. They link only in the preset `fuzz`: see scripts/fuzz.sh.
+file(GLOB sources CONFIGURE_DEPENDS *_fuzzer.cpp)
+foreach(source IN LISTS sources)
+  cmake_path(GET source STEM name)
+  add_executable(${name} EXCLUDE_FROM_ALL ${source})
+  target_link_libraries(${name} PRIVATE haltere_datasets)
+  target_link_options(${name} PRIVATE -fsanitize=fuzzer)
+  target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/test)
+  haltere_set_warnings(${name})
+endforeach()

@@ -40,6 +40,15 @@ ImuSample ImuReader::Take() {
   return sample;
 }
 
+bool ImuReader::TrySkip() {
+  try {
+    Advance();
+  } catch (const InputError&) {
+    return false;
+  }
+  return next_.has_value();
+}
+
 void ImuReader::Advance() {
   next_.reset();
   const auto row = rows_.Next();

@@ -15,6 +15,8 @@ class ImuReader {
   /// The sample that Take returns next; empty at the end.
   const std::optional<ImuSample>& next() const { return next_; }
   ImuSample Take();
+  /// For rows that a run may never need: returns false, at the end and in place of an InputError.
+  bool TrySkip();
 
   /// With the units that are in force.
   const ImuFormat& format() const { return format_; }

@@ -82,6 +82,9 @@ std::optional<SequenceStep> SequenceReader::Next() {
 
 std::vector<ImuSample> SequenceReader::TakeLastImu() {
   ReadImuUntil(last_frame_ns_ + time_offset_ns_ + kImuMarginNs);
+  while (!end_ns_ && imu_.TrySkip()) {
+    // So that the warning counts the faults of the whole file.
+  }
   return std::exchange(samples_, {});
 }
 

@@ -11,7 +11,8 @@ constexpr std::size_t kPoseColumns = 8;
 constexpr std::size_t kFirstCovarianceColumn = 17;
 constexpr std::size_t kStatesColumns = kFirstCovarianceColumn + 21;
 
-TableKind PoseTable() {
+TableKind PoseTable(const std::filesystem::path& path) {
+  const TimeUnit unit = path.extension() == ".tum" ? TimeUnit::kSeconds : TimeUnit::kNanoseconds;
   return {{{Column::kStamp},
            {Column::kPosition, 'x'},
            {Column::kPosition, 'y'},
@@ -20,7 +21,7 @@ TableKind PoseTable() {
            {Column::kQuaternion, 'x'},
            {Column::kQuaternion, 'y'},
            {Column::kQuaternion, 'z'}},
-          kPoseStamps,
+          {unit, kPoseStamps.shortest_step_s},
           TimeUnit::kSeconds};
 }
 
@@ -58,7 +59,8 @@ std::optional<Mat6> ParseCovariance(const TextTable& table) {
 
 }  // namespace
 
-TrajectoryReader::TrajectoryReader(const std::filesystem::path& path) : table_(path, PoseTable()) {}
+TrajectoryReader::TrajectoryReader(const std::filesystem::path& path)
+    : table_(path, PoseTable(path)) {}
 
 std::optional<TrajectoryRow> TrajectoryReader::Next() {
   if (!table_.NextRow()) return std::nullopt;

@@ -59,6 +59,7 @@ Findings FileFindings(const Subject& subject) {
       }
     }
   }
+  reader.TakeLastImu();
   Findings findings;
   for (const std::string& warning : reader.Warnings()) {
     findings.push_back({Severity::kWarning, warning});

@@ -68,6 +68,11 @@ double StereoShare(std::vector<TrackedFrame> frames, const Calibration& calibrat
 }  // namespace
 
 bool CheckImages(const CameraStretch& stretch, int camera, Findings& findings) {
+  if (stretch.frames.size() == 1) {
+    findings.push_back(
+        {Severity::kUnknown, fmt::format("cam{} has too few frames to check", camera)});
+    return false;
+  }
   const double features = LastingFeatures(stretch.frames);
   std::string evidence = fmt::format("typically {} last from frame to frame", features);
   if (stretch.images > 0) evidence += fmt::format(", at a mean grey of {:.0f}", stretch.mean_grey);

@@ -98,8 +98,8 @@ ImuProfile ProfileImu(const Subject& subject) {
   const TimeNs duration_ns = ToNanoseconds(subject.range.duration_s);
   ImuProfiler profiler(profile, start_ns);
   while (reader.next() && (duration_ns == 0 || reader.next()->t_ns <= start_ns + duration_ns)) {
-    const ImuSample sample = reader.Take();
-    if (sample.t_ns >= start_ns) profiler.Add(sample);
+    if (reader.next()->t_ns >= start_ns) profiler.Add(*reader.next());
+    if (!reader.TrySkip()) break;
   }
   profiler.Finish();
   return profile;

@@ -71,7 +71,7 @@ TEST_F(ProgramTest, ItsOwnConfigRepeatsARunAndItsOwnCalibrationIsAccepted) {
 
   std::filesystem::remove(folder / "sequence/mav0/cam0/sensor.yaml");
   std::filesystem::remove(folder / "sequence/mav0/imu0/sensor.yaml");
-  ExpectFailure(TryRun("bare"), 2, "cam0/sensor.yaml: cannot open");
+  ExpectFailure(TryRun("bare"), 2, "cam0/sensor.yaml: no such file; add it");
   RunTo("calibrated", {"--calib", folder / "first/calibration.yaml"});
   EXPECT_LT(Summary("calibrated").at("errors").at("ate_m").at("rmse"), 0.1);
 }

@@ -59,7 +59,7 @@ TEST_F(BrowserTest, ARunThatNeverStartsOrMeetsABadRowHasAReportToo) {
   const std::string tracks = "sequence/mav0/cam0/tracks.csv";
   folder.Write(tracks, folder.Read(tracks) + "<b>,1,2,3\n");
   ASSERT_EQ(TryRun("out").exit_code, 2);
-  EXPECT_THAT(folder.Read("out/report.html"), HasSubstr("&lt;b&gt;"));
+  EXPECT_THAT(folder.Read("out/failed-run/report.html"), HasSubstr("&lt;b&gt;"));
 }
 
 }  // namespace

@@ -53,9 +53,9 @@ TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
   Simulate({"duration_s=1"});
   ExpectRejected("sequences: [sequence]\nseeds: [1]", "only simulated sequences");
   ExpectRejected("sequences: [sequence]\ngrid: {cameras: [mono, stereo]}", "cam1: no such folder");
-  const std::string imu = "sequence/mav0/imu0/data.csv";
-  folder.Write(imu, folder.Read(imu).insert(folder.Read(imu).find('\n', 9000), "\n1,2"));
-  ExpectRejected("sequences: [sequence]", "imu0/data.csv:");
+  const std::string tracks = "sequence/mav0/cam0/tracks.csv";
+  folder.Write(tracks, folder.Read(tracks).insert(folder.Read(tracks).find('\n', 9000), "\n1,2"));
+  ExpectRejected("sequences: [sequence]", "tracks.csv:");
 }
 
 TEST_F(SweepTest, RedoesOnlyWhatChangedOrIsMissing) {

@@ -75,7 +75,8 @@ TEST(PlyReader, NamesThePlaceAndTheCause) {
       {PlyText("ascii", "1", "1 2 3 4\n"), ":8: vertex 1 of 1: more values"},
       {PlyText("ascii", "1", "1 2,5 3\n"), "'2,5' is not a number"},
       {PlyText("ascii", "1", "500000 5000000 3\n"), "more than 100 km"},
-      {PlyText("binary_little_endian", "999999999999999", "abc"), "cut off"}};
+      {PlyText("binary_little_endian", "99999999", "abc"), "cut off"},
+      {PlyText("binary_little_endian", "999999999999999", "abc"), ":3: at most 100000000 points"}};
   const TemporaryFolder folder;
   for (const auto& bad : cases) {
     EXPECT_THAT(InputErrorOf([&] { ReadPly(folder.Write("bad.ply", bad.first)); }),

@@ -32,6 +32,7 @@ class SequenceReaderTest : public testing::Test {
     for (const double t_ms : times_ms)
       text += std::to_string(std::llround(t_ms * kMs)) + ",a b.png\n";
     folder.Write("mav0/" + camera + "/data.csv", text);
+    folder.Write("mav0/" + camera + "/data/a b.png", "");
   }
 
   SequenceReader Open(const TimeRange& range = {}, double time_offset_s = 0) const {

@@ -25,6 +25,15 @@ std::size_t EditDistance(std::string_view a, std::string_view b) {
   return row.back();
 }
 
+// YAML, like Python, also spells true as True.
+std::string InLowerCase(std::string_view text) {
+  std::string lower(text);
+  for (char& letter : lower) {
+    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
+  }
+  return lower;
+}
+
 }  // namespace
 
 void OptionTable::Add(std::string_view name, bool& field, std::string_view help) {
@@ -67,7 +76,8 @@ void OptionTable::AddIndexed(std::string_view name, const std::vector<std::strin
                         return index < choices.size() ? choices[index] : std::to_string(get());
                       },
                       [=](std::string_view text) {
-                        const auto found = std::find(choices.begin(), choices.end(), text);
+                        const auto found =
+                            std::find(choices.begin(), choices.end(), InLowerCase(text));
                         if (found == choices.end()) return false;
                         set(static_cast<int>(found - choices.begin()));
                         return true;

@@ -1,11 +1,11 @@
 #pragma once
 
+#include <filesystem>
 #include <memory>
 #include <optional>
 #include <string>
 
 #include "haltere/core/measurements.h"
-#include "haltere/datasets/sequence.h"
 
 namespace haltere {
 
@@ -32,7 +32,9 @@ class CameraStream {
   virtual std::optional<std::string> Warning() const { return std::nullopt; }
 };
 
-/// From the camera's list of images, its tracks, or else the names of its images.
-std::unique_ptr<CameraStream> OpenCameraStream(const Sequence& sequence, int camera);
+std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file);
+/// Where there is no `list`, the images' names are their stamps.
+std::unique_ptr<CameraStream> OpenImages(const std::filesystem::path& list,
+                                         const std::filesystem::path& folder);
 
 }  // namespace haltere

@@ -4,7 +4,9 @@ namespace haltere {
 
 FrameReader::FrameReader(const Sequence& sequence, int camera_count) : cameras_(camera_count) {
   for (int i = 0; i < camera_count; ++i) {
-    cameras_[i].stream = OpenCameraStream(sequence, i);
+    cameras_[i].stream = sequence.HoldsTracks()
+                             ? OpenTracks(sequence.Tracks(i))
+                             : OpenImages(sequence.ImageList(i), sequence.ImageFolder(i));
     cameras_[i].next = cameras_[i].stream->Next();
   }
 }

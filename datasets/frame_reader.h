@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/datasets/camera_stream.h"
+#include "haltere/datasets/sequence.h"
 
 namespace haltere {
 

@@ -5,7 +5,6 @@
 #include <glog/logging.h>
 
 #include "haltere/estimator/filter/filter_backend.h"
-#include "haltere/estimator/map/start_pose.h"
 #include "haltere/estimator/window/window_backend.h"
 
 namespace haltere {

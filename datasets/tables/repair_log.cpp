@@ -56,6 +56,7 @@ std::optional<std::string> RepairLog::Warning() const {
   for (std::size_t fault = 1; fault < counts_.size(); ++fault) {
     if (counts_[fault] > 0) parts.push_back(fmt::format("{} {}", counts_[fault], kRepairs[fault]));
   }
+  if (!first_loss_.empty()) parts.push_back("the first loss is " + first_loss_);
   return fmt::format("{}: faulty rows from here on: {}", first_place_, fmt::join(parts, "; "));
 }
 

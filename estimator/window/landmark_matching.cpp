@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/nearest_colour.h"
 #include "haltere/core/quantile.h"
 #include "haltere/factors/rolling_shutter.h"
 
@@ -15,15 +16,6 @@ std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const Fr
                                        const Vec2& pixel, double inverse_depth) {
   return MeasuredBearing::FromPixel(camera.model,
                                     CompensateRollingShutter(camera, timing, pixel, inverse_depth));
-}
-
-std::array<std::uint8_t, 3> ColourAt(const ImagePtr& image, const Vec2& pixel) {
-  if (!image) return {128, 128, 128};
-  const auto x = std::clamp<std::int64_t>(std::llround(pixel.x()), 0, image->width - 1);
-  const auto y = std::clamp<std::int64_t>(std::llround(pixel.y()), 0, image->height - 1);
-  const auto at = y * image->width + x;
-  if (image->rgb.empty()) return {image->grey[at], image->grey[at], image->grey[at]};
-  return {image->rgb[3 * at], image->rgb[3 * at + 1], image->rgb[3 * at + 2]};
 }
 
 DepthGuess TypicalDepth(const WindowProblem& problem) {
@@ -111,7 +103,7 @@ void AddLandmarks(const TrackedFrame& tracks, WindowProblem& problem) {
       if (std::binary_search(followed.begin(), followed.end(), anchor.id)) continue;
       if (anchor_camera > 0 && FindFeature(tracks.features[0], anchor.id) != nullptr) continue;
       Landmark landmark{.id = anchor.id,
-                        .rgb = ColourAt(tracks.images[anchor_camera], anchor.pixel)};
+                        .rgb = NearestColour(tracks.images[anchor_camera], anchor.pixel)};
       landmark.observations = ObserveInNewest(problem, tracks, anchor.id, guess.inverse_depth);
       if (landmark.observations.empty()) continue;
       Anchor(problem, guess, landmark);

@@ -26,6 +26,12 @@ std::string ErrorInFileHolding(const std::string& yaml) {
   return InputErrorOf([&] { LoadFileHolding(yaml); });
 }
 
+TEST(Settings, TakeChoicesInAnyCaseAndRefuseALaterFormat) {
+  EXPECT_TRUE(LoadSettings({}, {"smooth=True"}).odometry.smooth);
+  const TemporaryFolder folder;
+  EXPECT_THROW(LoadSettings(folder.Write("later.yaml", "format_version: 2"), {}), InputError);
+}
+
 TEST(Settings, ApplyDefaultsThenTheFileThenAssignments) {
   const Settings settings =
       LoadFileHolding("start_s: 1\nthreads: 2\nwindow:\n  keyframes: 7\nwindow.iterations: 9\n",

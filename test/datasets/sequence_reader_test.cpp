@@ -122,6 +122,17 @@ TEST_F(SequenceReaderTest, GroupsTracksByFrameAndSortsThem) {
   EXPECT_EQ(reader.Next()->frame.features[0].size(), 1);
 }
 
+TEST_F(SequenceReaderTest, DropsOnlyALastRowOfTracksThatIsCutShort) {
+  for (const std::string cut : {"5000", "50000000,4,1."}) {
+    folder.Write("mav0/cam0/tracks.csv", "0,3,4,5\n50000000,3,6,7\n" + cut);
+    SequenceReader reader = Open();
+    EXPECT_THAT(FrameTimesMs(reader), ElementsAre(0, 50));
+    EXPECT_THAT(reader.Warnings(), ElementsAre(HasSubstr("last row is cut short")));
+    folder.Write("mav0/cam0/tracks.csv", "0,3,4,5\n50000000,3,6,7\n" + cut + "\n90000000,3,6,7");
+    EXPECT_THAT(ErrorOfReading(), HasSubstr("tracks.csv:3: "));
+  }
+}
+
 TEST_F(SequenceReaderTest, ExplainsMalformedFiles) {
   EXPECT_THAT(ErrorOfReading(), HasSubstr("there is no data.csv, and no image"));
   folder.Write("mav0/cam0/tracks.csv", "0,7,1,2\n0,7,4,5\n");

@@ -6,8 +6,7 @@
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace haltere;
-  const std::filesystem::path path = WriteFuzzInput("listed/mav0/cam0/data.csv", data, size);
-  WriteFuzzInput("tracked/mav0/cam0/tracks.csv", data, size);
+  const std::filesystem::path path = WriteFuzzInput("table.csv", data, size);
   AllowRefusal([&] {
     for (ImuReader reader(path); reader.next();) {
       const ImuSample sample = reader.Take();
@@ -19,9 +18,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       RequireInvariant(row->T_world_imu.Minus({}).allFinite());
     }
   });
-  for (const char* name : {"listed", "tracked"}) {
+  for (const bool holds_tracks : {false, true}) {
     AllowRefusal([&] {
-      const auto stream = OpenCameraStream(Sequence::Under(FuzzFolder() / name), 0);
+      const auto stream = holds_tracks ? OpenTracks(path) : OpenImages(path, "images");
       for (TimeNs last_ns = INT64_MIN; const auto record = stream->Next(); last_ns = record->t_ns) {
         RequireInvariant(record->t_ns > last_ns && stream->FractionRead() <= 1);
       }

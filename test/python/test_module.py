@@ -150,11 +150,11 @@ def test_other_threads_run_meanwhile_and_ctrl_c_stops_a_run(tmp_path):
 def test_a_module_that_cannot_load_gives_the_apt_line(tmp_path):
     shutil.copytree(Path(haltere.__file__).parent, tmp_path / "haltere", symlinks=True)
     module = next((tmp_path / "haltere").glob("_core*.so"))
-    module.write_bytes(module.read_bytes().replace(b"libceres.so", b"libgones.so"))
+    module.write_bytes(module.read_bytes().replace(b"libfmt.so", b"libnot.so"))
     done = subprocess.run(
         [sys.executable, "-c", "import haltere"], cwd=tmp_path, capture_output=True, check=False
     )
-    assert b"libgones.so" in done.stderr
+    assert b"libnot.so" in done.stderr
     assert b"apt-get install cmake g++ libceres-dev" in done.stderr
 
 

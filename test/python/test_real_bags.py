@@ -37,6 +37,7 @@ def test_real_raw_and_compressed_images_agree(tmp_path, camera):
         assert command(*words, "--cam0", f"/spot/camera/{camera}/image{ending}").returncode == 0
         [file] = (tmp_path / name / "mav0/cam0/data").iterdir()
         with Image.open(file) as image:
-            found.append((file.stem, np.array(image, dtype=float)))
+            found.append((file.stem, np.array(image.reduce(16), dtype=float)))
     assert found[0][0] == found[1][0]
-    assert np.abs(found[0][1] - found[1][1]).mean() < 3
+    # JPEG changes single pixels, but keeps the means of blocks.
+    assert np.abs(found[0][1] - found[1][1]).mean() < 1

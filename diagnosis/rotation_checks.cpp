@@ -112,8 +112,7 @@ class RotationCheck {
   }
 
   GyroAgreement Agree(double offset_s) {
-    const GyroAgreement agreement{offset_s, T_imu_cam_.rotation, Mat3::Identity(),
-                                  turns_.Bias(given_)};
+    GyroAgreement agreement{offset_s, T_imu_cam_.rotation, Mat3::Identity(), turns_.Bias(given_)};
     findings_.push_back({Severity::kPassed, fmt::format("the gyro and {}'s rotation agree", name_),
                          fmt::format("{} is unexplained, at a time offset of {:+.0f} ms",
                                      Unexplained(given_), 1e3 * offset_s)});

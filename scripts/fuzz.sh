@@ -34,6 +34,7 @@ mkdir -p build-fuzz/corpus
 (cd build-fuzz/corpus && make_seeds >/dev/null 2>&1)
 
 cd build-fuzz
+[[ ! -w /dev/shm ]] || export TMPDIR=/dev/shm  # Each input is written to a file.
 printf '%s\n' "${targets[@]}" | xargs --max-procs="$(nproc)" -I{} sh -c "
   test/fuzz/{}_fuzzer corpus/{} -max_total_time=$seconds -max_len=4096 -timeout=20 -artifact_prefix={}- 2>{}.log
   status=\$?; echo {}: \$(tail -1 {}.log); exit \$status"

@@ -110,6 +110,7 @@ const Option& OptionTable::Find(std::string_view key) const {
   return *option;
 }
 
+// NOLINTNEXTLINE(readability-make-member-function-const): it changes the bound field.
 void OptionTable::Set(std::string_view key, std::string_view value) {
   const Option& option = Find(key);
   if (!option.set(value)) {

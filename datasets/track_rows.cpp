@@ -28,10 +28,11 @@ class TrackRows final : public CameraStream {
         const bool marks_empty_frame =
             table_.Text(1).empty() && table_.Text(2).empty() && table_.Text(3).empty();
         if (!marks_empty_frame) InsertFeature(record.features);
+        has_whole_row_ = true;
       }
     } catch (const InputError& error) {
       // Whatever wrote the file may have been stopped in the middle of a row.
-      if (table_.columns() >= 4 || table_.NextRow()) throw;
+      if (!has_whole_row_ || table_.columns() >= 4 || table_.NextRow()) throw;
       warning_ = std::string(error.what()) + "; this last row is cut short, and was dropped";
       row_ns_.reset();
     }
@@ -68,6 +69,7 @@ class TrackRows final : public CameraStream {
 
   TextTable table_;
   std::optional<TimeNs> row_ns_;  ///< Of the row that is read but not yet used.
+  bool has_whole_row_ = false;
   std::optional<std::string> warning_;
 };
 

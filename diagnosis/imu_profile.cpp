@@ -39,7 +39,7 @@ class ImuProfiler {
   ImuProfiler(ImuProfile& profile, TimeNs origin_ns) : profile_(profile), origin_ns_(origin_ns) {}
 
   void Add(const ImuSample& sample) {
-    if (last_) Compare(*last_, sample);
+    if (!profile_.blocks.empty()) Compare(last_, sample);
     last_ = sample;
     std::vector<ImuBlock>& blocks = profile_.blocks;
     if (blocks.empty() || sample.t_ns - blocks.back().t_ns >= kBlockNs) {
@@ -53,7 +53,7 @@ class ImuProfiler {
 
   void Finish() {
     if (steps_ == 0) return;
-    const double end_s = ToSeconds(last_->t_ns - origin_ns_);
+    const double end_s = ToSeconds(last_.t_ns - origin_ns_);
     freeze_.Step(false, 0, end_s, profile_.frozen);
     clip_.Step(false, 0, end_s, profile_.clipped);
     if (reversals_ < steps_ / 10) profile_.frozen = {};
@@ -77,7 +77,7 @@ class ImuProfiler {
 
   ImuProfile& profile_;
   TimeNs origin_ns_;
-  std::optional<ImuSample> last_;
+  ImuSample last_;
   Vec3 last_change_ = Vec3::Zero();
   Streak freeze_{kShortestFreezeS};
   Streak clip_{kShortestClipS};

@@ -1,10 +1,6 @@
 #include "haltere/estimator/filter/pixel_noise_meter.h"
 
-#include <algorithm>
-#include <cmath>
-#include <numbers>
-
-#include "haltere/core/quantile.h"
+#include "haltere/factors/pixel_sigma.h"
 
 namespace haltere {
 
@@ -20,9 +16,7 @@ void PixelNoiseMeter::Add(const std::vector<double>& squared_errors_px) {
 std::optional<double> PixelNoiseMeter::SigmaPx() const {
   constexpr std::size_t kFewest = 30;
   if (squares_.size() < kFewest) return std::nullopt;
-  std::vector<double> squares(squares_.begin(), squares_.end());
-  constexpr double kMedianOfChiSquare = 2 * std::numbers::ln2;
-  return std::sqrt(Median(std::move(squares)) / kMedianOfChiSquare);
+  return PixelSigmaFromSquares({squares_.begin(), squares_.end()});
 }
 
 }  // namespace haltere

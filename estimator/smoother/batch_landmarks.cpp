@@ -5,6 +5,7 @@
 #include <map>
 
 #include "haltere/core/quantile.h"
+#include "haltere/factors/pixel_sigma.h"
 #include "haltere/factors/rolling_shutter.h"
 #include "haltere/initialization/vision/triangulation.h"
 
@@ -124,8 +125,7 @@ double MeasureSigmaPx(const Batch& batch) {
       if (std::isfinite(squared_error)) squared_errors.push_back(squared_error / freedom);
     }
   }
-  constexpr double kMedianOfChiSquare2 = 2 * std::numbers::ln2;
-  return std::sqrt(Median(std::move(squared_errors)) / kMedianOfChiSquare2);
+  return PixelSigmaFromSquares(std::move(squared_errors));
 }
 
 void RemoveBatchOutliers(Batch& batch) {

@@ -5,7 +5,7 @@
 
 #include <Eigen/Cholesky>
 
-#include "haltere/core/quantile.h"
+#include "haltere/factors/pixel_sigma.h"
 
 namespace haltere {
 namespace {
@@ -168,8 +168,7 @@ double EstimateSigmaPx(const SfmScene& scene) {
       squared_errors.push_back(sighting.squared_error_px / freedom);
     }
   }
-  constexpr double kMedianOfChiSquare2 = 2 * std::numbers::ln2;
-  return std::sqrt(Median(std::move(squared_errors)) / kMedianOfChiSquare2);
+  return PixelSigmaFromSquares(std::move(squared_errors));
 }
 
 void AdjustBundle(SfmScene& scene) {

@@ -2,7 +2,7 @@ cmake_minimum_required(VERSION 3.25)
 project(Haltere VERSION 1.0.0 DESCRIPTION "Visual-inertial odometry" LANGUAGES CXX)
 
 option(HALTERE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
-option(HALTERE_BUILD_PYTHON "Build the Python module; needs nanobind" ${SKBUILD})
+option(HALTERE_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
 elseif(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)

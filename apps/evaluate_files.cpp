@@ -3,7 +3,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/sequence.h"
+#include "haltere/datasets/sequences/sequence.h"
 
 namespace haltere {
 namespace {

@@ -5,8 +5,8 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/input_file.h"
-#include "haltere/datasets/text_values.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
 namespace {

@@ -24,6 +24,7 @@ endfunction()
 haltere_find_package(Ceres 2.1)
 haltere_find_package(Eigen3 3.4)
 haltere_find_package(fmt)
+haltere_find_package(gflags)
 haltere_find_package(glog)
 haltere_find_package(hwy)
 haltere_find_package(JPEG)
@@ -52,4 +53,10 @@ haltere_stop_if_missing()
 if(CMAKE_SYSTEM_PROCESSOR MATCHES "aarch64|arm64")
   set_property(TARGET hwy::hwy APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128)")
+endif()
+# A sum's order follows the vectors' width, so nothing wider than AVX2 is built: every x86 processor
+# with FMA then runs the same code. Highway gives the wider targets the lower bits.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
+  set_property(TARGET hwy::hwy APPEND PROPERTY INTERFACE_COMPILE_DEFINITIONS
+    "HWY_DISABLED_TARGETS=(HWY_AVX2-1)")
 endif()

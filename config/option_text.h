@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "haltere/core/option_table.h"
-#include "haltere/datasets/yaml_value.h"
+#include "haltere/datasets/text/yaml_value.h"
 
 namespace haltere {
 

@@ -6,7 +6,7 @@
 #include "haltere/config/presets.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/format_version.h"
-#include "haltere/datasets/input_file.h"
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 

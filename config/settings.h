@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "haltere/core/option_table.h"
-#include "haltere/datasets/imu_format.h"
-#include "haltere/datasets/yaml_value.h"
+#include "haltere/datasets/sequences/imu_format.h"
+#include "haltere/datasets/text/yaml_value.h"
 #include "haltere/estimator/odometry_options.h"
 
 namespace haltere {

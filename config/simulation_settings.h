@@ -1,6 +1,6 @@
 #pragma once
 
-#include "haltere/datasets/simulator/simulation_writer.h"
+#include "haltere/simulator/simulation_writer.h"
 
 namespace haltere {
 

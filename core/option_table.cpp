@@ -7,6 +7,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/letter_case.h"
 
 namespace haltere {
 namespace {
@@ -26,14 +27,6 @@ std::size_t EditDistance(std::string_view a, std::string_view b) {
 }
 
 // YAML, like Python, also spells true as True.
-std::string InLowerCase(std::string_view text) {
-  std::string lower(text);
-  for (char& letter : lower) {
-    if (letter >= 'A' && letter <= 'Z') letter = static_cast<char>(letter - 'A' + 'a');
-  }
-  return lower;
-}
-
 }  // namespace
 
 void OptionTable::Add(std::string_view name, bool& field, std::string_view help) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "haltere/datasets/yaml_value.h"
+#include "haltere/datasets/text/yaml_value.h"
 
 namespace haltere {
 

@@ -2,9 +2,9 @@
 
 #include <deque>
 
-#include "haltere/datasets/calibration_reader.h"
-#include "haltere/datasets/frame_decoder.h"
-#include "haltere/datasets/sequence_reader.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
+#include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
 

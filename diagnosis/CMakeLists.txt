@@ -1,1 +1,3 @@
-haltere_folder_library(PUBLIC haltere_datasets haltere_feature_tracker haltere_initialization PRIVATE fmt::fmt)
+haltere_folder_library(
+  PUBLIC haltere_datasets
+  PRIVATE haltere_feature_tracker haltere_geometry haltere_initialization fmt::fmt)

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <span>
 
-#include "haltere/initialization/vision/relative_pose.h"
+#include "haltere/geometry/relative_pose.h"
 #include "haltere/initialization/vision/structure_from_motion.h"
 
 namespace haltere {

@@ -4,27 +4,25 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/frame_decoder.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/diagnosis/checks.h"
 
 namespace haltere {
 
-Findings QuickFindings(const Subject& subject) {
-  // Throws if the clocks do not overlap, or if the images are not of the calibration's size.
-  if (const std::optional<SequenceStep> first = subject.Read().Next()) {
-    std::vector<std::string> unreadable;
-    FrameDecoder(subject.calibration).Decode(first->frame, unreadable);
-  }
+Findings QuickFindings(const Subject& subject, const Survey& survey) {
+  // Throws if the images are not of the calibration's size.
+  std::vector<std::string> unreadable;
+  FrameDecoder(subject.calibration).Decode(survey.first_frame, unreadable);
+
   Findings findings;
   CheckCalibrationValues(subject.calibration, findings);
-  const ImuProfile imu = ProfileImu(subject);
-  CheckImuUnits(imu, subject.imu_format, findings);
-  CheckImuStream(imu, findings);
+  CheckImuUnits(survey.imu, subject.imu_format, findings);
+  CheckImuStream(survey.imu, findings);
   return findings;
 }
 
-Findings ThoroughFindings(const Subject& subject) {
-  const Stretch stretch = TrackStretch(subject);
+Findings ThoroughFindings(const Subject& subject, const Survey& survey) {
+  const Stretch stretch = TrackStretch(subject, survey.imu);
   Findings findings;
   for (int camera = 0; camera < std::ssize(stretch.cameras); ++camera) {
     if (!CheckImages(stretch.cameras[camera], camera, findings)) continue;
@@ -44,8 +42,7 @@ Findings ThoroughFindings(const Subject& subject) {
   return distinct;
 }
 
-Findings FileFindings(const Subject& subject) {
-  SequenceReader reader = subject.Read();
+Findings FileFindings(SequenceReader reader) {
   const ImageReader images;
   int frames = 0;
   UnreadableImages unreadable;

@@ -29,4 +29,7 @@ struct Finding {
 
 using Findings = std::vector<Finding>;
 
+/// Says in words that the time offset is `change_s` more than the given one.
+std::string DescribeOffsetChange(double change_s);
+
 }  // namespace haltere

@@ -89,12 +89,10 @@ class ImuProfiler {
 
 }  // namespace
 
-ImuProfile ProfileImu(const Subject& subject) {
+ImuProfile ProfileImu(const Subject& subject, TimeNs first_frame_ns) {
   ImuReader reader(subject.sequence.ImuData(), subject.imu_format);
   ImuProfile profile{subject.sequence.ImuData(), reader.format()};
-  const std::optional<SequenceStep> first = subject.Read().Next();
-  if (!first) return profile;
-  const TimeNs start_ns = first->frame.t_ns + ToNanoseconds(subject.calibration.time_offset_s);
+  const TimeNs start_ns = first_frame_ns + ToNanoseconds(subject.calibration.time_offset_s);
   const TimeNs duration_ns = ToNanoseconds(subject.range.duration_s);
   ImuProfiler profiler(profile, start_ns);
   while (reader.next() && (duration_ns == 0 || reader.next()->t_ns <= start_ns + duration_ns)) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "haltere/diagnosis/diagnosis.h"
+#include "haltere/diagnosis/subject.h"
 
 namespace haltere {
 
@@ -29,6 +29,6 @@ struct ImuProfile {
   Episodes clipped;  ///< One large reading held over several samples, while the others change.
 };
 
-ImuProfile ProfileImu(const Subject& subject);
+ImuProfile ProfileImu(const Subject& subject, TimeNs first_frame_ns);
 
 }  // namespace haltere

@@ -3,7 +3,7 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/yaml_numbers.h"
+#include "haltere/datasets/text/yaml_numbers.h"
 #include "haltere/diagnosis/checks.h"
 #include "haltere/diagnosis/turn_fit.h"
 #include "haltere/initialization/initializer_options.h"
@@ -135,9 +135,7 @@ class RotationCheck {
     }
     const bool is_found_by_run = std::abs(change_s) < InitializerOptions().time_offset_search_s;
     findings_.push_back(
-        {is_found_by_run ? Severity::kWarning : Severity::kFault,
-         fmt::format("the camera's stamps are {:.0f} ms {} than the IMU's",
-                     1e3 * std::abs(change_s), change_s < 0 ? "later" : "earlier"),
+        {is_found_by_run ? Severity::kWarning : Severity::kFault, DescribeOffsetChange(change_s),
          fmt::format(
              "a time offset of {:+.0f} ms (t_imu = t_cam + offset) leaves {} of the rotation "
              "unexplained, and the given one {}",

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "haltere/datasets/frame_decoder.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/diagnosis/imu_profile.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
@@ -76,15 +76,15 @@ void ReadImuAround(const Subject& subject, TimeNs first_ns, TimeNs last_ns, Stre
 
 }  // namespace
 
-Stretch TrackStretch(const Subject& subject) {
+Stretch TrackStretch(const Subject& subject, const ImuProfile& imu) {
   constexpr int kFramesPerStereoFrame = 40;
   std::vector<TimeNs> stamps_ns;
   for (SequenceReader all = subject.Read(); const auto step = all.Next();) {
     stamps_ns.push_back(step->frame.t_ns);
   }
   if (stamps_ns.empty()) return {};
-  Stretch stretch{.start_s = LiveliestStartS(ProfileImu(subject).blocks,
-                                             ToSeconds(stamps_ns.back() - stamps_ns.front()))};
+  Stretch stretch{.start_s =
+                      LiveliestStartS(imu.blocks, ToSeconds(stamps_ns.back() - stamps_ns.front()))};
   const FrameDecoder decoder(subject.calibration);
   std::vector<CameraWatcher> watchers(subject.calibration.cameras.begin(),
                                       subject.calibration.cameras.end());

@@ -24,6 +24,6 @@ struct Stretch {
   static constexpr double kMarginS = 2;
 };
 
-Stretch TrackStretch(const Subject& subject);
+Stretch TrackStretch(const Subject& subject, const ImuProfile& imu);
 
 }  // namespace haltere

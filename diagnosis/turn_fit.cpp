@@ -2,9 +2,8 @@
 
 #include <algorithm>
 
-#include <Eigen/SVD>
-
 #include "haltere/core/quantile.h"
+#include "haltere/geometry/point_alignment.h"
 
 namespace haltere {
 namespace {
@@ -48,8 +47,7 @@ Mat3 FitMap(const std::vector<Vec3>& from, const std::vector<Vec3>& to,
     cross += weights[i] * to[i] * (from[i] - from_mean).transpose();
     spread += weights[i] * (from[i] - from_mean).squaredNorm();
   }
-  const Eigen::JacobiSVD<Mat3> svd(cross, Eigen::ComputeFullU | Eigen::ComputeFullV);
-  const Mat3 turn = svd.matrixU() * svd.matrixV().transpose();
+  const Mat3 turn = BestOrthogonalMap(cross);
   return std::max(1e-9, turn.cwiseProduct(cross).sum() / spread) * turn;
 }
 

@@ -5,21 +5,10 @@
 #include <fmt/core.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/image_check.h"
 
 namespace haltere {
 namespace {
-
-void CheckImage(const Image& image, const CameraModel& model, std::string_view name) {
-  if (image.width != model.width() || image.height != model.height()) {
-    throw InputError(fmt::format("{} is {}x{}, but the calibration says {}x{}", name, image.width,
-                                 image.height, model.width(), model.height()));
-  }
-  const std::size_t pixels = static_cast<std::size_t>(image.width) * image.height;
-  if (image.grey.size() != pixels || (!image.rgb.empty() && image.rgb.size() != 3 * pixels)) {
-    throw InputError(fmt::format("{} needs {} grey values, and {} colour values or none", name,
-                                 pixels, 3 * pixels));
-  }
-}
 
 void CheckCamera(const CameraCalibration& camera, std::size_t index) {
   constexpr double kUnitTolerance = 1e-6;
@@ -31,7 +20,7 @@ void CheckCamera(const CameraCalibration& camera, std::size_t index) {
   if (!std::isfinite(camera.readout_time_s)) {
     throw InputError(fmt::format("readout_time_s of camera {} is not finite", index));
   }
-  if (camera.mask) CheckImage(*camera.mask, camera.model, fmt::format("camera {}'s mask", index));
+  CheckImage(camera.mask, camera.model, fmt::format("the mask of cam{}", index));
 }
 
 void CheckImuNoise(const ImuNoise& noise) {
@@ -91,8 +80,8 @@ Frame CheckedFrame(Frame frame, const Calibration& calibration) {
   for (std::size_t camera = 0; camera < frame.images.size(); ++camera) {
     if (camera >= calibration.cameras.size()) frame.images[camera].reset();
     if (!frame.images[camera]) continue;
-    CheckImage(*frame.images[camera], calibration.cameras[camera].model,
-               fmt::format("camera {}'s image at {} ns", camera, frame.t_ns));
+    CheckImage(frame.images[camera], calibration.cameras[camera].model,
+               fmt::format("the image of cam{} at {} ns", camera, frame.t_ns));
   }
   return frame;
 }

@@ -1,4 +1,6 @@
-haltere_folder_library(PUBLIC haltere_datasets PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
+haltere_folder_library(
+  PUBLIC haltere_datasets haltere_geometry
+  PRIVATE fmt::fmt nlohmann_json::nlohmann_json)
 
 # Compiles the given files of report/page/ in, joined, as the string literal in <name>.inc.
 function(haltere_embed_page_files name)

@@ -36,7 +36,7 @@ std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate_file,
           result.path_length_m += (pair.reference.position - last_position).norm();
         }
         last_position = pair.reference.position;
-        aligner.Add(pair);
+        aligner.Add(pair.estimate.position, pair.reference.position);
         if (row.covariance) nees.Add(pair, *row.covariance);
       });
   if (result.matched_poses < Evaluation::kMinPoses) return std::nullopt;

@@ -5,7 +5,7 @@
 #include <memory>
 #include <vector>
 
-#include "haltere/datasets/trajectory_reader.h"
+#include "haltere/datasets/results/trajectory_reader.h"
 
 namespace haltere {
 

@@ -1,1 +1,1 @@
-haltere_folder_library(PUBLIC haltere_core Ceres::ceres)
+haltere_folder_library(PUBLIC haltere_core haltere_geometry Ceres::ceres)

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "haltere/factors/camera_placement.h"
-#include "haltere/factors/reprojection.h"
+#include "haltere/geometry/reprojection.h"
 
 namespace haltere {
 

@@ -1,1 +1,3 @@
-haltere_folder_library(PUBLIC haltere_core PRIVATE fmt::fmt hwy::hwy opencv::core opencv::video)
+haltere_folder_library(
+  PUBLIC haltere_core haltere_geometry
+  PRIVATE fmt::fmt hwy::hwy opencv::core opencv::video)

@@ -10,7 +10,7 @@
 #include "haltere/feature_tracker/slide_detector.h"
 #include "haltere/feature_tracker/track.h"
 #include "haltere/feature_tracker/tracker_options.h"
-#include "haltere/feature_tracker/two_view_geometry.h"
+#include "haltere/geometry/epipolar_inliers.h"
 
 namespace haltere {
 

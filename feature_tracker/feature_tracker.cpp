@@ -8,26 +8,13 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/image_check.h"
 #include "haltere/core/imu_buffer.h"
 #include "haltere/feature_tracker/camera_tracker.h"
 #include "haltere/feature_tracker/stereo_matcher.h"
 
 namespace haltere {
 namespace {
-
-void RequireCameraSize(const ImagePtr& image, const CameraModel& model, std::size_t camera,
-                       std::string_view kind) {
-  if (!image) return;
-  if (image->width != model.width() || image->height != model.height()) {
-    throw InputError(fmt::format("the {} of cam{} is {} x {}, but its calibration is for {} x {}",
-                                 kind, camera, image->width, image->height, model.width(),
-                                 model.height()));
-  }
-  if (std::cmp_not_equal(image->grey.size(), image->width * image->height)) {
-    throw InputError(fmt::format("the {} of cam{} has {} grey values for its {} x {} pixels", kind,
-                                 camera, image->grey.size(), image->width, image->height));
-  }
-}
 
 /// Rounded, so that tracks written as text repeat a run exactly.
 std::vector<Feature> RoundedFeatures(const std::vector<Track>& tracks) {
@@ -52,7 +39,7 @@ class FeatureTracker::Implementation {
                                    calibration.cameras.size()));
     }
     for (const CameraCalibration& camera : calibration.cameras) {
-      RequireCameraSize(camera.mask, camera.model, cameras_.size(), "mask");
+      CheckImage(camera.mask, camera.model, fmt::format("the mask of cam{}", cameras_.size()));
       cameras_.emplace_back(options, camera);
     }
   }
@@ -94,7 +81,7 @@ class FeatureTracker::Implementation {
                       frame.t_ns, *previous_ns_));
     }
     for (std::size_t i = 0; i < cameras_.size(); ++i) {
-      RequireCameraSize(frame.images[i], cameras_[i].camera().model, i, "image");
+      CheckImage(frame.images[i], cameras_[i].camera().model, fmt::format("the image of cam{}", i));
     }
   }
 

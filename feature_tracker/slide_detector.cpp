@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "haltere/feature_tracker/two_view_geometry.h"
+#include "haltere/geometry/epipolar_inliers.h"
 
 namespace haltere {
 namespace {

@@ -5,7 +5,7 @@
 
 #include "haltere/feature_tracker/kernels/block_matching.h"
 #include "haltere/feature_tracker/optical_flow.h"
-#include "haltere/feature_tracker/two_view_geometry.h"
+#include "haltere/geometry/epipolar_inliers.h"
 
 namespace haltere {
 namespace {

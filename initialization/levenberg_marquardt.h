@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "haltere/initialization/numerics.h"
+#include "haltere/core/numerics.h"
 
 namespace haltere {
 

@@ -44,7 +44,7 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
     intervals.push_back(Preintegrate(input.imu.Between(imu_time(frame - 1), imu_time(frame)),
                                      input.calibration.imu_noise, bias));
   }
-  std::optional<Alignment> alignment = AlignLinearly({scene, intervals, T_imu_cam, bias});
+  std::optional<InertialAlignment> alignment = AlignLinearly({scene, intervals, T_imu_cam, bias});
   if (!alignment) return std::nullopt;
   const double gravity_error = alignment->gravity.norm() - kGravity;
   // That is the accelerometer's bias along gravity, which must not be pushed into the scale.

@@ -1,7 +1,7 @@
 #include "haltere/initialization/static_start.h"
 
+#include "haltere/core/numerics.h"
 #include "haltere/initialization/inertial/accel_bias_prior.h"
-#include "haltere/initialization/numerics.h"
 
 namespace haltere {
 

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "haltere/apps/run/run_cost.h"
-#include "haltere/datasets/sequence_reader.h"
+#include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "haltere/apps/run/frame_pipeline.h"
-#include "haltere/datasets/frame_decoder.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
 namespace haltere {

@@ -1,7 +1,7 @@
 #include "haltere/apps/run/result_folder.h"
 
 #include "haltere/apps/json_output.h"
-#include "haltere/datasets/calibration_writer.h"
+#include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {

@@ -6,8 +6,8 @@
 #include "haltere/apps/run/earlier_results.h"
 #include "haltere/apps/run/run_summary.h"
 #include "haltere/config/settings.h"
-#include "haltere/datasets/ply_writer.h"
-#include "haltere/datasets/tracks_writer.h"
+#include "haltere/datasets/results/ply_writer.h"
+#include "haltere/datasets/sequences/tracks_writer.h"
 
 namespace haltere {
 

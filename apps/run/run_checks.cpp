@@ -26,18 +26,20 @@ bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
 
 Findings CheckSequence(const RunRequest& request) {
   const Subject subject = SubjectOf(request);
-  Findings findings = FileFindings(subject);
-  std::ranges::copy(QuickFindings(subject), std::back_inserter(findings));
+  SequenceReader reader = subject.Read();
+  const Survey survey(subject, reader);
+  Findings findings = FileFindings(std::move(reader));
+  std::ranges::copy(QuickFindings(subject, survey), std::back_inserter(findings));
   if (std::ranges::count(findings, Severity::kFault, &Finding::severity) == 0) {
-    std::ranges::copy(ThoroughFindings(subject), std::back_inserter(findings));
+    std::ranges::copy(ThoroughFindings(subject, survey), std::back_inserter(findings));
   }
   return findings;
 }
 
-std::vector<std::string> CheckBeforeRun(const Subject& subject) {
+std::vector<std::string> CheckBeforeRun(const Subject& subject, const Survey& survey) {
   std::vector<std::string> faults;
   std::vector<std::string> warnings;
-  for (const Finding& finding : QuickFindings(subject)) {
+  for (const Finding& finding : QuickFindings(subject, survey)) {
     if (!finding.IsProblem()) continue;
     (finding.severity == Severity::kFault ? faults : warnings).push_back(finding.InOneLine());
   }
@@ -45,7 +47,7 @@ std::vector<std::string> CheckBeforeRun(const Subject& subject) {
   return warnings;
 }
 
-Findings CheckAfterRun(const Subject& subject, const OdometryOptions& options,
+Findings CheckAfterRun(const Subject& subject, const Survey& survey, const OdometryOptions& options,
                        const RunSummary& summary, const Calibration& estimated) {
   constexpr double kLargeOffsetS = 0.01;
   Subject expected = subject;
@@ -53,16 +55,14 @@ Findings CheckAfterRun(const Subject& subject, const OdometryOptions& options,
     expected.calibration.cameras = estimated.cameras;
   }
   if (ShowsTrouble(summary, expected.calibration, estimated)) {
-    Findings findings = ThoroughFindings(expected);
+    Findings findings = ThoroughFindings(expected, survey);
     std::erase_if(findings, [](const Finding& finding) { return !finding.IsProblem(); });
     return findings;
   }
   const double change_s = estimated.time_offset_s - subject.calibration.time_offset_s;
   if (std::abs(change_s) < kLargeOffsetS) return {};
   return {
-      {Severity::kWarning,
-       fmt::format("the camera's stamps are {:.0f} ms {} than the IMU's", 1e3 * std::abs(change_s),
-                   change_s < 0 ? "later" : "earlier"),
+      {Severity::kWarning, DescribeOffsetChange(change_s),
        fmt::format(
            "the run found a time offset of {:+.0f} ms (t_imu = t_cam + offset), and allowed for it",
            1e3 * estimated.time_offset_s),

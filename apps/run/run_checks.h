@@ -10,10 +10,10 @@ namespace haltere {
 Findings CheckSequence(const RunRequest& request);
 
 /// The quick ones. Throws InputError for a fault, and returns the warnings.
-std::vector<std::string> CheckBeforeRun(const Subject& subject);
+std::vector<std::string> CheckBeforeRun(const Subject& subject, const Survey& survey);
 
 /// The thorough ones, if the run failed or shows signs of trouble. Returns the problems.
-Findings CheckAfterRun(const Subject& subject, const OdometryOptions& options,
+Findings CheckAfterRun(const Subject& subject, const Survey& survey, const OdometryOptions& options,
                        const RunSummary& summary, const Calibration& estimated);
 
 }  // namespace haltere

@@ -3,7 +3,7 @@
 #include "haltere/apps/run/frame_pipeline.h"
 #include "haltere/apps/run/run_observer.h"
 #include "haltere/apps/run/run_summary.h"
-#include "haltere/datasets/frame_decoder.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/diagnosis/finding.h"
 
 namespace haltere {

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/input_file.h"
+#include "haltere/datasets/text/input_file.h"
 #include "haltere/evaluation/report/report_page.h"
 
 namespace haltere {

@@ -6,7 +6,7 @@
 #include "haltere/apps/run/run_log.h"
 #include "haltere/apps/run/run_report.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/ply_reader.h"
+#include "haltere/datasets/results/ply_reader.h"
 
 namespace haltere {
 namespace {
@@ -20,8 +20,9 @@ class SequenceRun {
         threads_(ResolveThreadCount(settings_.threads)),
         meter_(threads_),
         subject_(SubjectOf(request)),
-        first_warnings_(CheckBeforeRun(subject_)),
         reader_(subject_.Read()),
+        survey_(subject_, reader_),
+        first_warnings_(CheckBeforeRun(subject_, survey_)),
         front_end_(subject_.sequence, settings_.odometry.tracker, subject_.calibration),
         odometry_(settings_.odometry, subject_.calibration,
                   request.map ? ReadPly(*request.map) : PointCloud()),
@@ -106,8 +107,8 @@ class SequenceRun {
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
     log_.Conclude(odometry_.status(), interrupted_, reader_.Warnings());
-    log_.AddFindings(
-        CheckAfterRun(subject_, settings_.odometry, log_.summary(), odometry_.calibration()));
+    log_.AddFindings(CheckAfterRun(subject_, survey_, settings_.odometry, log_.summary(),
+                                   odometry_.calibration()));
     if (!Smooths()) return;
     log_.ReportSmoothing();
     const ScopedCpuTimer timer = meter_.TimeSmoothing();
@@ -153,8 +154,9 @@ class SequenceRun {
   int threads_;
   CostMeter meter_;
   Subject subject_;
-  std::vector<std::string> first_warnings_;
   SequenceReader reader_;
+  Survey survey_;
+  std::vector<std::string> first_warnings_;
   FrontEnd front_end_;
   Odometry odometry_;
   RunLog log_;

@@ -2,7 +2,7 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/run_log.h"
-#include "haltere/datasets/tracks_writer.h"
+#include "haltere/datasets/sequences/tracks_writer.h"
 
 namespace haltere {
 

@@ -7,8 +7,8 @@
 
 #include "haltere/apps/json_output.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/input_file.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "haltere/apps/command.h"
+#include "haltere/apps/exit_code.h"
 #include "haltere/apps/sweep/plan.h"
 #include "haltere/evaluation/evaluation.h"
 #include "haltere/evaluation/report/report_page.h"

@@ -4,8 +4,8 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/input_file.h"
-#include "haltere/datasets/sequence.h"
+#include "haltere/datasets/sequences/sequence.h"
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {

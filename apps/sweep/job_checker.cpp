@@ -5,8 +5,8 @@
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/config/option_text.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/sequence_reader.h"
-#include "haltere/datasets/trajectory_reader.h"
+#include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
 namespace {
@@ -20,8 +20,8 @@ void CheckRecording(const NamedSequence& recording, const Settings& settings) {
   const Subject subject = SubjectOf({.sequence = recording.path,
                                      .calibration_files = recording.calibration_files,
                                      .settings = settings});
-  CheckBeforeRun(subject);
   SequenceReader steps = subject.Read();
+  CheckBeforeRun(subject, Survey(subject, steps));
   while (steps.Next()) {
   }
   if (const std::optional<std::filesystem::path> reference = subject.sequence.FindReference()) {

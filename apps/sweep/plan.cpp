@@ -9,7 +9,7 @@
 #include "haltere/apps/sweep/job_checker.h"
 #include "haltere/apps/sweep/task_pool.h"
 #include "haltere/config/option_text.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {

@@ -9,7 +9,7 @@
 #include "haltere/config/option_text.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/format_version.h"
-#include "haltere/datasets/input_file.h"
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {

@@ -10,8 +10,8 @@
 #include <unistd.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/input_file.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {

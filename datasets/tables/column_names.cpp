@@ -5,16 +5,13 @@
 #include <initializer_list>
 #include <vector>
 
+#include "haltere/core/letter_case.h"
 #include "haltere/datasets/tables/fields.h"
 
 namespace haltere {
 namespace {
 
 using Spellings = std::initializer_list<std::string_view>;
-
-bool IsUpper(char letter) { return letter >= 'A' && letter <= 'Z'; }
-bool IsLower(char letter) { return letter >= 'a' && letter <= 'z'; }
-char Lowered(char letter) { return IsUpper(letter) ? static_cast<char>(letter + 32) : letter; }
 
 bool IsOneOf(std::string_view word, Spellings spellings) {
   return std::ranges::find(spellings, word) != spellings.end();
@@ -25,10 +22,10 @@ std::vector<std::string> WordsOf(std::string_view field) {
   field = field.substr(0, field.find_first_of("[("));
   std::vector<std::string> words(1);
   for (std::size_t i = 0; i < field.size(); ++i) {
-    const bool in_word = IsLower(Lowered(field[i])) || (field[i] >= '0' && field[i] <= '9');
+    const bool in_word = IsLower(InLowerCase(field[i])) || (field[i] >= '0' && field[i] <= '9');
     const bool is_hump = i > 0 && IsUpper(field[i]) && IsLower(field[i - 1]);
     if ((!in_word || is_hump) && !words.back().empty()) words.emplace_back();
-    if (in_word) words.back() += Lowered(field[i]);
+    if (in_word) words.back() += InLowerCase(field[i]);
   }
   if (words.size() > 1 && words.back().empty()) words.pop_back();
   return words;
@@ -111,12 +108,10 @@ bool NamesColumn(std::string_view field, const Column& column) {
 
 std::string UnitIn(std::string_view field) {
   const std::size_t opening = field.find_first_of("[(");
-  std::string unit(
+  return InLowerCase(
       opening == std::string_view::npos
           ? field.substr(field.find_last_of("_ ") + 1)
           : Trimmed(field.substr(opening + 1, field.find_first_of("])", opening) - opening - 1)));
-  std::ranges::transform(unit, unit.begin(), Lowered);
-  return unit;
 }
 
 }  // namespace haltere

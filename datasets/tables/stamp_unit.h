@@ -5,7 +5,7 @@
 #include <string>
 #include <string_view>
 
-#include "haltere/datasets/text_values.h"
+#include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
 

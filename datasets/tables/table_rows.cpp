@@ -2,7 +2,7 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/text_values.h"
+#include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
 namespace {

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "haltere/core/eigen_types.h"
-#include "haltere/datasets/line_reader.h"
 #include "haltere/datasets/tables/stamp_unit.h"
 #include "haltere/datasets/tables/table_layout.h"
+#include "haltere/datasets/text/line_reader.h"
 
 namespace haltere {
 

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "haltere/estimator/map/pnp_ransac.h"
 #include "haltere/estimator/map/point_association.h"
+#include "haltere/geometry/pnp_inliers.h"
 
 namespace haltere {
 

@@ -7,7 +7,7 @@
 #include "haltere/core/quantile.h"
 #include "haltere/factors/pixel_sigma.h"
 #include "haltere/factors/rolling_shutter.h"
-#include "haltere/initialization/vision/triangulation.h"
+#include "haltere/geometry/triangulation.h"
 
 namespace haltere {
 namespace {

@@ -8,7 +8,7 @@
 #include "haltere/feature_tracker/in_view.h"
 #include "haltere/feature_tracker/optical_flow.h"
 #include "haltere/feature_tracker/reference_patch.h"
-#include "haltere/initialization/vision/pnp.h"
+#include "haltere/geometry/pnp.h"
 
 namespace haltere {
 namespace {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "haltere/core/quantile.h"
+#include "haltere/factors/pixel_sigma.h"
 
 namespace haltere {
 namespace {
@@ -27,7 +28,6 @@ std::optional<double> MedianOfMany(std::vector<double>& values) {
 std::optional<double> MeasurePixelSigma(const WindowProblem& problem) {
   // On shorter tracks, fitting the landmark hides the correlation.
   constexpr int kLongTrackFrames = 6;
-  constexpr double kChiSquareMedian = 2 * std::numbers::ln2;
   std::vector<CameraPlacement> cameras;
   problem.PlaceCameras(cameras);
   std::vector<double> squares;
@@ -57,7 +57,7 @@ std::optional<double> MeasurePixelSigma(const WindowProblem& problem) {
   if (const std::optional<double> change = MedianOfMany(long_changes); change && *change > 0) {
     inflation = std::clamp(4 * MedianOfMany(long_squares).value_or(0) / *change - 1, 1.0, 9.0);
   }
-  return std::sqrt(inflation * *square / kChiSquareMedian);
+  return std::sqrt(inflation * *square / kMedianOfChiSquare2);
 }
 
 void RemoveOutliers(WindowProblem& problem) {

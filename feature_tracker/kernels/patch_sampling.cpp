@@ -12,7 +12,8 @@ namespace haltere::HWY_NAMESPACE {
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-using PatchTag = hn::CappedTag<float, kPatchSizeMultiple>;
+// The order of DotRows's sums follows the number of lanes.
+using PatchTag = hn::CappedTag<float, 8>;
 using PatchVector = hn::Vec<PatchTag>;
 using OffsetTag = hn::RebindToSigned<PatchTag>;
 

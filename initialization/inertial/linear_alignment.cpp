@@ -30,7 +30,8 @@ void AddEquations(Eigen::Index at, const Mat<Rows, Cols>& by_frames, const Mat<R
 // The unknowns are in the scene's units: each frame's IMU position and velocity, then gravity's
 // coordinates and the inverse scale. That keeps the noisy visual positions on the right-hand
 // side. As coefficients of the scale, they would pull it towards zero.
-std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const GravityModel& gravity) {
+std::optional<InertialAlignment> SolveAlignment(const AlignmentInput& input,
+                                                const GravityModel& gravity) {
   const SfmScene& scene = input.scene;
   const Eigen::Index frames = scene.frame_count();
   const Mat3 I = Mat3::Identity();
@@ -69,7 +70,7 @@ std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const Gravi
 
   const std::optional<VecX> solution = SolvePositiveDefinite(system.hessian, -system.gradient);
   if (!solution || (*solution)[6 * frames + 3] == 0) return std::nullopt;
-  Alignment alignment{.scale = 1 / (*solution)[6 * frames + 3]};
+  InertialAlignment alignment{.scale = 1 / (*solution)[6 * frames + 3]};
   alignment.gravity = alignment.scale * d_gravity * solution->tail<4>();
   for (Eigen::Index frame = 0; frame < frames; ++frame) {
     alignment.velocities.emplace_back(alignment.scale * solution->segment<3>(6 * frame + 3));
@@ -79,12 +80,12 @@ std::optional<Alignment> SolveAlignment(const AlignmentInput& input, const Gravi
 
 }  // namespace
 
-std::optional<Alignment> AlignLinearly(const AlignmentInput& input) {
+std::optional<InertialAlignment> AlignLinearly(const AlignmentInput& input) {
   return SolveAlignment(input, {Vec3::Zero(), Mat3::Identity()});
 }
 
-std::optional<Alignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity) {
-  std::optional<Alignment> alignment;
+std::optional<InertialAlignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity) {
+  std::optional<InertialAlignment> alignment;
   Vec3 down = gravity.normalized();
   for (int round = 0; round < kGravityRounds; ++round) {
     alignment = SolveAlignment(input, {kGravity * down, TangentBasis(down)});
@@ -95,7 +96,7 @@ std::optional<Alignment> RefineGravity(const AlignmentInput& input, const Vec3& 
   return alignment;
 }
 
-std::vector<NavState> AlignWithWorld(const Alignment& alignment, const Pose& T_imu_cam,
+std::vector<NavState> AlignWithWorld(const InertialAlignment& alignment, const Pose& T_imu_cam,
                                      SfmScene& scene) {
   const Pose T_cam_imu = T_imu_cam.Inverse();
   const Quat R_imu_scene = (scene.T_world_cam.front() * T_cam_imu).rotation.conjugate();

@@ -9,7 +9,7 @@
 namespace haltere {
 
 /// What the IMU adds to a scene. The vectors are metric, along the axes of the scene's world.
-struct Alignment {
+struct InertialAlignment {
   double scale = 1;  ///< Metres per unit of the scene.
   Vec3 gravity = Vec3::Zero();
   std::vector<Vec3> velocities;  ///< Of the IMU, per frame.
@@ -24,14 +24,14 @@ struct AlignmentInput {
 };
 
 /// One linear system for all velocities, gravity and scale. The scale may come out negative.
-std::optional<Alignment> AlignLinearly(const AlignmentInput& input);
+std::optional<InertialAlignment> AlignLinearly(const AlignmentInput& input);
 
 /// The same with gravity held to its known magnitude, starting from the direction of `gravity`.
-std::optional<Alignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity);
+std::optional<InertialAlignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity);
 
 /// Scales the scene to metres, turns gravity onto -z and puts the first IMU position at the origin.
 /// Returns each frame's pose and velocity.
-std::vector<NavState> AlignWithWorld(const Alignment& alignment, const Pose& T_imu_cam,
+std::vector<NavState> AlignWithWorld(const InertialAlignment& alignment, const Pose& T_imu_cam,
                                      SfmScene& scene);
 
 }  // namespace haltere

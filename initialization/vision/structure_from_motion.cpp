@@ -4,10 +4,10 @@
 
 #include <fmt/core.h>
 
+#include "haltere/geometry/pnp.h"
+#include "haltere/geometry/relative_pose.h"
+#include "haltere/geometry/triangulation.h"
 #include "haltere/initialization/vision/bundle_adjustment.h"
-#include "haltere/initialization/vision/pnp.h"
-#include "haltere/initialization/vision/relative_pose.h"
-#include "haltere/initialization/vision/triangulation.h"
 
 namespace haltere {
 namespace {

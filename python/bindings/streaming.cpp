@@ -4,7 +4,7 @@
 #include <nanobind/stl/string.h>
 
 #include "haltere/config/load_options.h"
-#include "haltere/datasets/ply_reader.h"
+#include "haltere/datasets/results/ply_reader.h"
 
 #include "conversions.h"
 

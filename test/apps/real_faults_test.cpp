@@ -1,6 +1,6 @@
 #include <set>
 
-#include "haltere/datasets/image_file.h"
+#include "haltere/datasets/images/image_file.h"
 
 #include "apps/program_fixture.h"
 #include "support/editable_sequence.h"

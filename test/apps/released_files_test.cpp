@@ -1,5 +1,5 @@
 #include "haltere/config/settings.h"
-#include "haltere/datasets/ply_reader.h"
+#include "haltere/datasets/results/ply_reader.h"
 
 #include "apps/program_fixture.h"
 

@@ -3,7 +3,7 @@
 #include "haltere/apps/sweep/job_checker.h"
 #include "haltere/apps/sweep/sweep_file.h"
 #include "haltere/apps/sweep/task_pool.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 #include "apps/browser_fixture.h"
 

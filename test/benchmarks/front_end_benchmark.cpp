@@ -5,11 +5,11 @@
 #include "haltere/datasets/images/libpng_decoder.h"
 #include "haltere/datasets/images/png_codec.h"
 #include "haltere/datasets/images/png_unfilter.h"
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/feature_tracker/corner_detector.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 #include "haltere/feature_tracker/optical_flow.h"
 #include "haltere/feature_tracker/reference_patch.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 namespace {

@@ -1,9 +1,9 @@
 #include <benchmark/benchmark.h>
 
-#include "haltere/datasets/output_file.h"
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/datasets/tables/table_rows.h"
+#include "haltere/datasets/text/output_file.h"
 #include "haltere/evaluation/report/report_page.h"
+#include "haltere/simulator/simulator.h"
 
 #include "support/temporary_folder.h"
 

@@ -5,8 +5,8 @@
 #include "haltere/config/option_text.h"
 #include "haltere/config/presets.h"
 #include "haltere/config/reference_page.h"
-#include "haltere/datasets/input_file.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 #include "support/input_error.h"
 #include "support/temporary_folder.h"

@@ -2,9 +2,9 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/calibration_reader.h"
-#include "haltere/datasets/calibration_writer.h"
-#include "haltere/datasets/yaml_numbers.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/text/yaml_numbers.h"
 
 #include "support/input_error.h"
 #include "support/shared_data.h"

@@ -2,7 +2,7 @@
 #include <opencv2/imgcodecs.hpp>
 #include <opencv2/imgproc.hpp>
 
-#include "haltere/datasets/image_file.h"
+#include "haltere/datasets/images/image_file.h"
 
 #include "support/input_error.h"
 #include "support/property.h"

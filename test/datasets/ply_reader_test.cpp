@@ -1,8 +1,8 @@
-#include "haltere/datasets/ply_reader.h"
+#include "haltere/datasets/results/ply_reader.h"
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/ply_writer.h"
+#include "haltere/datasets/results/ply_writer.h"
 
 #include "support/input_error.h"
 #include "support/temporary_folder.h"

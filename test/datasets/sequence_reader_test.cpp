@@ -1,4 +1,4 @@
-#include "haltere/datasets/sequence_reader.h"
+#include "haltere/datasets/sequences/sequence_reader.h"
 
 #include <gmock/gmock.h>
 

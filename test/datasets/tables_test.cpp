@@ -1,8 +1,8 @@
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/imu_reader.h"
+#include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/sequences/imu_reader.h"
 #include "haltere/datasets/tables/table_rows.h"
-#include "haltere/datasets/trajectory_reader.h"
 
 #include "support/input_error.h"
 #include "support/property.h"

@@ -1,4 +1,4 @@
-#include "haltere/datasets/text_values.h"
+#include "haltere/datasets/text/text_values.h"
 
 #include <random>
 

@@ -2,11 +2,11 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/ply_writer.h"
-#include "haltere/datasets/sequence_reader.h"
+#include "haltere/datasets/results/ply_writer.h"
+#include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/sequences/sequence_reader.h"
+#include "haltere/datasets/sequences/tracks_writer.h"
 #include "haltere/datasets/tables/table_rows.h"
-#include "haltere/datasets/tracks_writer.h"
-#include "haltere/datasets/trajectory_reader.h"
 
 #include "support/input_error.h"
 #include "support/temporary_folder.h"

@@ -1,7 +1,7 @@
 #include <gmock/gmock.h>
 
 #include "haltere/datasets/format_version.h"
-#include "haltere/datasets/yaml_numbers.h"
+#include "haltere/datasets/text/yaml_numbers.h"
 
 #include "support/input_error.h"
 #include "support/property.h"

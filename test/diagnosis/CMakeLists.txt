@@ -1,1 +1,1 @@
-haltere_folder_test(haltere_diagnosis)
+haltere_folder_test(haltere_diagnosis haltere_simulator)

@@ -2,7 +2,7 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/simulator/simulation_writer.h"
+#include "haltere/simulator/simulation_writer.h"
 
 #include "support/editable_sequence.h"
 #include "support/temporary_folder.h"
@@ -26,9 +26,11 @@ class DiagnosisTest : public testing::Test {
   std::string Problems(const ImuFormat& format = {}) const {
     const Subject subject{sequence, ReadCalibration(sequence, sequence.CameraCount()), {}, format};
     std::string text;
-    for (const auto check : {FileFindings, QuickFindings, ThoroughFindings}) {
+    const Survey survey(subject, subject.Read());
+    const auto of_files = [](const Subject& it, const Survey&) { return FileFindings(it.Read()); };
+    for (const auto check : {+of_files, QuickFindings, ThoroughFindings}) {
       bool has_fault = false;
-      for (const Finding& finding : check(subject)) {
+      for (const Finding& finding : check(subject, survey)) {
         if (finding.IsProblem()) text += finding.InOneLine() + '\n';
         has_fault = has_fault || finding.severity == Severity::kFault;
       }

@@ -3,9 +3,9 @@
 #include <functional>
 #include <vector>
 
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 

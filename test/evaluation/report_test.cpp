@@ -3,7 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "haltere/datasets/tables/table_rows.h"
-#include "haltere/datasets/text_values.h"
+#include "haltere/datasets/text/text_values.h"
 #include "haltere/evaluation/evaluation.h"
 #include "haltere/evaluation/report/report_page.h"
 #include "haltere/evaluation/tables/escaping.h"

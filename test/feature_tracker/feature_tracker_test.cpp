@@ -7,8 +7,8 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/calibration_reader.h"
-#include "haltere/datasets/image_file.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/images/image_file.h"
 
 #include "feature_tracker/tracked_flight.h"
 #include "support/input_error.h"
@@ -184,7 +184,7 @@ TEST(FeatureTracker, TakesTinyImagesAndRefusesWrongInput) {
   EXPECT_THAT(InputErrorOf([&] {
                 tracker.Track({0, {WaveImage(48, 64)}});
               }),
-              HasSubstr("image of cam0 is 48 x 64"));
+              HasSubstr("image of cam0 is 48x64"));
   tracker.Track({5, {WaveImage(64, 48)}});
   EXPECT_THAT(InputErrorOf([&] { tracker.Track({5}); }), HasSubstr("not later"));
   EXPECT_THAT(InputErrorOf([&] { return FeatureTracker({.max_features = 0}, rig); }),

@@ -7,7 +7,7 @@
 #include "haltere/core/pose.h"
 #include "haltere/feature_tracker/rotation_predictor.h"
 #include "haltere/feature_tracker/slide_detector.h"
-#include "haltere/feature_tracker/two_view_geometry.h"
+#include "haltere/geometry/epipolar_inliers.h"
 
 namespace haltere {
 namespace {

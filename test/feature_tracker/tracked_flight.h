@@ -5,8 +5,8 @@
 #include <map>
 #include <vector>
 
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/feature_tracker/feature_tracker.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 

@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration_reader.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
 
 #include "fuzz_input.h"
 

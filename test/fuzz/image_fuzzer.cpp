@@ -1,4 +1,4 @@
-#include "haltere/datasets/image_file.h"
+#include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/images/png_codec.h"
 #include "haltere/datasets/images/png_unfilter.h"
 

@@ -1,4 +1,4 @@
-#include "haltere/datasets/ply_reader.h"
+#include "haltere/datasets/results/ply_reader.h"
 
 #include "fuzz_input.h"
 

@@ -1,6 +1,6 @@
-#include "haltere/datasets/camera_stream.h"
-#include "haltere/datasets/imu_reader.h"
-#include "haltere/datasets/trajectory_reader.h"
+#include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/sequences/camera_stream.h"
+#include "haltere/datasets/sequences/imu_reader.h"
 
 #include "fuzz_input.h"
 

@@ -1,1 +1,1 @@
-haltere_folder_test(haltere_initialization haltere_datasets)
+haltere_folder_test(haltere_initialization haltere_simulator)

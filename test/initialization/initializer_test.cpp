@@ -6,7 +6,7 @@
 #include <gmock/gmock.h>
 #include <gtest/gtest.h>
 
-#include "haltere/datasets/simulator/simulator.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 namespace {

@@ -2,11 +2,11 @@
 
 #include <functional>
 
-#include "haltere/datasets/calibration_reader.h"
-#include "haltere/datasets/calibration_writer.h"
-#include "haltere/datasets/imu_reader.h"
-#include "haltere/datasets/output_file.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/sequences/imu_reader.h"
 #include "haltere/datasets/tables/table_rows.h"
+#include "haltere/datasets/text/output_file.h"
 
 // Spoil a sequence in the ways that users do.
 namespace haltere {

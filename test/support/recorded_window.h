@@ -2,8 +2,8 @@
 
 #include <vector>
 
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/window/window_backend.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 

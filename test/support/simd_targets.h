@@ -18,4 +18,12 @@ void ForEachSimdTarget(const Check& check) {
   hwy::SetSupportedTargetsForTest(0);
 }
 
+/// The same for those with fused multiply-add, on which results are promised to the bit.
+template <typename Check>
+void ForEachFmaTarget(const Check& check) {
+  ForEachSimdTarget([&] {
+    if (hwy::SupportedTargets() <= HWY_AVX2) check();
+  });
+}
+
 }  // namespace haltere

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/filter/filter_backend.h"
+#include "haltere/simulator/simulator.h"
 
 namespace haltere {
 

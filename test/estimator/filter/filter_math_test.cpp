@@ -4,9 +4,9 @@
 #include <ceres/solver.h>
 #include <gtest/gtest.h>
 
-#include "haltere/datasets/simulator/random.h"
 #include "haltere/estimator/filter/anchor_change.h"
 #include "haltere/estimator/filter/rest_updater.h"
+#include "haltere/simulator/random.h"
 
 #include "estimator/filter/filter_fixture.h"
 #include "support/numeric_jacobian.h"

@@ -5,13 +5,13 @@
 #include <gtest/gtest.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/simulator/simulator.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/smoother/baseline_cost.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
 #include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/simulator/simulator.h"
 
 #include "support/cost_function_check.h"
 

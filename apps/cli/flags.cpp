@@ -1,0 +1,50 @@
+#include "haltere/apps/cli/flags.h"
+
+#include <gflags/gflags.h>
+#include <glog/logging.h>
+
+#include "haltere/datasets/text/output_file.h"
+
+// Each command's Syntax lists those that it takes, and its help explains them.
+DEFINE_string(out, "", "The folder for the results");
+DEFINE_string(config, "", "A preset or a file of settings");
+DEFINE_string(calib, "", "A calibration file; may be repeated");
+DEFINE_string(map, "", "A point cloud to localize in");
+DEFINE_string(align, "se3", "What is fitted before the ATE");
+DEFINE_bool(json, false, "Print JSON");
+DEFINE_string(with, "", "Another system's trajectory; may be repeated");
+DEFINE_string(data, "", "The folder of a sweep's recordings");
+DEFINE_int64(processes, 0, "Jobs at a time");
+DEFINE_string(emit, "", "The scheduler to print a sweep's jobs for");
+DEFINE_int64(job, 0, "The one job to run");
+DEFINE_bool(collect, false, "Write a sweep's tables from what is there");
+DEFINE_string(cam0, "", "The first camera's topic");
+DEFINE_string(cam1, "", "The second camera's topic");
+DEFINE_string(imu, "", "The IMU's topic");
+
+namespace haltere {
+namespace {
+
+const char* WithoutDashes(const std::string& name) { return name.c_str() + 2; }
+
+}  // namespace
+
+bool IsSwitch(const std::string& name) {
+  return gflags::GetCommandLineFlagInfoOrDie(WithoutDashes(name)).type == "bool";
+}
+
+// gflags::ParseCommandLineFlags would end the process with its own message and exit code, and keep
+// only the last value of a repeated flag.
+std::optional<std::string> SetFlag(const std::string& name, const std::string& value) {
+  if (gflags::SetCommandLineOption(WithoutDashes(name), value.c_str()).empty()) return std::nullopt;
+  return gflags::GetCommandLineFlagInfoOrDie(WithoutDashes(name)).current_value;
+}
+
+void StartLogging() {
+  FLAGS_logtostderr = FLAGS_log_dir.empty();
+  if (!FLAGS_logtostderr) CreateFolders(FLAGS_log_dir);
+  FLAGS_logbufsecs = 0;  // A sweep's jobs end without flushing.
+  google::InitGoogleLogging("haltere");
+}
+
+}  // namespace haltere

@@ -1,0 +1,70 @@
+#include <iostream>
+
+#include "haltere/apps/cli/command.h"
+#include "haltere/apps/cli/interruption.h"
+#include "haltere/apps/progress_display.h"
+#include "haltere/apps/run/run_sequence.h"
+#include "haltere/apps/text_output.h"
+
+namespace haltere {
+namespace {
+
+constexpr const char* kRunHelp =
+    R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself
+  --out DIR             Where the results go; they replace an earlier run's, unless
+                        this one ends in an error
+  --config PRESET|FILE  Settings to apply over the defaults
+  --calib FILE          A Kalibr camchain or IMU file, or a run's calibration.yaml, to use
+                        in place of the sequence's sensor.yaml; may be repeated
+  --map CLOUD.ply       A point cloud for backend=filter to localize in and to colour;
+                        map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
+  key=value             Settings to apply last, such as cameras=mono, threads=1, start_s=5,
+                        duration_s=20 or smooth=true; 'haltere config' lists them all
+
+Ctrl-C stops the run and keeps its results.
+Exit code: 0 done, 2 bad usage or input, 3 never initialized or lost, 130 interrupted.
+
+Example: haltere run MH_05_difficult --out out cameras=mono
+)";
+
+RunSummary RunWithDisplay(const RunRequest& request) {
+  ProgressDisplay display(std::cerr, TerminalWidthOfStandardError());
+  CatchInterruptions();
+  return RunSequence(
+      request, {.progress = [&](const Progress& progress) { display.Show(progress); },
+                .warn = [&](const std::string& text) { display.PrintLine("warning: " + text); },
+                .should_stop = WasInterrupted});
+}
+
+ExitCode RunAndReport(const Arguments& arguments) {
+  const std::vector<std::string> calibration_files = arguments.All("--calib");
+  const RunRequest request{
+      .sequence = arguments.Operand(0),
+      .out = arguments.Required("--out"),
+      .calibration_files = {calibration_files.begin(), calibration_files.end()},
+      .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
+      .map = arguments.Optional("--map")};
+  const RunSummary summary = RunWithDisplay(request);
+  std::cout << FormatText(summary, request.out) << std::flush;
+  if (summary.status == RunStatus::kOk) return ExitCode::kDone;
+  std::cerr << "haltere: " << summary.reason << '\n';
+  return summary.status == RunStatus::kInterrupted ? ExitCode::kInterrupted
+                                                   : ExitCode::kEstimatorFailed;
+}
+
+}  // namespace
+
+Command RunCommand() {
+  return {
+      .name = "run",
+      .purpose = "Estimate the trajectory of a recording.",
+      .syntax = {.usage = "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
+                          "[--map CLOUD.ply] [key=value ...]",
+                 .operands = {"SEQUENCE"},
+                 .flags = {"--out", "--config", "--calib", "--map"},
+                 .takes_assignments = true},
+      .help = kRunHelp,
+      .run = RunAndReport};
+}
+
+}  // namespace haltere

@@ -1,0 +1,123 @@
+#include <algorithm>
+#include <iostream>
+#include <thread>
+
+#include <fmt/format.h>
+
+#include "haltere/apps/cli/command.h"
+#include "haltere/apps/sweep/collect.h"
+#include "haltere/apps/sweep/schedulers.h"
+#include "haltere/apps/sweep/sweep_file.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/text/output_file.h"
+
+namespace haltere {
+namespace {
+
+constexpr const char* kSweepHelp =
+    R"(  SWEEP.yaml             Sequences, variants or a grid, and seeds or start times; see
+                         config/sweeps/ and docs/experiments.md
+  --out DIR              Where the runs, the tables and report.html go. Jobs that are
+                         there and up to date are not run again
+  --data DIR             The folder of the recordings; by default that of SWEEP.yaml
+  key=value              Settings for all jobs; a variant's own settings override them
+  --processes N          Jobs at a time; by default as many as the cores can take
+  --emit parallel|slurm  Run nothing; print the missing jobs for GNU parallel or sbatch
+  --job N                Run only this job, counted from 1, and write no tables
+  --collect              Run nothing; write the tables from what is there
+
+Exit code: 0 every job has run, 1 one crashed, 2 bad usage or input, or jobs are missing.
+
+Example: haltere sweep config/sweeps/simulated.yaml --out ablation
+)";
+
+int MostThreads(const std::vector<Job>& jobs) {
+  int threads = 1;
+  for (const Job& job : jobs) threads = std::max(threads, job.settings.threads);
+  return threads;
+}
+
+/// It works from any folder.
+std::vector<std::string> CommandForOneJob(const Arguments& arguments) {
+  using std::filesystem::absolute;
+  std::vector<std::string> words = {std::filesystem::read_symlink("/proc/self/exe"), "sweep",
+                                    absolute(arguments.Operand(0)), "--out",
+                                    absolute(arguments.Required("--out"))};
+  if (const auto data = arguments.Optional("--data")) {
+    words.insert(words.end(), {"--data", absolute(*data)});
+  }
+  words.insert(words.end(), arguments.assignments().begin(), arguments.assignments().end());
+  words.emplace_back("--job");
+  return words;
+}
+
+std::string MissingJobsForScheduler(const Arguments& arguments, const std::vector<Job>& jobs) {
+  const std::string scheduler = arguments.Required("--emit");
+  if (scheduler != "parallel" && scheduler != "slurm") {
+    throw InputError(fmt::format("--emit must be parallel or slurm, not '{}'", scheduler));
+  }
+  const std::vector<PlannedJob> planned = PlanJobs(jobs, arguments.Required("--out"));
+  std::vector<std::size_t> numbers;
+  for (std::size_t i = 0; i < planned.size(); ++i) {
+    if (!planned[i].task->IsDone()) numbers.push_back(i + 1);
+  }
+  const std::vector<std::string> command = CommandForOneJob(arguments);
+  return scheduler == "slurm" ? FormatSlurmScript(command, numbers, MostThreads(jobs))
+                              : FormatCommandLines(command, numbers);
+}
+
+void PublishSweep(const std::string& title, const std::vector<JobResult>& results,
+                  const std::filesystem::path& out) {
+  Report page{title, AccuracyTables(results)};
+  for (const Table& table : CostTables(results)) page.tables.push_back(table);
+  page.tables.push_back(JobTable(results));
+  WriteResults(results, page, out);
+  std::cout << fmt::format("{}\nResults   {}\n", FormatText(page.tables.front()),
+                           (out / "report.html").string());
+}
+
+ExitCode SweepAndReport(const Arguments& arguments) {
+  const std::array modes = {"--emit", "--job", "--collect", "--processes"};
+  if (std::count_if(modes.begin(), modes.end(), [&](auto mode) { return arguments.Has(mode); }) >
+      1) {
+    throw InputError("give only one of --emit, --job, --collect and --processes");
+  }
+  const std::filesystem::path file = arguments.Operand(0);
+  const std::filesystem::path out = arguments.Required("--out");
+  const Experiment experiment = ReadSweepFile(
+      file, arguments.Optional("--data").value_or(file.parent_path()), arguments.assignments());
+  const std::vector<Job> jobs = ListJobs(experiment);
+  if (arguments.Has("--emit")) {
+    std::cout << MissingJobsForScheduler(arguments, jobs);
+    return ExitCode::kDone;
+  }
+  if (const auto number = arguments.Count("--job", static_cast<int>(jobs.size()))) {
+    const std::vector<PlannedJob> one = PlanJobs({jobs[*number - 1]}, out);
+    CompleteJobs(one, 1);
+    return ReportUnfinished(one);
+  }
+  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  const int processes =
+      arguments.Count("--processes", 4096).value_or(std::max(1, cores / MostThreads(jobs)));
+  std::vector<PlannedJob> planned = PlanJobs(jobs, out);
+  CreateFolders(out);
+  arguments.Has("--collect") ? AdoptOtherReleases(planned) : CompleteJobs(planned, processes);
+  PublishSweep(file.stem(), CollectResults(planned, out), out);
+  return ReportUnfinished(planned);
+}
+
+}  // namespace
+
+Command SweepCommand() {
+  return {.name = "sweep",
+          .purpose = "Run variants over sequences, and write tables for a paper.",
+          .syntax = {.usage = "haltere sweep SWEEP.yaml --out DIR [--data DIR] [key=value ...] "
+                              "[--processes N | --emit parallel|slurm | --job N | --collect]",
+                     .operands = {"SWEEP.yaml"},
+                     .flags = {"--out", "--data", "--processes", "--emit", "--job", "--collect"},
+                     .takes_assignments = true},
+          .help = kSweepHelp,
+          .run = SweepAndReport};
+}
+
+}  // namespace haltere

@@ -1,0 +1,44 @@
+#include "haltere/core/numerics.h"
+
+#include <algorithm>
+#include <limits>
+
+#include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
+
+#include "haltere/core/so3.h"
+
+namespace haltere {
+
+Eigenpairs SymmetricEigenpairs(const MatX& matrix) {
+  const Eigen::SelfAdjointEigenSolver<MatX> solver(matrix);
+  return {solver.eigenvalues(), solver.eigenvectors()};
+}
+
+std::optional<VecX> SolvePositiveDefinite(const MatX& matrix, const VecX& right_side) {
+  const Eigen::LLT<MatX> cholesky(matrix);
+  if (cholesky.info() != Eigen::Success) return std::nullopt;
+  VecX solution = cholesky.solve(right_side);
+  if (!solution.allFinite()) return std::nullopt;
+  return solution;
+}
+
+VecX VariancesAlong(const MatX& hessian, const MatX& gradients) {
+  const Eigen::LLT<MatX> cholesky(hessian);
+  VecX variances = VecX::Constant(gradients.cols(), std::numeric_limits<double>::infinity());
+  if (cholesky.info() != Eigen::Success) return variances;
+  for (Eigen::Index i = 0; i < gradients.cols(); ++i) {
+    const VecX gradient = gradients.col(i);
+    const double variance = gradient.dot(VecX(cholesky.solve(gradient)));
+    if (std::isfinite(variance)) variances[i] = variance;
+  }
+  return variances;
+}
+
+Quat RotationOntoZ(const Vec3& up) {
+  const Vec3 normal = up.cross(Vec3::UnitZ());
+  const Vec3 axis = normal.norm() > 1e-12 ? normal.normalized() : Vec3::UnitX();
+  return Exp(axis * std::atan2(normal.norm(), up.z()));
+}
+
+}  // namespace haltere

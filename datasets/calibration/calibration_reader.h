@@ -1,0 +1,20 @@
+#pragma once
+
+#include <filesystem>
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/datasets/sequences/sequence.h"
+
+namespace haltere {
+
+/// The calibration of a sequence's IMU and first `camera_count` cameras. Each sensor comes from
+/// the last of `kalibr_files` that describes it, and otherwise from the sequence. Throws
+/// InputError naming the file, line and key.
+Calibration ReadCalibration(const Sequence& sequence, int camera_count,
+                            const std::vector<std::filesystem::path>& kalibr_files = {});
+
+/// From Kalibr's files alone, with as many cameras as they have, up to two.
+Calibration ReadKalibrCalibration(const std::vector<std::filesystem::path>& files);
+
+}  // namespace haltere

@@ -1,0 +1,82 @@
+#include "haltere/datasets/images/image_file.h"
+
+#include <cerrno>
+#include <fstream>
+#include <string>
+#include <system_error>
+
+#include "haltere/core/errors.h"
+#include "haltere/datasets/images/jpeg_decoder.h"
+#include "haltere/datasets/images/png_codec.h"
+#include "haltere/datasets/images/pnm_decoder.h"
+#include "haltere/datasets/images/recycling_pool.h"
+
+namespace haltere {
+namespace {
+
+constexpr std::uintmax_t kMaxImageFileBytes = 1U << 29;
+
+std::string ErrnoText() { return std::generic_category().message(errno); }
+
+void LoadImageFile(const std::filesystem::path& path, Bytes& bytes) {
+  std::error_code error;
+  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  if (error) throw InputError("cannot read the image: " + error.message());
+  if (size > kMaxImageFileBytes) throw InputError("an image file may have at most 512 MiB");
+  std::ifstream file(path, std::ios::binary);
+  if (!file) throw InputError("cannot read the image: " + ErrnoText());
+  bytes.resize(size);
+  if (!file.read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(size))) {
+    throw InputError("cannot read the image to its end");
+  }
+}
+
+}  // namespace
+
+struct ImageReader::Pools {
+  struct Workspace {
+    Bytes file;
+    PngDecoder decoder;
+  };
+
+  RecyclingPool<Workspace> workspaces;
+  RecyclingPool<Image> images;
+};
+
+ImageReader::ImageReader() : pools_(std::make_shared<Pools>()) {}
+
+ImagePtr ImageReader::Read(const std::filesystem::path& path) const {
+  const std::shared_ptr<Pools::Workspace> workspace = pools_->workspaces.Borrow();
+  std::shared_ptr<Image> image = pools_->images.Borrow();
+  try {
+    LoadImageFile(path, workspace->file);
+    if (IsJpeg(workspace->file)) {
+      DecodeJpeg(workspace->file, *image);
+    } else if (IsPnm(workspace->file)) {
+      DecodePnm(workspace->file, *image);
+    } else {
+      workspace->decoder.Decode(workspace->file, *image);
+    }
+  } catch (const InputError& error) {
+    throw InputError(path.string() + ": " + error.what());
+  }
+  return image;
+}
+
+bool EndsLikeAnImage(const std::filesystem::path& path) {
+  std::string end(8, '\0');
+  std::ifstream file(path, std::ios::binary);
+  file.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  return end.starts_with("IEND") || end.ends_with("\xFF\xD9");
+}
+
+void WritePng(const std::filesystem::path& path, const Image& image) {
+  const Bytes bytes = EncodePng(image);
+  std::ofstream file(path, std::ios::binary);
+  file.write(reinterpret_cast<const char*>(bytes.data()),
+             static_cast<std::streamsize>(bytes.size()));
+  file.close();
+  if (!file) throw InputError(path.string() + ": cannot write the image: " + ErrnoText());
+}
+
+}  // namespace haltere

@@ -1,0 +1,35 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/datasets/images/image_file.h"
+#include "haltere/datasets/sequences/frame_reader.h"
+
+namespace haltere {
+
+/// Reads the images of recorded frames. Thread-safe.
+class FrameDecoder {
+ public:
+  explicit FrameDecoder(const Calibration& calibration) : cameras_(calibration.cameras) {}
+
+  /// An image that cannot be read stays null, and adds to `errors`. One of another size than the
+  /// calibration's throws InputError.
+  Frame Decode(const RecordedFrame& recorded, std::vector<std::string>& errors) const;
+
+ private:
+  std::vector<CameraCalibration> cameras_;
+  ImageReader images_;
+};
+
+/// Sums up the errors of FrameDecoder.
+struct UnreadableImages {
+  std::size_t count = 0;
+  std::string first_error;
+
+  void Add(const std::vector<std::string>& errors);
+  std::optional<std::string> Warning() const;
+};
+
+}  // namespace haltere

@@ -1,0 +1,43 @@
+#pragma once
+
+#include "haltere/datasets/sequences/camera_stream.h"
+#include "haltere/datasets/sequences/sequence.h"
+
+namespace haltere {
+
+/// What the cameras recorded at one instant: either the names of images, or tracks.
+struct RecordedFrame {
+  TimeNs t_ns = 0;  ///< On the camera's clock.
+  /// Empty for a camera that missed the frame.
+  std::array<std::filesystem::path, kMaxCameras> image_paths;
+  /// Per camera, in ascending order of id.
+  std::array<std::vector<Feature>, kMaxCameras> features;
+};
+
+/// Streams the frames of a sequence's first cameras, merged by stamp. Either camera may miss any
+/// frame. Bad data throws InputError.
+class FrameReader {
+ public:
+  /// Two cameras' stamps this close belong to one frame, which takes cam0's.
+  static constexpr TimeNs kSameInstantNs = 1'000'000;
+
+  FrameReader(const Sequence& sequence, int camera_count);
+
+  /// Empty at the end.
+  std::optional<RecordedFrame> Next();
+
+  /// From 0 to 1.
+  double FractionRead() const { return cameras_.front().stream->FractionRead(); }
+  /// About what was repaired so far.
+  std::vector<std::string> Warnings() const;
+
+ private:
+  struct Camera {
+    std::unique_ptr<CameraStream> stream;
+    std::optional<CameraRecord> next;
+  };
+
+  std::vector<Camera> cameras_;
+};
+
+}  // namespace haltere

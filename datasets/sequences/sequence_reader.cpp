@@ -1,0 +1,115 @@
+#include "haltere/datasets/sequences/sequence_reader.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "haltere/core/errors.h"
+
+namespace haltere {
+namespace {
+
+std::string DescribeImuSpan(const Sequence& sequence) {
+  ImuReader imu(sequence.ImuData());
+  const TimeNs first_ns = imu.next()->t_ns;
+  TimeNs last_ns = first_ns;
+  while (imu.next()) last_ns = imu.Take().t_ns;
+  return fmt::format("{} to {} s", FormatSeconds(first_ns), FormatSeconds(last_ns));
+}
+
+}  // namespace
+
+SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
+                               const TimeRange& range, const ImuFormat& imu_format)
+    : frames_(sequence, static_cast<int>(calibration.cameras.size())),
+      imu_(sequence.ImuData(), imu_format),
+      time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
+      frame_(frames_.Next()) {
+  if (!frame_) throw InputError(sequence.CameraFolder(0).string() + ": lists no frames");
+  SkipToStart(sequence, range);
+  SkipToImu(sequence);
+  fraction_at_start_ = frames_.FractionRead();
+}
+
+void SequenceReader::SkipToStart(const Sequence& sequence, const TimeRange& range) {
+  const TimeNs first_ns = frame_->t_ns;
+  start_ns_ = first_ns + ToNanoseconds(range.start_s);
+  if (range.duration_s > 0) end_ns_ = start_ns_ + ToNanoseconds(range.duration_s);
+  for (; frame_ && frame_->t_ns < start_ns_; frame_ = frames_.Next()) last_frame_ns_ = frame_->t_ns;
+  if (FrameInRange()) return;
+  throw InputError(fmt::format(
+      "{}: start_s={} and duration_s={} select no frame; the last frame before them is at {:.3f} s",
+      sequence.mav0().string(), range.start_s, range.duration_s,
+      ToSeconds(std::max(last_frame_ns_, first_ns) - first_ns)));
+}
+
+void SequenceReader::SkipToImu(const Sequence& sequence) {
+  const TimeNs first_ns = frame_->t_ns;
+  const TimeNs earliest_ns = imu_.next()->t_ns - time_offset_ns_ - kImuMarginNs;
+  for (; FrameInRange() && frame_->t_ns < earliest_ns; frame_ = frames_.Next()) {
+    last_frame_ns_ = frame_->t_ns;
+    ++frames_without_imu_;
+  }
+  if (FrameInRange()) {
+    const TimeNs first_imu_ns = frame_->t_ns + time_offset_ns_ - kImuMarginNs;
+    while (imu_.next() && imu_.next()->t_ns < first_imu_ns) imu_.Take();
+    if (imu_.next()) return;
+  }
+  for (; FrameInRange(); frame_ = frames_.Next()) last_frame_ns_ = frame_->t_ns;
+  throw InputError(fmt::format(
+      "{}: the clocks do not overlap: the IMU runs from {}, the frames from {} to {} s; stamp both "
+      "by one clock, or set time_offset_s to what the IMU's clock is ahead by (about {} if they "
+      "began together)",
+      sequence.ImuData().string(), DescribeImuSpan(sequence), FormatSeconds(first_ns),
+      FormatSeconds(last_frame_ns_),
+      FormatSeconds(ImuReader(sequence.ImuData()).next()->t_ns - first_ns)));
+}
+
+std::optional<SequenceStep> SequenceReader::Next() {
+  for (; FrameInRange(); frame_ = frames_.Next()) {
+    const TimeNs t_imu_ns = frame_->t_ns + time_offset_ns_;
+    ReadImuUntil(t_imu_ns);
+    if (t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
+      ++frames_without_imu_;
+      continue;
+    }
+    last_frame_ns_ = frame_->t_ns;
+    return SequenceStep{std::exchange(samples_, {}), *std::exchange(frame_, frames_.Next())};
+  }
+  return std::nullopt;
+}
+
+std::vector<ImuSample> SequenceReader::TakeLastImu() {
+  ReadImuUntil(last_frame_ns_ + time_offset_ns_ + kImuMarginNs);
+  while (!end_ns_ && imu_.TrySkip()) {
+    // So that the warning counts the faults of the whole file.
+  }
+  return std::exchange(samples_, {});
+}
+
+void SequenceReader::ReadImuUntil(TimeNs t_imu_ns) {
+  while (imu_.next() && (!last_imu_ns_ || *last_imu_ns_ < t_imu_ns)) {
+    samples_.push_back(imu_.Take());
+    last_imu_ns_ = samples_.back().t_ns;
+  }
+}
+
+std::vector<std::string> SequenceReader::Warnings() const {
+  std::vector<std::string> warnings = frames_.Warnings();
+  if (const std::optional<std::string> warning = imu_.Warning()) warnings.push_back(*warning);
+  if (frames_without_imu_ > 0) {
+    warnings.push_back(
+        fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu_));
+  }
+  return warnings;
+}
+
+double SequenceReader::Progress() const {
+  if (!FrameInRange() || fraction_at_start_ >= 1) return 1;
+  const double of_file = (frames_.FractionRead() - fraction_at_start_) / (1 - fraction_at_start_);
+  if (!end_ns_) return of_file;
+  return std::max(of_file, ToSeconds(frame_->t_ns - start_ns_) / ToSeconds(*end_ns_ - start_ns_));
+}
+
+}  // namespace haltere

@@ -1,0 +1,17 @@
+#pragma once
+
+#include "haltere/datasets/sequences/sequence_reader.h"
+
+namespace haltere {
+
+/// A recording, as a run would read it.
+struct Subject {
+  Sequence sequence;
+  Calibration calibration;
+  TimeRange range;
+  ImuFormat imu_format;
+
+  SequenceReader Read() const { return {sequence, calibration, range, imu_format}; }
+};
+
+}  // namespace haltere

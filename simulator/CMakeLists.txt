@@ -1,0 +1,1 @@
+haltere_folder_library(PUBLIC haltere_core PRIVATE haltere_datasets fmt::fmt)

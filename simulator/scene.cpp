@@ -1,0 +1,86 @@
+#include "haltere/simulator/scene.h"
+
+#include <algorithm>
+#include <limits>
+
+#include "haltere/simulator/random.h"
+
+namespace haltere {
+
+std::optional<SurfaceHit> CastRay(std::span<const SceneBox> boxes, const Vec3& origin,
+                                  const Vec3& direction) {
+  const Vec3 inverse = direction.cwiseInverse();
+  SurfaceHit nearest{std::numeric_limits<double>::infinity()};
+  for (const SceneBox& box : boxes) {
+    const Vec3 to_low = (box.low - origin).cwiseProduct(inverse);
+    const Vec3 to_high = (box.high - origin).cwiseProduct(inverse);
+    const Vec3 entries = to_low.cwiseMin(to_high);
+    const double entry = entries.maxCoeff();
+    if (entry > 0 && entry < nearest.distance && entry <= to_low.cwiseMax(to_high).minCoeff()) {
+      nearest = {entry, &box};
+      entries.maxCoeff(&nearest.axis);
+    }
+  }
+  if (nearest.box == nullptr) return std::nullopt;
+  return nearest;
+}
+
+Scene::Scene(const SimulatorOptions& options, const SimulatedTrajectory& trajectory)
+    : crossing_(options.moving_object) {
+  if (options.scene == SimulatedScene::kRoom) {
+    BuildRoom(options.seed);
+  } else {
+    Add({5, -40, -40}, {6, 40, 40});
+    bounds_ = {0, {-5, -12, -6}, {5, 12, 10}};
+  }
+  const Pose T_world_imu = trajectory.At(crossing_.start_s + crossing_.duration_s / 2).T_world_imu;
+  crossing_centre_ = T_world_imu * Vec3(0, 0, 1.5);
+  crossing_path_ = T_world_imu.rotation * Vec3(0, 4, 0);
+}
+
+void Scene::Add(const Vec3& low, const Vec3& high) {
+  boxes_.push_back({static_cast<int>(boxes_.size()), low, high});
+}
+
+void Scene::BuildRoom(int seed) {
+  bounds_ = {0, {-6, -5, 0}, {6, 5, 4}};
+  for (int axis = 0; axis < 3; ++axis) {
+    const Vec3 low = bounds_.low - Vec3::Ones();
+    const Vec3 high = bounds_.high + Vec3::Ones();
+    const Vec3 inwards = (high - low - Vec3::Ones()).cwiseProduct(Vec3::Unit(axis));
+    Add(low, high - inwards);
+    Add(low + inwards, high);
+  }
+  Random random(seed, RandomStream::kScene);
+  const auto stand_box = [&](const Vec2& centre, double height) {
+    const Vec2 half{random.Uniform(0.25, 0.6), random.Uniform(0.25, 0.6)};
+    Add({centre.x() - half.x(), centre.y() - half.y(), 0},
+        {centre.x() + half.x(), centre.y() + half.y(), height});
+  };
+  constexpr int kTallBoxes = 12;
+  for (int i = 0; i < kTallBoxes; ++i) {
+    const double angle = 2 * std::numbers::pi * (i + random.Uniform(0, 0.6)) / kTallBoxes;
+    const Vec2 ray(std::cos(angle), std::sin(angle));
+    // On a rectangle between the flight and the walls.
+    const Vec2 centre = ray.cwiseProduct(Vec2(5.0, 4.2)) / ray.cwiseAbs().maxCoeff();
+    stand_box(centre, random.Uniform(0.8, 3.2));
+  }
+  constexpr int kLowBoxes = 4;
+  for (int i = 0; i < kLowBoxes; ++i) {
+    const Vec2 centre{random.Uniform(-3.5, 3.5), random.Uniform(-3, 3)};
+    stand_box(centre, random.Uniform(0.2, 0.6));
+  }
+}
+
+std::vector<SceneBox> Scene::BoxesAt(double t_s) const {
+  std::vector<SceneBox> boxes = boxes_;
+  if (crossing_.Contains(t_s)) {
+    const double progress = (t_s - crossing_.start_s) / crossing_.duration_s - 0.5;
+    const Vec3 centre = crossing_centre_ + progress * crossing_path_;
+    const Vec3 half(0.25, 0.25, 0.6);
+    boxes.push_back({static_cast<int>(boxes.size()), centre - half, centre + half});
+  }
+  return boxes;
+}
+
+}  // namespace haltere

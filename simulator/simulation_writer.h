@@ -1,0 +1,33 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "haltere/simulator/simulator.h"
+
+namespace haltere {
+
+enum class SimulatedCameraData { kTracks, kImages };
+enum class SimulatedCloud { kNone, kColoured, kUncoloured };
+
+struct SimulationOutputOptions {
+  SimulatedCameraData output = SimulatedCameraData::kTracks;
+  SimulatedCloud cloud = SimulatedCloud::kNone;
+  double cloud_spacing_m = 0.03;
+
+  void Declare(OptionTable& table) {
+    table.AddChoice("output", output, {"tracks", "images"}, "What the camera folders hold.");
+    table.AddChoice("cloud", cloud, {"none", "coloured", "uncoloured"},
+                    "Also write the scene as cloud.ply.");
+    table.Add("cloud_spacing_m", cloud_spacing_m, 0.005, 1, "The distance between its points.");
+  }
+};
+
+/// Writes `folder`/mav0 in EuRoC's layout, with true_calibration.yaml in it, and the cloud beside
+/// it. Replaces an earlier simulation, and throws InputError rather than replace anything else.
+/// `on_frame` is told the frames done and their total, and may throw to stop.
+void WriteSimulation(const Simulator& simulator, const SimulationOutputOptions& options,
+                     const std::filesystem::path& folder,
+                     const std::function<void(int, int)>& on_frame = {});
+
+}  // namespace haltere

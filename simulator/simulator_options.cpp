@@ -1,0 +1,92 @@
+#include "haltere/simulator/simulator_options.h"
+
+#include <limits>
+
+namespace haltere {
+
+void TimeSpan::Declare(OptionTable& table) {
+  table.Add("start_s", start_s, 0, 1e4, "When it begins.");
+  table.Add("duration_s", duration_s, 0, 1e4, "How long it lasts.");
+}
+
+void SimulatedImuOptions::Declare(OptionTable& table) {
+  table.Add("rate_hz", rate_hz, 20, 2000, "IMU samples per second.");
+  table.Add("gyro_density", noise.gyro_density, 1e-9, 1, "White noise, in rad/s/sqrt(Hz).");
+  table.Add("accel_density", noise.accel_density, 1e-9, 10, "White noise, in m/s^2/sqrt(Hz).");
+  table.Add("gyro_random_walk", noise.gyro_random_walk, 1e-12, 1,
+            "Bias drift, in rad/s^2/sqrt(Hz).");
+  table.Add("accel_random_walk", noise.accel_random_walk, 1e-12, 1,
+            "Bias drift, in m/s^3/sqrt(Hz).");
+  table.Add("noise_scale", noise_scale, 0, 1000,
+            "The actual white noise over the one that the calibration states.");
+  table.Add("random_walk_scale", random_walk_scale, 0, 1000,
+            "The actual bias drift over the one that the calibration states.");
+  table.Add("gyro_bias_radps", gyro_bias_radps, 0, 1, "The size of the first gyro bias.");
+  table.Add("accel_bias_mps2", accel_bias_mps2, 0, 5, "The size of the first accelerometer bias.");
+  table.AddGroup("gap", gap);
+}
+
+void SimulatedTrackOptions::Declare(OptionTable& table) {
+  table.Add("count", count, 1, 5000, "Features in the first camera.");
+  table.Add("pixel_noise_px", pixel_noise_px, 0, 20, "Standard deviation of each coordinate.");
+  table.Add("outlier_ratio", outlier_ratio, 0, 1, "The share of pixels that are 5 to 50 px off.");
+  table.Add("mean_life_s", mean_life_s, 0.01, 1e6,
+            "The mean time until a track is lost although its point is in view.");
+}
+
+void SimulatedImageOptions::Declare(OptionTable& table) {
+  table.Add("colour", colour, "Render in colour.");
+  table.Add("noise_grey", noise_grey, 0, 100, "Standard deviation of a pixel, in grey levels.");
+  table.Add("exposure_drift", exposure_drift, 0, 3, "How far the exposure swings, in stops.");
+}
+
+void CalibrationErrorOptions::Declare(OptionTable& table) {
+  table.Add("rotation_deg", rotation_deg, 0, 180, "Error of each given extrinsic rotation.");
+  table.Add("translation_m", translation_m, 0, 1, "Error of each given extrinsic translation.");
+  table.Add("intrinsics_px", intrinsics_px, 0, 50, "Error of each given fx, fy, cx and cy.");
+}
+
+SimulatorOptions SimulatorOptions::Noiseless() {
+  SimulatorOptions options;
+  options.imu.noise_scale = 0;
+  options.imu.random_walk_scale = 0;
+  options.imu.gyro_bias_radps = 0;
+  options.imu.accel_bias_mps2 = 0;
+  options.tracks.pixel_noise_px = 0;
+  options.images.noise_grey = 0;
+  return options;
+}
+
+void SimulatorOptions::Declare(OptionTable& table) {
+  table.Add("seed", seed, 0, std::numeric_limits<int>::max(), "Chooses flight, scene and noise.");
+  table.Add("duration_s", duration_s, 0.05, 1e4, "The length of the sequence.");
+  table.AddChoice(
+      "motion", motion,
+      {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation", "constant_velocity"},
+      "How the rig moves. Stop, hover and rotation interrupt a flight during `pause`; "
+      "rest_then_flight rests for pause.duration_s.");
+  table.AddGroup("pause", pause);
+  table.Add("roll_deg", roll_deg, -180, 180, "Turns the rig about its viewing direction.");
+  table.Add("pitch_deg", pitch_deg, -180, 180, "Tilts the rig's view down.");
+  table.Add("vibration_mps2", vibration_mps2, 0, 20, "Amplitude of the motors' shaking, per axis.");
+  table.AddChoice("scene", scene, {"room", "plane"}, "A room with boxes, or a single wall.");
+  table.AddGroup("moving_object", moving_object);
+  table.Add("stereo", stereo, "Add a second camera, 11 cm to the right and not rectified.");
+  table.AddChoice(
+      "lens", lens,
+      {"pinhole", "radtan", "equidistant", "fov", "unified", "extended_unified", "double_sphere"},
+      "The cameras' model.");
+  table.Add("frame_rate_hz", frame_rate_hz, 1, 200, "Frames per second.");
+  table.Add("time_offset_s", time_offset_s, -1, 1,
+            "The IMU's clock minus the camera's. The given calibration says zero.");
+  table.Add("readout_time_s", readout_time_s, 0, 0.1, "Of a rolling shutter; 0 for a global one.");
+  table.AddGroup("calibration_error", calibration_error);
+  table.AddChoice("frame_fault", frame_fault, {"black", "blurred", "missing", "missing_cam1"},
+                  "What is wrong during `faulty_frames`.");
+  table.AddGroup("faulty_frames", faulty_frames);
+  table.AddGroup("imu", imu);
+  table.AddGroup("tracks", tracks);
+  table.AddGroup("images", images);
+}
+
+}  // namespace haltere

@@ -1,0 +1,75 @@
+#include <map>
+#include <string>
+#include <vector>
+
+#include <gtest/gtest.h>
+
+#include "haltere/simulator/simulator.h"
+
+namespace haltere {
+namespace {
+
+// A short sequence in which everything that has a time span happens.
+SimulatorOptions EventfulSimulation() {
+  const TimeSpan span{0.2, 0.3};
+  return {.duration_s = 1,
+          .motion = SimulatedMotion::kStop,
+          .pause = span,
+          .moving_object = {0, 0.8},
+          .faulty_frames = span,
+          .imu = {.gap = span}};
+}
+
+// The numbers that a user is given, with one image if `with_image`.
+std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_image) {
+  const Simulator simulator(options);
+  std::vector<double> numbers;
+  const auto append = [&numbers](const auto& values) {
+    numbers.insert(numbers.end(), values.begin(), values.end());
+  };
+  for (const CameraCalibration& camera : simulator.calibration().cameras) {
+    append(camera.T_imu_cam.Minus({}));
+    append(camera.model.intrinsics());
+  }
+  for (const ImuSample& sample : simulator.imu()) {
+    append(sample.gyro);
+    append(sample.accel);
+  }
+  for (const TrackedFrame& frame : simulator.Tracks().frames) {
+    numbers.push_back(ToSeconds(frame.t_ns - kSimulationStartNs));
+    for (const Feature& feature : frame.features[0]) append(feature.pixel);
+  }
+  if (with_image) append(simulator.Render(simulator.frame_times_ns().back()).images[0]->grey);
+  return numbers;
+}
+
+TEST(Simulator, EveryOptionChangesTheRecording) {
+  // Every other option is a number that can be raised a little.
+  const std::map<std::string, std::string> other_values = {{"seed", "2"},
+                                                           {"motion", "hover"},
+                                                           {"scene", "plane"},
+                                                           {"stereo", "true"},
+                                                           {"lens", "fov"},
+                                                           {"frame_fault", "missing"},
+                                                           {"tracks.count", "100"},
+                                                           {"tracks.mean_life_s", "1"},
+                                                           {"images.colour", "true"}};
+  const std::vector<double> usual = RecordedNumbers(EventfulSimulation(), false);
+  const std::vector<double> usual_with_image = RecordedNumbers(EventfulSimulation(), true);
+  SimulatorOptions options;
+  OptionTable table;
+  options.Declare(table);
+  for (const Option& option : table.options()) {
+    options = EventfulSimulation();
+    const auto other = other_values.find(option.key);
+    table.Set(option.key, other != other_values.end()
+                              ? other->second
+                              : std::to_string(std::stod(option.get()) + 0.07));
+    const bool with_image = option.key.starts_with("images.");
+    EXPECT_FALSE(RecordedNumbers(options, with_image) == (with_image ? usual_with_image : usual))
+        << option.key;
+  }
+}
+
+}  // namespace
+}  // namespace haltere

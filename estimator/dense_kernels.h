@@ -4,7 +4,7 @@
 
 namespace haltere {
 
-// The dense work of both back ends, on the widest vector instructions that the processor has.
+// The dense work of both back ends, on vector instructions chosen at run time.
 // Eigen is bound to those that the program was compiled for.
 
 using MatrixView = Eigen::Ref<MatX, 0, Eigen::OuterStride<>>;

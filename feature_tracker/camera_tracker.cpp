@@ -60,7 +60,7 @@ Quat CameraTracker::Search(const std::vector<Quat>& guesses, double dt_s,
     if (2 * BearingPairs(moved).size() > tracks_.size()) break;
     SearchMissing(guess, dt_s, Reach::kWide, moved);
   }
-  Quat R_new_old = FitImageRotation(BearingPairs(moved), guesses.front());
+  Quat R_new_old = FitRotationRobustly(BearingPairs(moved), guesses.front());
   SearchMissing(R_new_old, dt_s, Reach::kWide, moved);
   return R_new_old;
 }
@@ -95,8 +95,8 @@ void CameraTracker::SearchMissing(const Quat& R_new_old, double dt_s, Reach reac
   }
 }
 
-std::vector<BearingPair> CameraTracker::BearingPairs(const MovedTracks& moved) const {
-  std::vector<BearingPair> pairs;
+Correspondences CameraTracker::BearingPairs(const MovedTracks& moved) const {
+  Correspondences pairs;
   pairs.reserve(tracks_.size());
   for (std::size_t i = 0; i < tracks_.size(); ++i) {
     if (const std::optional<Track>& track = moved[i])
@@ -108,7 +108,7 @@ std::vector<BearingPair> CameraTracker::BearingPairs(const MovedTracks& moved) c
 std::vector<Track> CameraTracker::ConsistentTracks(const Quat& R_new_old, double dt_s,
                                                    MovedTracks moved) {
   const double max_angle = options_.max_epipolar_px / camera_.model.PixelsPerRadian();
-  const std::vector<BearingPair> pairs = BearingPairs(moved);
+  const Correspondences pairs = BearingPairs(moved);
   const std::vector<bool> is_inlier = FindEpipolarInliers(pairs, max_angle);
   std::vector<Track> survivors;
   survivors.reserve(options_.max_features);
@@ -116,7 +116,7 @@ std::vector<Track> CameraTracker::ConsistentTracks(const Quat& R_new_old, double
   for (std::optional<Track>& track : moved) {
     if (!track) continue;
     const std::size_t pair = next_pair++;
-    const std::optional<Vec2> if_far = camera_.model.Project(R_new_old * pairs[pair].from);
+    const std::optional<Vec2> if_far = camera_.model.Project(R_new_old * pairs[pair].a);
     if (!is_inlier[pair] || !if_far) continue;
     track->parallax_rate = (track->warp.pixel - *if_far) / dt_s;
     survivors.push_back(std::move(*track));

@@ -41,7 +41,7 @@ class CameraTracker {
   /// Returns the image's rotation.
   Quat Search(const std::vector<Quat>& guesses, double dt_s, MovedTracks& moved) const;
   void SearchMissing(const Quat& R_new_old, double dt_s, Reach reach, MovedTracks& moved) const;
-  std::vector<BearingPair> BearingPairs(const MovedTracks& moved) const;
+  Correspondences BearingPairs(const MovedTracks& moved) const;
   std::vector<Track> ConsistentTracks(const Quat& R_new_old, double dt_s, MovedTracks moved);
   void RememberLosses(const std::vector<Track>& survivors, const Quat& R_new_old, double dt_s);
 

@@ -18,7 +18,7 @@ void SlideDetector::DropSliding(double max_angle, std::vector<Track>& tracks) {
   if (std::ssize(history_) == kSlideFrames) {
     const std::vector<Sighting>& oldest = history_.front();
     std::vector<TrackId> ids;
-    std::vector<BearingPair> pairs;
+    Correspondences pairs;
     for (const Track& track : tracks) {
       const auto then = std::ranges::lower_bound(oldest, track.id, {}, &Sighting::id);
       if (then == oldest.end() || then->id != track.id) continue;

@@ -61,14 +61,13 @@ class StereoSearch {
   }
 
   void DropOffEpipolarLines(std::vector<Track>& matches) const {
-    std::vector<BearingPair> pairs;
+    Correspondences pairs;
     pairs.reserve(matches.size());
     for (const Track& match : matches) {
       pairs.push_back({FindTrack(from_.tracks(), match.id)->bearing, match.bearing});
     }
     const double max_angle = options_.max_epipolar_px / to_.camera().model.PixelsPerRadian();
-    std::vector<bool> agrees = AgreeWithEssential(
-        pairs, Hat(T_to_from_.position) * T_to_from_.rotation.toRotationMatrix(), max_angle);
+    std::vector<bool> agrees = AgreeWithEssential(pairs, EssentialOf(T_to_from_), max_angle);
     if (static_cast<double>(std::ranges::count(agrees, true)) <
         kMinCalibratedShare * static_cast<double>(pairs.size())) {
       agrees = FindEpipolarInliers(pairs, max_angle);

@@ -4,6 +4,7 @@
 
 #include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
+#include "haltere/geometry/ransac.h"
 
 namespace haltere {
 namespace {
@@ -54,6 +55,24 @@ std::optional<Pose> SolvePnp(const std::vector<SeenPoint>& points, const Pose& g
   }
   if (MedianErrorPx(points, T_world_cam) > kMostMedianPnpErrorPx) return std::nullopt;
   return T_world_cam;
+}
+
+std::vector<bool> FindPnpInliers(const std::vector<SeenPoint>& points,
+                                 const std::vector<double>& tolerances_px, const Pose& guess) {
+  std::vector<bool> all(points.size(), true);
+  if (points.size() < 2 * kFewestPnpPoints) return all;
+  const Consensus<Pose> best = FindConsensus<Pose>(
+      points.size(), {.sample_size = kFewestPnpPoints, .fewest_samples = 1, .most_samples = 100},
+      [&](std::span<const std::size_t> chosen) { return SolvePnp(Pick(points, chosen), guess); },
+      [&](const Pose& T_world_cam, std::size_t i) {
+        const Vec3 ray = T_world_cam.Inverse() * points[i].p_world;
+        if (ray.dot(points[i].bearing.direction) <= 0) return HUGE_VAL;
+        return (ReprojectionResidual(points[i].bearing, ray) / tolerances_px[i]).squaredNorm();
+      });
+  if (2 * best.inliers.size() <= points.size()) return all;
+  std::vector<bool> fits(points.size(), false);
+  for (const std::size_t index : best.inliers) fits[index] = true;
+  return fits;
 }
 
 }  // namespace haltere

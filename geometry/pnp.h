@@ -17,4 +17,9 @@ struct SeenPoint {
 /// be tens of degrees off. Empty if there are too few points, or most do not fit.
 std::optional<Pose> SolvePnp(const std::vector<SeenPoint>& points, const Pose& guess);
 
+/// Which points lie within their `tolerances_px` for the pose that fits best, found by RANSAC. All
+/// of them if no pose has a majority: then the caller's gate must decide.
+std::vector<bool> FindPnpInliers(const std::vector<SeenPoint>& points,
+                                 const std::vector<double>& tolerances_px, const Pose& guess);
+
 }  // namespace haltere

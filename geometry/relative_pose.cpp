@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 #include <iterator>
-#include <limits>
-#include <random>
 
 #include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
@@ -22,33 +20,17 @@ constexpr double kSameDirectionRad = 10 * kRadiansPerDegree;
 struct MatrixModel {
   std::size_t sample_size;
   Mat3 (*fit)(const Correspondences&);
-  double (*error)(const Mat3&, const Correspondence&);
+  double (*squared_error)(const Mat3&, const Correspondence&);
 };
 
-Mat3 FitByRansac(const MatrixModel& model, Correspondences pairs, double threshold_rad) {
-  std::minstd_rand random(pairs.size());
-  Mat3 best = Mat3::Identity();
-  double least_cost = std::numeric_limits<double>::max();
-  for (int round = 0; round < kRansacRounds; ++round) {
-    const std::span<const Correspondence> sample = DrawSample(pairs, model.sample_size, random);
-    const Mat3 matrix = model.fit({sample.begin(), sample.end()});
-    double cost = 0;
-    for (const Correspondence& pair : pairs) {
-      cost += std::min(std::abs(model.error(matrix, pair)), threshold_rad);
-    }
-    if (cost < least_cost) {
-      least_cost = cost;
-      best = matrix;
-    }
-  }
-  std::erase_if(pairs, [&](const Correspondence& pair) {
-    return std::abs(model.error(best, pair)) > threshold_rad;
-  });
-  return pairs.size() > model.sample_size ? model.fit(pairs) : best;
-}
-
-Mat3 EssentialOf(const Pose& T_b_a) {
-  return Hat(T_b_a.position) * T_b_a.rotation.toRotationMatrix();
+Mat3 FitByRansac(const MatrixModel& model, const Correspondences& pairs, double threshold_rad) {
+  return FindConsensus<Mat3>(
+             pairs.size(), {model.sample_size, kRansacRounds, kRansacRounds},
+             [&](std::span<const std::size_t> chosen) { return model.fit(Pick(pairs, chosen)); },
+             [&](const Mat3& matrix, std::size_t i) {
+               return model.squared_error(matrix, pairs[i]) / (threshold_rad * threshold_rad);
+             })
+      .model.value_or(Mat3::Identity());
 }
 
 // The translation lies in every epipolar plane.
@@ -63,12 +45,12 @@ Pose WithBestTranslation(const Quat& R_b_a, const Correspondences& pairs) {
 
 // Gauss-Newton on the epipolar errors, under a loss that tightens as they fall.
 Pose RefineRelativePose(Pose T_b_a, const Correspondences& pairs, double noise_rad) {
-  std::vector<double> errors(pairs.size());
+  std::vector<double> squares(pairs.size());
   for (int round = 0; round < kRefinementRounds; ++round) {
     const Mat3 E = EssentialOf(T_b_a);
-    std::ranges::transform(pairs, errors.begin(),
-                           [&E](const Correspondence& p) { return std::abs(EpipolarError(E, p)); });
-    const double loss_scale = std::max(noise_rad, Median(errors));
+    std::ranges::transform(pairs, squares.begin(),
+                           [&E](const Correspondence& p) { return SquaredEpipolarError(E, p); });
+    const double loss_scale = std::max(noise_rad, std::sqrt(Median(squares)));
     const Vec3 t = T_b_a.position;
     const Mat<3, 2> across = TangentBasis(t);
     Mat<5> hessian = Mat<5>::Identity() * 1e-9;
@@ -104,8 +86,8 @@ double PoseCost(const Pose& T_b_a, const Correspondences& pairs, double noise_ra
     const Vec3 normal = a.cross(pair.b);
     const bool in_front =
         pair.b.cross(T_b_a.position).dot(normal) > 0 && a.cross(T_b_a.position).dot(normal) > 0;
-    const double error = in_front ? EpipolarError(E, pair) : (a - pair.b).norm();
-    cost += std::min(std::pow(error / noise_rad, 2), kInlierSigmas * kInlierSigmas);
+    const double square = in_front ? SquaredEpipolarError(E, pair) : (a - pair.b).squaredNorm();
+    cost += std::min(square / (noise_rad * noise_rad), kInlierSigmas * kInlierSigmas);
   }
   return cost;
 }
@@ -126,8 +108,8 @@ RatedPose WithBetterSign(const Pose& T_b_a, const Correspondences& pairs, double
 
 std::vector<Pose> FindRelativePoses(const Correspondences& pairs, double noise_rad,
                                     const std::optional<Quat>& R_b_a_hint) {
-  constexpr MatrixModel kEssential{8, FitEssentialMatrix, EpipolarError};
-  constexpr MatrixModel kHomography{4, FitHomography, TransferError};
+  constexpr MatrixModel kEssential{8, FitEssentialMatrix, SquaredEpipolarError};
+  constexpr MatrixModel kHomography{4, FitHomography, SquaredTransferError};
   if (pairs.size() < kEssential.sample_size) return {};
   const double threshold_rad = kInlierSigmas * noise_rad;
   std::vector<Pose> guesses =

@@ -3,7 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include <Eigen/Cholesky>
+
 #include "haltere/core/numerics.h"
+#include "haltere/core/so3.h"
 
 namespace haltere {
 namespace {
@@ -15,7 +18,15 @@ void AddBilinearEquation(const Vec3& left, const Vec3& right, Mat<9>& normal) {
   normal += row.lazyProduct(row.transpose());
 }
 
-Mat3 NullMatrix(const Mat<9>& normal) { return Mat3(SymmetricEigenpairs(normal).vectors.data()); }
+// By inverse iteration, from a start that favours no motion.
+Mat3 NullMatrix(const Mat<9>& normal) {
+  constexpr int kIterations = 3;
+  const Eigen::LLT<Mat<9>> factor(normal + 1e-12 * Mat<9>::Identity());
+  Vec<9> smallest;
+  smallest << 0.1, 0.7, -0.5, -0.6, 0.2, 0.9, 0.4, -0.8, 0.3;
+  for (int i = 0; i < kIterations; ++i) smallest = factor.solve(smallest).normalized();
+  return smallest.reshaped(3, 3);
+}
 
 // The right-handed frame whose first axis is along `x` and whose second is nearest to `y`.
 Mat3 FrameOf(const Vec3& x, const Vec3& y) {
@@ -40,16 +51,37 @@ Quat FitRotation(const Correspondences& pairs) {
   return Quat(RotationActingLike(correlation, V.col(2), V.col(1)));
 }
 
+// Reweighted least squares for the sum of distances, which outliers and near points barely move.
+Quat FitRotationRobustly(const Correspondences& pairs, const Quat& guess) {
+  constexpr std::size_t kMinPairs = 5;
+  constexpr int kIterations = 4;
+  constexpr double kSmallAngle = 2e-3;
+  if (pairs.size() < kMinPairs) return guess;
+  Quat rotation = guess;
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
+    const Mat3 R_b_a = rotation.toRotationMatrix();
+    Mat3 hessian = 1e-6 * Mat3::Identity();
+    Vec3 gradient = Vec3::Zero();
+    for (const Correspondence& pair : pairs) {
+      const Vec3 rotated = R_b_a * pair.a;
+      const Vec3 error = rotated.cross(pair.b);
+      const double weight = 1 / (error.norm() + kSmallAngle);
+      hessian += weight * (Mat3::Identity() - rotated * rotated.transpose());
+      gradient += weight * error;
+    }
+    rotation = (Exp(hessian.inverse() * gradient) * rotation).normalized();
+  }
+  return rotation;
+}
+
+Mat3 EssentialOf(const Pose& T_b_a) {
+  return Hat(T_b_a.position) * T_b_a.rotation.toRotationMatrix();
+}
+
 Mat3 FitEssentialMatrix(const Correspondences& pairs) {
   Mat<9> normal = Mat<9>::Zero();
   for (const Correspondence& pair : pairs) AddBilinearEquation(pair.b, pair.a, normal);
   return NullMatrix(normal);
-}
-
-double EpipolarError(const Mat3& essential, const Correspondence& pair) {
-  const Vec3 normal_b = essential * pair.a;
-  const Vec3 normal_a = essential.transpose() * pair.b;
-  return pair.b.dot(normal_b) / std::sqrt(normal_a.squaredNorm() + normal_b.squaredNorm() + 1e-18);
 }
 
 std::vector<Pose> DecomposeEssentialMatrix(const Mat3& essential) {
@@ -73,8 +105,8 @@ Mat3 FitHomography(const Correspondences& pairs) {
   return homography.determinant() < 0 ? Mat3(-homography) : homography;
 }
 
-double TransferError(const Mat3& homography, const Correspondence& pair) {
-  return ((homography * pair.a).normalized() - pair.b).norm();
+double SquaredTransferError(const Mat3& homography, const Correspondence& pair) {
+  return ((homography * pair.a).normalized() - pair.b).squaredNorm();
 }
 
 std::vector<Pose> DecomposeHomography(const Mat3& homography) {

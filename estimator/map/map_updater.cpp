@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "haltere/estimator/map/point_association.h"
-#include "haltere/geometry/pnp_inliers.h"
+#include "haltere/geometry/pnp.h"
 
 namespace haltere {
 

@@ -1,5 +1,4 @@
 #include <algorithm>
-#include <random>
 #include <vector>
 
 #include <gtest/gtest.h>
@@ -7,65 +6,11 @@
 #include "haltere/core/pose.h"
 #include "haltere/feature_tracker/rotation_predictor.h"
 #include "haltere/feature_tracker/slide_detector.h"
-#include "haltere/geometry/epipolar_inliers.h"
+
+#include "support/bearing_pairs.h"
 
 namespace haltere {
 namespace {
-
-constexpr double kPixelAngle = 1.0 / 450;
-
-Vec3 InUnitCube(std::mt19937& random) {
-  Vec3 point;
-  for (double& value : point) value = static_cast<double>(random() % 2001) / 1000 - 1;
-  return point;
-}
-
-/// 150 points in a box, seen with a tenth of a pixel of noise.
-std::vector<BearingPair> PairsInBox(const Pose& T_to_from, const Vec3& centre,
-                                    const Vec3& half_size) {
-  std::mt19937 random(1);
-  std::vector<BearingPair> pairs(150);
-  for (BearingPair& pair : pairs) {
-    const Vec3 point = centre + InUnitCube(random).cwiseProduct(half_size);
-    const Vec3 noise = 0.17 * kPixelAngle * InUnitCube(random);
-    pair = {point.normalized(), ((T_to_from * point).normalized() + noise).normalized()};
-  }
-  return pairs;
-}
-
-void PushOffEpipolarLine(const Vec3& translation, double distance_px, Vec3& bearing) {
-  bearing =
-      (bearing + distance_px * kPixelAngle * translation.cross(bearing).normalized()).normalized();
-}
-
-TEST(EpipolarInliers, AreExactlyTheCorrectPairsAlsoBehindTheCamera) {
-  const Pose motion{Exp({0.02, -0.05, 0.03}), {0.2, 0.05, -0.1}};
-  for (const Vec3& centre : {Vec3(0, 0, 5), Vec3(0, 0, 0)}) {
-    std::vector<BearingPair> pairs = PairsInBox(motion, centre, {3, 3, 3});
-    for (int i = 0; i < 150; i += 5)
-      PushOffEpipolarLine(motion.position, i % 2 == 0 ? 4 + i : -4 - i, pairs[i].to);
-    const std::vector<bool> inliers = FindEpipolarInliers(pairs, kPixelAngle);
-    for (int i = 0; i < 150; ++i) EXPECT_EQ(inliers[i], i % 5 != 0) << i;
-  }
-}
-
-TEST(EpipolarInliers, AreAllPairsAtRestInRotationAndOnAPlane) {
-  const Quat turn = Exp({0.1, 0.2, -0.1});
-  std::vector<BearingPair> identical = PairsInBox({}, {0, 0, 5}, {3, 3, 3});
-  for (BearingPair& pair : identical) pair.to = pair.from;
-  for (const auto& pairs :
-       {identical, PairsInBox({}, {0, 0, 5}, {3, 3, 3}), PairsInBox({turn}, {0, 0, 5}, {3, 3, 3}),
-        PairsInBox({turn, {0.3, 0, 0.1}}, {0, 0, 5}, {3, 3, 0})}) {
-    EXPECT_EQ(FindEpipolarInliers(pairs, kPixelAngle), std::vector<bool>(150, true));
-  }
-}
-
-TEST(ImageRotation, IsBarelyMovedByOutliers) {
-  const Quat turn = Exp({0.05, -0.03, 0.08});
-  std::vector<BearingPair> pairs = PairsInBox({turn}, {0, 0, 5}, {3, 3, 3});
-  for (int i = 0; i < 20; ++i) PushOffEpipolarLine(Vec3::UnitX(), 30, pairs[i].to);
-  EXPECT_LT(FitImageRotation(pairs, Quat::Identity()).angularDistance(turn), 0.5 * kPixelAngle);
-}
 
 TEST(SlideDetector, EndsATrackThatNoTwoSuccessiveFramesWouldBlame) {
   const Vec3 step(0.05, 0, 0.01);
@@ -73,9 +18,9 @@ TEST(SlideDetector, EndsATrackThatNoTwoSuccessiveFramesWouldBlame) {
   std::vector<Track> tracks;
   for (int frame = 0; frame < 7; ++frame) {
     tracks.clear();
-    for (const BearingPair& pair :
+    for (const Correspondence& pair :
          PairsInBox({Quat::Identity(), frame * step}, {0, 0, 5}, {3, 3, 3})) {
-      tracks.push_back({.id = std::ssize(tracks), .bearing = pair.to});
+      tracks.push_back({.id = std::ssize(tracks), .bearing = pair.b});
     }
     PushOffEpipolarLine(step, 0.4 * frame, tracks[77].bearing);
     detector.DropSliding(kPixelAngle, tracks);

@@ -5,7 +5,7 @@
 #include <gmock/gmock.h>
 
 #include "haltere/estimator/map/given_map.h"
-#include "haltere/geometry/pnp_inliers.h"
+#include "haltere/geometry/pnp.h"
 
 #include "estimator/filter/filter_fixture.h"
 #include "estimator/simulated_run.h"

@@ -13,6 +13,7 @@ set(haltere_public_headers
   core/eigen_types.h
   core/errors.h
   core/estimate.h
+  core/health.h
   core/image.h
   core/measurements.h
   core/point_cloud.h
@@ -29,7 +30,7 @@ configure_file(cmake/version.h.in ${haltere_public_root}/haltere/version.h)
 
 add_library(haltere_library SHARED)
 add_library(Haltere::haltere ALIAS haltere_library)
-foreach(folder core geometry feature_tracker factors initialization estimator datasets simulator config)
+foreach(folder core geometry feature_tracker factors sensors initialization estimator datasets simulator config)
   target_sources(haltere_library PRIVATE $<TARGET_OBJECTS:haltere_${folder}>)
 endforeach()
 target_link_libraries(haltere_library PUBLIC Eigen3::Eigen PRIVATE haltere_config)

@@ -3,6 +3,7 @@
 #include <array>
 #include <cstdint>
 
+#include "haltere/core/health.h"
 #include "haltere/core/measurements.h"
 #include "haltere/core/state.h"
 
@@ -18,6 +19,7 @@ struct FrameEstimate {
   int tracked_features = 0;
   int used_features = 0;  ///< Those that agreed with the estimate.
   bool is_keyframe = false;
+  FrameHealth health;
 };
 
 struct MapPoint {

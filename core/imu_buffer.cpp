@@ -8,7 +8,20 @@
 
 namespace haltere {
 
-void ImuBuffer::Add(const ImuSample& sample) {
+ImuSample MeanReading(const ImuInterval& interval) {
+  const std::vector<ImuSample>& samples = interval.samples;
+  if (samples.size() == 1) return samples.front();
+  const double duration_s = ToSeconds(samples.back().t_ns - samples.front().t_ns);
+  ImuSample mean{samples.back().t_ns};
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    const double share = ToSeconds(samples[i].t_ns - samples[i - 1].t_ns) / duration_s;
+    mean.gyro += (samples[i - 1].gyro + samples[i].gyro) * (share / 2);
+    mean.accel += (samples[i - 1].accel + samples[i].accel) * (share / 2);
+  }
+  return mean;
+}
+
+void ImuBuffer::Add(const ImuSample& sample, const ImuDoubt& doubt) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite", sample.t_ns));
   }
@@ -17,10 +30,29 @@ void ImuBuffer::Add(const ImuSample& sample) {
                                  sample.t_ns, samples_.back().t_ns));
   }
   samples_.push_back(sample);
+  doubts_.push_back(doubt);
+}
+
+void ImuBuffer::Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt) {
+  for (auto next = FirstAfter(begin_ns); next != samples_.end(); ++next) {
+    doubts_[next - samples_.begin()] += doubt;
+    if (next->t_ns >= end_ns) break;
+  }
+}
+
+void ImuBuffer::Overwrite(const ImuBuffer& recent) {
+  if (recent.Empty()) return;
+  samples_.erase(FirstAfter(recent.samples_.front().t_ns - 1), samples_.end());
+  doubts_.resize(samples_.size());
+  samples_.insert(samples_.end(), recent.samples_.begin(), recent.samples_.end());
+  doubts_.insert(doubts_.end(), recent.doubts_.begin(), recent.doubts_.end());
 }
 
 void ImuBuffer::DropBefore(TimeNs t_ns) {
-  while (samples_.size() > 1 && samples_[1].t_ns <= t_ns) samples_.pop_front();
+  while (samples_.size() > 1 && samples_[1].t_ns <= t_ns) {
+    samples_.pop_front();
+    doubts_.pop_front();
+  }
 }
 
 ImuSample ImuBuffer::At(TimeNs t_ns) const {
@@ -40,6 +72,8 @@ ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
     const TimeNs from_ns = next == samples_.begin() ? begin_ns : std::prev(next)->t_ns;
     const TimeNs to_ns = next == samples_.end() ? end_ns : next->t_ns;
     interval.spacing_s.push_back(ToSeconds(to_ns - from_ns));
+    interval.doubts.push_back(next == samples_.end() ? doubts_.back()
+                                                     : doubts_[next - samples_.begin()]);
     if (to_ns >= end_ns) {
       interval.samples.push_back(At(end_ns));
       break;

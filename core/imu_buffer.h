@@ -7,19 +7,34 @@
 
 namespace haltere {
 
+/// What to add to the noise that preintegration assumes, as squared densities: the gyro's axes,
+/// then the accelerometer's. It is negative over a gap in which the rig was calmer than assumed.
+using ImuDoubt = Vec6;
+
 /// The readings over an interval: the recorded samples inside it, and one made for each end.
 struct ImuInterval {
   std::vector<ImuSample> samples;
   /// For each pair of successive samples, the spacing of the recorded samples around it. A large
   /// one marks a gap, where the readings are guesses.
   std::vector<double> spacing_s;
+  std::vector<ImuDoubt> doubts;  ///< For each such pair too.
 };
+
+/// The mean of the readings over time, stamped with the interval's end.
+ImuSample MeanReading(const ImuInterval& interval);
 
 /// Recent IMU samples in time order.
 class ImuBuffer {
  public:
   /// Throws InputError unless the sample is finite and later than the previous one.
-  void Add(const ImuSample& sample);
+  /// `doubt` is about the time since then.
+  void Add(const ImuSample& sample, const ImuDoubt& doubt = ImuDoubt::Zero());
+
+  /// Adds to the doubt between all samples that reach into the interval.
+  void Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt);
+
+  /// Replaces all from the first sample of `recent` on by `recent`.
+  void Overwrite(const ImuBuffer& recent);
 
   /// Forgets what is not needed to interpolate at `t_ns` or later.
   void DropBefore(TimeNs t_ns);
@@ -39,6 +54,7 @@ class ImuBuffer {
   std::deque<ImuSample>::const_iterator FirstAfter(TimeNs t_ns) const;
 
   std::deque<ImuSample> samples_;
+  std::deque<ImuDoubt> doubts_;  ///< One per sample.
 };
 
 }  // namespace haltere

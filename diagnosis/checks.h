@@ -11,10 +11,14 @@ void CheckCalibrationValues(const Calibration& calibration, Findings& findings);
 
 /// `given` holds the user's settings: a unit that they name is believed.
 void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& findings);
-void CheckImuStream(const ImuProfile& imu, Findings& findings);
+void CheckImuRate(const ImuProfile& imu, Findings& findings);
 
 /// Returns whether there is enough to track.
 bool CheckImages(const CameraStretch& stretch, int camera, Findings& findings);
+
+/// Whether the tracks fit a rigid scene better without the lens's distortion.
+void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int camera,
+                     Findings& findings);
 
 /// How the gyro's readings fit a camera's turns.
 struct GyroAgreement {

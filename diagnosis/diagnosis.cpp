@@ -17,7 +17,15 @@ Findings QuickFindings(const Subject& subject, const Survey& survey) {
   Findings findings;
   CheckCalibrationValues(subject.calibration, findings);
   CheckImuUnits(survey.imu, subject.imu_format, findings);
-  CheckImuStream(survey.imu, findings);
+  CheckImuRate(survey.imu, findings);
+  return findings;
+}
+
+Findings ImuFaultFindings(const Survey& survey) {
+  Findings findings;
+  findings.reserve(survey.imu.faults.size());
+  for (const FaultReport& report : survey.imu.faults)
+    findings.push_back({Severity::kWarning, report.what, report.evidence, report.cure});
   return findings;
 }
 
@@ -26,6 +34,7 @@ Findings ThoroughFindings(const Subject& subject, const Survey& survey) {
   Findings findings;
   for (int camera = 0; camera < std::ssize(stretch.cameras); ++camera) {
     if (!CheckImages(stretch.cameras[camera], camera, findings)) continue;
+    CheckDistortion(stretch.cameras[camera], subject.calibration.cameras[camera], camera, findings);
     const CameraPath path =
         ReconstructPath(stretch.cameras[camera].frames, subject.calibration.cameras[camera]);
     const std::optional<GyroAgreement> agreement =

@@ -20,6 +20,9 @@ struct Survey {
 /// From the calibration, the IMU file and the first image.
 Findings QuickFindings(const Subject& subject, const Survey& survey);
 
+/// What the sensor layer finds in the IMU file alone. A run reports these itself.
+Findings ImuFaultFindings(const Survey& survey);
+
 /// Those of the other checks, which track some seconds of the images. Ground truth plays no part.
 Findings ThoroughFindings(const Subject& subject, const Survey& survey);
 

@@ -89,24 +89,12 @@ void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& find
                                   gyro.At(0.5), accel.At(0.5), imu.rate_hz)});
 }
 
-void CheckImuStream(const ImuProfile& imu, Findings& findings) {
+void CheckImuRate(const ImuProfile& imu, Findings& findings) {
   constexpr double kLeastRateHz = 45;
-  const auto report = [&](const Episodes& episodes, const char* what, const char* cure) {
-    if (episodes.count == 0) return;
-    findings.push_back({Severity::kWarning, imu.path.string() + ": " + what,
-                        fmt::format("{} in all, the longest of {:.2f} s at {:.1f} s",
-                                    episodes.count, episodes.longest_s, episodes.longest_at_s),
-                        cure});
-  };
   if (imu.rate_hz > 0 && imu.rate_hz < kLeastRateHz) {
     findings.push_back({Severity::kWarning, imu.path.string() + ": the IMU's rate is low",
                         fmt::format("{:.3g} Hz", imu.rate_hz), "record at 100 Hz or more"});
-  } else {
-    report(imu.gaps, "the IMU has gaps", "avoid long ones with start_s and duration_s");
   }
-  report(imu.frozen, "the IMU has spells of frozen readings",
-         "delete those rows: a gap does less harm");
-  report(imu.clipped, "the IMU has spells of clipped readings", "record with a wider range");
 }
 
 }  // namespace haltere

@@ -1,3 +1,3 @@
 haltere_folder_library(
-  PUBLIC haltere_core haltere_feature_tracker haltere_initialization haltere_factors
+  PUBLIC haltere_core haltere_feature_tracker haltere_initialization haltere_factors haltere_sensors
   PRIVATE fmt::fmt glog::glog hwy::hwy)

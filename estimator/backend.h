@@ -7,15 +7,15 @@
 #include "haltere/core/estimate.h"
 #include "haltere/core/imu_buffer.h"
 #include "haltere/estimator/custom_factor.h"
+#include "haltere/sensors/belief.h"
+#include "haltere/sensors/screened_frame.h"
 
 namespace haltere {
 
 /// One frame's input to a back end.
 struct BackendInput {
-  const TrackedFrame& tracks;
-  TimeNs t_ns;           ///< The frame on the IMU's clock. Later than the previous one.
-  const ImuBuffer& imu;  ///< Covers the last ten seconds, up to t_ns.
-  bool looks_at_rest;    ///< Images and IMU show no motion; so would steady flight far from things.
+  const ScreenedFrame& frame;  ///< Later than the previous one.
+  const ImuBuffer& imu;        ///< Covers the last ten seconds, up to the frame.
   std::span<const FactorSource> factor_sources = {};
 };
 
@@ -27,10 +27,11 @@ class Backend {
   Backend& operator=(const Backend&) = delete;
   virtual ~Backend() = default;
 
+  /// Leaves the counts of features and the health to the caller.
   virtual FrameEstimate Process(const BackendInput& input) = 0;
 
-  /// Whether the last frame's features, though they may fit each other, did not fit the IMU.
-  virtual bool ContradictsImu() const { return false; }
+  /// After the latest solve or update.
+  virtual const Belief& belief() const = 0;
 
   /// With the current estimates of whatever is calibrated online.
   virtual const Calibration& calibration() const = 0;

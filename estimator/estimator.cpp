@@ -10,25 +10,13 @@
 namespace haltere {
 namespace {
 
-// Turns and shifts the initialization so that it ends at `pose`, but for the tilt.
-void ContinueFrom(const Pose& pose, Initialization& initialization) {
-  const Pose& last = initialization.frames.back().state.T_world_imu;
-  const Quat yaw = Exp(TwistAboutZ(pose.rotation * last.rotation.conjugate()) * Vec3::UnitZ());
-  const Pose T_old_new{yaw, pose.position - yaw * last.position};
-  for (InitialFrame& frame : initialization.frames) {
-    frame.state.T_world_imu = T_old_new * frame.state.T_world_imu;
-    frame.state.v_world = yaw * frame.state.v_world;
-  }
-  for (auto& [id, point] : initialization.points_world) point = T_old_new * point;
-}
-
-// The motion while lost is unknown: a walking pace and a slow turn stand in for it.
-Mat6 CovarianceAfterLoss(const FrameEstimate& last_good, TimeNs t_ns) {
-  const double lost_s = ToSeconds(t_ns - last_good.state.t_ns);
-  const double distance_m = lost_s * std::max(1.0, last_good.state.v_world.norm());
-  Vec6 sigmas;
-  sigmas << Vec3::Constant(distance_m), 0, 0, std::min(0.3 * lost_s, std::numbers::pi);
-  return last_good.pose_covariance + Mat6(sigmas.cwiseAbs2().asDiagonal());
+// Each back end had a key of its own for the check of the IMU.
+SensorOptions SensorOptionsOf(const OdometryOptions& options) {
+  SensorOptions sensors = options.sensors;
+  sensors.imu_check =
+      sensors.imu_check && (options.backend == BackendKind::kWindow ? options.window.imu_fault_check
+                                                                    : options.filter.gating);
+  return sensors;
 }
 
 }  // namespace
@@ -37,33 +25,65 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
     : options_(std::move(options)),
       map_(CheckedMap(options_, std::move(map))),
       start_calibration_(calibration),
-      standstill_(options_.initializer.standstill, calibration) {
+      sensors_(SensorOptionsOf(options_), options_.noise, options_.initializer.standstill,
+               calibration) {
+  if (options_.smooth) smoother_.emplace(options_, calibration);
   WaitForStart("no frame has arrived");
 }
 
-std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns,
-                                                const ImuBuffer& imu) {
+std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns) {
   if (!map_.first_stamp_ns) map_.first_stamp_ns = tracks.t_ns;
-  const bool looks_at_rest = standstill_.AddFrame(tracks, t_ns, imu);
-  std::optional<FrameEstimate> estimate =
-      backend_ ? backend_->Process({tracks, t_ns, imu, looks_at_rest, factor_sources_})
-               : TryToStart(tracks, imu);
-  if (!estimate) return std::nullopt;
+  const ScreenedFrame frame = sensors_.Screen(tracks, t_ns, calibration());
+  std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame) : TryToStart(frame);
+  if (estimate) estimate = Accept(std::move(*estimate));
+  if (smoother_) smoother_->AddFrame(frame, sensors_.imu(), estimate);
+  return estimate;
+}
+
+std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, ScreenedFrame frame) {
+  frame.imu_revised = std::exchange(imu_revised_, false) || frame.imu_revised;
+  if (frame.repeated) {
+    imu_revised_ = frame.imu_revised;
+    FrameEstimate coasted = last_estimate_;
+    coasted.state = sensors_.prediction()->state();
+    coasted.pose_covariance = sensors_.prediction()->Covariance().topLeftCorner<6, 6>();
+    coasted.is_keyframe = false;
+    return coasted;
+  }
+  FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_});
+  sensors_.Learn(tracks, backend_->belief(), calibration());
+  return estimate;
+}
+
+std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
+  estimate.health = sensors_.Health();
+  estimate.tracked_features = estimate.health.tracks;
+  estimate.used_features = estimate.health.inliers;
   if (std::optional<std::string> reason =
-          loss_detector_.Check(*estimate, backend_->ContradictsImu())) {
-    Lose(t_ns, std::move(*reason));
+          loss_detector_.Check(estimate, sensors_.contradicts_imu())) {
+    Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }
+  if (loss_detector_.IsAtEase()) last_good_ = backend_->belief();
   status_.tracking = true;
   status_.waiting_reason.clear();
-  estimate->pose_covariance += covariance_at_start_;
-  last_good_ = estimate;
+  last_estimate_ = estimate;
+  estimate.pose_covariance += covariance_at_start_;
   return estimate;
+}
+
+std::vector<NavState> Estimator::Smooth() const {
+  if (!smoother_) throw InputError("Smooth() needs the option smooth=true");
+  Calibration current = calibration();
+  current.imu_noise = sensors_.imu_noise();
+  return smoother_->Smooth(current);
 }
 
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
   VLOG(1) << "lost at " << t_ns << " ns: " << reason;
   if (status_.tracking) status_.resets.push_back({t_ns, reason});
+  if (last_good_) bridge_.emplace(*last_good_, covariance_at_start_, sensors_.imu_noise());
+  last_good_.reset();
   WaitForStart(std::move(reason));
 }
 
@@ -74,23 +94,35 @@ void Estimator::AddFactorSource(FactorSource source) {
   factor_sources_.push_back(std::move(source));
 }
 
-std::optional<FrameEstimate> Estimator::TryToStart(const TrackedFrame& tracks,
-                                                   const ImuBuffer& imu) {
-  std::optional<Initialization> initialization = initializer_->AddFrame(tracks, imu);
-  status_.waiting_reason = initializer_->waiting_reason();
+std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
+  if (bridge_) bridge_->Advance(frame.t_ns, sensors_.imu());
+  if (frame.repeated) return std::nullopt;
+  if (sensors_.changed_imu_clock()) initializer_.emplace(options_.initializer, start_calibration_);
+  Initializer& initializer = initializer_.value();
+  initializer.SetImuNoise(frame.imu_noise);
+  initializer.history().DropTracks(sensors_.fixed_features());
+  initializer.history().Restamp(
+      [&](TimeNs stamp_ns) { return sensors_.camera_clock().Restamp(stamp_ns); },
+      frame.tracks.t_ns);
+  std::optional<Initialization> initialization = initializer.AddFrame(frame.tracks, sensors_.imu());
+  status_.waiting_reason = initializer.waiting_reason();
+  if (const std::optional<double> ratio = initializer.disagreement())
+    sensors_.LearnOfDisagreement(*ratio);
   if (!initialization) return std::nullopt;
-  if (last_good_) {
-    ContinueFrom(last_good_->state.T_world_imu, *initialization);
-    covariance_at_start_ =
-        CovarianceAfterLoss(*last_good_, initialization->frames.back().state.t_ns);
-  }
+  if (bridge_) covariance_at_start_ = bridge_->Join(*initialization);
   start_calibration_ = initialization->calibration;
   options_.initializer.extrinsic_rotation_known = true;
   initializer_.reset();
-  return StartBackend(*initialization, imu);
+
+  FrameEstimate first = StartBackend(*initialization);
+  std::vector<TrackedFrame> frames;
+  for (InitialFrame& initial : initialization->frames) frames.push_back(std::move(initial.tracks));
+  sensors_.Start(frames, backend_->belief(), calibration());
+  return first;
 }
 
-FrameEstimate Estimator::StartBackend(const Initialization& initialization, const ImuBuffer& imu) {
+FrameEstimate Estimator::StartBackend(const Initialization& initialization) {
+  const ImuBuffer& imu = sensors_.imu();
   if (options_.backend == BackendKind::kFilter) {
     backend_has_map_ = !map_.cloud.points.empty() || options_.map.own_landmarks;
     auto filter =
@@ -108,6 +140,7 @@ FrameEstimate Estimator::StartBackend(const Initialization& initialization, cons
 void Estimator::WaitForStart(std::string reason) {
   if (backend_ && backend_has_map_) lost_map_ = backend_->TakeMapPoints(/*finish=*/true);
   backend_.reset();
+  sensors_.Stop();
   initializer_.emplace(options_.initializer, start_calibration_);
   loss_detector_ = {};
   status_.tracking = false;

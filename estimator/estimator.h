@@ -5,22 +5,31 @@
 #include <vector>
 
 #include "haltere/estimator/backend.h"
+#include "haltere/estimator/bridge.h"
 #include "haltere/estimator/loss_detector.h"
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
+#include "haltere/estimator/smoother/smoother.h"
 #include "haltere/initialization/initializer.h"
+#include "haltere/sensors/sensor_layer.h"
 
 namespace haltere {
 
-/// Takes each frame to the initializer or to the back end, and starts again after a loss.
+/// Takes each frame through the sensor layer to the initializer or to the back end, and starts
+/// again after a loss.
 class Estimator {
  public:
   Estimator(OdometryOptions options, const Calibration& calibration, PointCloud map);
 
-  /// `t_ns` is the frame on the IMU's clock, which `imu` reaches.
-  std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns,
-                                       const ImuBuffer& imu);
+  /// For the caller to feed with the IMU, and to ask for the frames' steady stamps.
+  SensorLayer& sensors() { return sensors_; }
+
+  /// `t_ns` is the frame on the IMU's clock, which the sensor layer has reached.
+  std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns);
+
+  /// Throws InputError without the option `smooth`.
+  std::vector<NavState> Smooth() const;
 
   /// Drops the back end, and waits for a new start.
   void Lose(TimeNs t_ns, std::string reason);
@@ -33,8 +42,10 @@ class Estimator {
   const Calibration& calibration() const;
 
  private:
-  std::optional<FrameEstimate> TryToStart(const TrackedFrame& tracks, const ImuBuffer& imu);
-  FrameEstimate StartBackend(const Initialization& initialization, const ImuBuffer& imu);
+  std::optional<FrameEstimate> Follow(const TrackedFrame& tracks, ScreenedFrame frame);
+  std::optional<FrameEstimate> TryToStart(const ScreenedFrame& frame);
+  FrameEstimate StartBackend(const Initialization& initialization);
+  std::optional<FrameEstimate> Accept(FrameEstimate estimate);
   void WaitForStart(std::string reason);
 
   OdometryOptions options_;
@@ -43,11 +54,15 @@ class Estimator {
   std::vector<MapPoint> lost_map_;
   bool backend_has_map_ = false;
   Calibration start_calibration_;  ///< A lost back end's own estimates may be what failed.
-  StandstillDetector standstill_;
+  SensorLayer sensors_;
+  std::optional<Smoother> smoother_;
   std::optional<Initializer> initializer_;
   std::unique_ptr<Backend> backend_;
   LossDetector loss_detector_;
-  std::optional<FrameEstimate> last_good_;
+  FrameEstimate last_estimate_;
+  std::optional<Belief> last_good_;  ///< Of the running back end.
+  std::optional<Bridge> bridge_;
+  bool imu_revised_ = false;                 ///< Since the back end's last frame.
   Mat6 covariance_at_start_ = Mat6::Zero();  ///< What earlier back ends had drifted by.
   OdometryStatus status_;
 };

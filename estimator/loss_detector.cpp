@@ -13,6 +13,7 @@ constexpr double kLargestAccelBias = 2.5;  // m/s^2
 // An IMU of this class drifts by about a metre in that time.
 constexpr double kLongestBlindS = 5;
 constexpr double kLongestDisagreementS = 0.75;
+constexpr double kProbationS = 2;
 constexpr int kFewestFeatures = 8;
 constexpr double kLeastAgreeingShare = 0.2;
 
@@ -39,14 +40,21 @@ std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate,
   const double step_s = ToSeconds(state.t_ns - previous_ns_.value_or(state.t_ns));
   previous_ns_ = state.t_ns;
   const double blind_s = ToSeconds(state.t_ns - last_agreement_ns_.value_or(state.t_ns));
-  if (blind_s > kLongestBlindS) return fmt::format("no usable features for {:.1f} s", blind_s);
+  if (blind_s > kLongestBlindS) {
+    if (estimate.health.distrusted >= kFewestFeatures)
+      return "most features disagree with the estimate";
+    return fmt::format("no usable features for {:.1f} s", blind_s);
+  }
   if (!last_agreement_ns_ || estimate.used_features >= kFewestFeatures)
     last_agreement_ns_ = state.t_ns;
 
   // Good frames pay the count back slowly, so that it also catches a fault that comes and goes.
   constexpr double kLongestCountedStepS = 0.1;
-  const bool disagrees = estimate.tracked_features >= 3 * kFewestFeatures &&
-                         estimate.used_features < kLeastAgreeingShare * estimate.tracked_features;
+  // An estimate that has proven itself is believed over the view, for as long as it may be blind.
+  if (!first_ns_) first_ns_ = state.t_ns;
+  const bool disagrees = ToSeconds(*last_agreement_ns_ - *first_ns_) < kProbationS &&
+                         estimate.health.distrusted >= 3 * kFewestFeatures &&
+                         estimate.used_features < kLeastAgreeingShare * estimate.health.distrusted;
   const double rate = disagrees || contradicts_imu ? 1 : -0.25;
   disagreement_s_ = std::max(0.0, disagreement_s_ + rate * std::min(step_s, kLongestCountedStepS));
   if (disagreement_s_ > kLongestDisagreementS) {

@@ -13,7 +13,11 @@ class LossDetector {
   /// The reason, if this estimate must not be trusted.
   std::optional<std::string> Check(const FrameEstimate& estimate, bool contradicts_imu = false);
 
+  /// The last estimate rested on enough tracks, with no sign of trouble.
+  bool IsAtEase() const { return disagreement_s_ == 0 && last_agreement_ns_ == previous_ns_; }
+
  private:
+  std::optional<TimeNs> first_ns_;
   std::optional<TimeNs> last_agreement_ns_;
   double disagreement_s_ = 0;
   std::optional<TimeNs> previous_ns_;

@@ -10,32 +10,16 @@
 #include "haltere/estimator/estimator.h"
 #include "haltere/estimator/imu_inbox.h"
 #include "haltere/estimator/input_checks.h"
-#include "haltere/estimator/smoother/smoother.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
 namespace haltere {
-namespace {
-
-constexpr TimeNs kImuHistoryNs = 10'000'000'000;
-
-Calibration WithInflatedNoise(Calibration calibration, const NoiseOptions& noise) {
-  calibration.imu_noise.gyro_density *= noise.imu_inflation;
-  calibration.imu_noise.accel_density *= noise.imu_inflation;
-  calibration.imu_noise.vibration_share = noise.vibration_share;
-  return calibration;
-}
-
-}  // namespace
-
 /// Holds frames back until the IMU has reached them.
 class Odometry::Implementation {
  public:
   Implementation(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
       : given(CheckedSelection(options, calibration)),
-        estimator(options, WithInflatedNoise(given, options.noise), std::move(map)),
-        tracker_(options.tracker, given) {
-    if (options.smooth) smoother.emplace(options, estimator.calibration());
-  }
+        estimator(options, given, std::move(map)),
+        tracker_(options.tracker, given) {}
 
   template <typename AnyFrame>
   std::vector<FrameEstimate> Add(AnyFrame frame) {
@@ -64,7 +48,7 @@ class Odometry::Implementation {
     const std::vector<ImuSample> samples = inbox.Take(!about_to_process && !waiting_.empty());
     for (const ImuSample& sample : samples) {
       imu_.Add(sample);
-      if (smoother) smoother->AddImu(sample);
+      estimator.sensors().AddImu(sample);
     }
     return !samples.empty();
   }
@@ -73,7 +57,7 @@ class Odometry::Implementation {
   ImuInbox inbox;
   std::mutex mutex;  ///< Guards all that follows.
   Estimator estimator;
-  std::optional<Smoother> smoother;
+  HealthListener health_listener;
 
  private:
   // Tracks the oldest frame if need be. Returns its time on the IMU's clock once the IMU is there.
@@ -84,26 +68,31 @@ class Odometry::Implementation {
       UpdateTrackerImu();
       waiting_.front() = tracker_.Track(*frame);
     }
-    const TimeNs t_ns = OnImuClock(std::get<TrackedFrame>(waiting_.front()).t_ns);
-    return imu_.Reaches(t_ns) ? std::optional(t_ns) : std::nullopt;
+    auto& tracks = std::get<TrackedFrame>(waiting_.front());
+    if (!std::exchange(oldest_is_steady_, true))
+      tracks.t_ns = estimator.sensors().SteadyStamp(tracks);
+    const TimeNs t_ns = OnImuClock(tracks.t_ns);
+    return estimator.sensors().ImuReaches(t_ns) ? std::optional(t_ns) : std::nullopt;
   }
 
   std::optional<FrameEstimate> ProcessOldest(TimeNs t_ns) {
     const TrackedFrame tracks = std::get<TrackedFrame>(std::move(waiting_.front()));
     waiting_.pop_front();
-    if (t_ns < imu_.samples().front().t_ns) return std::nullopt;
+    oldest_is_steady_ = false;
+    if (t_ns < estimator.sensors().imu().samples().front().t_ns) return std::nullopt;
     std::optional<FrameEstimate> estimate;
     try {
-      estimate = estimator.Process(tracks, t_ns, imu_);
+      estimate = estimator.Process(tracks, t_ns);
     } catch (...) {
       estimator.Lose(t_ns, "processing a frame threw an exception");
       inbox.SetEstimate(t_ns, std::nullopt);
       throw;
     }
     inbox.SetEstimate(t_ns, estimate ? std::optional(estimate->state) : std::nullopt);
-    if (smoother) smoother->AddFrame(tracks, t_ns, estimate);
     last_processed_ns_ = t_ns;
-    imu_.DropBefore(t_ns - kImuHistoryNs);
+    constexpr TimeNs kTrackerHistoryNs = 1'000'000'000;
+    imu_.DropBefore(t_ns - kTrackerHistoryNs);
+    if (health_listener) health_listener(estimator.sensors().Health());
     return estimate;
   }
 
@@ -123,8 +112,9 @@ class Odometry::Implementation {
   }
 
   FeatureTracker tracker_;
-  ImuBuffer imu_;
+  ImuBuffer imu_;  ///< As stamped, for the tracker.
   std::deque<std::variant<Frame, TrackedFrame>> waiting_;
+  bool oldest_is_steady_ = false;
   std::optional<TimeNs> tracker_imu_ns_;
   std::optional<TimeNs> last_stamp_ns_;
   std::optional<TimeNs> last_processed_ns_;
@@ -168,9 +158,20 @@ std::vector<MapPoint> Odometry::TakeMapPoints(bool finish) {
 
 std::vector<NavState> Odometry::Smooth() const {
   const std::lock_guard lock(implementation_->mutex);
-  if (!implementation_->smoother) throw InputError("Smooth() needs the option smooth=true");
-  implementation_->TakeImu();
-  return implementation_->smoother->Smooth(implementation_->estimator.calibration());
+  return implementation_->estimator.Smooth();
+}
+
+void Odometry::SetHealthListener(HealthListener listener) {
+  const std::lock_guard lock(implementation_->mutex);
+  implementation_->health_listener = std::move(listener);
+}
+
+std::vector<std::string> Odometry::Warnings() const {
+  const std::lock_guard lock(implementation_->mutex);
+  std::vector<std::string> warnings;
+  for (const FaultReport& report : implementation_->estimator.sensors().Reports())
+    warnings.push_back(report.InOneLine());
+  return warnings;
 }
 
 OdometryStatus Odometry::status() const {

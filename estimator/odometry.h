@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <string>
@@ -26,6 +27,8 @@ struct OdometryStatus {
   std::string waiting_reason;  ///< While not tracking: what the initializer lacks.
   std::vector<Reset> resets;
 };
+
+using HealthListener = std::function<void(const FrameHealth&)>;
 
 /// Visual-inertial odometry. Push IMU samples and frames, each kind in time order. A frame is
 /// processed as soon as the IMU has reached it, and the call that causes this returns its estimate.
@@ -61,6 +64,13 @@ class Odometry {
 
   /// The offline estimate of every frame so far. Needs the option `smooth`.
   std::vector<NavState> Smooth() const;
+
+  /// Calls `listener` after every frame from now on, also one that gets no estimate. It must not
+  /// call this Odometry.
+  void SetHealthListener(HealthListener listener);
+
+  /// One for each kind of fault that was repaired or distrusted so far: what, when, and what to do.
+  std::vector<std::string> Warnings() const;
 
   OdometryStatus status() const;
   /// With the current estimates of whatever is calibrated online.

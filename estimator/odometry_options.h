@@ -3,11 +3,12 @@
 #include "haltere/core/option_table.h"
 #include "haltere/estimator/filter/filter_options.h"
 #include "haltere/estimator/map/map_options.h"
-#include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/smoother/smoother_options.h"
 #include "haltere/estimator/window/window_options.h"
 #include "haltere/feature_tracker/tracker_options.h"
 #include "haltere/initialization/initializer_options.h"
+#include "haltere/sensors/sensor_options.h"
 
 namespace haltere {
 
@@ -21,6 +22,7 @@ struct OdometryOptions {
   TrackerOptions tracker;
   InitializerOptions initializer;
   NoiseOptions noise;
+  SensorOptions sensors;
   OnlineCalibrationOptions calibrate;
   WindowOptions window;
   FilterOptions filter;
@@ -36,6 +38,7 @@ struct OdometryOptions {
     table.AddGroup("tracker", tracker);
     table.AddGroup("initializer", initializer);
     table.AddGroup("noise", noise);
+    table.AddGroup("sensors", sensors);
     table.AddGroup("calibrate", calibrate);
     table.AddGroup("window", window);
     table.AddGroup("filter", filter);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/core/pose.h"
+#include "haltere/core/state.h"
 
 namespace haltere {
 
@@ -10,6 +11,12 @@ struct FrameTiming {
   Vec3 angular_velocity_imu = Vec3::Zero();
   Vec3 velocity_imu = Vec3::Zero();
 };
+
+/// For a frame whose stamp lies `time_offset_s` before the state, at which the gyro read `gyro`.
+inline FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s) {
+  return {time_offset_s, gyro - state.bias.gyro,
+          state.T_world_imu.rotation.conjugate() * state.v_world};
+}
 
 /// Where a camera was when it took a frame. The Jacobians map steps of the IMU's pose, the
 /// extrinsic and the time offset to a step of T_world_cam, all as in Pose::Plus.

@@ -67,4 +67,13 @@ Propagation Propagate(const PreintegratedImu& imu, const NavState& start) {
   return {end, -to_world * residual.d_start, to_world * imu.covariance * residual.d_end};
 }
 
+StateCovariance CovarianceGivenStartPose(const Propagation& propagation,
+                                         const StateCovariance& start) {
+  const StateCovariance given_pose =
+      start - start.leftCols<6>().lazyProduct(
+                  Mat6(start.topLeftCorner<6, 6>()).llt().solve(start.topRows<6>()).eval());
+  const StateCovariance carried = propagation.transition.lazyProduct(given_pose);
+  return carried.lazyProduct(propagation.transition.transpose()) + propagation.noise;
+}
+
 }  // namespace haltere

@@ -38,4 +38,9 @@ struct Propagation {
 
 Propagation Propagate(const PreintegratedImu& imu, const NavState& start);
 
+/// The covariance at the end of the interval if the pose at its start were known. Landmarks share
+/// that pose's error, so this is what they can correct.
+StateCovariance CovarianceGivenStartPose(const Propagation& propagation,
+                                         const StateCovariance& start);
+
 }  // namespace haltere

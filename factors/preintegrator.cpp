@@ -2,23 +2,13 @@
 
 #include <algorithm>
 
+#include "haltere/factors/imu_noise_power.h"
+
 namespace haltere {
 namespace {
 
 constexpr int kP = NavState::kPosition, kR = NavState::kRotation, kV = NavState::kVelocity;
 constexpr int kBg = NavState::kGyroBias, kBa = NavState::kAccelBias;
-
-// Samples further apart than this no longer describe the motion between them.
-constexpr double kLongestRegularSpacingS = 0.025;
-// Within a gap the true readings are taken for random walks, as lively as an agile drone's.
-constexpr double kGapGyroWalk = 1.5;   // rad/s/sqrt(s)
-constexpr double kGapAccelWalk = 5.0;  // m/s^2/sqrt(s)
-
-// The squared white-noise density, plus that which gives a Brownian bridge's error over a gap.
-double SquaredDensity(double density, double gap_walk, double spacing_s) {
-  const double gap_s = std::max(0.0, spacing_s - kLongestRegularSpacingS);
-  return density * density + gap_walk * gap_walk * gap_s * gap_s / 12;
-}
 
 // How one step's increments depend on the errors before it.
 struct StepTransition {
@@ -45,11 +35,12 @@ Preintegrator::Preintegrator(const ImuNoise& noise, const ImuBias& bias) : noise
 
 void Preintegrator::Add(const ImuInterval& interval) {
   for (std::size_t i = 0; i < interval.spacing_s.size(); ++i) {
-    Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i]);
+    Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i], interval.doubts[i]);
   }
 }
 
-void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spacing_s) {
+void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spacing_s,
+                         const ImuDoubt& doubt) {
   const double dt = ToSeconds(to.t_ns - from.t_ns);
   ImuIncrements& sum = result_.increments;
   const Vec3 turn = ((from.gyro + to.gyro) / 2 - result_.bias.gyro) * dt;
@@ -85,17 +76,12 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
   P.topLeftCorner<9, 9>() = step.Apply(P_Ft);
   P.bottomLeftCorner<6, 9>() = P_Ft.bottomRows<6>();
   P.topRightCorner<9, 6>() = P_Ft.bottomRows<6>().transpose();
-  const double gyro_power = SquaredDensity(noise_.gyro_density, kGapGyroWalk, spacing_s);
-  // White noise of density s makes successive samples differ by 2 s^2 / spacing on each axis.
-  const double vibration_power = (to.accel - from.accel).squaredNorm() * spacing_s / 6;
-  const double accel_power = SquaredDensity(noise_.accel_density, kGapAccelWalk, spacing_s) +
-                             noise_.vibration_share * noise_.vibration_share * vibration_power;
-  Vec6 variances;
-  variances << Vec3::Constant(gyro_power / dt), Vec3::Constant(accel_power / dt);
-  const Mat<9, 6> G_Q = step.d_bias * variances.asDiagonal();
+  const Vec6 power = NoisePower(noise_, from, to, spacing_s) + doubt;
+  const Mat<9, 6> G_Q = step.d_bias * (power / dt).asDiagonal();
   P.topLeftCorner<9, 9>() += G_Q.lazyProduct(step.d_bias.transpose());
   // The noise's spread within the step, without which one step's covariance would be singular.
-  P.diagonal().segment<3>(kP).array() += accel_power * dt * dt * dt / 12;
+  P.block<3, 3>(kP, kP) +=
+      R_to * (power.tail<3>() * (dt * dt * dt / 12)).asDiagonal() * R_to.transpose();
   P.diagonal().segment<3>(kBg).array() += noise_.gyro_random_walk * noise_.gyro_random_walk * dt;
   P.diagonal().segment<3>(kBa).array() += noise_.accel_random_walk * noise_.accel_random_walk * dt;
 }

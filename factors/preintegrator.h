@@ -17,7 +17,7 @@ class Preintegrator {
   const PreintegratedImu& result() const { return result_; }
 
  private:
-  void Step(const ImuSample& from, const ImuSample& to, double spacing_s);
+  void Step(const ImuSample& from, const ImuSample& to, double spacing_s, const ImuDoubt& doubt);
 
   ImuNoise noise_;
   PreintegratedImu result_;

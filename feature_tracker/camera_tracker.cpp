@@ -109,7 +109,7 @@ std::vector<Track> CameraTracker::ConsistentTracks(const Quat& R_new_old, double
                                                    MovedTracks moved) {
   const double max_angle = options_.max_epipolar_px / camera_.model.PixelsPerRadian();
   const Correspondences pairs = BearingPairs(moved);
-  const std::vector<bool> is_inlier = FindEpipolarInliers(pairs, max_angle);
+  const std::vector<bool> is_inlier = FindInliersOfTwoMotions(pairs, max_angle);
   std::vector<Track> survivors;
   survivors.reserve(options_.max_features);
   std::size_t next_pair = 0;

@@ -26,7 +26,7 @@ void SlideDetector::DropSliding(double max_angle, std::vector<Track>& tracks) {
       pairs.push_back({then->bearing, track.bearing});
     }
     if (std::ssize(pairs) >= kMinSlidePairs) {
-      const std::vector<bool> is_inlier = FindEpipolarInliers(pairs, max_angle);
+      const std::vector<bool> is_inlier = FindInliersOfTwoMotions(pairs, max_angle);
       std::erase_if(tracks, [&](const Track& track) {
         const auto id = std::ranges::lower_bound(ids, track.id);
         return id != ids.end() && *id == track.id && !is_inlier[id - ids.begin()];

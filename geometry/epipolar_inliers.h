@@ -15,4 +15,8 @@ std::vector<bool> AgreeWithEssential(const Correspondences& pairs, const Mat3& e
 /// With too few pairs, or no majority, none is blamed.
 std::vector<bool> FindEpipolarInliers(const Correspondences& pairs, double max_angle);
 
+/// The same, but pairs that agree on a second motion are kept too. Something large may move through
+/// the view, and the images alone cannot tell which of the two is the scene.
+std::vector<bool> FindInliersOfTwoMotions(const Correspondences& pairs, double max_angle);
+
 }  // namespace haltere

@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "haltere/core/track_lists.h"
+
 namespace haltere {
 namespace {
 
@@ -23,6 +25,22 @@ void FrameHistory::Add(const TrackedFrame& frame) {
 
 void FrameHistory::DropBefore(TimeNs t_ns) {
   std::erase_if(frames_, [t_ns](const TrackedFrame& frame) { return frame.t_ns < t_ns; });
+}
+
+void FrameHistory::DropTracks(const std::vector<TrackId>& ids) {
+  for (TrackedFrame& frame : frames_) DropFeatures(ids, frame);
+}
+
+void FrameHistory::Restamp(const std::function<TimeNs(TimeNs)>& better, TimeNs next_ns) {
+  for (auto frame = frames_.end(); frame != frames_.begin();) {
+    --frame;
+    frame->t_ns = better(frame->t_ns);
+    if (frame->t_ns < next_ns) {
+      next_ns = frame->t_ns;
+    } else {
+      frame = frames_.erase(frame);
+    }
+  }
 }
 
 double FrameHistory::span_s() const {

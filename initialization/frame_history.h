@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <vector>
 
 #include "haltere/core/measurements.h"
@@ -13,6 +14,12 @@ class FrameHistory {
 
   /// Forgets the frames stamped before `t_ns`.
   void DropBefore(TimeNs t_ns);
+
+  /// Removes the tracks with these ids, which ascend.
+  void DropTracks(const std::vector<TrackId>& ids);
+
+  /// Gives each frame a better stamp, and drops those that then are not before `next_ns`.
+  void Restamp(const std::function<TimeNs(TimeNs)>& better, TimeNs next_ns);
 
   const std::vector<TrackedFrame>& frames() const { return frames_; }
   double span_s() const;

@@ -19,8 +19,12 @@ StartLimits LimitsAfter(double waited_s, const InitializerOptions& options) {
   constexpr double kPatienceS = 1.9;
   constexpr double kDisagreementPerS = 3;
   constexpr double kMostDisagreement = 10;
+  constexpr double kSpeedSigmaMps = 0.2;
+  // After this, a rough start is better than none.
+  constexpr double kLongWaitS = 30;
   return {options.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4),
-          std::min(kMostDisagreement, kDisagreementPerS * waited_s)};
+          std::min(kMostDisagreement, kDisagreementPerS * waited_s),
+          kSpeedSigmaMps * std::max(1.0, std::pow(waited_s / kLongWaitS, 4))};
 }
 
 // Attempts thin out as they keep failing, which bounds their cost.
@@ -39,6 +43,7 @@ Initializer::Initializer(const InitializerOptions& options, const Calibration& c
 
 std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame,
                                                     const ImuBuffer& imu) {
+  disagreement_.reset();
   const TimeNs offset_ns = ToNanoseconds(calibration_.time_offset_s);
   const TimeNs t_imu_ns = frame.t_ns + offset_ns;
   if (imu.Empty() || imu.samples().front().t_ns > t_imu_ns) {
@@ -80,7 +85,10 @@ std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, dou
   }
   Outcome<Initialization> start =
       AlignScene(std::move(std::get<SfmScene>(scene)), input, LimitsAfter(waited_s, options_));
-  if (const auto* refusal = std::get_if<Refusal>(&start)) return Wait(refusal->reason);
+  if (const auto* refusal = std::get_if<Refusal>(&start)) {
+    disagreement_ = refusal->disagreement;
+    return Wait(refusal->reason);
+  }
   return std::move(std::get<Initialization>(start));
 }
 
@@ -99,6 +107,11 @@ bool Initializer::AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro) {
   calibration_.time_offset_s = *offset_s;
   standstill_ = StandstillDetector(options_.standstill, calibration_);
   return true;
+}
+
+void Initializer::SetImuNoise(const ImuNoise& noise) {
+  calibration_.imu_noise = noise;
+  standstill_.set_imu_noise(noise);
 }
 
 std::nullopt_t Initializer::Wait(std::string reason) {

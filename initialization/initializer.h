@@ -7,7 +7,7 @@
 #include "haltere/initialization/frame_history.h"
 #include "haltere/initialization/initialization.h"
 #include "haltere/initialization/initializer_options.h"
-#include "haltere/initialization/standstill_detector.h"
+#include "haltere/sensors/standstill_detector.h"
 
 namespace haltere {
 
@@ -22,6 +22,16 @@ class Initializer {
   /// Takes every frame in order, until one gives a result. `imu` covers the last ten seconds, up
   /// to the frame's stamp plus calibration().time_offset_s.
   std::optional<Initialization> AddFrame(const TrackedFrame& frame, const ImuBuffer& imu);
+
+  /// Replaces the calibration's, for the next frames and the earlier ones.
+  void SetImuNoise(const ImuNoise& noise);
+
+  /// The earlier frames, for the caller to mend by what it has learnt since.
+  FrameHistory& history() { return history_; }
+
+  /// If the last frame's attempt failed because the IMU did not fit the images: the chi-square per
+  /// degree of freedom.
+  std::optional<double> disagreement() const { return disagreement_; }
 
   /// What the frames so far lack.
   const std::string& waiting_reason() const { return waiting_reason_; }
@@ -41,6 +51,7 @@ class Initializer {
   FrameHistory history_;
   std::optional<TimeNs> first_frame_ns_;
   TimeNs next_attempt_ns_ = 0;
+  std::optional<double> disagreement_;
   std::string waiting_reason_ = "no frame has arrived";
 };
 

@@ -1,19 +1,9 @@
 #pragma once
 
 #include "haltere/core/option_table.h"
+#include "haltere/sensors/sensor_options.h"
 
 namespace haltere {
-
-struct StandstillOptions {
-  double duration_s = 0.6;
-  double max_drift_px = 0.25;
-
-  void Declare(OptionTable& table) {
-    table.Add("duration_s", duration_s, 0.2, 5, "How long the rig must be still to count as such.");
-    table.Add("max_drift_px", max_drift_px, 0, 10,
-              "How far a still feature may drift in half of that time, beyond its jitter.");
-  }
-};
 
 struct InitializerOptions {
   bool static_start = true;

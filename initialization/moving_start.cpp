@@ -22,8 +22,9 @@ constexpr std::size_t kFewestTurnsForExtrinsic = 8;
 constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
 constexpr double kMostGyroBiasRadps = 0.3;
 constexpr double kMostAccelBiasMps2 = 1;
+constexpr double kUsualAccelBiasMps2 = 0.15;
+constexpr double kLeastSpanForBiasS = 0.95;
 constexpr double kMostTiltSigmaRad = 10 * kRadiansPerDegree;
-constexpr double kMostStereoSpeedSigmaMps = 0.2;
 constexpr std::size_t kFewestReliablePoints = 10;
 
 Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
@@ -77,14 +78,18 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
 std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
                              const StartLimits& limits) {
   if (!std::isfinite(quality.disagreement) || quality.disagreement > limits.disagreement) {
-    return Refusal{"the camera and the IMU disagree: check the extrinsics, clocks and IMU noise"};
+    return Refusal{
+        "the camera and the IMU disagree: check the extrinsics, clocks and IMU noise",
+        std::isfinite(quality.disagreement) ? std::optional(quality.disagreement) : std::nullopt};
   }
-  if (!is_metric && quality.scale_sigma > limits.scale_sigma) {
+  // At speed, a scale that would do for a walk loses metres before it can be corrected.
+  if (!is_metric && (quality.scale_sigma > limits.scale_sigma ||
+                     quality.speed_sigma_mps > limits.speed_sigma_mps)) {
     return Refusal{fmt::format("the scale is uncertain by {:.0f}%: accelerate the rig more",
                                100 * quality.scale_sigma)};
   }
   if (quality.tilt_sigma_rad > kMostTiltSigmaRad ||
-      (is_metric && quality.speed_sigma_mps > kMostStereoSpeedSigmaMps)) {
+      quality.speed_sigma_mps > limits.speed_sigma_mps) {
     return Refusal{"gravity and velocity are still uncertain"};
   }
   return std::nullopt;
@@ -139,7 +144,13 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
       AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
-  const StartQuality quality = RefineJointly(*estimate);
+  StartQuality quality = RefineJointly(*estimate);
+  // In a short or noisy stretch, most of what seemed to be a large bias is noise.
+  const double bias_sigma = AccelBiasSigma(input.calibration.imu_noise, quality.sure_bias_mps2);
+  if (estimate->accel_bias_sigma > 1.5 * bias_sigma) {
+    estimate->accel_bias_sigma = bias_sigma;
+    quality = RefineJointly(*estimate);
+  }
   VLOG(1) << fmt::format(
       "{} frames, {} tracks at {:.2f} px, gyro misfit {:.5f} rad, disagreement {:.1f}; "
       "sigma of scale {:.3f}, of tilt {:.3f} rad, of speed {:.3f} m/s",
@@ -147,6 +158,10 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
       gyro.misfit_rad, quality.disagreement, quality.scale_sigma, quality.tilt_sigma_rad,
       quality.speed_sigma_mps);
   if (auto refusal = Judge(quality, estimate->scene.is_metric, limits)) return *refusal;
+  const double span_s = ToSeconds(estimate->states.back().t_ns - estimate->states.front().t_ns);
+  if (quality.sure_bias_mps2 > kUsualAccelBiasMps2 && span_s < kLeastSpanForBiasS) {
+    return Refusal{"the accelerometer seems to have a large bias, which needs more frames"};
+  }
   Initialization start = Conclude(*estimate, input);
   if (start.points_world.size() < kFewestReliablePoints) {
     return Refusal{"too little parallax to place the features: move the camera sideways"};

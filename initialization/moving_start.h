@@ -22,6 +22,7 @@ struct MovingStartInput {
 struct StartLimits {
   double scale_sigma;
   double disagreement;
+  double speed_sigma_mps;
 };
 
 /// The visual half: the structure of the newest frames.

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <variant>
 
@@ -8,6 +9,8 @@ namespace haltere {
 /// Why a stage of the initializer could not go on, for the user to read.
 struct Refusal {
   std::string reason;
+  /// If the reason is that the IMU does not fit the images: the chi-square per degree of freedom.
+  std::optional<double> disagreement;
 };
 
 template <typename Result>

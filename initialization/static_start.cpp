@@ -5,19 +5,6 @@
 
 namespace haltere {
 
-ImuSample MeanReading(const ImuInterval& interval) {
-  const std::vector<ImuSample>& samples = interval.samples;
-  if (samples.size() == 1) return samples.front();
-  const double duration_s = ToSeconds(samples.back().t_ns - samples.front().t_ns);
-  ImuSample mean{samples.back().t_ns};
-  for (std::size_t i = 1; i < samples.size(); ++i) {
-    const double share = ToSeconds(samples[i].t_ns - samples[i - 1].t_ns) / duration_s;
-    mean.gyro += (samples[i - 1].gyro + samples[i].gyro) * (share / 2);
-    mean.accel += (samples[i - 1].accel + samples[i].accel) * (share / 2);
-  }
-  return mean;
-}
-
 Initialization StartAtRest(const std::vector<TrackedFrame>& frames, TimeNs since_ns,
                            const ImuBuffer& imu, const Calibration& calibration) {
   const TimeNs offset_ns = ToNanoseconds(calibration.time_offset_s);

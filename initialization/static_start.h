@@ -7,9 +7,6 @@
 
 namespace haltere {
 
-/// The mean of the readings over time, stamped with the interval's end.
-ImuSample MeanReading(const ImuInterval& interval);
-
 /// The states of a rig that stood still, at any attitude, from `since_ns` (on the IMU's clock) to
 /// the last of `frames`. Earlier frames are left out.
 Initialization StartAtRest(const std::vector<TrackedFrame>& frames, TimeNs since_ns,

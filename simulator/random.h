@@ -18,7 +18,9 @@ enum class RandomStream {
   kTrackLives,
   kPixelNoise,
   kImageNoise,
-  kCloud
+  kCloud,
+  kStamps,
+  kFixedFeatures
 };
 
 /// SplitMix64 with its own samplers: the standard distributions differ between libraries.

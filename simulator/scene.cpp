@@ -26,16 +26,20 @@ std::optional<SurfaceHit> CastRay(std::span<const SceneBox> boxes, const Vec3& o
 }
 
 Scene::Scene(const SimulatorOptions& options, const SimulatedTrajectory& trajectory)
-    : crossing_(options.moving_object) {
+    : crossing_(options.moving_object),
+      crossing_half_(Vec3(0.25, 0.25, 0.6) * options.world_scale * options.moving_object_scale) {
   if (options.scene == SimulatedScene::kRoom) {
     BuildRoom(options.seed);
   } else {
     Add({5, -40, -40}, {6, 40, 40});
     bounds_ = {0, {-5, -12, -6}, {5, 12, 10}};
   }
+  const double scale = options.world_scale;
+  for (SceneBox& box : boxes_) box = {box.id, scale * box.low, scale * box.high};
+  bounds_ = {0, scale * bounds_.low, scale * bounds_.high};
   const Pose T_world_imu = trajectory.At(crossing_.start_s + crossing_.duration_s / 2).T_world_imu;
-  crossing_centre_ = T_world_imu * Vec3(0, 0, 1.5);
-  crossing_path_ = T_world_imu.rotation * Vec3(0, 4, 0);
+  crossing_centre_ = T_world_imu * Vec3(0, 0, 1.5 * scale);
+  crossing_path_ = T_world_imu.rotation * Vec3(0, 4 * scale, 0);
 }
 
 void Scene::Add(const Vec3& low, const Vec3& high) {
@@ -77,8 +81,8 @@ std::vector<SceneBox> Scene::BoxesAt(double t_s) const {
   if (crossing_.Contains(t_s)) {
     const double progress = (t_s - crossing_.start_s) / crossing_.duration_s - 0.5;
     const Vec3 centre = crossing_centre_ + progress * crossing_path_;
-    const Vec3 half(0.25, 0.25, 0.6);
-    boxes.push_back({static_cast<int>(boxes.size()), centre - half, centre + half});
+    boxes.push_back(
+        {static_cast<int>(boxes.size()), centre - crossing_half_, centre + crossing_half_});
   }
   return boxes;
 }

@@ -46,6 +46,7 @@ class Scene {
   std::vector<SceneBox> boxes_;
   SceneBox bounds_;
   TimeSpan crossing_;
+  Vec3 crossing_half_;
   Vec3 crossing_centre_;
   Vec3 crossing_path_;
 };

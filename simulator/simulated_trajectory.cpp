@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/state.h"
 #include "haltere/simulator/random.h"
 
 namespace haltere {
@@ -35,6 +36,33 @@ SmoothSignal PausedClock(const TimeSpan& pause, double t_s) {
   const SmoothSignal after = IntegratedStep(t_s - pause.start_s - pause.duration_s);
   return {pause.start_s - kBrakingTimeS / 2 - before.value + after.value, before.rate + after.rate,
           after.acceleration - before.acceleration};
+}
+
+// Takes ten seconds to reach 0.25 m/s, and as long to stop.
+SmoothSignal Creep(double t_s) {
+  constexpr double kSlowdown = 10 / kBrakingTimeS;
+  constexpr double kSpeedMps = 0.25;
+  const SmoothSignal start = IntegratedStep(t_s / kSlowdown);
+  const SmoothSignal stop = IntegratedStep(t_s / kSlowdown - 1.5 * kBrakingTimeS);
+  return {kSpeedMps * kSlowdown * (start.value - stop.value) - 2,
+          kSpeedMps * (start.rate - stop.rate),
+          kSpeedMps / kSlowdown * (start.acceleration - stop.acceleration)};
+}
+
+// Falls at 0.4 g and is caught at about 7 g, four times a second: the harmonics of a smooth pulse.
+SmoothSignal Footfalls(const SmoothSignal& clock) {
+  constexpr int kHarmonics = 18;
+  constexpr double kStepsHz = 4;
+  SmoothSignal height;
+  for (int k = 1; k <= kHarmonics; ++k) {
+    const double omega = 2 * std::numbers::pi * k * kStepsHz;
+    const double acceleration =
+        0.4 * kGravity * (1 + std::cos(std::numbers::pi * k / (kHarmonics + 1)));
+    height =
+        height +
+        Sinusoid{acceleration / (omega * omega), k * kStepsHz, -std::numbers::pi / 2}.At(clock);
+  }
+  return height;
 }
 
 Quat TurnAbout(int axis, double angle) { return Exp(angle * Vec3::Unit(axis)); }
@@ -72,6 +100,7 @@ SmoothSignal SimulatedTrajectory::FlightClock(bool rotation, double t_s) const {
     case SimulatedMotion::kRest:
       return {};
     case SimulatedMotion::kRestThenFlight:
+    case SimulatedMotion::kTrot:
       return IntegratedStep(t_s - options_.pause.duration_s);
     case SimulatedMotion::kStop:
     case SimulatedMotion::kHover:
@@ -90,7 +119,10 @@ SmoothSignal SimulatedTrajectory::Coordinate(int axis, double t_s) const {
     const double speed = axis == 1 ? std::min(0.5, 4.8 / options_.duration_s) : 0;
     return sum + SmoothSignal{speed * (t_s - options_.duration_s / 2), speed};
   }
+  if (options_.motion == SimulatedMotion::kCreep)
+    return axis == 1 ? sum + Creep(t_s - options_.pause.duration_s) : sum;
   const SmoothSignal clock = FlightClock(axis >= kYawAxis, t_s);
+  if (options_.motion == SimulatedMotion::kTrot && axis == 2) sum = sum + Footfalls(clock);
   for (const Sinusoid& wave : axes_[axis].flight) sum = sum + wave.At(clock);
   return sum;
 }
@@ -104,6 +136,9 @@ Kinematics SimulatedTrajectory::At(double t_s) const {
     motion.acceleration_world[axis] = coordinate.acceleration;
   }
   motion.T_world_imu.position.z() += kFlightHeightM;
+  motion.T_world_imu.position *= options_.world_scale;
+  motion.v_world *= options_.world_scale;
+  motion.acceleration_world *= options_.world_scale;
 
   Quat R_world_body = Quat::Identity();
   Vec3 angular_velocity_world = Vec3::Zero();

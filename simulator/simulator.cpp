@@ -1,10 +1,13 @@
 #include "haltere/simulator/simulator.h"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "haltere/simulator/image_sensor.h"
 #include "haltere/simulator/renderer.h"
 #include "haltere/simulator/scene_cloud.h"
+#include "haltere/simulator/sensor_faults.h"
 #include "haltere/simulator/track_simulator.h"
 
 namespace haltere {
@@ -32,9 +35,14 @@ struct Simulator::Graphics {
 Simulator::Simulator(const SimulatorOptions& options)
     : world_(ValidatedSimulation(options)), given_calibration_(GivenCalibration(options)) {
   SimulateImu();
+  SpoilImu(options.imu, kSimulationStartNs, imu_);
+  Random random(options.seed, RandomStream::kStamps);
+  const double jitter_s = std::min(options.stamp_jitter_s, 0.4 / options.frame_rate_hz);
   for (int i = 0; i / options.frame_rate_hz < options.duration_s; ++i) {
-    const TimeNs t_cam_ns = kSimulationStartNs + ToNanoseconds(i / options.frame_rate_hz) -
-                            ToNanoseconds(options.time_offset_s);
+    const TimeNs t_cam_ns =
+        kSimulationStartNs +
+        ToNanoseconds(i / options.frame_rate_hz + random.Uniform(-jitter_s, jitter_s)) -
+        ToNanoseconds(options.time_offset_s);
     if (!world_.MissesImage(0, SecondsOfFrame(t_cam_ns))) frame_times_ns_.push_back(t_cam_ns);
   }
 }
@@ -71,24 +79,35 @@ NavState Simulator::TrueState(TimeNs t_ns) const {
 }
 
 NavState Simulator::TrueStateOfFrame(TimeNs t_cam_ns) const {
-  return TrueState(t_cam_ns + ToNanoseconds(options().time_offset_s));
+  return TrueState(kSimulationStartNs + ToNanoseconds(SecondsOfFrame(t_cam_ns)));
 }
 
 double Simulator::SecondsOfFrame(TimeNs t_cam_ns) const {
-  return ToSeconds(t_cam_ns + ToNanoseconds(options().time_offset_s) - kSimulationStartNs);
+  const double t_s =
+      ToSeconds(t_cam_ns + ToNanoseconds(options().time_offset_s) - kSimulationStartNs);
+  const double rate_hz = options().frame_rate_hz;
+  return options().stamp_jitter_s > 0 ? std::round(t_s * rate_hz) / rate_hz : t_s;
+}
+
+double Simulator::SecondsShownAt(double t_s) const {
+  constexpr double kOtherViewS = 100;
+  if (world_.HasFault(FrameFault::kFrozen, t_s)) return options().faulty_frames.start_s;
+  return world_.HasFault(FrameFault::kWrongView, t_s) ? t_s + kOtherViewS : t_s;
 }
 
 SimulatedTracks Simulator::Tracks() const {
   TrackSimulator tracker(world_);
   SimulatedTracks tracks;
-  const TimeNs longest_step_ns = ToNanoseconds(1.5 / options().frame_rate_hz);
+  double last_s = 0;
   for (const TimeNs t_ns : frame_times_ns_) {
-    if (!tracks.frames.empty() && t_ns - tracks.frames.back().t_ns > longest_step_ns) {
+    const double t_s = SecondsShownAt(SecondsOfFrame(t_ns));
+    if (std::abs(t_s - std::exchange(last_s, t_s)) > 1.5 / options().frame_rate_hz)
       tracker.LoseAllTracks();
-    }
-    tracks.frames.push_back({t_ns, tracker.Track(SecondsOfFrame(t_ns))});
+    tracks.frames.push_back({t_ns, tracker.Track(t_s)});
   }
   tracks.points_world = tracker.points_world();
+  AddFixedFeatures(options(), world_.calibration.cameras[0].model, std::ssize(tracks.points_world),
+                   tracks.frames);
   return tracks;
 }
 
@@ -103,7 +122,7 @@ Frame Simulator::Render(TimeNs t_cam_ns) const {
   for (int camera = 0; camera < world_.CameraCount(); ++camera) {
     if (world_.MissesImage(camera, t_s)) continue;
     frame.images[camera] = std::make_shared<Image>(
-        ExposeImage(world_, camera, t_s, graphics().renderers[camera].Render(t_s)));
+        ExposeImage(world_, camera, t_s, graphics().renderers[camera].Render(SecondsShownAt(t_s))));
   }
   return frame;
 }

@@ -12,7 +12,7 @@ namespace haltere {
 
 struct SimulatedTracks {
   std::vector<TrackedFrame> frames;  ///< One for each of Simulator::frame_times_ns().
-  std::vector<Vec3> points_world;    ///< By track id.
+  std::vector<Vec3> points_world;    ///< By track id, but for the fixed features.
 };
 
 /// A seeded recording with exact ground truth. The IMU is simulated at once; tracks, images and the
@@ -56,6 +56,8 @@ class Simulator {
   struct Graphics;
 
   void SimulateImu();
+  /// The instant that a frame taken at `t_s` shows.
+  double SecondsShownAt(double t_s) const;
   const Graphics& graphics() const;
 
   SimulatedWorld world_;

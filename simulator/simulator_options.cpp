@@ -24,6 +24,10 @@ void SimulatedImuOptions::Declare(OptionTable& table) {
   table.Add("gyro_bias_radps", gyro_bias_radps, 0, 1, "The size of the first gyro bias.");
   table.Add("accel_bias_mps2", accel_bias_mps2, 0, 5, "The size of the first accelerometer bias.");
   table.AddGroup("gap", gap);
+  table.AddGroup("held", held);
+  table.Add("accel_range_mps2", accel_range_mps2, 0, 1000,
+            "Readings are clipped to this; 0 for none.");
+  table.Add("burst", burst, 1, 100, "How many samples the host stamps at once, on arrival.");
 }
 
 void SimulatedTrackOptions::Declare(OptionTable& table) {
@@ -32,6 +36,8 @@ void SimulatedTrackOptions::Declare(OptionTable& table) {
   table.Add("outlier_ratio", outlier_ratio, 0, 1, "The share of pixels that are 5 to 50 px off.");
   table.Add("mean_life_s", mean_life_s, 0.01, 1e6,
             "The mean time until a track is lost although its point is in view.");
+  table.Add("fixed_count", fixed_count, 0, 5000,
+            "More features, fixed in the first image's lowest quarter as if on the vehicle.");
 }
 
 void SimulatedImageOptions::Declare(OptionTable& table) {
@@ -60,17 +66,20 @@ SimulatorOptions SimulatorOptions::Noiseless() {
 void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("seed", seed, 0, std::numeric_limits<int>::max(), "Chooses flight, scene and noise.");
   table.Add("duration_s", duration_s, 0.05, 1e4, "The length of the sequence.");
-  table.AddChoice(
-      "motion", motion,
-      {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation", "constant_velocity"},
-      "How the rig moves. Stop, hover and rotation interrupt a flight during `pause`; "
-      "rest_then_flight rests for pause.duration_s.");
+  table.AddChoice("motion", motion,
+                  {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation",
+                   "constant_velocity", "creep", "trot"},
+                  "How the rig moves. Stop, hover and rotation interrupt a flight during `pause`; "
+                  "rest_then_flight, creep and trot first rest for pause.duration_s.");
   table.AddGroup("pause", pause);
   table.Add("roll_deg", roll_deg, -180, 180, "Turns the rig about its viewing direction.");
   table.Add("pitch_deg", pitch_deg, -180, 180, "Tilts the rig's view down.");
   table.Add("vibration_mps2", vibration_mps2, 0, 20, "Amplitude of the motors' shaking, per axis.");
   table.AddChoice("scene", scene, {"room", "plane"}, "A room with boxes, or a single wall.");
+  table.Add("world_scale", world_scale, 0.1, 100,
+            "Enlarges the scene and the path, but not the rig.");
   table.AddGroup("moving_object", moving_object);
+  table.Add("moving_object_scale", moving_object_scale, 0.1, 4, "Enlarges the moving object.");
   table.Add("stereo", stereo, "Add a second camera, 11 cm to the right and not rectified.");
   table.AddChoice(
       "lens", lens,
@@ -79,9 +88,12 @@ void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("frame_rate_hz", frame_rate_hz, 1, 200, "Frames per second.");
   table.Add("time_offset_s", time_offset_s, -1, 1,
             "The IMU's clock minus the camera's. The given calibration says zero.");
+  table.Add("stamp_jitter_s", stamp_jitter_s, 0, 0.1,
+            "Frames are stamped up to this early or late, and at most 0.4 of their spacing.");
   table.Add("readout_time_s", readout_time_s, 0, 0.1, "Of a rolling shutter; 0 for a global one.");
   table.AddGroup("calibration_error", calibration_error);
-  table.AddChoice("frame_fault", frame_fault, {"black", "blurred", "missing", "missing_cam1"},
+  table.AddChoice("frame_fault", frame_fault,
+                  {"black", "blurred", "missing", "missing_cam1", "frozen", "wrong_view"},
                   "What is wrong during `faulty_frames`.");
   table.AddGroup("faulty_frames", faulty_frames);
   table.AddGroup("imu", imu);

@@ -13,10 +13,12 @@ enum class SimulatedMotion {
   kStop,
   kHover,
   kRotation,
-  kConstantVelocity
+  kConstantVelocity,
+  kCreep,
+  kTrot
 };
 enum class SimulatedScene { kRoom, kPlane };
-enum class FrameFault { kBlack, kBlurred, kMissing, kMissingCam1 };
+enum class FrameFault { kBlack, kBlurred, kMissing, kMissingCam1, kFrozen, kWrongView };
 
 /// In seconds since the start of the sequence.
 struct TimeSpan {
@@ -36,6 +38,9 @@ struct SimulatedImuOptions {
   double gyro_bias_radps = 0.02;
   double accel_bias_mps2 = 0.05;
   TimeSpan gap;
+  TimeSpan held;
+  double accel_range_mps2 = 0;
+  int burst = 1;
 
   void Declare(OptionTable& table);
 };
@@ -45,6 +50,7 @@ struct SimulatedTrackOptions {
   double pixel_noise_px = 0.3;
   double outlier_ratio = 0;
   double mean_life_s = 5;
+  int fixed_count = 0;
 
   void Declare(OptionTable& table);
 };
@@ -75,12 +81,15 @@ struct SimulatorOptions {
   double pitch_deg = 0;
   double vibration_mps2 = 0;
   SimulatedScene scene = SimulatedScene::kRoom;
+  double world_scale = 1;
   TimeSpan moving_object;
+  double moving_object_scale = 1;
 
   bool stereo = false;
   Lens lens = Lens::kRadialTangential;
   double frame_rate_hz = 20;
   double time_offset_s = 0;
+  double stamp_jitter_s = 0;
   double readout_time_s = 0;
   CalibrationErrorOptions calibration_error;
   FrameFault frame_fault = FrameFault::kBlack;

@@ -2,6 +2,7 @@
 
 #include "haltere/apps/json_output.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/results/health_table.h"
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
@@ -10,8 +11,9 @@ namespace {
 std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& folder,
                                                bool with_tracks, const Sequence& source) {
   std::vector<std::filesystem::path> names = {
-      "summary.json", "trajectory.tum", "trajectory_smoothed.tum", "states.csv",
-      "map.ply",      "config.yaml",    "calibration.yaml",        "report.html"};
+      "summary.json",     "trajectory.tum", "trajectory_smoothed.tum",
+      "states.csv",       "map.ply",        "config.yaml",
+      "calibration.yaml", "report.html",    "health.csv"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
   for (const std::filesystem::path& name : TracksWriter::FilesUnder("tracks"))
@@ -31,12 +33,14 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
                   : std::nullopt),
       trajectory_(Claim(summary) / "trajectory.tum"),
       states_(StatesPath()),
+      health_(folder_ / "health.csv"),
       map_(folder_ / "map.ply") {
   RemoveFile(SmoothedPath());
   RemoveFile(ReportPath());
   WriteWholeFile(folder_ / "config.yaml", FormatSettings(settings));
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
   states_.Write(StatesHeader());
+  health_.Write(HealthHeader());
 }
 
 const std::filesystem::path& ResultFolder::Claim(const RunSummary& summary) const {
@@ -60,9 +64,15 @@ void ResultFolder::AddEstimates(const std::vector<FrameEstimate>& estimates) {
   }
 }
 
+void ResultFolder::AddHealth(const FrameHealth& health) {
+  health_.Write(HealthRow(health));
+  health_.Flush();
+}
+
 void ResultFolder::Close(const Calibration& calibration) {
   trajectory_.Close();
   states_.Close();
+  health_.Close();
   map_.Close();
   if (tracks_) tracks_->Close();
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);

@@ -23,6 +23,7 @@ class ResultFolder {
   /// Records the estimator's input, with the setting `write_tracks`.
   void AddInput(const std::vector<ImuSample>& imu, const std::optional<TrackedFrame>& tracks);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void AddHealth(const FrameHealth& health);
   void AddMapPoints(const std::vector<MapPoint>& points) { map_.Add(points); }
   /// Ends the files that grow, and writes the final calibration.
   void Close(const Calibration& calibration);
@@ -46,6 +47,7 @@ class ResultFolder {
   std::optional<TracksWriter> tracks_;
   OutputFile trajectory_;
   OutputFile states_;
+  OutputFile health_;
   PlyWriter map_;
 };
 

@@ -4,7 +4,9 @@
 
 #include <fmt/format.h>
 
+#include "haltere/apps/run/front_end.h"
 #include "haltere/core/errors.h"
+#include "haltere/estimator/odometry.h"
 
 namespace haltere {
 namespace {
@@ -22,6 +24,28 @@ bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
   return summary.first_pose_s > kLateStartS;
 }
 
+// What the sensor layer says during a run that writes nothing.
+std::vector<std::string> WarningsOfTrialRun(const Subject& subject, OdometryOptions options) {
+  options.smooth = false;
+  FrontEnd front_end(subject.sequence, options.tracker, subject.calibration);
+  Odometry odometry(options, subject.calibration);
+  SequenceReader reader = subject.Read();
+  while (std::optional<SequenceStep> step = reader.Next()) {
+    FrameWork work;
+    work.step = std::move(*step);
+    front_end.Decode(work);
+    front_end.Track(work);
+    for (const ImuSample& sample : work.step.imu) odometry.AddImu(sample);
+    if (work.tracks) odometry.AddTracks(std::move(*work.tracks));
+    odometry.TakeMapPoints();
+  }
+  return odometry.Warnings();
+}
+
+bool HasFault(const Findings& findings) {
+  return std::ranges::count(findings, Severity::kFault, &Finding::severity) > 0;
+}
+
 }  // namespace
 
 Findings CheckSequence(const RunRequest& request) {
@@ -30,9 +54,14 @@ Findings CheckSequence(const RunRequest& request) {
   const Survey survey(subject, reader);
   Findings findings = FileFindings(std::move(reader));
   std::ranges::copy(QuickFindings(subject, survey), std::back_inserter(findings));
-  if (std::ranges::count(findings, Severity::kFault, &Finding::severity) == 0) {
+  if (!HasFault(findings))
     std::ranges::copy(ThoroughFindings(subject, survey), std::back_inserter(findings));
+  if (HasFault(findings)) {
+    std::ranges::copy(ImuFaultFindings(survey), std::back_inserter(findings));
+    return findings;
   }
+  for (const std::string& warning : WarningsOfTrialRun(subject, request.settings.odometry))
+    findings.push_back({Severity::kWarning, warning});
   return findings;
 }
 

@@ -32,6 +32,7 @@ class SequenceRun {
 
   RunSummary Run() {
     for (const std::string& warning : first_warnings_) log_.Warn(warning);
+    odometry_.SetHealthListener([this](const FrameHealth& health) { health_.push_back(health); });
     try {
       RunFramePipeline({.read = [this](FrameWork& work) { return Read(work); },
                         .decode = [this](FrameWork& work) { front_end_.Decode(work); },
@@ -90,6 +91,10 @@ class SequenceRun {
       points = odometry_.TakeMapPoints();
     }
     const ScopedCpuTimer timer(times.write_s);
+    for (const FrameHealth& health : std::exchange(health_, {})) {
+      results_.AddHealth(health);
+      history_.AddHealth(health);
+    }
     results_.AddEstimates(estimates);
     log_.AddEstimates(estimates);
     history_.AddEstimates(estimates);
@@ -107,6 +112,7 @@ class SequenceRun {
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
     log_.Conclude(odometry_.status(), interrupted_, reader_.Warnings());
+    for (const std::string& warning : odometry_.Warnings()) log_.Warn(warning);
     log_.AddFindings(CheckAfterRun(subject_, survey_, settings_.odometry, log_.summary(),
                                    odometry_.calibration()));
     if (!Smooths()) return;
@@ -161,7 +167,8 @@ class SequenceRun {
   Odometry odometry_;
   RunLog log_;
   RunHistory history_;
-  ResultFolder results_;  // Last, so that bad input leaves earlier results alone.
+  ResultFolder results_;             // Last, so that bad input leaves earlier results alone.
+  std::vector<FrameHealth> health_;  ///< Not yet written.
   bool interrupted_ = false;
 };
 

@@ -1,5 +1,10 @@
 #include "haltere/datasets/sequences/frame_reader.h"
 
+#include <algorithm>
+#include <cstdlib>
+
+#include <fmt/format.h>
+
 namespace haltere {
 
 FrameReader::FrameReader(const Sequence& sequence, int camera_count) : cameras_(camera_count) {
@@ -12,9 +17,10 @@ FrameReader::FrameReader(const Sequence& sequence, int camera_count) : cameras_(
 }
 
 std::optional<RecordedFrame> FrameReader::Next() {
+  constexpr TimeNs kHarmlessNs = 1'000'000;
   std::optional<TimeNs> t_ns;
   for (const Camera& camera : cameras_) {
-    if (camera.next && (!t_ns || camera.next->t_ns < *t_ns - kSameInstantNs)) {
+    if (camera.next && (!t_ns || camera.next->t_ns < *t_ns - same_instant_ns_)) {
       t_ns = camera.next->t_ns;
     }
   }
@@ -23,11 +29,18 @@ std::optional<RecordedFrame> FrameReader::Next() {
   RecordedFrame frame{.t_ns = *t_ns};
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
     Camera& camera = cameras_[i];
-    if (!camera.next || camera.next->t_ns > *t_ns + kSameInstantNs) continue;
+    if (!camera.next || camera.next->t_ns > *t_ns + same_instant_ns_) continue;
+    if (std::abs(camera.next->t_ns - *t_ns) > kHarmlessNs) {
+      ++pairs_apart_;
+      sum_apart_s_ += ToSeconds(camera.next->t_ns - *t_ns);
+    }
     frame.image_paths[i] = std::move(camera.next->image);
     frame.features[i] = std::move(camera.next->features);
     camera.next = camera.stream->Next();
   }
+  if (last_ns_)
+    same_instant_ns_ = std::clamp((*t_ns - *last_ns_) / 3, kHarmlessNs, same_instant_ns_);
+  last_ns_ = t_ns;
   return frame;
 }
 
@@ -35,6 +48,13 @@ std::vector<std::string> FrameReader::Warnings() const {
   std::vector<std::string> warnings;
   for (const Camera& camera : cameras_) {
     if (const auto warning = camera.stream->Warning()) warnings.push_back(*warning);
+  }
+  if (pairs_apart_ > 0) {
+    warnings.push_back(
+        fmt::format("the two cameras' stamps differ: in {} frames cam1's are {:+.1f} ms from "
+                    "cam0's on average, and were taken for the same instant; if the cameras are "
+                    "not triggered together, set cameras=mono",
+                    pairs_apart_, 1e3 * sum_apart_s_ / pairs_apart_));
   }
   return warnings;
 }

@@ -14,13 +14,11 @@ struct RecordedFrame {
   std::array<std::vector<Feature>, kMaxCameras> features;
 };
 
-/// Streams the frames of a sequence's first cameras, merged by stamp. Either camera may miss any
-/// frame. Bad data throws InputError.
+/// Streams the frames of a sequence's first cameras. Stamps within 10 ms, and a third of the
+/// frames' spacing, belong to one frame, which takes cam0's. Either camera may miss any frame. Bad
+/// data throws InputError.
 class FrameReader {
  public:
-  /// Two cameras' stamps this close belong to one frame, which takes cam0's.
-  static constexpr TimeNs kSameInstantNs = 1'000'000;
-
   FrameReader(const Sequence& sequence, int camera_count);
 
   /// Empty at the end.
@@ -38,6 +36,10 @@ class FrameReader {
   };
 
   std::vector<Camera> cameras_;
+  std::optional<TimeNs> last_ns_;
+  TimeNs same_instant_ns_ = 10'000'000;
+  int pairs_apart_ = 0;  ///< By enough to matter.
+  double sum_apart_s_ = 0;
 };
 
 }  // namespace haltere

@@ -11,7 +11,7 @@ TableKind ImuTable() {
            {Column::kAccel, 'x'},
            {Column::kAccel, 'y'},
            {Column::kAccel, 'z'}},
-          kImuStamps};
+          kSampleStamps};
 }
 
 Vec6 ParseReadings(const TextTable& table) {

@@ -16,7 +16,7 @@ struct StampHabits {
   double shortest_step_s = 0;
 };
 
-constexpr StampHabits kImuStamps = {.shortest_step_s = 0.15e-3};
+constexpr StampHabits kSampleStamps = {.shortest_step_s = 0.15e-3};
 constexpr StampHabits kFrameStamps = {.shortest_step_s = 2e-3};
 constexpr StampHabits kPoseStamps = {.shortest_step_s = 0.5e-3};
 

@@ -5,7 +5,7 @@
 #include <glog/logging.h>
 
 #include "haltere/estimator/filter/anchor_change.h"
-#include "haltere/estimator/filter/imu_fault.h"
+#include "haltere/estimator/filter/filter_start.h"
 #include "haltere/estimator/filter/rest_updater.h"
 
 namespace haltere {
@@ -13,21 +13,11 @@ namespace {
 
 constexpr double kFrameJitterS = 0.005;
 
-void CopyCalibration(const FilterState& state, Calibration& calibration) {
-  calibration.time_offset_s = state.time_offset_s;
-  for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
-    calibration.cameras[camera].T_imu_cam =
-        camera == 0 ? state.T_imu_cam0 : state.T_imu_cam0 * state.T_cam0_cam1;
-    calibration.cameras[camera].model.set_intrinsics(state.intrinsics[camera]);
-  }
-}
-
 }  // namespace
 
 ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
   const NavState& state = filter_.state().nav;
-  timing_ = {ToSeconds(state.t_ns - tracks.t_ns), imu.At(state.t_ns).gyro - state.bias.gyro,
-             state.T_world_imu.rotation.conjugate() * state.v_world};
+  timing_ = TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - tracks.t_ns));
   filter_.AddClone(timing_);
   return ObserveFrame(tracks, calibration_, filter_.state().clones.back().slot, timing_,
                       model_.typical_inverse_depth);
@@ -38,11 +28,16 @@ MapFrame FilterBackend::FrameForMap(const TrackedFrame& tracks) const {
 }
 
 FrameEstimate FilterBackend::Process(const BackendInput& input) {
-  preintegrator_.Add(input.imu.Between(estimate_.state.t_ns, input.t_ns));
+  const NavState& updated = filter_.state().nav;
+  if (input.frame.imu_revised || preintegrator_.result().duration_ns == 0) {
+    preintegrator_ = Preintegrator(input.frame.imu_noise, updated.bias);
+  }
+  preintegrator_.Add(
+      input.imu.Between(updated.t_ns + preintegrator_.result().duration_ns, input.frame.t_ns));
   const double elapsed_s = preintegrator_.result().duration_s();
   const Propagation predicted = Propagate(preintegrator_.result(), filter_.state().nav);
   estimate_.is_keyframe = false;
-  if (elapsed_s + kFrameJitterS < options_.update_interval_s) {
+  if (!WantsUpdate(input.frame.tracks, elapsed_s)) {
     const Mat<6, 15> transition = predicted.transition.topRows<6>();
     const Mat<6, 15> cross = transition.lazyProduct(filter_.covariance().topLeftCorner<15, 15>());
     Report(predicted.state,
@@ -56,45 +51,41 @@ FrameEstimate FilterBackend::Process(const BackendInput& input) {
   return estimate_;
 }
 
+// Tracks that end between two updates are never used.
+bool FilterBackend::WantsUpdate(const TrackedFrame& tracks, double elapsed_s) const {
+  constexpr double kLeastSurvivingShare = 0.6;
+  if (elapsed_s + kFrameJitterS >= options_.update_interval_s) return true;
+  if (elapsed_s + kFrameJitterS < options_.update_interval_s / 2) return false;
+  const auto survivors = std::ranges::count_if(last_update_features_, [&](const Feature& feature) {
+    return FindFeature(tracks.features[0], feature.id) != nullptr;
+  });
+  return static_cast<double>(survivors) <
+         kLeastSurvivingShare * static_cast<double>(last_update_features_.size());
+}
+
 void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
+  const ScreenedFrame& screened = input.frame;
+  model_.pixel_sigma_px = screened.pixel_sigma_px;
+  last_update_features_ = screened.tracks.features[0];
   const double drift = options_.track_drift_px * options_.track_drift_px * elapsed_s;
   for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {
     filter_.AddLandmarkNoise(i, {drift, drift, 0});
   }
-  ObservedFrame frame = CloneAndObserve(input.tracks, input.imu);
-  const ImuFault fault =
-      options_.gating ? AllowForImuFault(filter_, frame, timing_, model_) : ImuFault::kNone;
-  VLOG_IF(1, fault != ImuFault::kNone)
-      << "the IMU missed some motion before " << input.t_ns << " ns";
-  if (fault == ImuFault::kGross) gross_imu_fault_ns_ = input.t_ns;
+  ObservedFrame frame = CloneAndObserve(screened.tracks, input.imu);
   const bool was_at_rest = at_rest_;
-  at_rest_ = options_.rest_updates && input.looks_at_rest && TryRestUpdate(filter_, was_at_rest);
-  if (map_) map_->Update(filter_, FrameForMap(input.tracks), frame, model_);
+  at_rest_ = options_.rest_updates && screened.rest_sigma_mps &&
+             TryRestUpdate(filter_, was_at_rest, *screened.rest_sigma_mps);
+  if (map_) map_->Update(filter_, FrameForMap(screened.tracks), frame, model_);
   landmarks_.Update(filter_, frame, model_, finished_);
-  const double new_track_share = tracks_.CheckAgreement(filter_.state(), frame, model_);
-  CountFeatures(frame);
-  // At rest new tracks are not recorded, and it is the standstill detector that has checked them.
-  if (at_rest_) estimate_.used_features = estimate_.tracked_features;
-
   // The first clone of a rest stays, as the pose to hold.
-  estimate_.is_keyframe = at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(new_track_share);
-  if (estimate_.is_keyframe) {
-    KeepClone(frame);
-  } else {
-    filter_.RemoveClone(filter_.state().clones.size() - 1);
-  }
-  VLOG(2) << input.t_ns << " landmarks " << filter_.state().landmarks.size() << " agreeing "
-          << estimate_.used_features << "/" << estimate_.tracked_features << " sigma "
-          << model_.pixel_sigma_px << " depth " << 1 / model_.typical_inverse_depth << " keyframe "
-          << estimate_.is_keyframe << " rest " << input.looks_at_rest << at_rest_;
-}
-
-// The verdict also stands for the next frames, which are not tested. However rare the updates, one
-// shock must not look like a lasting fault.
-bool FilterBackend::ContradictsImu() const {
-  constexpr double kVerdictLifeS = 0.25;
-  return gross_imu_fault_ns_ &&
-         ToSeconds(estimate_.state.t_ns - *gross_imu_fault_ns_) < kVerdictLifeS;
+  estimate_.is_keyframe =
+      at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(tracks_.NewShare(frame));
+  if (estimate_.is_keyframe) KeepClone(frame);
+  UpdateBelief();
+  if (!estimate_.is_keyframe) filter_.RemoveClone(filter_.state().clones.size() - 1);
+  VLOG(2) << screened.t_ns << " landmarks " << filter_.state().landmarks.size() << " depth "
+          << 1 / model_.typical_inverse_depth << " keyframe " << estimate_.is_keyframe << " rest "
+          << at_rest_;
 }
 
 bool FilterBackend::WantsClone(double new_track_share) const {
@@ -118,7 +109,7 @@ void FilterBackend::KeepClone(const ObservedFrame& frame) {
     MoveAnchorsFromOldest(filter_);
     filter_.RemoveClone(0);
   }
-  AdaptModel();
+  model_.typical_inverse_depth = MedianInverseDepth(filter_).value_or(model_.typical_inverse_depth);
   if (maps_own_landmarks_) AdoptLandmarks();
 }
 
@@ -133,23 +124,9 @@ void FilterBackend::AdoptLandmarks() {
   }
 }
 
-void FilterBackend::AdaptModel() {
-  // Beyond this the residuals show a wrong estimate, not a noisy tracker.
-  constexpr double kLargestSigmaPx = 3;
-  if (const std::optional<double> sigma_px = tracks_.noise().SigmaPx()) {
-    model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(*sigma_px, kLargestSigmaPx));
-  }
-  model_.typical_inverse_depth = MedianInverseDepth(filter_).value_or(model_.typical_inverse_depth);
-}
-
-void FilterBackend::CountFeatures(const ObservedFrame& frame) {
-  estimate_.tracked_features = 0;
-  estimate_.used_features = 0;
-  for (const ObservedFeature& feature : frame) {
-    const int views = (feature.in_camera[0] ? 1 : 0) + (feature.in_camera[1] ? 1 : 0);
-    estimate_.tracked_features += views;
-    if (feature.agrees) estimate_.used_features += views;
-  }
+void FilterBackend::UpdateBelief() {
+  belief_ = {filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>(),
+             PathOf(filter_.state())};
 }
 
 void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {

@@ -23,7 +23,7 @@ class FilterBackend final : public Backend {
                 const ImuBuffer& imu, const GivenMap& map = {});
 
   FrameEstimate Process(const BackendInput& input) override;
-  bool ContradictsImu() const override;
+  const Belief& belief() const override { return belief_; }
   const Calibration& calibration() const override { return calibration_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
@@ -32,23 +32,22 @@ class FilterBackend final : public Backend {
   const KalmanFilter& filter() const { return filter_; }
 
  private:
-  /// Clones the initialization's frames and collects their tracks. Returns the last frame.
-  ObservedFrame Replay(const Initialization& initialization, const ImuBuffer& imu,
-                       bool placed_in_map);
-  void UseFirstTracks(const Initialization& initialization, ObservedFrame& last_frame);
+  /// Clones the initialization's frames and collects their tracks.
+  void Replay(const Initialization& initialization, const ImuBuffer& imu, bool placed_in_map);
+  void UseFirstTracks(const OdometryOptions& options, const Initialization& initialization,
+                      const ImuBuffer& imu);
 
   MapFrame FrameForMap(const TrackedFrame& tracks) const;
   ObservedFrame CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu);
+  bool WantsUpdate(const TrackedFrame& tracks, double elapsed_s) const;
   void Update(const BackendInput& input, double elapsed_s);
   bool WantsClone(double new_track_share) const;
   void KeepClone(const ObservedFrame& frame);
-  void AdaptModel();
   void AdoptLandmarks();
-  void CountFeatures(const ObservedFrame& frame);
+  void UpdateBelief();
   void Report(const NavState& state, const Mat6& pose_covariance);
 
   FilterOptions options_;
-  double least_pixel_sigma_px_;
   Calibration calibration_;
   VisualModel model_;
   KalmanFilter filter_;
@@ -59,8 +58,9 @@ class FilterBackend final : public Backend {
   FrameTiming timing_;           ///< Of the newest clone.
   Preintegrator preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;
-  std::optional<TimeNs> gross_imu_fault_ns_;  ///< The latest.
-  bool at_rest_ = false;                      ///< Ever since the newest clone that stayed.
+  std::vector<Feature> last_update_features_;
+  bool at_rest_ = false;  ///< Ever since the newest clone that stayed.
+  Belief belief_;
   FrameEstimate estimate_;
   std::vector<FinishedPoint> finished_;
 };

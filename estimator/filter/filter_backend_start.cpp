@@ -3,7 +3,9 @@
 #include "haltere/estimator/filter/filter_backend.h"
 #include "haltere/estimator/filter/filter_start.h"
 #include "haltere/estimator/filter/rest_updater.h"
+#include "haltere/estimator/first_track_noise.h"
 #include "haltere/estimator/map/start_pose.h"
+#include "haltere/factors/rest_factor.h"
 
 namespace haltere {
 namespace {
@@ -19,7 +21,6 @@ NavState FirstFilterState(const Initialization& initialization, const ImuBuffer&
 FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
                              const ImuBuffer& imu, const GivenMap& map)
     : options_(options.filter),
-      least_pixel_sigma_px_(options.noise.pixel_sigma_px),
       calibration_(initialization.calibration),
       model_{.gating = options_.gating,
              .stereo = calibration_.cameras.size() > 1,
@@ -38,8 +39,8 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
     filter_.FixGauge(filter_.state().nav.T_world_imu, std::pow(kStartSigmaM, 2),
                      std::pow(kStartSigmaRad, 2));
   }
-  ObservedFrame last_frame = Replay(initialization, imu, placed_in_map);
-  UseFirstTracks(initialization, last_frame);
+  Replay(initialization, imu, placed_in_map);
+  UseFirstTracks(options, initialization, imu);
   if (model_.stereo && !options.calibrate.baseline) HoldConfirmedBaseline(calibration_, filter_);
   if (!placed_in_map) {
     constexpr double kGaugeVariance = 1e-8;
@@ -48,13 +49,13 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   }
   last_clone_ns_ = filter_.state().nav.t_ns;
   preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
+  UpdateBelief();
   estimate_.is_keyframe = true;
   Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
 }
 
-ObservedFrame FilterBackend::Replay(const Initialization& initialization, const ImuBuffer& imu,
-                                    bool placed_in_map) {
-  ObservedFrame observed;
+void FilterBackend::Replay(const Initialization& initialization, const ImuBuffer& imu,
+                           bool placed_in_map) {
   for (const InitialFrame* frame : SpreadFrames(initialization, options_.clones - 1)) {
     const NavState& state = filter_.state().nav;
     const bool is_first = frame->state.t_ns == state.t_ns;
@@ -63,36 +64,35 @@ ObservedFrame FilterBackend::Replay(const Initialization& initialization, const 
       filter_.Propagate(
           Propagate(Preintegrate(readings, calibration_.imu_noise, state.bias), state));
     }
-    observed = CloneAndObserve(frame->tracks, imu);
-    if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_);
+    ObservedFrame observed = CloneAndObserve(frame->tracks, imu);
+    if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_, kFirmestRestMps);
     if (map_ && placed_in_map) {
       if (is_first) map_->LockOn(filter_, FrameForMap(frame->tracks));
       map_->Update(filter_, FrameForMap(frame->tracks), observed, model_);
     }
     tracks_.Add(observed);
   }
-  return observed;
 }
 
-void FilterBackend::UseFirstTracks(const Initialization& initialization,
-                                   ObservedFrame& last_frame) {
+void FilterBackend::UseFirstTracks(const OdometryOptions& options,
+                                   const Initialization& initialization, const ImuBuffer& imu) {
   // The replay's dead reckoning can be off by more than the first frames are apart. Depths fitted
   // to it are then so wrong that the iteration diverges.
   const FilterState initial = WithInitialPoses(filter_.state(), initialization);
   const FilterState* guess = initialization.at_rest ? nullptr : &initial;
+  filter_.ForgetAccelerometerShare();
   const int all_clones = static_cast<int>(filter_.state().clones.size());
   // The tracking noise is not known yet: measure it after a trial that assumes much of it.
   constexpr double kTrialSigmaPx = 2;
-  model_.pixel_sigma_px = std::max(kTrialSigmaPx, least_pixel_sigma_px_);
+  model_.pixel_sigma_px = std::max(kTrialSigmaPx, options.noise.pixel_sigma_px);
   KalmanFilter trial = filter_;
   std::vector<FinishedPoint> ignored;
   TrackUpdater(tracks_).Update(trial, model_, all_clones, ignored, guess);
   model_.typical_inverse_depth = MedianInverseDepth(trial).value_or(model_.typical_inverse_depth);
-  const double sigma_px = tracks_.MeasureNoise(trial.state(), model_).value_or(kTrialSigmaPx);
-  model_.pixel_sigma_px = std::max(least_pixel_sigma_px_, std::min(sigma_px, kTrialSigmaPx));
-
-  tracks_.CheckAgreement(filter_.state(), last_frame, model_);
-  CountFeatures(last_frame);
+  Calibration tried = calibration_;
+  CopyCalibration(trial.state(), tried);
+  model_.pixel_sigma_px = FirstPixelSigmaPx(options, initialization, imu, PathOf(trial.state()),
+                                            tried, model_.pixel_sigma_px);
   tracks_.Update(filter_, model_, all_clones, finished_, guess);
 }
 

@@ -10,7 +10,7 @@ struct FilterOptions {
   int iterations = 5;
   double update_interval_s = 0.2;
   double clone_parallax_deg = 2;
-  double track_drift_px = 0.1;
+  double track_drift_px = 0.05;
   bool multi_state_constraints = true;
   bool invariant_error = true;
   bool gating = true;
@@ -22,7 +22,8 @@ struct FilterOptions {
     table.Add("iterations", iterations, 1, 100,
               "The most linearizations per update; 1 gives an extended Kalman filter.");
     table.Add("update_interval_s", update_interval_s, 0, 1,
-              "The least time between updates. The IMU alone gives the poses in between.");
+              "The time between updates, or down to half of it while tracks end fast. The IMU "
+              "alone gives the poses in between.");
     table.Add("clone_parallax_deg", clone_parallax_deg, 0, 90,
               "The parallax since the newest clone at which another is kept.");
     table.Add("track_drift_px", track_drift_px, 0, 10,

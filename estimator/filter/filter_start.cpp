@@ -78,6 +78,22 @@ FilterState WithInitialPoses(FilterState replayed, const Initialization& initial
   return replayed;
 }
 
+void CopyCalibration(const FilterState& state, Calibration& calibration) {
+  calibration.time_offset_s = state.time_offset_s;
+  for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
+    calibration.cameras[camera].T_imu_cam =
+        camera == 0 ? state.T_imu_cam0 : state.T_imu_cam0 * state.T_cam0_cam1;
+    calibration.cameras[camera].model.set_intrinsics(state.intrinsics[camera]);
+  }
+}
+
+std::vector<PastView> PathOf(const FilterState& state) {
+  std::vector<PastView> path;
+  path.reserve(state.clones.size());
+  for (const Clone& clone : state.clones) path.push_back({clone.stamp_ns, clone.T_world_cam});
+  return path;
+}
+
 void HoldConfirmedBaseline(const Calibration& given, KalmanFilter& filter) {
   const Pose T_cam0_cam1 =
       given.cameras.front().T_imu_cam.Inverse() * given.cameras.back().T_imu_cam;

@@ -3,6 +3,7 @@
 #include "haltere/estimator/filter/kalman_filter.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/initialization/initialization.h"
+#include "haltere/sensors/belief.h"
 
 namespace haltere {
 
@@ -17,6 +18,12 @@ std::vector<const InitialFrame*> SpreadFrames(const Initialization& initializati
 /// `replayed` has a clone for each of SpreadFrames. All but the first are moved to where the
 /// initialization has them, relative to the first.
 FilterState WithInitialPoses(FilterState replayed, const Initialization& initialization);
+
+/// Takes the filter's estimates into `calibration`.
+void CopyCalibration(const FilterState& state, Calibration& calibration);
+
+/// The clones' poses.
+std::vector<PastView> PathOf(const FilterState& state);
 
 /// Fixes the distance between two cameras at the given one, unless the estimate contradicts their
 /// given placement. A free baseline would follow the accelerometer's scale error.

@@ -12,6 +12,7 @@ namespace haltere {
 struct Clone {
   int slot = 0;  ///< Its place in the error vector, which it keeps.
   Pose T_world_cam;
+  TimeNs stamp_ns = 0;
 };
 
 struct StateLandmark {

@@ -11,17 +11,20 @@ MatX ShiftDirections(const FilterState& state) {
   return directions;
 }
 
-VecX YawDirection(const FilterState& state, const Vec3& pivot) {
-  const Vec3 up = Vec3::UnitZ();
-  VecX direction = VecX::Zero(state.Size());
-  direction.head<9>() << up.cross(state.nav.T_world_imu.position - pivot), up,
-      up.cross(state.nav.v_world);
+MatX TurnDirections(const FilterState& state, const Vec3& pivot) {
+  MatX directions = MatX::Zero(state.Size(), 3);
+  directions.topRows<9>() << Hat(pivot - state.nav.T_world_imu.position), Mat3::Identity(),
+      Hat(-state.nav.v_world);
   for (const Clone& clone : state.clones) {
-    direction.segment<6>(FilterState::CloneColumn(clone.slot))
-        << up.cross(clone.T_world_cam.position - pivot),
-        up;
+    directions.middleRows<6>(FilterState::CloneColumn(clone.slot))
+        << Hat(pivot - clone.T_world_cam.position),
+        Mat3::Identity();
   }
-  return direction;
+  return directions;
+}
+
+VecX YawDirection(const FilterState& state, const Vec3& pivot) {
+  return TurnDirections(state, pivot).col(2);
 }
 
 VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
@@ -38,10 +41,10 @@ VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
 }
 
 MatX GaugeReaders(const FilterState& state, const ConstMatrixView& covariance) {
-  MatX readers = MatX::Zero(state.Size(), 2);
-  readers(NavState::kRotation + 2, 0) = 1;
+  MatX readers = MatX::Zero(state.Size(), kGaugeReaders);
+  readers.block<3, 3>(NavState::kRotation, 0).setIdentity();
 
-  auto scale = readers.col(1);
+  auto scale = readers.col(kScaleReader);
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     const int column = state.LandmarkColumn(i) + 2;
     scale[column] = -state.landmarks[i].point.inverse_depth() / covariance(column, column);

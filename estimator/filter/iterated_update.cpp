@@ -4,6 +4,23 @@
 
 namespace haltere {
 
+namespace {
+
+// The filter learns the scale from accelerations as measured, noise included, which makes the path
+// too long. This is Newton's step on the part of the cost's slope that it leaves out; see
+// docs/filter.md.
+VecX ScaleCorrection(const ConstMatrixView& covariance, const VecX& scale_reader,
+                     double noise_found) {
+  const VecX with_scale = covariance * scale_reader;
+  return -with_scale * (noise_found / (1 + 2 * noise_found * scale_reader.dot(with_scale)));
+}
+
+void TransportColumns(const StateStep& step, MatrixView errors) {
+  for (auto error : errors.colwise()) error = step.Transport(error);
+}
+
+}  // namespace
+
 bool IteratedUpdate::Factor(const Linearization& blocks, const ConstMatrixView& covariance,
                             const VecX& offset) {
   size_ = covariance.rows();
@@ -56,6 +73,24 @@ VecX IteratedUpdate::WeightedGradient(const Linearization& blocks) const {
   return gradient;
 }
 
+double IteratedUpdate::ExplainByNoise(const Linearization& blocks, MatrixView dependence) {
+  // With H G = L A, the noise found is -A' times the whitened innovation, and G loses P H' inv(L)'
+  // A.
+  MatX seen = MatX::Zero(rows_, dependence.cols());
+  Eigen::Index row = 0;
+  for (const ResidualBlock& block : blocks) {
+    block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      seen.middleRows(row, block.value.size()).noalias() +=
+          jacobian * dependence.middleRows(stretch.column, stretch.width);
+    });
+    row += block.value.size();
+  }
+  System().topRows(rows_).triangularView<Eigen::Lower>().solveInPlace(seen);
+  const MatX minus_seen = -seen.transpose();
+  SubtractProduct(dependence, System().middleRows(rows_, size_), minus_seen);
+  return (minus_seen * System().bottomRows(1).transpose()).squaredNorm();
+}
+
 bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step) const {
   double squared_change = 0;
   for (const ResidualBlock& block : blocks) squared_change += block.Change(step).squaredNorm();
@@ -63,11 +98,11 @@ bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step)
 }
 
 void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
-                           MatrixView covariance) {
+                           MatrixView covariance, const AccelerometerShare* share) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
-  const MatX readers =
-      settings_.invariant ? GaugeReaders(state, covariance) : MatX::Zero(state.Size(), 2);
+  const MatX readers = settings_.invariant ? GaugeReaders(state, covariance)
+                                           : MatX::Zero(state.Size(), kGaugeReaders);
   StateStep iterate(state, offset, readers);
   for (int iteration = 1;; ++iteration) {
     const ConstMatrixView carried =
@@ -75,17 +110,24 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
     const Linearization blocks = measurement(iterate.result());
     if (!Factor(blocks, carried, offset)) return;
     const auto minus_gain = System().middleRows(rows_, size_);
-    const VecX step = minus_gain * System().bottomRows(1).transpose() - offset;
+    VecX step = minus_gain * System().bottomRows(1).transpose() - offset;
 
     if (iteration >= settings_.iterations || HasConverged(blocks, step)) {
       if (iteration > 1) covariance = carried_covariance_;
       SubtractGramian(covariance, minus_gain);
       covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
+      if (share != nullptr) {
+        if (iteration > 1) TransportColumns(iterate, share->dependence);
+        const double noise_found = ExplainByNoise(blocks, share->dependence);
+        if (share->measurement_is_angular)
+          step += ScaleCorrection(covariance, readers.col(kScaleReader), noise_found);
+      }
       const StateStep last(iterate.result(), step,
                            iteration == 1 || !settings_.invariant
                                ? readers
                                : GaugeReaders(iterate.result(), carried));
       last.TransportCovariance(covariance);
+      if (share != nullptr) TransportColumns(last, share->dependence);
       state = last.result();
       return;
     }

@@ -17,19 +17,29 @@ struct UpdateSettings {
   double converged_sigmas = 1;
 };
 
+/// The part of the state's error that is the accelerometer's noise.
+struct AccelerometerShare {
+  MatrixView
+      dependence;  ///< G, where G G' is that part's covariance. An update brings it up to date.
+  bool measurement_is_angular;  ///< It comes from a camera, which does not see the scale.
+};
+
 /// The iterated Kalman update: Gauss-Newton on the prior plus one measurement. Holds work space.
 class IteratedUpdate {
  public:
   explicit IteratedUpdate(const UpdateSettings& settings) : settings_(settings) {}
 
   /// Changes nothing if the measurement is empty or not finite.
-  void Apply(const Measurement& measurement, FilterState& state, MatrixView covariance);
+  void Apply(const Measurement& measurement, FilterState& state, MatrixView covariance,
+             const AccelerometerShare* share = nullptr);
 
  private:
   /// Factors S = H P H' + I and whitens r - H offset with it.
   bool Factor(const Linearization& blocks, const ConstMatrixView& covariance, const VecX& offset);
   /// H' inv(S) (r - H offset), after Factor.
   VecX WeightedGradient(const Linearization& blocks) const;
+  /// Updates `dependence`, after Factor. Returns the squared length of the noise that was found.
+  double ExplainByNoise(const Linearization& blocks, MatrixView dependence);
   bool HasConverged(const Linearization& blocks, const VecX& step) const;
 
   Eigen::Map<MatX> System() { return {storage_.data(), rows_ + size_ + 1, rows_}; }

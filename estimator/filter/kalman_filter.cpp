@@ -1,6 +1,9 @@
 #include "haltere/estimator/filter/kalman_filter.h"
 
 #include <algorithm>
+#include <array>
+
+#include <Eigen/Cholesky>
 
 namespace haltere {
 
@@ -8,6 +11,8 @@ KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_l
                            const UpdateSettings& settings)
     : state_(std::move(state)), update_(settings) {
   const int capacity = state_.LandmarkColumn(most_landmarks);
+  constexpr Eigen::Index kNoiseColumns = 18;
+  by_accelerometer_.setZero(capacity, kNoiseColumns);
   storage_.setZero(capacity, capacity);
   storage_.topLeftCorner(covariance.rows(), covariance.cols()) = covariance;
 }
@@ -20,9 +25,12 @@ void KalmanFilter::Derive(int column, const ResidualBlock& dependence) {
     SubtractProduct(minus_cross, P.middleCols(stretch.column, stretch.width), jacobian);
   });
   MatX own = MatX::Zero(count, count);
+  MatX by_noise = MatX::Zero(count, by_accelerometer_.cols());
   dependence.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+    by_noise += jacobian.lazyProduct(by_accelerometer_.middleRows(stretch.column, stretch.width));
     own -= jacobian.lazyProduct(minus_cross.middleRows(stretch.column, stretch.width));
   });
+  by_accelerometer_.middleRows(column, count) = by_noise;
   P.middleCols(column, count) = -minus_cross;
   P.middleRows(column, count) = -minus_cross.transpose();
   P.block(column, column, count, count) = own.selfadjointView<Eigen::Lower>();
@@ -35,6 +43,26 @@ void KalmanFilter::Propagate(const Propagation& propagation) {
   storage_.topLeftCorner<NavState::kSize, NavState::kSize>() +=
       (propagation.noise + propagation.noise.transpose()) / 2;
   state_.nav = propagation.state;
+
+  AddAccelerometerNoise(propagation.noise);
+}
+
+// With random signs, the noises of many propagations can share a few columns: their products
+// average out.
+void KalmanFilter::AddAccelerometerNoise(const StateCovariance& noise) {
+  constexpr std::array kRows = {0, 1, 2, 6, 7, 8, 12, 13, 14};  // Position, velocity and its bias.
+  const Eigen::LLT<Mat<9>> factor(noise(kRows, kRows));
+  if (factor.info() != Eigen::Success) return;
+  const Mat<9> root = factor.matrixL();
+  for (const auto values : root.colwise()) {
+    const auto column = static_cast<Eigen::Index>(random_() % by_accelerometer_.cols());
+    by_accelerometer_(kRows, column) += (random_() > std::minstd_rand::max() / 2 ? 1 : -1) * values;
+  }
+}
+
+void KalmanFilter::Apply(const Measurement& measurement, bool is_angular) {
+  const AccelerometerShare share{by_accelerometer_.topRows(state_.Size()), is_angular};
+  update_.Apply(measurement, state_, Covariance(), &share);
 }
 
 void KalmanFilter::AddClone(const FrameTiming& timing) {
@@ -45,13 +73,16 @@ void KalmanFilter::AddClone(const FrameTiming& timing) {
   ResidualBlock dependence(Vec6::Zero(), {{0, 6}, {FilterState::kExtrinsic, 7}});
   dependence.jacobian << camera.d_pose, camera.d_extrinsic, camera.d_time_offset;
   Derive(FilterState::CloneColumn(slot), dependence);
-  state_.clones.push_back({slot, {Quat(camera.R_world_cam).normalized(), camera.p_world_cam}});
+  state_.clones.push_back({slot,
+                           {Quat(camera.R_world_cam).normalized(), camera.p_world_cam},
+                           state_.nav.t_ns - ToNanoseconds(timing.time_offset_s)});
 }
 
 void KalmanFilter::RemoveClone(std::size_t index) {
   const int column = FilterState::CloneColumn(state_.clones[index].slot);
   Covariance().middleCols(column, 6).setZero();
   Covariance().middleRows(column, 6).setZero();
+  by_accelerometer_.middleRows(column, 6).setZero();
   state_.clones.erase(state_.clones.begin() + static_cast<std::ptrdiff_t>(index));
 }
 
@@ -81,6 +112,7 @@ void KalmanFilter::RemoveLandmark(std::size_t index) {
   MatrixView P = Covariance();
   P.middleCols(column, 3) = P.rightCols(3);
   P.middleRows(column, 3) = P.bottomRows(3);
+  by_accelerometer_.middleRows(column, 3) = by_accelerometer_.middleRows(P.rows() - 3, 3);
   state_.landmarks[index] = state_.landmarks.back();
   state_.landmarks.pop_back();
 }

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <random>
+
 #include "haltere/estimator/filter/iterated_update.h"
 #include "haltere/factors/imu_factor.h"
 
@@ -18,7 +20,13 @@ class KalmanFilter {
   }
 
   void Propagate(const Propagation& propagation);
-  void Update(const Measurement& measurement) { update_.Apply(measurement, state_, Covariance()); }
+  void Update(const Measurement& measurement) { Apply(measurement, false); }
+
+  /// For a measurement that an enlargement of the whole state leaves as it is.
+  void UpdateByAngles(const Measurement& measurement) { Apply(measurement, true); }
+
+  /// Spares the next update its correction of the scale, as it will not start from the IMU's poses.
+  void ForgetAccelerometerShare() { by_accelerometer_.setZero(); }
 
   /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.
   void AddClone(const FrameTiming& timing);
@@ -41,12 +49,16 @@ class KalmanFilter {
   void FixGauge(const Pose& T_world_imu, double position_variance, double yaw_variance);
 
  private:
+  void AddAccelerometerNoise(const StateCovariance& noise);
+  void Apply(const Measurement& measurement, bool is_angular);
   MatrixView Covariance() { return storage_.topLeftCorner(state_.Size(), state_.Size()); }
   /// Makes the errors from `column` on a linear function of the present errors.
   void Derive(int column, const ResidualBlock& dependence);
 
   FilterState state_;
   MatX storage_;
+  MatX by_accelerometer_;  ///< As AccelerometerShare::dependence.
+  std::minstd_rand random_;
   IteratedUpdate update_;
 };
 

@@ -52,7 +52,7 @@ std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFr
     observations.push_back(observation);
   }
   if (passed.empty()) return passed;
-  filter.Update([&](const FilterState& state) {
+  filter.UpdateByAngles([&](const FilterState& state) {
     const CloneCameras cameras(state);
     Linearization blocks;
     blocks.reserve(passed.size());

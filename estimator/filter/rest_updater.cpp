@@ -4,9 +4,9 @@
 
 namespace haltere {
 
-ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose) {
+ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose, double speed_sigma_mps) {
   constexpr int kV = NavState::kVelocity;
-  const MotionResidual moving = RestResidual(state.nav, state.nav);
+  const MotionResidual moving = RestResidual(state.nav, state.nav, speed_sigma_mps);
   if (!hold_pose) {
     ResidualBlock block(moving.value.segment<3>(kV), {{0, 9}});
     block.jacobian = moving.d_end.block<3, 9>(kV, 0);
@@ -14,7 +14,8 @@ ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose) {
   }
   const Clone& before = state.clones[state.clones.size() - 2];
   const Clone& now = state.clones.back();
-  const MotionResidual held = RestResidual({0, before.T_world_cam}, {0, now.T_world_cam});
+  const MotionResidual held = RestResidual({before.stamp_ns, before.T_world_cam},
+                                           {now.stamp_ns, now.T_world_cam}, speed_sigma_mps);
   ResidualBlock block(held.value.head<9>() + moving.value.head<9>(),
                       {{0, 9},
                        {FilterState::CloneColumn(before.slot), 6},
@@ -25,11 +26,11 @@ ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose) {
   return block;
 }
 
-bool TryRestUpdate(KalmanFilter& filter, bool hold_pose) {
-  const ResidualBlock prior = StandstillResidual(filter.state(), hold_pose);
+bool TryRestUpdate(KalmanFilter& filter, bool hold_pose, double speed_sigma_mps) {
+  const ResidualBlock prior = StandstillResidual(filter.state(), hold_pose, speed_sigma_mps);
   if (!prior.PassesGate(filter.covariance(), static_cast<int>(prior.value.size()))) return false;
   filter.Update([&](const FilterState& state) {
-    return Linearization{StandstillResidual(state, hold_pose)};
+    return Linearization{StandstillResidual(state, hold_pose, speed_sigma_mps)};
   });
   return true;
 }

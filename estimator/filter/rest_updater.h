@@ -5,9 +5,9 @@
 namespace haltere {
 
 /// Says that the velocity is zero and, with `hold_pose`, that the two newest clones are the same.
-ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose);
+ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose, double speed_sigma_mps);
 
-/// Applies that if it passes the gate, which steady flight far from everything does not.
-bool TryRestUpdate(KalmanFilter& filter, bool hold_pose);
+/// Applies that if it passes the gate.
+bool TryRestUpdate(KalmanFilter& filter, bool hold_pose, double speed_sigma_mps);
 
 }  // namespace haltere

@@ -5,17 +5,22 @@ namespace haltere {
 StateStep::StateStep(const FilterState& origin, const VecX& step, const MatX& gauge_readers)
     : result_(origin),
       scales_(VecX::Ones(step.size())),
-      gauge_change_(step.size(), 2),
+      gauge_change_(step.size(), kGaugeReaders),
       gauge_readers_(gauge_readers) {
   const Vec3& pivot = origin.nav.T_world_imu.position;
-  const VecX yaw_direction = YawDirection(origin, pivot);
-  const VecX scale_direction = ScaleDirection(origin, pivot);
-  const double yaw = gauge_readers.col(0).dot(step);
-  const double log_scale = gauge_readers.col(1).dot(step);
-  AddPlainly(step - yaw * yaw_direction - log_scale * scale_direction);
-  Transform(pivot, yaw, std::exp(log_scale));
-  gauge_change_.col(0) = YawDirection(result_, pivot) - ApplyBlocks(yaw_direction);
-  gauge_change_.col(1) = ScaleDirection(result_, pivot) - ApplyBlocks(scale_direction);
+  MatX directions(step.size(), kGaugeReaders);
+  directions << TurnDirections(origin, pivot), ScaleDirection(origin, pivot);
+  const Vec<kGaugeReaders> gauge = gauge_readers.transpose().lazyProduct(step);
+  AddPlainly(step - directions.lazyProduct(gauge));
+  // The yaw comes last, so that T takes a yaw to a yaw exactly.
+  const Vec3 tilt(gauge.x(), gauge.y(), 0);
+  const Quat yaw = Exp(gauge.z() * Vec3::UnitZ());
+  Transform(pivot, yaw * Exp(tilt), std::exp(gauge[kScaleReader]));
+  Mat3 d_turn = yaw.toRotationMatrix() * RightJacobian(-tilt);
+  d_turn.col(2) = Vec3::UnitZ();
+  gauge_change_ << TurnDirections(result_, pivot).lazyProduct(d_turn),
+      ScaleDirection(result_, pivot);
+  for (int i = 0; i < kGaugeReaders; ++i) gauge_change_.col(i) -= ApplyBlocks(directions.col(i));
 }
 
 void StateStep::AddPlainly(const VecX& step) {
@@ -42,8 +47,7 @@ void StateStep::AddPlainly(const VecX& step) {
   }
 }
 
-void StateStep::Transform(const Vec3& pivot, double yaw, double scale) {
-  const Quat turn = Exp(yaw * Vec3::UnitZ());
+void StateStep::Transform(const Vec3& pivot, const Quat& turn, double scale) {
   const Mat3 R_turn = turn.toRotationMatrix();
   for (Block& block : blocks_) {
     const bool in_world =
@@ -98,15 +102,16 @@ void StateStep::MultiplyByBlocksTransposed(MatrixView rows) const {
 void StateStep::TransportCovariance(MatrixView covariance) const {
   // With T = B + W U': T P T' = B P B' + W X' + X W', where X = B P U + W U' P U / 2.
   const Eigen::Index size = covariance.rows();
-  MatX PU = MatX::Zero(size, 2);
-  for (int gauge = 0; gauge < 2; ++gauge) {
+  MatX PU = MatX::Zero(size, kGaugeReaders);
+  for (int gauge = 0; gauge < kGaugeReaders; ++gauge) {
     for (Eigen::Index i = 0; i < size; ++i) {
       if (gauge_readers_(i, gauge) != 0)
         PU.col(gauge) += gauge_readers_(i, gauge) * covariance.col(i);
     }
   }
-  MatX X = gauge_change_.lazyProduct(Mat2(gauge_readers_.transpose().lazyProduct(PU)) / 2);
-  for (int gauge = 0; gauge < 2; ++gauge) X.col(gauge) += ApplyBlocks(PU.col(gauge));
+  MatX X =
+      gauge_change_.lazyProduct(Mat<kGaugeReaders>(gauge_readers_.transpose().lazyProduct(PU)) / 2);
+  for (int gauge = 0; gauge < kGaugeReaders; ++gauge) X.col(gauge) += ApplyBlocks(PU.col(gauge));
 
   // Only the lower triangle is kept right until the end.
   const Eigen::Index poses = result_.LandmarkColumn(0);
@@ -117,8 +122,8 @@ void StateStep::TransportCovariance(MatrixView covariance) const {
     const Eigen::Index count = size - std::max(i, poses);
     covariance.col(i).tail(count).array() *= scales_[i] * scales_.tail(count).array();
   }
-  MatX left(size, 4);
-  MatX right(size, 4);
+  MatX left(size, 2 * kGaugeReaders);
+  MatX right(size, 2 * kGaugeReaders);
   left << -gauge_change_, -X;
   right << X, gauge_change_;
   SubtractProduct(covariance, left, right);

@@ -9,14 +9,14 @@ namespace haltere {
 /// Applies an error vector to a state, and carries errors from the old state's tangent space to
 /// the new one's by the step's Jacobian T.
 ///
-/// The yaw and the enlargement that `gauge_readers` find in the step are applied last, as one
+/// The turn and the enlargement that `gauge_readers` find in the step are applied last, as one
 /// similarity transform of everything. T then takes what a camera cannot see at the old state
 /// exactly to what it cannot see at the new one. Zero readers give the plain step.
 class StateStep {
  public:
   StateStep(const FilterState& origin, const VecX& step, const MatX& gauge_readers);
   StateStep(const FilterState& origin, const VecX& step)
-      : StateStep(origin, step, MatX::Zero(step.size(), 2)) {}
+      : StateStep(origin, step, MatX::Zero(step.size(), kGaugeReaders)) {}
 
   const FilterState& result() const { return result_; }
 
@@ -34,7 +34,7 @@ class StateStep {
   };
 
   void AddPlainly(const VecX& step);
-  void Transform(const Vec3& pivot, double yaw, double scale);
+  void Transform(const Vec3& pivot, const Quat& turn, double scale);
   VecX ApplyBlocks(const VecX& error) const;
   void MultiplyByBlocksTransposed(MatrixView rows) const;
 

@@ -7,20 +7,6 @@
 namespace haltere {
 namespace {
 
-const CloneObservation& FirstCameraOf(const ObservedFeature& feature) {
-  return feature.in_camera[0] ? *feature.in_camera[0] : feature.in_camera[1].value();
-}
-
-double EpipolarErrorPx(const CloneCameras& cameras, const CloneObservation& before,
-                       const CloneObservation& now) {
-  const CameraPlacement& from = cameras.At(before.slot, before.camera);
-  const CameraPlacement& to = cameras.At(now.slot, now.camera);
-  const Vec3 normal =
-      (to.p_world_cam - from.p_world_cam).cross(from.R_world_cam * before.measured.direction);
-  return std::abs(normal.normalized().dot(to.R_world_cam * now.measured.direction)) *
-         now.measured.pixels_per_radian.row(0).norm();
-}
-
 // Keeps the Jacobian of a constraint that was linearized at `guess`, and gives its value at
 // `state`.
 void Extrapolate(const FilterState& guess, const FilterState& state, ResidualBlock& constraint) {
@@ -34,22 +20,11 @@ void Extrapolate(const FilterState& guess, const FilterState& state, ResidualBlo
 
 }  // namespace
 
-double TrackUpdater::CheckAgreement(const FilterState& state, ObservedFrame& frame,
-                                    const VisualModel& model) const {
-  constexpr double kAgreeingSigmas = 5;
-  const CloneCameras cameras(state);
-  double unknown = 0;
-  for (ObservedFeature& feature : frame) {
-    if (feature.claimed) continue;
-    const auto track = tracks_.find(feature.id);
-    if (track == tracks_.end()) {
-      ++unknown;
-      continue;
-    }
-    feature.agrees = EpipolarErrorPx(cameras, track->second.last, FirstCameraOf(feature)) <
-                     kAgreeingSigmas * model.pixel_sigma_px;
-  }
-  return frame.empty() ? 0 : unknown / static_cast<double>(frame.size());
+double TrackUpdater::NewShare(const ObservedFrame& frame) const {
+  const auto unknown = std::ranges::count_if(frame, [&](const ObservedFeature& feature) {
+    return !feature.claimed && !tracks_.contains(feature.id);
+  });
+  return frame.empty() ? 0 : static_cast<double>(unknown) / static_cast<double>(frame.size());
 }
 
 void TrackUpdater::Add(const ObservedFrame& frame) {
@@ -61,21 +36,10 @@ void TrackUpdater::Add(const ObservedFrame& frame) {
       if (observation) track.unused.push_back(*observation);
     }
     ++track.clones;
-    track.last = FirstCameraOf(feature);
+    track.in_first_camera = feature.in_camera[0].has_value();
     track.rgb = feature.rgb;
     track.alive = true;
   }
-}
-
-std::optional<double> TrackUpdater::MeasureNoise(const FilterState& state,
-                                                 const VisualModel& model) const {
-  const CloneCameras cameras(state);
-  PixelNoiseMeter meter;
-  for (const auto& [id, track] : tracks_) {
-    const TrackFit fit = FitTrack(track.unused, cameras, model);
-    if (fit.valid) meter.Add(fit.squared_errors_px);
-  }
-  return meter.SigmaPx();
 }
 
 std::vector<TrackId> TrackUpdater::ChooseLandmarks(const FilterState& state,
@@ -85,7 +49,7 @@ std::vector<TrackId> TrackUpdater::ChooseLandmarks(const FilterState& state,
   constexpr int kFewestLandmarks = 15;
   std::vector<std::pair<int, TrackId>> candidates;
   for (const auto& [id, track] : tracks_) {
-    if (track.alive && track.last.camera == 0 && track.unused.size() >= 3) {
+    if (track.alive && track.in_first_camera && track.unused.size() >= 3) {
       candidates.emplace_back(-track.clones, id);
     }
   }
@@ -123,14 +87,10 @@ std::optional<ResidualBlock> TrackUpdater::Screen(std::vector<CloneObservation>&
           Split(observations, fit, filter.state(), cameras, model).constraint;
       const int freedom = 2 * static_cast<int>(observations.size()) - 3;
       if (!model.gating || constraint.PassesGate(filter.covariance(), freedom)) {
-        noise_.Add(fit.squared_errors_px);
         return constraint;
       }
     }
-    if (removals == 0 || fit.squared_errors_px.empty()) {
-      if (fit.valid) noise_.Add(fit.squared_errors_px);
-      return std::nullopt;
-    }
+    if (removals == 0 || fit.squared_errors_px.empty()) return std::nullopt;
     const auto worst = std::ranges::max_element(fit.squared_errors_px);
     observations.erase(observations.begin() + (worst - fit.squared_errors_px.begin()));
   }
@@ -159,7 +119,7 @@ void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int le
   }
 
   int iteration = 0;
-  filter.Update([&](const FilterState& state) {
+  filter.UpdateByAngles([&](const FilterState& state) {
     if (++iteration > 1) constraints = Relinearize(chosen, state, model);
     if (constraints.empty()) return Linearization();
     ResidualBlock compressed = Compress(constraints);

@@ -6,7 +6,6 @@
 #include "haltere/estimator/filter/finished_point.h"
 #include "haltere/estimator/filter/kalman_filter.h"
 #include "haltere/estimator/filter/observed_frame.h"
-#include "haltere/estimator/filter/pixel_noise_meter.h"
 #include "haltere/estimator/filter/track_fit.h"
 
 namespace haltere {
@@ -17,10 +16,8 @@ class TrackUpdater {
  public:
   explicit TrackUpdater(const FilterOptions& options) : options_(options) {}
 
-  /// Marks the unclaimed features that lie on the epipolar plane of their last observation.
-  /// Returns the share of them that have no such observation.
-  double CheckAgreement(const FilterState& state, ObservedFrame& frame,
-                        const VisualModel& model) const;
+  /// The share of the features that are neither claimed nor recorded yet.
+  double NewShare(const ObservedFrame& frame) const;
 
   /// Records the unclaimed features of a clone that stays.
   void Add(const ObservedFrame& frame);
@@ -31,16 +28,11 @@ class TrackUpdater {
   void Update(KalmanFilter& filter, const VisualModel& model, int leaving,
               std::vector<FinishedPoint>& finished, const FilterState* guess = nullptr);
 
-  /// The noise of the waiting tracks, if the clones were as in `state`.
-  std::optional<double> MeasureNoise(const FilterState& state, const VisualModel& model) const;
-  /// Of the tracks used lately.
-  const PixelNoiseMeter& noise() const { return noise_; }
-
  private:
   struct Track {
     std::vector<CloneObservation> unused;
-    int clones = 0;  ///< In `unused`.
-    CloneObservation last;
+    int clones = 0;                ///< In `unused`.
+    bool in_first_camera = false;  ///< When last seen.
     std::array<std::uint8_t, 3> rgb = {};
     bool alive = false;
   };
@@ -52,9 +44,9 @@ class TrackUpdater {
 
   std::vector<TrackId> ChooseLandmarks(const FilterState& state, const VisualModel& model) const;
   /// Removes outliers from the observations. Empty if the rest still fails the gate.
-  std::optional<ResidualBlock> Screen(std::vector<CloneObservation>& observations,
-                                      const KalmanFilter& filter, const CloneCameras& cameras,
-                                      const VisualModel& model);
+  static std::optional<ResidualBlock> Screen(std::vector<CloneObservation>& observations,
+                                             const KalmanFilter& filter,
+                                             const CloneCameras& cameras, const VisualModel& model);
   static Linearization Relinearize(const std::vector<ChosenTrack>& chosen, const FilterState& state,
                                    const VisualModel& model);
   void Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter& filter,
@@ -62,7 +54,6 @@ class TrackUpdater {
 
   FilterOptions options_;
   std::map<TrackId, Track> tracks_;
-  PixelNoiseMeter noise_;
 };
 
 }  // namespace haltere

@@ -126,7 +126,9 @@ class CeresBatch {
     // A shock or a saturated reading must not bend the whole trajectory.
     rig_.AddMotionFactor(keyframe, residual, &faulty_imu_loss_);
     if (recorded.looks_at_rest && state.v_world.norm() < kMostRestingSpeedMps) {
-      rig_.AddMotionFactor(keyframe, RestResidual);
+      rig_.AddMotionFactor(keyframe, [](const NavState& start, const NavState& end) {
+        return RestResidual(start, end, kFirmestRestMps);
+      });
     }
   }
 

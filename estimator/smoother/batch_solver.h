@@ -2,7 +2,7 @@
 
 #include <vector>
 
-#include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/smoother/batch.h"
 
 namespace haltere {

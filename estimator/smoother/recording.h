@@ -23,7 +23,7 @@ class Recording {
  public:
   explicit Recording(const SmootherOptions& options) : options_(options) {}
 
-  void AddImu(const ImuSample& sample) { imu_.Add(sample); }
+  void AddImu(const ImuBuffer& recent) { imu_.Overwrite(recent); }
   void AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
                 bool looks_at_rest);
 

@@ -64,15 +64,13 @@ std::vector<NavState> StatesOfAllFrames(const Batch& batch, const std::vector<Ti
 }  // namespace
 
 Smoother::Smoother(const OdometryOptions& options, const Calibration& given)
-    : options_(options),
-      given_(given),
-      standstill_(options.initializer.standstill, given),
-      recording_(options.smoother) {}
+    : options_(options), given_(given), recording_(options.smoother) {}
 
-void Smoother::AddFrame(const TrackedFrame& tracks, TimeNs t_ns,
+void Smoother::AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                         const std::optional<FrameEstimate>& estimate) {
-  recording_.AddFrame(tracks, estimate ? std::optional(estimate->state) : std::nullopt,
-                      standstill_.AddFrame(tracks, t_ns, recording_.imu()));
+  recording_.AddImu(imu);
+  recording_.AddFrame(frame.tracks, estimate ? std::optional(estimate->state) : std::nullopt,
+                      frame.rest_sigma_mps.has_value());
 }
 
 std::vector<NavState> Smoother::Smooth(const Calibration& current) const {

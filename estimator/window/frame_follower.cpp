@@ -95,14 +95,11 @@ FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& k
                      landmark.inverse_depth_sigma});
   }
 
-  // The landmarks share the keyframe's pose error, so they can only correct what came after it.
-  const Mat<15, 6> with_pose = predicted.transition * keyframe_covariance.leftCols<6>();
   const StateCovariance covariance =
       predicted.transition * keyframe_covariance * predicted.transition.transpose() +
       predicted.noise;
   const Mat<15, 6> relative =
-      covariance.leftCols<6>() - with_pose * Invert(keyframe_covariance.topLeftCorner<6, 6>()) *
-                                     with_pose.topRows<6>().transpose();
+      CovarianceGivenStartPose(predicted, keyframe_covariance).leftCols<6>();
   const Mat6 prior_information = Invert(relative.topRows<6>());
 
   Vec6 correction = Vec6::Zero();
@@ -119,8 +116,7 @@ FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& k
   const Mat<15, 6> gain = relative * prior_information;
   const Mat6 learned = relative.topRows<6>() - Invert(prior_information + terms.hessian);
   return {predicted.state.Plus(gain * correction), covariance - gain * learned * gain.transpose(),
-          terms.agreeing, MedianParallax(fixed, rig),
-          correction.dot(prior_information * correction)};
+          terms.agreeing, MedianParallax(fixed, rig)};
 }
 
 }  // namespace haltere

@@ -12,8 +12,6 @@ struct FollowedFrame {
   int agreeing_features = 0;
   /// The median since the newest keyframe, with the rotation taken out.
   double parallax_rad = 0;
-  /// How far the matches moved the pose from the prediction, as a chi-square with six degrees.
-  double surprise = 0;
 };
 
 /// Estimates a frame after the newest keyframe while the window stays as it is: the IMU predicts

@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "haltere/estimator/sensor_options.h"
+#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/window/window_linearizer.h"
 
 namespace haltere {

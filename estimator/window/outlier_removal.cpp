@@ -2,9 +2,6 @@
 
 #include <algorithm>
 
-#include "haltere/core/quantile.h"
-#include "haltere/factors/pixel_sigma.h"
-
 namespace haltere {
 namespace {
 
@@ -17,48 +14,7 @@ Vec2 ErrorPx(const Landmark& landmark, const Observation& observation,
   return ReprojectionResidual(observation.measured, ray);
 }
 
-std::optional<double> MedianOfMany(std::vector<double>& values) {
-  constexpr std::size_t kFewestValues = 30;
-  if (values.size() < kFewestValues) return std::nullopt;
-  return Median(std::move(values));
-}
-
 }  // namespace
-
-std::optional<double> MeasurePixelSigma(const WindowProblem& problem) {
-  // On shorter tracks, fitting the landmark hides the correlation.
-  constexpr int kLongTrackFrames = 6;
-  std::vector<CameraPlacement> cameras;
-  problem.PlaceCameras(cameras);
-  std::vector<double> squares;
-  std::vector<double> long_squares;
-  std::vector<double> long_changes;
-  for (const Landmark& landmark : problem.landmarks) {
-    if (landmark.observations.size() < 3) continue;
-    // The landmark's own three unknowns absorb part of the noise.
-    const double rows = 2 * static_cast<double>(landmark.observations.size());
-    const bool is_long =
-        landmark.observations.back().view.frame - landmark.anchor.frame + 1 >= kLongTrackFrames;
-    std::optional<Vec2> previous;
-    for (const Observation& observation : landmark.observations) {
-      const Vec2 error = ErrorPx(landmark, observation, cameras);
-      squares.push_back(error.squaredNorm() * rows / (rows - 3));
-      if (!is_long || observation.view.camera != landmark.anchor.camera) continue;
-      long_squares.push_back(squares.back());
-      if (previous) long_changes.push_back((error - *previous).squaredNorm());
-      previous = error;
-    }
-  }
-  const std::optional<double> square = MedianOfMany(squares);
-  if (!square) return std::nullopt;
-  // Errors with correlation c from keyframe to keyframe average out as white ones with
-  // (1 + c) / (1 - c) times their variance would.
-  double inflation = 1;
-  if (const std::optional<double> change = MedianOfMany(long_changes); change && *change > 0) {
-    inflation = std::clamp(4 * MedianOfMany(long_squares).value_or(0) / *change - 1, 1.0, 9.0);
-  }
-  return std::sqrt(inflation * *square / kMedianOfChiSquare2);
-}
 
 void RemoveOutliers(WindowProblem& problem) {
   std::vector<CameraPlacement> cameras;

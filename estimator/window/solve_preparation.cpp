@@ -104,11 +104,6 @@ void RefreshObservations(const WindowProblem& problem, const std::vector<CameraP
 
 }  // namespace
 
-FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s) {
-  return {time_offset_s, gyro - state.bias.gyro,
-          state.T_world_imu.rotation.conjugate() * state.v_world};
-}
-
 void PrepareSolve(WindowProblem& problem) {
   RefreshKeyframes(problem);
   std::vector<CameraPlacement> cameras;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "haltere/core/track_lists.h"
+#include "haltere/estimator/first_track_noise.h"
 #include "haltere/estimator/window/custom_residual.h"
 #include "haltere/estimator/window/marginalization.h"
 #include "haltere/estimator/window/outlier_removal.h"
@@ -22,28 +24,11 @@ ProblemSettings SettingsFrom(const OdometryOptions& options) {
           options.calibrate.time_offset};
 }
 
-// Beyond this the residuals show a wrong estimate, not a noisy tracker.
-double LargestPixelSigmaPx(const NoiseOptions& noise) {
-  return 3 * std::max(1.0, noise.pixel_sigma_px);
-}
-
-int CountFeatures(const TrackedFrame& tracks) {
-  return static_cast<int>(tracks.features[0].size() + tracks.features[1].size());
-}
-
-// Far from everything, steady flight looks like rest too.
-bool CouldBeAtRest(const NavState& state, const StateCovariance& covariance) {
-  constexpr double kCreepMps = 0.05;
-  const double variance = covariance.diagonal().segment<3>(NavState::kVelocity).sum();
-  return state.v_world.norm() < kCreepMps + 3 * std::sqrt(variance);
-}
-
 }  // namespace
 
 WindowBackend::WindowBackend(const OdometryOptions& options, const Initialization& initialization,
                              const ImuBuffer& imu)
     : options_(options.window),
-      noise_(options.noise),
       calibrate_(options.calibrate),
       calibration_(initialization.calibration),
       problem_{calibration_, SettingsFrom(options)},
@@ -55,7 +40,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
     problem_.values.T_imu_cam[camera] = calibration_.cameras[camera].T_imu_cam;
   }
   for (const InitialFrame& frame : initialization.frames) {
-    AppendKeyframe(frame.tracks, frame.state, imu, initialization.at_rest);
+    AppendKeyframe(frame.tracks, frame.state, imu,
+                   initialization.at_rest ? std::optional(kFirmestRestMps) : std::nullopt);
     AddObservations(MatchLandmarks(problem_, frame.tracks, problem_.keyframes.back().timing),
                     VisualFactors::kReprojection, problem_);
     AddLandmarks(frame.tracks, problem_);
@@ -70,91 +56,68 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
   constexpr double kFirstPixelSigmaPx = 2;
   constexpr int kRounds = 3;
   constexpr int kIterationsPerRound = 10;
-  problem_.settings.pixel_sigma_px = std::max(noise_.pixel_sigma_px, kFirstPixelSigmaPx);
-  for (int round = 1; round < kRounds; ++round) Optimize(kIterationsPerRound);
-  if (problem_.cameras() == 2 && !calibrate_.baseline)
-    HoldBaselineIfConfirmed(problem_.values, problem_.prior);
-  Optimize(kIterationsPerRound);
-  Report(problem_.values.states.back(), covariance_);
+  double& sigma_px = problem_.settings.pixel_sigma_px;
+  sigma_px = std::max(options.noise.pixel_sigma_px, kFirstPixelSigmaPx);
+  for (int round = 1; round <= kRounds; ++round) {
+    if (round == kRounds && problem_.cameras() == 2 && !calibrate_.baseline) {
+      HoldBaselineIfConfirmed(problem_.values, problem_.prior);
+    }
+    Optimize(kIterationsPerRound);
+    UpdateBelief();
+    sigma_px =
+        FirstPixelSigmaPx(options, initialization, imu, belief_.path, calibration_, sigma_px);
+  }
+  Report(belief_.state, belief_.covariance);
   estimate_.is_keyframe = true;
-  const TrackedFrame& last = initialization.frames.back().tracks;
-  estimate_.tracked_features = CountFeatures(last);
-  estimate_.used_features =
-      static_cast<int>(MatchLandmarks(problem_, last, problem_.keyframes.back().timing).size());
   StartInterval();
 }
 
 FrameEstimate WindowBackend::Process(const BackendInput& input) {
+  const auto& [tracks, t_ns, imu_noise, pixel_sigma_px, rest_sigma_mps, imu_revised, repeated] =
+      input.frame;
   const NavState keyframe = problem_.values.states.back();
-  preintegrator_.Add(input.imu.Between(estimate_.state.t_ns, input.t_ns));
-  const FrameTiming timing =
-      TimingOf(preintegrator_.result().Predict(keyframe), input.imu.At(input.t_ns).gyro,
-               ToSeconds(input.t_ns - input.tracks.t_ns));
-  const std::vector<LandmarkMatch> matches = MatchLandmarks(problem_, input.tracks, timing);
-  FollowedFrame frame = Follow(input, timing, matches);
-  at_rest_ = at_rest_ && input.looks_at_rest;
-  if (at_rest_) {
-    frame.state = {input.t_ns, keyframe.T_world_imu, Vec3::Zero(), keyframe.bias};
-    frame.covariance = covariance_;
+  problem_.settings.pixel_sigma_px = pixel_sigma_px;
+  if (imu_revised || preintegrator_.result().duration_ns == 0) {
+    imu_noise_ = imu_noise;
+    preintegrator_ = Preintegrator(imu_noise_, keyframe.bias);
   }
-
-  estimate_.tracked_features = CountFeatures(input.tracks);
-  estimate_.used_features = frame.agreeing_features;
-  estimate_.is_keyframe = WantsKeyframe(frame, estimate_.tracked_features);
+  preintegrator_.Add(input.imu.Between(keyframe.t_ns + preintegrator_.result().duration_ns, t_ns));
+  const Propagation predicted = Propagate(preintegrator_.result(), keyframe);
+  const FrameTiming timing =
+      TimingOf(predicted.state, input.imu.At(t_ns).gyro, ToSeconds(t_ns - tracks.t_ns));
+  const std::vector<LandmarkMatch> matches = MatchLandmarks(problem_, tracks, timing);
+  FollowedFrame frame = FollowFrame(problem_, belief_.covariance, predicted, timing, matches);
+  at_rest_ = at_rest_ && rest_sigma_mps.has_value();
+  if (at_rest_) {
+    frame.state = {t_ns, keyframe.T_world_imu, Vec3::Zero(), keyframe.bias};
+    frame.covariance = belief_.covariance;
+  }
+  estimate_.is_keyframe = WantsKeyframe(frame, CountFeatures(tracks));
   if (!estimate_.is_keyframe) {
     Report(frame.state, frame.covariance);
     return estimate_;
   }
-  AppendKeyframe(input.tracks, frame.state, input.imu, at_rest_);
+
+  AppendKeyframe(tracks, frame.state, input.imu, at_rest_ ? rest_sigma_mps : std::nullopt);
   for (const FactorSource& source : input.factor_sources) {
     for (CustomFactor& factor : source(keyframe, frame.state)) {
       problem_.keyframes.back().other_factors.emplace_back(CustomResidual(std::move(factor)));
     }
   }
   AddObservations(matches, options_.visual_factors, problem_);
-  AddLandmarks(input.tracks, problem_);
+  AddLandmarks(tracks, problem_);
   Optimize(options_.iterations);
   // A stop tells much about the flight before it, but that must not move a rig that stands still.
   if (at_rest_) {
     problem_.Shift(keyframe.T_world_imu.position -
                    problem_.values.states.back().T_world_imu.position);
   }
-  Report(problem_.values.states.back(), covariance_);
+  UpdateBelief();
+  Report(belief_.state, belief_.covariance);
   while (problem_.frames() >= options_.keyframes) SlideWindow();
   StartInterval();
-  at_rest_ = at_rest_ && input.looks_at_rest;
+  at_rest_ = at_rest_ && rest_sigma_mps.has_value();
   return estimate_;
-}
-
-FollowedFrame WindowBackend::Follow(const BackendInput& input, const FrameTiming& timing,
-                                    const std::vector<LandmarkMatch>& matches) {
-  constexpr double kFaultSurprise = 200;
-  constexpr double kLeastAgreeingShare = 0.8;
-  constexpr int kFewestAgreeing = 20;
-  const NavState& keyframe = problem_.values.states.back();
-  const auto follow = [&](const Preintegrator& imu) {
-    return FollowFrame(problem_, covariance_, Propagate(imu.result(), keyframe), timing, matches);
-  };
-  FollowedFrame frame = follow(preintegrator_);
-  contradicts_imu_ = frame.surprise >= kFaultSurprise ||
-                     problem_.settings.pixel_sigma_px >= LargestPixelSigmaPx(noise_);
-  if (!options_.imu_fault_check || frame.surprise < kFaultSurprise) return frame;
-
-  ImuNoise distrust = imu_noise_;
-  distrust.gyro_density *= std::sqrt(frame.surprise);
-  distrust.accel_density *= std::sqrt(frame.surprise);
-  distrust.vibration_share *= std::sqrt(frame.surprise);
-  Preintegrator distrusted(distrust, keyframe.bias);
-  distrusted.Add(input.imu.Between(keyframe.t_ns, input.t_ns));
-  FollowedFrame by_images = follow(distrusted);
-  if (by_images.agreeing_features <
-      std::max<double>(kFewestAgreeing,
-                       kLeastAgreeingShare * static_cast<double>(matches.size()))) {
-    return frame;
-  }
-  imu_noise_ = distrust;
-  preintegrator_ = distrusted;
-  return by_images;
 }
 
 bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) const {
@@ -169,9 +132,15 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 }
 
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
-                                   const ImuBuffer& imu, bool at_rest) {
-  Keyframe keyframe{.gyro = imu.At(state.t_ns).gyro, .imu_noise = imu_noise_};
-  if (at_rest && options_.rest_factors) keyframe.other_factors.emplace_back(RestResidual);
+                                   const ImuBuffer& imu, std::optional<double> rest_sigma_mps) {
+  Keyframe keyframe{
+      .stamp_ns = tracks.t_ns, .gyro = imu.At(state.t_ns).gyro, .imu_noise = imu_noise_};
+  if (rest_sigma_mps && options_.rest_factors) {
+    keyframe.other_factors.emplace_back(
+        [sigma_mps = *rest_sigma_mps](const NavState& start, const NavState& end) {
+          return RestResidual(start, end, sigma_mps);
+        });
+  }
   keyframe.timing = TimingOf(state, keyframe.gyro, ToSeconds(state.t_ns - tracks.t_ns));
   if (options_.visual_factors != VisualFactors::kReprojection) keyframe.images = tracks.images;
   if (problem_.frames() > 0) {
@@ -188,15 +157,24 @@ void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& s
 
 void WindowBackend::Optimize(int iterations) {
   PrepareSolve(problem_);
-  covariance_ = solver_->Solve(problem_, {iterations}).value_or(StateCovariance::Constant(NAN));
-  if (const std::optional<double> sigma_px = MeasurePixelSigma(problem_)) {
-    problem_.settings.pixel_sigma_px =
-        std::max(noise_.pixel_sigma_px, std::min(*sigma_px, LargestPixelSigmaPx(noise_)));
-  }
+  belief_.covariance =
+      solver_->Solve(problem_, {iterations}).value_or(StateCovariance::Constant(NAN));
   if (options_.remove_outliers) RemoveOutliers(problem_);
   calibration_.time_offset_s = problem_.values.time_offset_s;
   for (int camera = 0; camera < problem_.cameras(); ++camera) {
     calibration_.cameras[camera].T_imu_cam = problem_.values.T_imu_cam[camera];
+  }
+}
+
+void WindowBackend::UpdateBelief() {
+  std::vector<CameraPlacement> cameras;
+  problem_.PlaceCameras(cameras);
+  belief_.state = problem_.values.states.back();
+  belief_.path.clear();
+  for (int frame = 0; frame < problem_.frames(); ++frame) {
+    const CameraPlacement& camera = cameras[View{frame, 0}.index()];
+    belief_.path.push_back(
+        {problem_.keyframes[frame].stamp_ns, {Quat(camera.R_world_cam), camera.p_world_cam}});
   }
 }
 
@@ -210,10 +188,8 @@ void WindowBackend::SlideWindow() {
 }
 
 void WindowBackend::StartInterval() {
-  const NavState& keyframe = problem_.values.states.back();
-  imu_noise_ = calibration_.imu_noise;
-  preintegrator_ = Preintegrator(imu_noise_, keyframe.bias);
-  at_rest_ = options_.rest_factors && CouldBeAtRest(keyframe, covariance_);
+  preintegrator_ = Preintegrator(imu_noise_, belief_.state.bias);
+  at_rest_ = options_.rest_factors;
 }
 
 void WindowBackend::AppendMapPoints(int last_anchor_frame) {

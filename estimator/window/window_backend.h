@@ -21,39 +21,36 @@ class WindowBackend final : public Backend {
                 const ImuBuffer& imu);
 
   FrameEstimate Process(const BackendInput& input) override;
-  bool ContradictsImu() const override { return contradicts_imu_; }
+  const Belief& belief() const override { return belief_; }
   const Calibration& calibration() const override { return calibration_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame. Not finite if the solve failed.
   const FrameEstimate& estimate() const { return estimate_; }
   /// Of the newest keyframe.
-  const StateCovariance& covariance() const { return covariance_; }
+  const StateCovariance& covariance() const { return belief_.covariance; }
   const WindowProblem& problem() const { return problem_; }
 
  private:
-  FollowedFrame Follow(const BackendInput& input, const FrameTiming& timing,
-                       const std::vector<LandmarkMatch>& matches);
   bool WantsKeyframe(const FollowedFrame& frame, int features) const;
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
-                      bool at_rest);
+                      std::optional<double> rest_sigma_mps);
   void Optimize(int iterations);
+  void UpdateBelief();
   void SlideWindow();
   void StartInterval();
   void AppendMapPoints(int last_anchor_frame);
   void Report(const NavState& state, const StateCovariance& covariance);
 
   WindowOptions options_;
-  NoiseOptions noise_;
   OnlineCalibrationOptions calibrate_;
   Calibration calibration_;
   WindowProblem problem_;
   std::unique_ptr<WindowSolver> solver_;
   WindowLinearizer marginalizer_;
-  StateCovariance covariance_ = StateCovariance::Zero();
+  Belief belief_;
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;
-  bool contradicts_imu_ = false;
   // Since the newest keyframe:
   ImuNoise imu_noise_;
   Preintegrator preintegrator_;

@@ -46,8 +46,7 @@ struct WindowOptions {
     table.Add("remove_outliers", remove_outliers, "Remove observations with large residuals.");
     table.Add("rest_factors", rest_factors, "Hold the pose while the rig stands still.");
     table.Add("imu_fault_check", imu_fault_check,
-              "Distrust the IMU over an interval in which nearly all features contradict it, as "
-              "after a knock that clipped its readings.");
+              "If false, turns sensors.imu_check off for the window.");
   }
 };
 

@@ -14,6 +14,7 @@ namespace haltere {
 
 /// What a keyframe measured. Its state is in WindowValues.
 struct Keyframe {
+  TimeNs stamp_ns = 0;
   FrameTiming timing;
   Vec3 gyro = Vec3::Zero();
   std::array<ImagePtr, kMaxCameras> images;  ///< Kept only for photometric factors.

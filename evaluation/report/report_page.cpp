@@ -81,10 +81,9 @@ Json ToJson(const Snapshot& snapshot, const CameraModel& camera) {
 }
 
 Json ToJson(const RunHistory& history) {
-  Json json = {{"cameras", history.cameras().size()},
-               {"states", ToJson(history.states())},
-               {"frames", ToJson(history.frames())},
-               {"waits", Json::array()},
+  Json json = {{"cameras", history.cameras().size()}, {"states", ToJson(history.states())},
+               {"frames", ToJson(history.frames())},  {"health", ToJson(history.health())},
+               {"timeline", history.timeline()},      {"waits", Json::array()},
                {"snapshots", Json::array()}};
   for (const Wait& wait : history.waits()) json["waits"].push_back({wait.from_s, wait.to_s});
   for (const Snapshot& snapshot : history.snapshots()) {

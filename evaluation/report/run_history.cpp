@@ -19,6 +19,30 @@ void RunHistory::AddEstimates(const std::vector<FrameEstimate>& estimates) {
   }
 }
 
+void RunHistory::AddHealth(const FrameHealth& health) {
+  // Later spells join the last one.
+  constexpr std::size_t kMostSpells = 500;
+  const double t_s = ToSeconds(health.t_ns - origin_ns());
+  health_.rows.Offer([&] {
+    return Series::Row{t_s,
+                       static_cast<double>(health.inliers),
+                       static_cast<double>(health.distrusted),
+                       health.pixel_sigma_px,
+                       health.gyro_density,
+                       health.accel_density,
+                       100 * health.scale_sigma};
+  });
+  const auto extend = [&](const char* name) {
+    auto& spells = timeline_[name];
+    if (spells.empty() || (spells.back()[1] < last_health_s_ && spells.size() < kMostSpells))
+      spells.push_back({last_health_s_, t_s});
+    spells.back()[1] = t_s;
+  };
+  if (health.at_rest) extend("at_rest");
+  for (const Fault fault : health.faults) extend(FaultName(fault));
+  last_health_s_ = t_s;
+}
+
 void RunHistory::AddMapPoints(const std::vector<MapPoint>& points) {
   for (const MapPoint& point : points) map_.Offer([&] { return point; });
 }

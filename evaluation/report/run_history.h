@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <optional>
 
 #include "haltere/core/calibration.h"
@@ -18,6 +19,9 @@ struct Wait {
   bool ended = false;
 };
 
+/// For rest and each kind of fault, by name: from when to when it held.
+using Timeline = std::map<std::string, std::vector<std::array<double, 2>>>;
+
 /// What a report shows of a run besides its trajectory. Gathered frame by frame, in memory that
 /// does not grow with the run's length. Times count from the first frame.
 class RunHistory {
@@ -33,6 +37,7 @@ class RunHistory {
   /// Each frame is begun, given whatever it led to, and ended.
   void BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void AddHealth(const FrameHealth& health);
   void AddMapPoints(const std::vector<MapPoint>& points);
   void EndFrame(const StageSeconds& stages_s, bool tracking, const std::string& waiting_reason);
 
@@ -40,6 +45,8 @@ class RunHistory {
   const std::vector<CameraCalibration>& cameras() const { return cameras_; }
   const Series& states() const { return states_; }
   const Series& frames() const { return frames_; }
+  const Series& health() const { return health_; }
+  const Timeline& timeline() const { return timeline_; }
   const std::vector<MapPoint>& map() const { return map_.items(); }
   const std::vector<Snapshot>& snapshots() const { return picker_.snapshots(); }
   const std::vector<Wait>& waits() const { return waits_; }
@@ -61,6 +68,10 @@ class RunHistory {
                   "cam0_position_", "cam0_rotation_", "cam1_position_", "cam1_rotation_"}};
   Series frames_{
       {"t", "cam0_features", "cam1_features", "read", "decode", "track", "estimate", "write"}};
+  Series health_{
+      {"t", "inliers", "distrusted", "pixel_sigma", "gyro_noise", "accel_noise", "scale_sigma"}};
+  Timeline timeline_;
+  double last_health_s_ = 0;
   Thinned<MapPoint> map_{kMaxMapPoints};
   SnapshotPicker picker_;
   std::vector<Wait> waits_;

@@ -152,13 +152,19 @@ StartQuality RefineJointly(InertialScene& estimate) {
   estimate = problem.TakeEstimate();
 
   const Eigen::Index newest = kStateSize * std::ssize(estimate.imu);
-  MatX gradients = MatX::Zero(hessian.rows(), 6);
+  MatX gradients = MatX::Zero(hessian.rows(), 5);
   gradients.col(0) = LogExtentGradient(estimate.states, hessian.rows());
   gradients.block<2, 2>(newest + NavState::kRotation, 1).setIdentity();
-  gradients.block<3, 3>(newest + NavState::kVelocity, 3).setIdentity();
+  // Across the velocity, its error is the attitude's times the speed, however good the scene.
+  gradients.block<3, 1>(newest + NavState::kVelocity, 3) =
+      estimate.states.back().v_world.normalized();
+  const NavState& state = estimate.states.back();
+  const Vec3 up_imu = state.T_world_imu.rotation.conjugate() * Vec3::UnitZ();
+  gradients.block<3, 1>(newest + NavState::kAccelBias, 4) = up_imu;
   const VecX variances = VariancesAlong(hessian, gradients);
   return {std::sqrt(variances[0]), std::sqrt(variances.segment<2>(1).sum()),
-          std::sqrt(variances.tail<3>().sum()),
+          std::sqrt(variances[3]),
+          std::max(0.0, std::abs(up_imu.dot(state.bias.accel)) - 2 * std::sqrt(variances[4])),
           2 * (problem.cost() - visual_cost) / (6 * static_cast<double>(estimate.imu.size()))};
 }
 

@@ -101,12 +101,24 @@ nb::tuple ToTuple(const Measurement& measurement) {
                         ToFeatureTuples(tracks.features[1]));
 }
 
+namespace {
+
+nb::tuple ToHealthTuple(const FrameHealth& health) {
+  nb::list faults;
+  for (const Fault fault : health.faults) faults.append(FaultName(fault));
+  return nb::make_tuple(health.inliers, health.distrusted, health.pixel_sigma_px,
+                        health.gyro_density, health.accel_density, health.at_rest,
+                        health.scale_sigma, nb::tuple(faults));
+}
+
+}  // namespace
+
 nb::list ToList(const std::vector<FrameEstimate>& estimates) {
   nb::list list;
   for (const FrameEstimate& estimate : estimates) {
     list.append(nb::make_tuple(ToTuple(estimate.state), ToArray(estimate.pose_covariance),
                                estimate.tracked_features, estimate.used_features,
-                               estimate.is_keyframe));
+                               estimate.is_keyframe, ToHealthTuple(estimate.health)));
   }
   return list;
 }

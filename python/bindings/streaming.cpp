@@ -119,6 +119,13 @@ void BindStreaming(nb::module_& module) {
       .def("smooth", SmoothedStatesOf)
       .def("take_map_points", TakeMapPointsOf)
       .def("status", StatusOf)
+      .def("warnings",
+           [](const Odometry& odometry) {
+             nb::list warnings;
+             for (const std::string& text : WithoutGil([&] { return odometry.Warnings(); }))
+               warnings.append(text);
+             return warnings;
+           })
       .def("calibration", [](const Odometry& it) {
         return ToTuple(WithoutGil([&] { return it.calibration(); }));
       });

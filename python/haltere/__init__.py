@@ -18,7 +18,7 @@ except ImportError as error:
 
 from ._calibration import Calibration, Camera, ImuNoise
 from ._offline import Result, TrackingError, evaluate, run, simulate
-from ._states import Estimate, State, Trajectory
+from ._states import Estimate, Health, State, Trajectory
 from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
 
 __all__ = [
@@ -27,6 +27,7 @@ __all__ = [
     "Estimate",
     "Frame",
     "ImuNoise",
+    "Health",
     "ImuSample",
     "InputError",
     "Odometry",

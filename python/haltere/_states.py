@@ -25,6 +25,20 @@ class State:
     accel_bias: Floats
 
 
+@dataclass(frozen=True)
+class Health:
+    """What was concluded about the sensors at one frame, as in health.csv."""
+
+    inliers: int = 0
+    distrusted: int = 0
+    pixel_sigma_px: float = 0
+    gyro_density: float = 0
+    accel_density: float = 0
+    at_rest: bool = False
+    scale_sigma: float = 1
+    faults: tuple[str, ...] = ()
+
+
 @dataclass(frozen=True, eq=False)
 class Estimate(State):
     """What the estimator knew just after one frame."""
@@ -34,6 +48,7 @@ class Estimate(State):
     tracked_features: int
     used_features: int
     is_keyframe: bool
+    health: Health = Health()
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +80,6 @@ def state_from(values: _State) -> State:
 
 def estimates_from(rows: list[_Estimate]) -> list[Estimate]:
     return [
-        Estimate(*_parts(state), np.array(covariance).reshape(6, 6), tracked, used, is_keyframe)
-        for state, covariance, tracked, used, is_keyframe in rows
+        Estimate(*_parts(state), np.array(covariance).reshape(6, 6), seen, used, key, Health(*health))
+        for state, covariance, seen, used, key, health in rows
     ]

@@ -149,6 +149,11 @@ class Odometry:
         return Status(*self._odometry.status())
 
     @property
+    def warnings(self) -> list[str]:
+        """One for each kind of fault that was repaired or distrusted so far."""
+        return self._odometry.warnings()
+
+    @property
     def calibration(self) -> Calibration:
         """With the current estimates of whatever is calibrated online."""
         return calibration_from(self._odometry.calibration())

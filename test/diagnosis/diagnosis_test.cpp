@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "haltere/simulator/simulated_rig.h"
 #include "haltere/simulator/simulation_writer.h"
 
 #include "support/editable_sequence.h"
@@ -28,7 +29,8 @@ class DiagnosisTest : public testing::Test {
     std::string text;
     const Survey survey(subject, subject.Read());
     const auto of_files = [](const Subject& it, const Survey&) { return FileFindings(it.Read()); };
-    for (const auto check : {+of_files, QuickFindings, ThoroughFindings}) {
+    const auto of_imu = [](const Subject&, const Survey& it) { return ImuFaultFindings(it); };
+    for (const auto check : {+of_files, +of_imu, QuickFindings, ThoroughFindings}) {
       bool has_fault = false;
       for (const Finding& finding : check(subject, survey)) {
         if (finding.IsProblem()) text += finding.InOneLine() + '\n';
@@ -138,7 +140,7 @@ TEST_F(DiagnosisTest, GivesTheTimeOffsetWithItsSign) {
 
 TEST_F(DiagnosisTest, NamesGapsAndFrozenAndClippedReadings) {
   Simulate({.imu = {.gap = {3, 0.5}}});
-  EXPECT_THAT(Problems(), HasSubstr("has gaps: 1 in all, the longest of 0.5"));
+  EXPECT_THAT(Problems(), HasSubstr("has gaps: for 0.5"));
   Simulate({.imu = {.rate_hz = 20}});
   EXPECT_THAT(Problems(), HasSubstr("rate is low: 20 Hz"));
   EXPECT_THAT(ProblemsAfter([](ImuSample& it) {
@@ -146,6 +148,14 @@ TEST_F(DiagnosisTest, NamesGapsAndFrozenAndClippedReadings) {
                 if (SecondsOf(it) > 2 && SecondsOf(it) < 2.1) it.accel.x() = 19.6;
               }),
               AllOf(HasSubstr("frozen readings"), HasSubstr("clipped readings")));
+}
+
+TEST_F(DiagnosisTest, NamesImagesThatAreUndistortedAlready) {
+  Simulate({.lens = Lens::kPinhole});
+  EditCalibration(sequence, [](Calibration& it) {
+    it.cameras[0].model = TrueCalibration({}).cameras[0].model;
+  });
+  EXPECT_THAT(Problems(), HasSubstr("undistorted (rectified) already"));
 }
 
 TEST_F(DiagnosisTest, NamesSwappedCamerasFromTracksAndFromImages) {

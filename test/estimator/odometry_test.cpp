@@ -44,14 +44,16 @@ TEST(Odometry, FindsALargeTimeOffsetOfEitherSign) {
   }
 }
 
-TEST(Odometry, AfterALossContinuesFromTheLastGoodPose) {
+TEST(Odometry, AfterALossGoesOnFromWhereTheImuCarriedIt) {
   const SimulatedRun run = RunOnTracks(Simulator({.duration_s = 15, .faulty_frames = {4, 7}}));
   ASSERT_EQ(run.status.resets.size(), 1U);
   EXPECT_TRUE(run.status.tracking);
   const FrameEstimate& after = run.At(ToSeconds(run.status.resets[0].t_ns - kSimulationStartNs));
   const FrameEstimate& before = *std::prev(&after);
-  EXPECT_LT(after.state.T_world_imu.Minus(before.state.T_world_imu).head<3>().norm(), 1e-3);
-  EXPECT_GT(after.pose_covariance(0, 0), before.pose_covariance(0, 0) + 1);
+  const double error_m = run.FinalError().head<3>().norm();
+  EXPECT_LT(error_m, 0.5);
+  EXPECT_LT(error_m, 3 * std::sqrt(after.pose_covariance.topLeftCorner<3, 3>().trace()));
+  EXPECT_GT(after.pose_covariance(0, 0), before.pose_covariance(0, 0));
 }
 
 TEST(Odometry, NoticesWhenTheImagesStopMatchingTheMotion) {

@@ -58,6 +58,7 @@ SimulatedRun Feed(const Simulator& simulator, Odometry& odometry,
     while (next < stamps.size() && stamps[next] <= sample.t_ns) keep(add_frame(next++));
   }
   run.status = odometry.status();
+  run.warnings = odometry.Warnings();
   run.calibration = odometry.calibration();
   run.map = odometry.TakeMapPoints(true);
   return run;

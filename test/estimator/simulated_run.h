@@ -14,6 +14,7 @@ struct SimulatedRun {
   std::vector<FrameEstimate> estimates;
   std::vector<NavState> truth;  ///< At the estimates' times.
   OdometryStatus status;
+  std::vector<std::string> warnings;
   Calibration calibration;
   std::vector<MapPoint> map;
 

@@ -131,7 +131,10 @@ TEST(ImuFactor, JacobiansMatchCentralDifferences) {
       [&](const NavState& start, const NavState& end) { return factor.Evaluate(start, end); });
 }
 
-TEST(RestFactor, JacobiansMatchCentralDifferences) { ExpectCorrectMotionJacobians(RestResidual); }
+TEST(RestFactor, JacobiansMatchCentralDifferences) {
+  ExpectCorrectMotionJacobians(
+      [](const NavState& start, const NavState& end) { return RestResidual(start, end, 0.03); });
+}
 
 }  // namespace
 }  // namespace haltere

@@ -100,7 +100,7 @@ TEST(RotationAlignment, TurnsAboutOneAxisLeaveTheExtrinsicRotationOpen) {
   std::vector<Turn> turns;
   for (int i = 0; i < 20; ++i) {
     const Vec3 cam(0, 0.1 * std::sin(i), 0);
-    turns.push_back({0.1, TrueRelativePose().rotation * cam, cam + 3e-4 * RandomVector(random)});
+    turns.push_back({0.1, Exp(Vec3(0.1, -0.25, 0.05)) * cam, cam + 3e-4 * RandomVector(random)});
   }
   EXPECT_GT(SolveExtrinsicRotation(turns).sigma_rad, 5 * kRadiansPerDegree);
 }

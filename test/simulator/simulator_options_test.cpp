@@ -17,7 +17,7 @@ SimulatorOptions EventfulSimulation() {
           .pause = span,
           .moving_object = {0, 0.8},
           .faulty_frames = span,
-          .imu = {.gap = span}};
+          .imu = {.gap = span, .held = {0.75, 0.1}}};
 }
 
 // The numbers that a user is given, with one image if `with_image`.
@@ -32,6 +32,7 @@ std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_i
     append(camera.model.intrinsics());
   }
   for (const ImuSample& sample : simulator.imu()) {
+    numbers.push_back(ToSeconds(sample.t_ns - kSimulationStartNs));
     append(sample.gyro);
     append(sample.accel);
   }
@@ -52,6 +53,8 @@ TEST(Simulator, EveryOptionChangesTheRecording) {
                                                            {"lens", "fov"},
                                                            {"frame_fault", "missing"},
                                                            {"tracks.count", "100"},
+                                                           {"tracks.fixed_count", "5"},
+                                                           {"imu.burst", "4"},
                                                            {"tracks.mean_life_s", "1"},
                                                            {"images.colour", "true"}};
   const std::vector<double> usual = RecordedNumbers(EventfulSimulation(), false);

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "haltere/estimator/window/window_backend.h"
+#include "haltere/factors/rest_factor.h"
 #include "haltere/simulator/simulator.h"
 
 namespace haltere {
@@ -22,7 +23,10 @@ inline WindowProblem RecordWindow(const Simulator& simulator,
   }
   WindowBackend backend(options, start, imu);
   for (; next < frames.size(); ++next) {
-    backend.Process({frames[next], frames[next].t_ns, imu, start.at_rest});
+    backend.Process({{frames[next], frames[next].t_ns, start.calibration.imu_noise,
+                      backend.problem().settings.pixel_sigma_px,
+                      start.at_rest ? std::optional(kFirmestRestMps) : std::nullopt},
+                     imu});
   }
   return backend.problem();
 }

@@ -74,6 +74,32 @@ function timeChart(title, quantity, unit, givenSeries, waits = []) {
   return exportableFigure(image);
 }
 
+// One lane of bars for each entry of `lanes`, which maps names to stretches of time.
+function timelineChart(title, lanes, times) {
+  if (times.length === 0) return null;
+  const entries = Object.entries(lanes);
+  const image = canvas(title, 460, 250);
+  const box = { left: 68, top: 30, width: 380, height: 182 };
+  const span = extent([times]);
+  const toX = (t) => box.left + (box.width * (Math.max(t, span[0]) - span[0])) / (span[1] - span[0]);
+  const bottom = box.top + box.height;
+  for (const t of ticks(span, box.width / 70)) {
+    image.append(svg("path", { d: `M${toX(t)} ${box.top}V${bottom}`, stroke: GRID }),
+                 label(toX(t), bottom + 14, formatNumber(t)));
+  }
+  image.append(label(box.left + box.width / 2, bottom + 30, "time [s]", { class: "axis" }));
+  if (entries.length === 0) image.append(label(box.left + box.width / 2, 120, "no rest and no fault"));
+  const pitch = box.height / Math.max(entries.length, 6);
+  entries.forEach(([name, spells], i) => {
+    const top = box.top + i * pitch;
+    image.append(label(box.left, top + 10, name.replaceAll("_", " "), { "text-anchor": "start" }),
+      ...spells.map(([from, to]) => svg("rect", {
+        class: "spell", x: toX(from), y: top + 13, width: Math.max(toX(to) - toX(from), 1),
+        height: Math.max(pitch - 18, 2), fill: COLOURS[i % COLOURS.length] })));
+  });
+  return exportableFigure(image);
+}
+
 // Each path is {name, colour, t, x, y, z}. Both axes have the same scale.
 function topView(paths, map) {
   const [image, box] = startChart("Top view", paths, 680, 460);

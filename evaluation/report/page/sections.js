@@ -24,11 +24,12 @@ function errorCharts(trajectories, waits) {
   };
 }
 
-function addScene({ name, trajectories: given, map }, waits) {
+// Returns false if there is nothing to show.
+function addScene({ name, trajectories: given, map }, run) {
   const trajectories = given
     .map((trajectory, i) => ({ colour: COLOURS[i % COLOURS.length], ...trajectory }))
     .filter(({ path }) => path.t.length > 0);
-  if (trajectories.length === 0) return;
+  if (trajectories.length === 0) return false;
   const paths = trajectories.map((trajectory) => ({ ...trajectory, ...trajectory.path }));
   const truth = trajectories.find(({ errors }) => errors.t.length > 0)?.errors;
   if (truth) {
@@ -40,15 +41,30 @@ function addScene({ name, trajectories: given, map }, waits) {
     `${truth ? "Fitted to the ground truth by a rotation and a translation." : "There is no ground truth."}` +
     " Drag the 3D view to turn it; Ctrl and the wheel zoom.",
     [topView(paths, map), orbitView(paths, map)], "large");
-  const charts = errorCharts(trajectories, waits);
+  const charts = errorCharts(trajectories, run?.waits);
   addSection(heading("Error"), "After the same fit. The ATE is the root mean square of these.", charts.fitted);
+  if (run) addHealth(run);
   addSection(heading("Error and its 3σ band"),
     "Position and yaw are aligned at the first pose only, as the covariance assumes.", charts.perAxis);
+  return true;
 }
 
 // One series for each entry of `columns`, which maps names in the legend to columns of `table`.
 const seriesOf = (table, columns) =>
   Object.entries(columns).map(([name, column]) => ({ name, t: table.t, y: table[column] }));
+
+function addHealth({ health, timeline, waits }) {
+  const chart = (title, quantity, unit, columns) =>
+    timeChart(title, quantity, unit, seriesOf(health, columns), waits);
+  addSection("Health", "What was concluded about the sensors; health.csv has every frame.", [
+    timelineChart("Rest and faults", timeline, health.t),
+    chart("Trust in the tracks", "features", "count", { inliers: "inliers", distrusted: "distrusted" }),
+    chart("Tracking noise", "sigma", "px", { assumed: "pixel_sigma" }),
+    chart("Gyro noise", "density", "rad/s/√Hz", { assumed: "gyro_noise" }),
+    chart("Accelerometer noise", "density", "m/s²/√Hz", { assumed: "accel_noise" }),
+    chart("Uncertainty of the scale", "sigma", "%", { scale: "scale_sigma" }),
+  ]);
+}
 
 function addStates({ states, cameras, waits }) {
   const vectorChart = (title, quantity, unit, prefix) => timeChart(title, quantity, unit,
@@ -93,8 +109,9 @@ function snapshotFigure({ t, width, height, png, trails }) {
 }
 
 const { scenes = [], run } = JSON.parse(document.getElementById("plots").textContent);
-for (const scene of scenes) addScene(scene, run?.waits);
+const shown = scenes.filter((scene) => addScene(scene, run));
 if (run) {
+  if (shown.length === 0) addHealth(run);
   addStates(run);
   addWorkload(run);
   addSection("Tracks", "Each feature, with its path over the last few frames.", run.snapshots.map(snapshotFigure));

@@ -1,5 +1,7 @@
 #include "estimator/filter/filter_fixture.h"
 
+#include <algorithm>
+
 namespace haltere {
 
 OdometryOptions FilterDefaults() {
@@ -28,7 +30,9 @@ std::optional<FrameEstimate> FilterFromTruth::Step() {
   if (next_ == tracks_.frames.size()) return std::nullopt;
   const TrackedFrame& frame = tracks_.frames[next_++];
   const TimeNs t_ns = frame.t_ns + ToNanoseconds(backend_->calibration().time_offset_s);
-  return backend_->Process({frame, t_ns, imu_, false});
+  return backend_->Process({{frame, t_ns, simulator_.calibration().imu_noise,
+                             std::max(0.05, simulator_.options().tracks.pixel_noise_px)},
+                            imu_});
 }
 
 VecX StateDifference(const FilterState& state, const FilterState& origin) {

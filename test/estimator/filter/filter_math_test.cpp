@@ -6,6 +6,7 @@
 
 #include "haltere/estimator/filter/anchor_change.h"
 #include "haltere/estimator/filter/rest_updater.h"
+#include "haltere/factors/rest_factor.h"
 #include "haltere/simulator/random.h"
 
 #include "estimator/filter/filter_fixture.h"
@@ -86,7 +87,7 @@ TEST_F(FilterMath, ResidualsHaveTrueJacobians) {
   EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) { return LandmarkResiduals(state); }));
   for (const bool hold_pose : {false, true}) {
     EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) {
-      return Linearization{StandstillResidual(state, hold_pose)};
+      return Linearization{StandstillResidual(state, hold_pose, kFirmestRestMps)};
     }));
   }
 }

@@ -11,6 +11,8 @@
 #include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/factors/rest_factor.h"
+#include "haltere/sensors/standstill_detector.h"
 #include "haltere/simulator/simulator.h"
 
 #include "support/cost_function_check.h"
@@ -59,9 +61,13 @@ struct RoughRun {
 
   std::vector<NavState> Smooth(const OdometryOptions& options = {}) const {
     Smoother smoother(options, simulator.calibration());
-    for (const ImuSample& sample : simulator.imu()) smoother.AddImu(sample);
+    ImuBuffer imu;
+    for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
+    StandstillDetector standstill({}, simulator.calibration());
     for (const TrackedFrame& frame : frames) {
-      smoother.AddFrame(frame, frame.t_ns, EstimateAt(frame.t_ns));
+      ScreenedFrame screened{frame, frame.t_ns};
+      if (standstill.AddFrame(frame, frame.t_ns, imu)) screened.rest_sigma_mps = kFirmestRestMps;
+      smoother.AddFrame(screened, imu, EstimateAt(frame.t_ns));
     }
     return smoother.Smooth(simulator.calibration());
   }

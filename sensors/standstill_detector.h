@@ -1,11 +1,12 @@
 #pragma once
 
 #include <deque>
+#include <optional>
 #include <vector>
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/imu_buffer.h"
-#include "haltere/initialization/initializer_options.h"
+#include "haltere/sensors/sensor_options.h"
 
 namespace haltere {
 
@@ -18,6 +19,11 @@ class StandstillDetector {
   /// Takes every frame in order; `t_imu_ns` is its time on the IMU's clock.
   bool AddFrame(const TrackedFrame& frame, TimeNs t_imu_ns, const ImuBuffer& imu);
 
+  /// After AddFrame has returned true: the fastest image motion that the tracks leave possible.
+  double possible_flow_pxps() const { return possible_flow_pxps_; }
+
+  void set_imu_noise(const ImuNoise& noise) { noise_ = noise; }
+
  private:
   struct Snapshot {
     TimeNs t_ns;
@@ -25,11 +31,13 @@ class StandstillDetector {
   };
 
   bool ImuIsQuiet(const ImuInterval& interval) const;
-  bool FeaturesAreStill() const;
+  /// Empty unless the features are still.
+  std::optional<double> PossibleDriftPx() const;
 
   StandstillOptions options_;
   ImuNoise noise_;
   std::deque<Snapshot> recent_;
+  double possible_flow_pxps_ = 0;
 };
 
 }  // namespace haltere

@@ -4,23 +4,6 @@
 
 namespace haltere {
 
-/// How far the back ends trust their measurements.
-struct NoiseOptions {
-  double imu_inflation = 1;
-  double vibration_share = 0.2;
-  double pixel_sigma_px = 0.05;
-
-  void Declare(OptionTable& table) {
-    table.Add("imu_inflation", imu_inflation, 0.1, 1000,
-              "Multiplies the IMU's white-noise densities.");
-    table.Add("vibration_share", vibration_share, 0, 10,
-              "The share of the vibration that the accelerometer shows which counts as its noise. "
-              "Datasheet densities are measured at rest.");
-    table.Add("pixel_sigma_px", pixel_sigma_px, 0.001, 100,
-              "The least tracking noise assumed. Larger residuals raise it.");
-  }
-};
-
 /// What the back ends calibrate as they run, and how wrong they take the given values to be.
 struct OnlineCalibrationOptions {
   bool extrinsics = true;

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "haltere/core/measurements.h"
+
+namespace haltere {
+
+/// In all cameras.
+inline int CountFeatures(const TrackedFrame& tracks) {
+  return static_cast<int>(tracks.features[0].size() + tracks.features[1].size());
+}
+
+/// Removes the features with these ids, which ascend, from all cameras.
+inline void DropFeatures(const std::vector<TrackId>& ids, TrackedFrame& tracks) {
+  for (std::vector<Feature>& features : tracks.features) {
+    std::erase_if(features, [&](const Feature& feature) {
+      return std::ranges::binary_search(ids, feature.id);
+    });
+  }
+}
+
+}  // namespace haltere

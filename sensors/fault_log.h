@@ -1,0 +1,56 @@
+#pragma once
+
+#include <map>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "haltere/core/health.h"
+
+namespace haltere {
+
+/// One kind of fault over a whole run, in words.
+struct FaultReport {
+  Fault fault;
+  std::string what;
+  std::string evidence;
+  std::string cure;
+
+  std::string InOneLine() const { return what + ": " + evidence + "; " + cure; }
+};
+
+/// Keeps when each kind of fault held, in constant memory.
+class FaultLog {
+ public:
+  /// The fault held over this interval of the IMU's clock.
+  void Note(Fault fault, TimeNs begin_ns, TimeNs end_ns);
+
+  /// Sets the figures that its report quotes.
+  void Explain(Fault fault, std::string figures) { records_[fault].figures = std::move(figures); }
+
+  /// Takes back all that was noted of it.
+  void Retract(Fault fault) { records_.erase(fault); }
+
+  /// Those that held after this time.
+  std::vector<Fault> Since(TimeNs t_ns) const;
+
+  /// One for each kind that lasted long enough to matter. Times count from `origin_ns`.
+  std::vector<FaultReport> Reports(TimeNs origin_ns) const;
+
+ private:
+  struct Spell {
+    TimeNs begin_ns = 0;
+    TimeNs end_ns = 0;
+    TimeNs length_ns() const { return end_ns - begin_ns; }
+  };
+  struct Record {
+    int spells = 0;
+    TimeNs total_ns = 0;
+    Spell latest;
+    Spell longest;
+    std::string figures;
+  };
+  std::map<Fault, Record> records_;
+};
+
+}  // namespace haltere

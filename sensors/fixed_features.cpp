@@ -1,0 +1,58 @@
+#include "haltere/sensors/fixed_features.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace haltere {
+
+void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuBuffer& imu,
+                             const CameraCalibration& first_camera,
+                             const std::optional<Vec3>& gyro_bias) {
+  constexpr TimeNs kMemoryNs = 1'000'000'000;
+  // Four sigmas of the difference of two pixels, for a tracker with a third of a pixel of noise.
+  constexpr double kSpotRadiusPx = 2;
+  // Parallax must cancel this much in both directions to keep a point of the scene in its spot.
+  constexpr double kLeastSweepPx = 4 * kSpotRadiusPx;
+  Vec3 angle = Vec3::Zero();
+  if (!turns_.empty()) {
+    const Turn& last = turns_.back();
+    angle =
+        last.angle + MeanReading(imu.Between(last.t_ns, t_ns)).gyro * ToSeconds(t_ns - last.t_ns);
+  }
+  turns_.push_back({t_ns, angle});
+  while (t_ns - turns_.front().t_ns > kMemoryNs) turns_.pop_front();
+
+  const Mat3 to_pixels = first_camera.model.PixelsPerRadian() *
+                         first_camera.T_imu_cam.rotation.conjugate().toRotationMatrix();
+  std::vector<Spot> spots;
+  spots.reserve(tracks.features[0].size());
+  ids_.clear();
+  for (const auto& [id, pixel] : tracks.features[0]) {
+    const auto before = std::ranges::lower_bound(spots_, id, {}, &Spot::id);
+    const bool stays = before != spots_.end() && before->id == id &&
+                       (before->pixel - pixel).norm() < kSpotRadiusPx;
+    Spot& spot = spots.emplace_back(stays ? *before : Spot{id, pixel, t_ns});
+    const Vec3 sweep_px = stays && !spot.fixed
+                              ? Vec3(to_pixels * SureTurnSince(spot.since_ns, gyro_bias))
+                              : Vec3::Zero();
+    if (sweep_px.norm() > kLeastSweepPx) {
+      const std::optional<Vec3> bearing = first_camera.model.Unproject(pixel);
+      spot.fixed = bearing && sweep_px.cross(*bearing).norm() > kLeastSweepPx;
+    }
+    if (spot.fixed) ids_.push_back(id);
+  }
+  spots_ = std::move(spots);
+}
+
+// While the bias is unknown, only a departure from a steady turn is sure.
+Vec3 FixedFeatures::SureTurnSince(TimeNs t_ns, const std::optional<Vec3>& gyro_bias) const {
+  const auto first = std::ranges::lower_bound(turns_, t_ns, {}, &Turn::t_ns);
+  const Vec3 whole = turns_.back().angle - first->angle;
+  const double whole_s = ToSeconds(turns_.back().t_ns - first->t_ns);
+  if (whole_s == 0) return Vec3::Zero();
+  if (gyro_bias) return whole - *gyro_bias * whole_s;
+  const auto middle = first + (turns_.end() - first) / 2;
+  return middle->angle - first->angle - whole * (ToSeconds(middle->t_ns - first->t_ns) / whole_s);
+}
+
+}  // namespace haltere

@@ -1,0 +1,133 @@
+#include "haltere/sensors/imu_noise_meter.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include <fmt/format.h>
+
+namespace haltere {
+namespace {
+
+// What suits a MEMS sensor in use, with its errors of scale and alignment.
+struct UsualNoise {
+  double density;
+  double least_walk;
+  double most_walk;
+};
+constexpr std::array<UsualNoise, 2> kUsualNoise = {{{5e-4, 2e-5, 1e-4}, {1e-2, 2e-3, 5e-3}}};
+
+// Users round and inflate their figures, and an estimator hardly notices a factor below this.
+constexpr double kTolerableFactor = 3;
+
+constexpr double kMostGain = 30;
+
+}  // namespace
+
+ImuNoiseMeter::ImuNoiseMeter(const ImuNoise& stated, const NoiseOptions& options)
+    : options_(options),
+      levels_{Level{stated.gyro_density, stated.gyro_random_walk},
+              Level{stated.accel_density, stated.accel_random_walk}} {}
+
+void ImuNoiseMeter::CheckSpectrum() {
+  constexpr double kBestSensorFactor = 25;  // No MEMS sensor is that much better than the usual.
+  for (int sensor = 0; sensor < 2; ++sensor) {
+    const std::optional<ImuSpectrum::Floor> floor = spectrum_.FloorOf(sensor);
+    if (!floor) return;
+    const Level& level = levels_[sensor];
+    const double usual = kUsualNoise[sensor].density;
+    // Figures are copied in pairs, so one that is wrong makes the other suspect.
+    const double tolerance =
+        levels_[0].replaced || levels_[1].replaced ? kTolerableFactor / 2 : kTolerableFactor;
+    if (level.density > tolerance * std::max(floor->density, usual)) {
+      Replace(sensor, floor->is_white ? floor->density : std::max(floor->density / 4, usual / 2));
+    } else if (floor->is_white && floor->density > tolerance * level.density &&
+               (level.replaced || spectrum_.FloorOf(0)->is_white)) {
+      Replace(sensor, floor->density);
+    } else if (level.density < std::min(floor->density / tolerance, usual / kBestSensorFactor)) {
+      Replace(sensor, std::min(floor->density, usual / 2));
+    }
+  }
+}
+
+// A random walk takes minutes at rest to measure, so it is only brought into the usual range.
+void ImuNoiseMeter::Replace(int sensor, double density) {
+  const UsualNoise& usual = kUsualNoise[sensor];
+  Level& level = levels_[sensor];
+  const double walk = level.random_walk * std::min(1.0, density / level.density);
+  level = {density, std::clamp(walk, usual.least_walk, usual.most_walk), true};
+}
+
+void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double share) {
+  // A true model's ratios have a geometric mean of 0.7, and sound real rigs reach twice that, by
+  // errors that no white noise describes. The band lies two standard errors above them.
+  constexpr double kMemory = 10;
+  constexpr double kLowestRatio = 0.6;
+  constexpr std::array<double, 2> kHighestRatio = {2, 2.5};
+  constexpr double kRate = 0.2;
+  constexpr double kMostLogRatio = 4;
+  if (!(share > 0 && variance_ratio > 0)) return;
+  Level& level = levels_[sensor];
+  double& mean = level.mean_log_ratio;
+  mean += (std::clamp(std::log(variance_ratio), -kMostLogRatio, kMostLogRatio) - mean) / kMemory;
+  const double excess =
+      mean - std::clamp(mean, std::log(kLowestRatio), std::log(kHighestRatio[sensor]));
+  level.gain = std::clamp(level.gain * std::exp(kRate * std::sqrt(share) * excess), 1.0, kMostGain);
+}
+
+void ImuNoiseMeter::WatchBias(const Belief& belief) {
+  constexpr double kSpanS = 5;
+  constexpr double kChiSquare3Of999 = 16.27;
+  constexpr int kBa = NavState::kAccelBias;
+  const KnownBias now{belief.state.t_ns, belief.state.bias.accel,
+                      belief.covariance.block<3, 3>(kBa, kBa)};
+  if (!earlier_bias_) earlier_bias_ = now;
+  const double elapsed_s = ToSeconds(now.t_ns - earlier_bias_->t_ns);
+  const Vec3 change = now.accel - earlier_bias_->accel;
+  const Mat3 covariance = earlier_bias_->covariance +
+                          std::pow(noise().accel_random_walk, 2) * elapsed_s * Mat3::Identity();
+  const bool jumped = change.dot(covariance.inverse() * change) > kChiSquare3Of999;
+  Level& accel = levels_[1];
+  if (jumped) {
+    accel.gain = std::min(kMostGain, kTolerableFactor * accel.gain);
+    accel.random_walk = std::max(
+        accel.random_walk,
+        std::min(kTolerableFactor * accel.random_walk, kMostGain * kUsualNoise[1].least_walk));
+  }
+  if (jumped || elapsed_s > kSpanS) earlier_bias_ = now;
+}
+
+void ImuNoiseMeter::AddDisagreement(double variance_ratio) {
+  for (int sensor = 0; sensor < 2; ++sensor) {
+    const std::optional<ImuSpectrum::Floor> floor = spectrum_.FloorOf(sensor);
+    if (!floor) return;
+    Level& level = levels_[sensor];
+    const double assumed =
+        std::hypot(level.density, sensor == 1 ? options_.vibration_share * floor->loudest : 0);
+    level.gain = std::max(
+        level.gain, std::min(level.gain * std::sqrt(variance_ratio), floor->loudest / assumed));
+  }
+}
+
+ImuNoise ImuNoiseMeter::noise() const {
+  const auto& [gyro, accel] = levels_;
+  return {options_.imu_inflation * gyro.gain * gyro.density,
+          options_.imu_inflation * accel.gain * accel.density, gyro.random_walk, accel.random_walk,
+          options_.vibration_share * accel.gain};
+}
+
+std::optional<std::string> ImuNoiseMeter::Correction() const {
+  // With very good tracks, the images show errors that are usual for a sensor in use.
+  const auto is_off = [this](int sensor) {
+    const Level& level = levels_[sensor];
+    return level.replaced || (level.gain > kTolerableFactor &&
+                              level.gain * level.density > 2 * kUsualNoise[sensor].density);
+  };
+  if (!is_off(0) && !is_off(1)) return std::nullopt;
+  const auto& [gyro, accel] = levels_;
+  return fmt::format(
+      "the run took gyroscope_noise_density {:.2g}, accelerometer_noise_density {:.2g}, "
+      "gyroscope_random_walk {:.2g} and accelerometer_random_walk {:.2g}",
+      gyro.gain * gyro.density, accel.gain * accel.density, gyro.random_walk, accel.random_walk);
+}
+
+}  // namespace haltere

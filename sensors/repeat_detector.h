@@ -1,0 +1,34 @@
+#pragma once
+
+#include <functional>
+#include <vector>
+
+#include "haltere/core/measurements.h"
+
+namespace haltere {
+
+/// What the running estimate says of a frame whose image may be an old one.
+struct ExpectedMotion {
+  double flow_pxps = 0;   ///< How fast the proven tracks should move, in the median.
+  double turn_pxps = 0;   ///< How fast the gyro alone would move the image.
+  bool misses = false;    ///< Most proven tracks are significantly off their prediction.
+  bool jolted = false;    ///< A shock may have stopped the rig unknown to the IMU.
+  bool may_rest = false;  ///< The predicted velocity may be zero.
+};
+
+/// Finds images that a driver repeats under new stamps, also with fresh noise.
+class RepeatDetector {
+ public:
+  /// Takes every frame in order. `expect` is only called for an image that stands still, and may be
+  /// empty while there is no estimate.
+  bool IsRepeated(const TrackedFrame& tracks, const std::vector<TrackId>& fixed_ids,
+                  double pixel_sigma_px, const std::function<ExpectedMotion()>& expect);
+
+ private:
+  std::vector<Feature> fresh_;  ///< Of the last frame that was not repeated.
+  TimeNs fresh_ns_ = 0;
+  double fresh_flow_px_ = 0;
+  bool repeating_ = false;
+};
+
+}  // namespace haltere

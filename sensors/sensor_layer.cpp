@@ -1,0 +1,236 @@
+#include "haltere/sensors/sensor_layer.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include <fmt/format.h>
+
+#include "haltere/core/track_lists.h"
+#include "haltere/factors/imu_noise_power.h"
+#include "haltere/factors/rest_factor.h"
+#include "haltere/sensors/image_flow.h"
+
+namespace haltere {
+namespace {
+
+constexpr TimeNs kImuHistoryNs = 10'000'000'000;
+
+int CountAmong(const TrackedFrame& tracks, const std::vector<TrackId>& ids) {
+  int count = 0;
+  for (const std::vector<Feature>& features : tracks.features) {
+    for (const Feature& feature : features)
+      count += std::ranges::binary_search(ids, feature.id) ? 1 : 0;
+  }
+  return count;
+}
+
+}  // namespace
+
+SensorLayer::SensorLayer(const SensorOptions& options, const NoiseOptions& noise,
+                         const StandstillOptions& standstill, const Calibration& given)
+    : options_(options),
+      noise_(noise),
+      imu_(options, noise, given.imu_noise),
+      standstill_(standstill, given) {}
+
+TimeNs SensorLayer::SteadyStamp(const TrackedFrame& tracks) {
+  if (!options_.steady_clocks) return tracks.t_ns;
+  const std::optional<double> flow_px = ImageFlowPx(last_features_, tracks.features[0]);
+  last_features_ = tracks.features[0];
+  return camera_clock_.Add(tracks.t_ns, flow_px);
+}
+
+ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
+                                  const Calibration& calibration) {
+  BeginFrame(tracks, t_ns);
+  ScreenedFrame frame{tracks, t_ns, imu_noise()};
+  frame.imu_revised = imu_.TakeRevised();
+  if (running_) {
+    TestAgainstEstimate(*running_, calibration, frame);
+  } else {
+    frame.repeated = options_.repeated_images && repeats_.IsRepeated(tracks, fixed_.ids(), 0, {});
+    if (!frame.repeated) DropFixedFeatures(calibration, frame);
+  }
+  constexpr double kMostScaleSigma = 0.1;
+  if (running_ && is_moving_ && health_.scale_sigma > kMostScaleSigma) Note(Fault::kScaleUnseen);
+  if (frame.repeated) {
+    Note(Fault::kRepeatedImage);
+    frame.tracks = {tracks.t_ns};
+  }
+  frame.rest_sigma_mps = TestRest(frame, calibration);
+  health_.at_rest = frame.rest_sigma_mps.has_value();
+  health_.distrusted = health_.tracks - CountFeatures(frame.tracks);
+  return frame;
+}
+
+void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
+  previous_ns_ = first_frame_ns_ ? health_.t_ns : t_ns - 1;
+  if (!first_frame_ns_) first_frame_ns_ = t_ns;
+  health_ = {.t_ns = t_ns,
+             .tracks = CountFeatures(tracks),
+             .scale_sigma = running_ ? health_.scale_sigma : 1};
+  imu_.buffer().DropBefore(previous_ns_ - kImuHistoryNs);
+
+  const int replaced_clocks =
+      (imu_.replaces_stamps() ? 1 : 0) + (camera_clock_.replaces_stamps() ? 1 : 0);
+  const bool changed_clock = std::exchange(replaced_clocks_, replaced_clocks) != replaced_clocks;
+  changed_imu_clock_ = changed_clock && imu_.replaces_stamps();
+  if (changed_clock) {
+    imu_.meter().ForgetImages();
+    log_.Retract(Fault::kImuNoise);
+  }
+  if (camera_clock_.replaces_stamps()) {
+    Note(Fault::kCameraStamps);
+    log_.Explain(Fault::kCameraStamps, fmt::format("by {:.1f} ms", 1e3 * camera_clock_.jitter_s()));
+  }
+  if (options_.imu_noise) imu_.meter().CheckSpectrum();
+  if (std::optional<std::string> correction = imu_.meter().Correction()) {
+    Note(Fault::kImuNoise);
+    log_.Explain(Fault::kImuNoise, std::move(*correction));
+  }
+  const ImuInterval interval = imu().Between(previous_ns_, t_ns);
+  const Vec6 power = MeanNoisePower(imu_noise(), interval);
+  health_.gyro_density = std::sqrt(power.head<3>().mean());
+  health_.accel_density = std::sqrt(power.tail<3>().mean());
+}
+
+void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame) {
+  // A few points of the scene stay in their spots by chance, when the camera circles them.
+  constexpr std::size_t kFewestToReport = 8;
+  if (!options_.fixed_features) return;
+  fixed_.AddFrame(frame.tracks, frame.t_ns, imu(), calibration.cameras.front(),
+                  running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt);
+  DropFeatures(fixed_.ids(), frame.tracks);
+  if (fixed_.ids().size() >= kFewestToReport) Note(Fault::kFixedFeatures);
+}
+
+void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calibration,
+                                      ScreenedFrame& frame) {
+  constexpr double kReportedShare = 0.25;
+  constexpr double kGrossRateRadps = 0.2;
+  constexpr double kGrossSpeedMps = 1;
+  auto& [judge, prediction, verdict, gross_error_ns] = running;
+  prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
+  const ExpectedPose predicted{prediction.state().T_world_imu, prediction.RelativePoseCovariance()};
+  const FrameTiming timing = TimingAt(prediction.state());
+  std::vector<TestedTrack> tested = judge.Match(frame.tracks, calibration, timing);
+  verdict = {};
+  health_.pixel_sigma_px = judge.pixel_sigma_px();
+
+  frame.repeated = options_.repeated_images &&
+                   repeats_.IsRepeated(frame.tracks, fixed_.ids(), judge.pixel_sigma_px(), [&] {
+                     ExpectedMotion motion =
+                         running.judge.Compare(tested, predicted, timing, calibration);
+                     motion.jolted = imu_.JoltedBefore(frame.t_ns);
+                     motion.may_rest = running.prediction.MayBeStill();
+                     return motion;
+                   });
+  if (frame.repeated) return;
+  DropFixedFeatures(calibration, frame);
+  std::erase_if(tested, [&](const TestedTrack& track) {
+    return std::ranges::binary_search(fixed_.ids(), track.id);
+  });
+
+  verdict = judge.Judge(tested, predicted, calibration);
+  DropFeatures(verdict.distrusted, frame.tracks);
+  health_.inliers = CountAmong(frame.tracks, verdict.inliers);
+  health_.pixel_sigma_px = frame.pixel_sigma_px = judge.pixel_sigma_px();
+  if (static_cast<double>(verdict.distrusted.size()) >
+      std::max(8.0, kReportedShare * static_cast<double>(tested.size())))
+    Note(Fault::kMovingFeatures);
+  if (!verdict.imu_error) return;
+  const Vec6 rate = *verdict.imu_error / prediction.elapsed_s();
+  if (rate.tail<3>().norm() > kGrossRateRadps || rate.head<3>().norm() > kGrossSpeedMps)
+    gross_error_ns = frame.t_ns;
+  Note(Fault::kImuContradicted);
+  imu_.Distrust(prediction.start_ns(), frame.t_ns, *verdict.imu_error);
+  frame.imu_revised = imu_.TakeRevised();
+  prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
+}
+
+std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
+                                            const Calibration& calibration) {
+  standstill_.set_imu_noise(frame.imu_noise);
+  if (frame.repeated || !standstill_.AddFrame(frame.tracks, frame.t_ns, imu())) return std::nullopt;
+  if (!running_) return kFirmestRestMps;
+  if (!running_->prediction.MayBeStill()) return std::nullopt;
+  if (!options_.rest_check) return kFirmestRestMps;
+  if (!running_->prediction.MayBeSteady()) return std::nullopt;
+  const double pixels_per_metre =
+      calibration.cameras.front().model.PixelsPerRadian() * running_->judge.typical_inverse_depth();
+  return std::max(kFirmestRestMps, standstill_.possible_flow_pxps() / pixels_per_metre);
+}
+
+void SensorLayer::Start(std::span<const TrackedFrame> frames, const Belief& belief,
+                        const Calibration& calibration) {
+  running_ = {TrackJudge(options_, noise_), Prediction(belief, imu_noise())};
+  imu_.meter().ForgetBias();
+  WatchBias(belief, calibration);
+  for (const TrackedFrame& tracks : frames) {
+    NavState state = belief.state;
+    state.t_ns += tracks.t_ns - frames.back().t_ns;
+    running_->judge.Remember(tracks, calibration, TimingAt(state));
+  }
+  // The first fit finds the noise and the typical depth, which the second needs.
+  for (int fit = 0; fit < 2; ++fit) running_->judge.Refit(belief, calibration);
+  health_.inliers = health_.tracks - health_.distrusted;
+  health_.pixel_sigma_px = running_->judge.pixel_sigma_px();
+  WatchScale(belief);
+}
+
+void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
+                        const Calibration& calibration) {
+  if (!running_ || belief.state.t_ns == running_->prediction.start_ns()) return;
+  auto& [judge, prediction, verdict, gross_error_ns] = *running_;
+  for (int sensor = 0; options_.imu_noise && sensor < 2; ++sensor) {
+    imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
+                               verdict.imu_share[sensor]);
+  }
+  WatchBias(belief, calibration);
+  judge.Remember(tracks, calibration, TimingAt(belief.state));
+  judge.Refit(belief, calibration);
+  prediction = Prediction(belief, imu_noise());
+  WatchScale(belief);
+}
+
+void SensorLayer::LearnOfDisagreement(double variance_ratio) {
+  if (options_.imu_noise) imu_.meter().AddDisagreement(variance_ratio);
+}
+
+// With one camera a wandering bias may as well be the tracks' fault, and the scale shrinks if the
+// accelerometer is wrongly distrusted.
+void SensorLayer::WatchBias(const Belief& belief, const Calibration& calibration) {
+  if (options_.imu_noise && calibration.cameras.size() > 1) imu_.meter().WatchBias(belief);
+}
+
+void SensorLayer::WatchScale(const Belief& belief) {
+  // Slower than this, the speed's error says more of the IMU's noise than of the scale.
+  constexpr double kLeastSpeedMps = 0.2;
+  const Vec3& velocity = belief.state.v_world;
+  is_moving_ = velocity.norm() >= kLeastSpeedMps;
+  if (!is_moving_) return;
+  const Mat3 covariance = belief.covariance.block<3, 3>(NavState::kVelocity, NavState::kVelocity);
+  health_.scale_sigma =
+      std::min(1.0, std::sqrt(velocity.dot(covariance * velocity)) / velocity.squaredNorm());
+}
+
+FrameTiming SensorLayer::TimingAt(const NavState& state) const {
+  return TimingOf(state, imu().At(state.t_ns).gyro, 0);
+}
+
+// The verdict stands for a while, since the doubt that it adds hides the next frames' errors.
+bool SensorLayer::contradicts_imu() const {
+  constexpr double kVerdictLifeS = 0.25;
+  return running_ && running_->gross_error_ns &&
+         ToSeconds(health_.t_ns - *running_->gross_error_ns) < kVerdictLifeS;
+}
+
+FrameHealth SensorLayer::Health() const {
+  FrameHealth health = health_;
+  health.tracking = running_.has_value();
+  health.faults = log_.Since(previous_ns_);
+  return health;
+}
+
+}  // namespace haltere

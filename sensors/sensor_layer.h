@@ -1,0 +1,98 @@
+#pragma once
+
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "haltere/sensors/camera_clock.h"
+#include "haltere/sensors/fixed_features.h"
+#include "haltere/sensors/imu_stream.h"
+#include "haltere/sensors/prediction.h"
+#include "haltere/sensors/screened_frame.h"
+#include "haltere/sensors/standstill_detector.h"
+#include "haltere/sensors/track_judge.h"
+
+namespace haltere {
+
+/// Decides what each measurement is worth before the initializer or a back end sees it. It is
+/// causal; docs/sensors.md has its tests.
+///
+/// For each frame, call SteadyStamp, then ImuReaches until that is true, then Screen, and Learn if
+/// a back end took the frame.
+class SensorLayer {
+ public:
+  SensorLayer(const SensorOptions& options, const NoiseOptions& noise,
+              const StandstillOptions& standstill, const Calibration& given);
+
+  void AddImu(const ImuSample& sample) { imu_.Add(sample); }
+  TimeNs SteadyStamp(const TrackedFrame& tracks);
+  bool ImuReaches(TimeNs t_ns) { return imu_.Reach(t_ns, log_); }
+
+  /// `t_ns` is the frame on the IMU's clock, and `calibration` the current estimate.
+  ScreenedFrame Screen(const TrackedFrame& tracks, TimeNs t_ns, const Calibration& calibration);
+
+  /// A back end has started from these frames.
+  void Start(std::span<const TrackedFrame> frames, const Belief& belief,
+             const Calibration& calibration);
+  void Learn(const TrackedFrame& tracks, const Belief& belief, const Calibration& calibration);
+  /// The back end was lost.
+  void Stop() { running_.reset(); }
+
+  /// An attempt to start failed, with this chi-square per degree of the IMU against the images.
+  void LearnOfDisagreement(double variance_ratio);
+
+  /// Covers the last ten seconds.
+  const ImuBuffer& imu() const { return imu_.buffer(); }
+  const CameraClock& camera_clock() const { return camera_clock_; }
+  ImuNoise imu_noise() const { return imu_.meter().noise(); }
+
+  // The rest is about the last frame.
+
+  /// Null while no back end runs.
+  const Prediction* prediction() const { return running_ ? &running_->prediction : nullptr; }
+  const std::vector<TrackId>& fixed_features() const { return fixed_.ids(); }
+  /// The IMU's clock has just been replaced, so that its past does not fit its future.
+  bool changed_imu_clock() const { return changed_imu_clock_; }
+  /// The IMU is off by more than any shock or poor calibration explains.
+  bool contradicts_imu() const;
+  FrameHealth Health() const;
+
+  std::vector<FaultReport> Reports() const { return log_.Reports(first_frame_ns_.value_or(0)); }
+
+ private:
+  /// What belongs to one back end.
+  struct Running {
+    TrackJudge judge;
+    Prediction prediction;
+    TrackVerdict verdict;
+    std::optional<TimeNs> gross_error_ns;
+  };
+
+  void BeginFrame(const TrackedFrame& tracks, TimeNs t_ns);
+  void Note(Fault fault) { log_.Note(fault, previous_ns_, health_.t_ns); }
+  void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
+  void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
+  std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
+  void WatchBias(const Belief& belief, const Calibration& calibration);
+  void WatchScale(const Belief& belief);
+  FrameTiming TimingAt(const NavState& state) const;
+
+  SensorOptions options_;
+  NoiseOptions noise_;
+  FaultLog log_;
+  ImuStream imu_;
+  CameraClock camera_clock_;
+  std::vector<Feature> last_features_;
+  RepeatDetector repeats_;
+  FixedFeatures fixed_;
+  StandstillDetector standstill_;
+  std::optional<Running> running_;
+  FrameHealth health_;
+  std::optional<TimeNs> first_frame_ns_;
+  TimeNs previous_ns_ = 0;
+  int replaced_clocks_ = 0;
+  bool changed_imu_clock_ = false;
+  bool is_moving_ = false;
+};
+
+}  // namespace haltere

@@ -1,0 +1,90 @@
+#include "haltere/sensors/track_memory.h"
+
+#include <algorithm>
+#include <array>
+
+#include "haltere/core/quantile.h"
+#include "haltere/factors/rolling_shutter.h"
+#include "haltere/sensors/track_noise.h"
+
+namespace haltere {
+
+void TrackMemory::Remember(const TrackedFrame& tracks, const Calibration& calibration,
+                           const FrameTiming& timing) {
+  for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
+    for (const Feature& feature : tracks.features[camera]) {
+      const std::optional<MeasuredBearing> measured =
+          Measure(calibration.cameras[camera], timing, feature.pixel);
+      if (!measured) continue;
+      WatchedTrack& track = tracks_[feature.id];
+      if (track.distrusted && track.failed_since_solve) track = {.distrusted = true};
+      if (track.failures_in_a_row > 0) continue;
+      track.failed_since_solve = false;
+      if (track.sights.empty() || track.sights.back().stamp_ns != tracks.t_ns) ++track.clean_solves;
+      track.sights.push_back({tracks.t_ns, camera, *measured});
+      if (track.IsProven()) track.distrusted = false;
+    }
+  }
+}
+
+std::optional<double> TrackMemory::Refit(std::span<const PastView> path,
+                                         const Calibration& calibration, double pixel_sigma_px) {
+  constexpr std::size_t kFewestDepths = 5;
+  // Older views add little but the tracks' drift, which would pass for noise.
+  constexpr std::size_t kMostViews = 10;
+  path = path.last(std::min(kMostViews, path.size()));
+  const Pose T_cam0_cam1 =
+      calibration.cameras.front().T_imu_cam.Inverse() * calibration.cameras.back().T_imu_cam;
+  std::vector<std::array<CameraPlacement, kMaxCameras>> rigs;
+  rigs.reserve(path.size());
+  for (const PastView& view : path) {
+    rigs.push_back({PlaceCamera(view.T_world_cam, {}, {}, 0),
+                    PlaceCamera(view.T_world_cam, {}, T_cam0_cam1, 0)});
+  }
+  const auto view_of = [&](const Sight& sight) {
+    return std::ranges::lower_bound(path, sight.stamp_ns, {}, &PastView::stamp_ns);
+  };
+
+  TrackNoiseMeter meter;
+  std::vector<double> inverse_depths;
+  std::vector<PlacedSight> placed;
+  std::vector<TrackNoiseMeter::Error> errors;
+  for (auto& [id, track] : tracks_) {
+    std::erase_if(track.sights, [&](const Sight& sight) {
+      const auto view = view_of(sight);
+      return view == path.end() || view->stamp_ns != sight.stamp_ns;
+    });
+    if (track.sights.empty()) continue;
+    placed.clear();
+    for (const Sight& sight : track.sights)
+      placed.push_back({&sight.measured, &rigs[view_of(sight) - path.begin()][sight.camera]});
+    track.point = FitTrackPoint(placed, pixel_sigma_px, typical_inverse_depth_);
+    if (track.distrusted) continue;
+    errors.clear();
+    for (std::size_t i = 0; i < placed.size(); ++i)
+      errors.push_back({track.point.Residual(placed[i]), track.sights[i].camera});
+    meter.Add(errors);
+    if (track.sights.back().stamp_ns == path.back().stamp_ns &&
+        track.point.inverse_depth > 3 * track.point.inverse_depth_sigma) {
+      inverse_depths.push_back(track.point.inverse_depth);
+    }
+  }
+  std::erase_if(tracks_, [](const auto& entry) { return entry.second.sights.empty(); });
+  if (inverse_depths.size() >= kFewestDepths)
+    typical_inverse_depth_ = Median(std::move(inverse_depths));
+  return meter.SigmaPx();
+}
+
+WatchedTrack* TrackMemory::Find(TrackId id) {
+  const auto entry = tracks_.find(id);
+  return entry == tracks_.end() ? nullptr : &entry->second;
+}
+
+std::optional<MeasuredBearing> TrackMemory::Measure(const CameraCalibration& camera,
+                                                    const FrameTiming& timing,
+                                                    const Vec2& pixel) const {
+  return MeasuredBearing::FromPixel(
+      camera.model, CompensateRollingShutter(camera, timing, pixel, typical_inverse_depth_));
+}
+
+}  // namespace haltere

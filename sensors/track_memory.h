@@ -1,0 +1,62 @@
+#pragma once
+
+#include <map>
+#include <optional>
+#include <span>
+#include <vector>
+
+#include "haltere/core/calibration.h"
+#include "haltere/core/measurements.h"
+#include "haltere/sensors/belief.h"
+#include "haltere/sensors/track_point.h"
+
+namespace haltere {
+
+/// A feature as a direction.
+struct Sight {
+  TimeNs stamp_ns = 0;
+  int camera = 0;
+  MeasuredBearing measured;
+};
+
+/// What is known of one track.
+struct WatchedTrack {
+  std::vector<Sight> sights;  ///< In the frames of the back end's path, oldest first.
+  TrackPoint point;
+  int clean_solves = 0;       ///< Since its sights begin.
+  int failures_in_a_row = 0;  ///< Of frames.
+  bool distrusted = false;
+  bool failed_since_solve = false;
+
+  /// It has fitted a fixed point over a third view, which two views cannot test.
+  bool IsProven() const { return clean_solves >= 3; }
+};
+
+/// Triangulates the tracks from a back end's recent path, whichever back end that is.
+class TrackMemory {
+ public:
+  /// Keeps the sights of a frame that joins the path. A distrusted track begins anew, and is
+  /// trusted again once it is proven.
+  void Remember(const TrackedFrame& tracks, const Calibration& calibration,
+                const FrameTiming& timing);
+
+  /// Forgets the frames that have left the path, and fits the points to the rest. Returns the noise
+  /// of the trusted tracks, if they are enough.
+  std::optional<double> Refit(std::span<const PastView> path, const Calibration& calibration,
+                              double pixel_sigma_px);
+
+  /// Null for a track that began after the last solve.
+  WatchedTrack* Find(TrackId id);
+
+  /// Empty for a pixel that no ray reaches.
+  std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
+                                         const Vec2& pixel) const;
+
+  double typical_inverse_depth() const { return typical_inverse_depth_; }
+
+ private:
+  std::map<TrackId, WatchedTrack> tracks_;
+  double typical_inverse_depth_ = 0.3;  ///< A room's, until points are known.
+};
+
+}  // namespace haltere

@@ -144,11 +144,13 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
       AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
+  InertialScene aligned = *estimate;
   StartQuality quality = RefineJointly(*estimate);
   // In a short or noisy stretch, most of what seemed to be a large bias is noise.
   const double bias_sigma = AccelBiasSigma(input.calibration.imu_noise, quality.sure_bias_mps2);
   if (estimate->accel_bias_sigma > 1.5 * bias_sigma) {
-    estimate->accel_bias_sigma = bias_sigma;
+    aligned.accel_bias_sigma = bias_sigma;
+    estimate = std::move(aligned);
     quality = RefineJointly(*estimate);
   }
   VLOG(1) << fmt::format(

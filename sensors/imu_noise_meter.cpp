@@ -19,7 +19,7 @@ constexpr std::array<UsualNoise, 2> kUsualNoise = {{{5e-4, 2e-5, 1e-4}, {1e-2, 2
 // Users round and inflate their figures, and an estimator hardly notices a factor below this.
 constexpr double kTolerableFactor = 3;
 
-constexpr double kMostGain = 30;
+constexpr double kMostGain = 100;
 
 }  // namespace
 
@@ -57,7 +57,7 @@ void ImuNoiseMeter::Replace(int sensor, double density) {
   level = {density, std::clamp(walk, usual.least_walk, usual.most_walk), true};
 }
 
-void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double share) {
+void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double share, bool is_stereo) {
   // A true model's ratios have a geometric mean of 0.7, and sound real rigs reach twice that, by
   // errors that no white noise describes. The band lies two standard errors above them.
   constexpr double kMemory = 10;
@@ -71,7 +71,13 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
   mean += (std::clamp(std::log(variance_ratio), -kMostLogRatio, kMostLogRatio) - mean) / kMemory;
   const double excess =
       mean - std::clamp(mean, std::log(kLowestRatio), std::log(kHighestRatio[sensor]));
-  level.gain = std::clamp(level.gain * std::exp(kRate * std::sqrt(share) * excess), 1.0, kMostGain);
+  // With one camera, errors of the tracks look like accelerations that the IMU missed, and
+  // believing that shrinks the scale. So the accelerometer must itself show the noise.
+  const std::optional<ImuSpectrum::Floor> floor = spectrum_.FloorOf(sensor);
+  const double most_gain = sensor == 1 && !is_stereo && floor
+                               ? std::max(level.gain, GainToReach(sensor, *floor, floor->loudest))
+                               : kMostGain;
+  level.gain = std::clamp(level.gain * std::exp(kRate * std::sqrt(share) * excess), 1.0, most_gain);
 }
 
 void ImuNoiseMeter::WatchBias(const Belief& belief) {
@@ -89,23 +95,32 @@ void ImuNoiseMeter::WatchBias(const Belief& belief) {
   Level& accel = levels_[1];
   if (jumped) {
     accel.gain = std::min(kMostGain, kTolerableFactor * accel.gain);
-    accel.random_walk = std::max(
-        accel.random_walk,
-        std::min(kTolerableFactor * accel.random_walk, kMostGain * kUsualNoise[1].least_walk));
+    accel.random_walk = std::max(accel.random_walk, std::min(kTolerableFactor * accel.random_walk,
+                                                             10 * kUsualNoise[1].most_walk));
   }
   if (jumped || elapsed_s > kSpanS) earlier_bias_ = now;
 }
 
 void ImuNoiseMeter::AddDisagreement(double variance_ratio) {
+  constexpr double kHopelessRatio = 10;
   for (int sensor = 0; sensor < 2; ++sensor) {
     const std::optional<ImuSpectrum::Floor> floor = spectrum_.FloorOf(sensor);
     if (!floor) return;
     Level& level = levels_[sensor];
-    const double assumed =
-        std::hypot(level.density, sensor == 1 ? options_.vibration_share * floor->loudest : 0);
-    level.gain = std::max(
-        level.gain, std::min(level.gain * std::sqrt(variance_ratio), floor->loudest / assumed));
+    // Aliasing can put a vibration's whole peak at low frequencies, but that is the last resort.
+    const bool is_hopeless =
+        variance_ratio > kHopelessRatio && level.gain > 1 &&
+        kTolerableFactor * level.gain > GainToReach(sensor, *floor, floor->loudest);
+    const double most_gain =
+        GainToReach(sensor, *floor, is_hopeless ? floor->peak : floor->loudest);
+    level.gain = std::max(level.gain, std::min(level.gain * std::sqrt(variance_ratio), most_gain));
   }
+}
+
+double ImuNoiseMeter::GainToReach(int sensor, const ImuSpectrum::Floor& floor,
+                                  double density) const {
+  const double vibration = sensor == 1 ? options_.vibration_share * floor.loudest : 0;
+  return density / std::hypot(levels_[sensor].density, vibration);
 }
 
 ImuNoise ImuNoiseMeter::noise() const {

@@ -24,7 +24,7 @@ class ImuNoiseMeter {
 
   /// Takes by how many times the variance of a sensor's predictions was exceeded, and the share of
   /// that variance which was this sensor's.
-  void AddInnovation(int sensor, double variance_ratio, double share);
+  void AddInnovation(int sensor, double variance_ratio, double share, bool is_stereo);
 
   /// Takes each new belief. A bias that moves further than its covariance allows shows errors too
   /// slow for the innovations to show.
@@ -61,6 +61,7 @@ class ImuNoiseMeter {
     Mat3 covariance;
   };
 
+  double GainToReach(int sensor, const ImuSpectrum::Floor& floor, double density) const;
   void Replace(int sensor, double density);
 
   NoiseOptions options_;

@@ -42,9 +42,9 @@ std::optional<ImuSpectrum::Floor> ImuSpectrum::FloorOf(int sensor) const {
   const double most_ratio =
       std::exp(6 / std::sqrt(std::min<double>(128, static_cast<double>(octaves_.back().count))));
   const bool is_white = densities.maxCoeff() < std::min(2.5, most_ratio) * densities.minCoeff();
-  if (is_white) return Floor{densities.mean(), densities.mean(), true};
+  if (is_white) return Floor{densities.mean(), densities.mean(), densities.mean(), true};
   const Vec3 quietest = densities.rightCols<kOctaves - 1>().rowwise().minCoeff();
-  return Floor{quietest.minCoeff(), quietest.maxCoeff(), false};
+  return Floor{quietest.minCoeff(), quietest.maxCoeff(), densities.maxCoeff(), false};
 }
 
 }  // namespace haltere

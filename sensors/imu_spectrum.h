@@ -17,6 +17,7 @@ class ImuSpectrum {
   struct Floor {
     double density;  ///< Of the quietest axis in the quietest band, leaving out the highest.
     double loudest;  ///< Of the loudest axis in its own quietest band.
+    double peak;     ///< Of the loudest axis in the loudest band.
     bool is_white;   ///< All bands and axes are alike, as the sensor's own noise would be.
   };
 

@@ -185,7 +185,7 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
   auto& [judge, prediction, verdict, gross_error_ns] = *running_;
   for (int sensor = 0; options_.imu_noise && sensor < 2; ++sensor) {
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
-                               verdict.imu_share[sensor]);
+                               verdict.imu_share[sensor], calibration.cameras.size() > 1);
   }
   WatchBias(belief, calibration);
   judge.Remember(tracks, calibration, TimingAt(belief.state));

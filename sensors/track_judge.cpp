@@ -113,6 +113,14 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
   const double quorum =
       std::max(kFewestAgreeing, kLeastAgreeingShare * static_cast<double>(voters.size()));
   PoseVote vote = VoteOnPose(voters, predicted, calibration, sigma_px, /*trust_imu=*/true);
+  // While most tracks are distrusted, those that slipped through say nothing of the noise or the
+  // IMU.
+  if (2 * std::ranges::count_if(
+              tracks, [](const TestedTrack& track) { return track.watched->distrusted; }) >
+      std::ssize(tracks)) {
+    vote.noise_ratio = 1;
+    return vote;
+  }
   if (vote.agreeing >= quorum) MeasureImu(vote, predicted.covariance, verdict);
   const bool is_settled = vote.agreeing >= quorum && vote.surprise < kFaultSurprise &&
                           vote.noise_ratio < kSuspectNoiseRatio;
@@ -139,6 +147,7 @@ TrackVerdict TrackJudge::Judge(std::span<const TestedTrack> tracks, const Expect
                                    std::max(pixel_sigma_px(), fitted_sigma_px_ * vote.noise_ratio));
 
   const PlacedRig rig(vote.pose.T_world_imu, calibration);
+  std::size_t lying = 0;
   for (const TestedTrack& track : tracks) {
     const Innovation innovation = rig.InnovationOf(track, sigma_px);
     const Mat2 allowance = ProjectedCovariance(innovation, vote.pose.covariance) +
@@ -152,10 +161,12 @@ TrackVerdict TrackJudge::Judge(std::span<const TestedTrack> tracks, const Expect
       watched.distrusted = true;
     if (watched.distrusted) {
       verdict.distrusted.push_back(track.id);
+      lying += watched.failed_since_solve ? 1 : 0;
     } else if (fits) {
       verdict.inliers.push_back(track.id);
     }
   }
+  most_lie_ = 2 * lying > tracks.size();
   return verdict;
 }
 

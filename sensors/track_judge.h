@@ -31,7 +31,7 @@ class TrackJudge {
   /// Takes the frames that have joined the back end's path.
   void Remember(const TrackedFrame& tracks, const Calibration& calibration,
                 const FrameTiming& timing) {
-    memory_.Remember(tracks, calibration, timing);
+    memory_.Remember(tracks, calibration, timing, most_lie_);
   }
   void Refit(const Belief& belief, const Calibration& calibration);
 
@@ -59,6 +59,7 @@ class TrackJudge {
   double fitted_sigma_px_;
   /// What the newest frame's residuals ask for, which rises at once when the tracks get worse.
   double sudden_sigma_px_ = 0;
+  bool most_lie_ = false;  ///< In the newest frame, so that new tracks probably do too.
 };
 
 }  // namespace haltere

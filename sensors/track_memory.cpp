@@ -10,13 +10,14 @@
 namespace haltere {
 
 void TrackMemory::Remember(const TrackedFrame& tracks, const Calibration& calibration,
-                           const FrameTiming& timing) {
+                           const FrameTiming& timing, bool doubt_new) {
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     for (const Feature& feature : tracks.features[camera]) {
       const std::optional<MeasuredBearing> measured =
           Measure(calibration.cameras[camera], timing, feature.pixel);
       if (!measured) continue;
-      WatchedTrack& track = tracks_[feature.id];
+      WatchedTrack& track =
+          tracks_.try_emplace(feature.id, WatchedTrack{.distrusted = doubt_new}).first->second;
       if (track.distrusted && track.failed_since_solve) track = {.distrusted = true};
       if (track.failures_in_a_row > 0) continue;
       track.failed_since_solve = false;

@@ -36,9 +36,9 @@ struct WatchedTrack {
 class TrackMemory {
  public:
   /// Keeps the sights of a frame that joins the path. A distrusted track begins anew, and is
-  /// trusted again once it is proven.
+  /// trusted again once it is proven; so is a new one with `doubt_new`.
   void Remember(const TrackedFrame& tracks, const Calibration& calibration,
-                const FrameTiming& timing);
+                const FrameTiming& timing, bool doubt_new = false);
 
   /// Forgets the frames that have left the path, and fits the points to the rest. Returns the noise
   /// of the trusted tracks, if they are enough.

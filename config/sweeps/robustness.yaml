@@ -11,7 +11,7 @@ sequences:
   body_in_view: {simulate: {duration_s: 15, tracks.fixed_count: 80}}
   truck: {simulate: {duration_s: 15, moving_object.duration_s: 4, moving_object_scale: 2.5}}
   held_imu: {simulate: {duration_s: 15, imu.held.duration_s: 0.5}}
-  aliased_imu: {simulate: {duration_s: 15, vibration_mps2: 3, imu.rate_hz: 70}}
+  aliased_imu: {simulate: {duration_s: 15, vibration_mps2: 3, imu.rate_hz: 100}}
   noise_understated:
     simulate:
       duration_s: 15

@@ -80,7 +80,6 @@ void FilterBackend::UseFirstTracks(const OdometryOptions& options,
   // to it are then so wrong that the iteration diverges.
   const FilterState initial = WithInitialPoses(filter_.state(), initialization);
   const FilterState* guess = initialization.at_rest ? nullptr : &initial;
-  filter_.ForgetAccelerometerShare();
   const int all_clones = static_cast<int>(filter_.state().clones.size());
   // The tracking noise is not known yet: measure it after a trial that assumes much of it.
   constexpr double kTrialSigmaPx = 2;

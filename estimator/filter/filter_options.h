@@ -10,7 +10,7 @@ struct FilterOptions {
   int iterations = 5;
   double update_interval_s = 0.2;
   double clone_parallax_deg = 2;
-  double track_drift_px = 0.05;
+  double track_drift_px = 0.1;
   bool multi_state_constraints = true;
   bool invariant_error = true;
   bool gating = true;

@@ -101,8 +101,9 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
                            MatrixView covariance, const AccelerometerShare* share) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
-  const MatX readers = settings_.invariant ? GaugeReaders(state, covariance)
-                                           : MatX::Zero(state.Size(), kGaugeReaders);
+  MatX readers = settings_.invariant ? GaugeReaders(state, covariance)
+                                     : MatX::Zero(state.Size(), kGaugeReaders);
+  if (share != nullptr && share->prior_is_inertial) readers.col(kScaleReader).setZero();
   StateStep iterate(state, offset, readers);
   for (int iteration = 1;; ++iteration) {
     const ConstMatrixView carried =

@@ -22,6 +22,8 @@ struct AccelerometerShare {
   MatrixView
       dependence;  ///< G, where G G' is that part's covariance. An update brings it up to date.
   bool measurement_is_angular;  ///< It comes from a camera, which does not see the scale.
+  /// The prior is the IMU's alone, and so exact in plain coordinates, with no scale to carry along.
+  bool prior_is_inertial;
 };
 
 /// The iterated Kalman update: Gauss-Newton on the prior plus one measurement. Holds work space.

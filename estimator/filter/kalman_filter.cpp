@@ -61,7 +61,9 @@ void KalmanFilter::AddAccelerometerNoise(const StateCovariance& noise) {
 }
 
 void KalmanFilter::Apply(const Measurement& measurement, bool is_angular) {
-  const AccelerometerShare share{by_accelerometer_.topRows(state_.Size()), is_angular};
+  const AccelerometerShare share{by_accelerometer_.topRows(state_.Size()), is_angular,
+                                 is_angular && !has_seen_angles_};
+  has_seen_angles_ = has_seen_angles_ || is_angular;
   update_.Apply(measurement, state_, Covariance(), &share);
 }
 

@@ -25,9 +25,6 @@ class KalmanFilter {
   /// For a measurement that an enlargement of the whole state leaves as it is.
   void UpdateByAngles(const Measurement& measurement) { Apply(measurement, true); }
 
-  /// Spares the next update its correction of the scale, as it will not start from the IMU's poses.
-  void ForgetAccelerometerShare() { by_accelerometer_.setZero(); }
-
   /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.
   void AddClone(const FrameTiming& timing);
   /// No landmark may be anchored in it.
@@ -59,6 +56,7 @@ class KalmanFilter {
   MatX storage_;
   MatX by_accelerometer_;  ///< As AccelerometerShare::dependence.
   std::minstd_rand random_;
+  bool has_seen_angles_ = false;
   IteratedUpdate update_;
 };
 

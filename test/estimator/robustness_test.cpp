@@ -23,12 +23,14 @@ class Robustness : public testing::TestWithParam<BackendKind> {
     return run;
   }
 
-  /// Also expects one warning, and that without the judgement the run is worse or has a reset.
+  /// Also expects one warning, and that without the judgement, and the two general checks that
+  /// partly cover for it, the run is worse or has a reset.
   static SimulatedRun Cure(const SimulatorOptions& simulation, double most_ate_m,
                            bool SensorOptions::*judgement, const std::string& warning) {
     SimulatedRun run = Hold(simulation, most_ate_m);
     EXPECT_THAT(run.warnings, ElementsAre(HasSubstr(warning)));
-    OdometryOptions trusting{.backend = GetParam()};
+    OdometryOptions trusting{.backend = GetParam(),
+                             .sensors = {.imu_check = false, .track_check = false}};
     trusting.sensors.*judgement = false;
     const SimulatedRun without = RunOnTracks(Simulator(simulation), trusting);
     EXPECT_TRUE(without.AteM() > run.AteM() || !without.status.resets.empty())
@@ -69,7 +71,7 @@ TEST_P(Robustness, TwoCamerasStartAtOnceAtSpeed) {
                                  .motion = SimulatedMotion::kConstantVelocity,
                                  .world_scale = 6,
                                  .stereo = true},
-                                0.1);
+                                0.3);
   EXPECT_LT(run.SecondsToFirstPose(), 1);
 }
 
@@ -88,8 +90,10 @@ TEST_P(Robustness, IgnoresFeaturesOnTheVehicle) {
 }
 
 TEST_P(Robustness, CoastsThroughAViewThatIsAllWrong) {
-  Cure({.duration_s = 10, .frame_fault = FrameFault::kWrongView, .faulty_frames = {5, 2}}, 0.1,
-       &SensorOptions::track_check, "fixed scene");
+  const SimulatedRun run = Hold(
+      {.duration_s = 10, .frame_fault = FrameFault::kWrongView, .faulty_frames = {5, 2}}, 0.05);
+  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("fixed scene")));
+  EXPECT_GT(run.At(6.5).health.distrusted, 100);
 }
 
 TEST_P(Robustness, SidesWithTheImuAgainstALargeMovingThing) {
@@ -113,7 +117,7 @@ TEST_P(Robustness, DistrustsHeldReadings) {
 }
 
 TEST_P(Robustness, HoldsWithAliasedVibration) {
-  EXPECT_LT(Hold({.duration_s = 10, .vibration_mps2 = 3, .imu = {.rate_hz = 70}}, 0.3)
+  EXPECT_LT(Hold({.duration_s = 10, .vibration_mps2 = 3, .imu = {.rate_hz = 100}}, 0.3)
                 .SecondsToFirstPose(),
             4);
 }

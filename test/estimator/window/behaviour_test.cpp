@@ -1,6 +1,7 @@
 #include <gtest/gtest.h>
 
 #include "estimator/simulated_run.h"
+#include "support/recorded_window.h"
 
 namespace haltere {
 namespace {
@@ -168,12 +169,16 @@ TEST(Window, OutlierRemovalLetsATrackThatJumpedStartAgain) {
       if (feature.id % 3 == 0) feature.pixel += Vec2(10, 10);
     }
   }
-  const auto used_at_end = [&](bool remove_outliers) {
-    return RunOnTracks(simulator, frames, {.window = {.remove_outliers = remove_outliers}})
-        .estimates.back()
-        .used_features;
+  const auto restarted = [&](bool remove_outliers) {
+    const std::vector<Landmark> landmarks =
+        RecordWindow(simulator, frames, {.window = {.remove_outliers = remove_outliers}}).landmarks;
+    return std::ranges::count_if(landmarks, [&](const Landmark& landmark) {
+      return landmark.id % 3 == 0 && landmark.follows_track && landmark.Constrains() &&
+             std::ranges::count(landmarks, landmark.id, &Landmark::id) > 1;
+    });
   };
-  EXPECT_GT(used_at_end(true), used_at_end(false));
+  EXPECT_GT(restarted(true), 5);
+  EXPECT_EQ(restarted(false), 0);
 }
 
 TEST(Window, FollowsTheImagesWhenTheAccelerometerIsClipped) {
@@ -210,11 +215,15 @@ TEST(Window, KeepsAGoodBaselineAndCorrectsABadStereoCalibration) {
 }
 
 TEST(Window, ThePriorAndRefinedBearingsLowerTheError) {
-  const Simulator simulator(Flight(15));
-  const double with_both = RunOnTracks(simulator, {.window = {.keyframes = 6}}).AteM();
-  EXPECT_GT(RunOnTracks(simulator, {.window = {.keyframes = 6, .prior = false}}).AteM(), with_both);
-  EXPECT_GT(RunOnTracks(simulator, {.window = {.keyframes = 6, .refine_bearings = false}}).AteM(),
-            with_both);
+  const auto error_m = [](const WindowOptions& window) {
+    double sum = 0;
+    for (int seed = 1; seed <= 4; ++seed)
+      sum += RunOnTracks(Simulator(Flight(15, {.seed = seed})), {.window = window}).AteM();
+    return sum;
+  };
+  const double with_both = error_m({.keyframes = 6});
+  EXPECT_GT(error_m({.keyframes = 6, .prior = false}), with_both);
+  EXPECT_GT(error_m({.keyframes = 6, .refine_bearings = false}), with_both);
 }
 
 TEST(Window, PhotometricFactorsCorrectNoisyTracks) {

@@ -57,7 +57,8 @@ TEST(CustomFactor, JacobiansMatchWithAndWithoutALoss) {
 }
 
 TEST(CustomFactor, PullsOnTheEstimateInBothSolversAndLivesOnInThePrior) {
-  const Simulator simulator({.duration_s = 5, .tracks = {.count = 40}});
+  const Simulator simulator(
+      {.duration_s = 5, .imu = {.noise = {1.7e-4, 0.01, 2e-5, 3e-3}}, .tracks = {.count = 40}});
   for (const WindowSolverKind solver : {WindowSolverKind::kSchur, WindowSolverKind::kCeres}) {
     const OdometryOptions options{.window = {.solver = solver, .keyframes = 5}};
     // A precise odometer for the first three seconds only, long gone from the window at the end.

@@ -8,7 +8,7 @@
 namespace haltere {
 
 /// What to add to the noise that preintegration assumes, as squared densities: the gyro's axes,
-/// then the accelerometer's. It is negative over a gap in which the rig was calmer than assumed.
+/// then the accelerometer's.
 using ImuDoubt = Vec6;
 
 /// The readings over an interval: the recorded samples inside it, and one made for each end.

@@ -23,7 +23,7 @@ inline Vec6 GapPower(const Vec6& walk, double spacing_s) {
 /// vibration, and a gap's.
 inline Vec6 NoisePower(const ImuNoise& noise, const ImuSample& from, const ImuSample& to,
                        double spacing_s) {
-  // A shaken mount rocks, so a part of the vibration's error reaches the other axes.
+  // A mount that shakes on two axes rocks on the third too. A blow along one axis does not.
   constexpr double kSharedByAxes = 0.2;
   Vec6 power = GapPower(UnseenWalk(), spacing_s);
   power.head<3>().array() += noise.gyro_density * noise.gyro_density;
@@ -31,8 +31,8 @@ inline Vec6 NoisePower(const ImuNoise& noise, const ImuSample& from, const ImuSa
   // White noise of density s makes successive samples differ by 2 s^2 / spacing.
   const Vec3 vibration =
       (noise.vibration_share * (to.accel - from.accel)).cwiseAbs2() * (spacing_s / 2);
-  power.tail<3>().array() +=
-      (1 - kSharedByAxes) * vibration.array() + kSharedByAxes * vibration.mean();
+  const double median = vibration.sum() - vibration.minCoeff() - vibration.maxCoeff();
+  power.tail<3>().array() += (1 - kSharedByAxes) * vibration.array() + kSharedByAxes * median;
   return power;
 }
 

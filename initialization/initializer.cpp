@@ -19,7 +19,7 @@ StartLimits LimitsAfter(double waited_s, const InitializerOptions& options) {
   constexpr double kPatienceS = 1.9;
   constexpr double kDisagreementPerS = 3;
   constexpr double kMostDisagreement = 10;
-  constexpr double kSpeedSigmaMps = 0.2;
+  constexpr double kSpeedSigmaMps = 0.3;
   // After this, a rough start is better than none.
   constexpr double kLongWaitS = 30;
   return {options.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4),

@@ -22,6 +22,12 @@ std::vector<double> InUnitsOf(double unit, std::vector<double> values) {
   return values;
 }
 
+ImuDoubt OnSensor(int sensor, const Vec3& values) {
+  ImuDoubt doubt = ImuDoubt::Zero();
+  doubt.segment<3>(sensor == 0 ? 0 : 3) = values;
+  return doubt;
+}
+
 }  // namespace
 
 Eigen::Vector3i ClipDetector::Add(const Vec3& reading, double step_s) {
@@ -85,73 +91,54 @@ double HoldDetector::Add(const Vec3& reading, double step_s) {
   return 0;
 }
 
-void Liveliness::Add(const ImuSample& sample) {
-  constexpr double kLagS = 0.1;
-  constexpr int kMemory = 30;
-  if (!reference_) reference_ = sample;
-  const double lag_s = ToSeconds(sample.t_ns - reference_->t_ns);
-  if (lag_s < kLagS) return;
-  Vec6 change;
-  change << sample.gyro - reference_->gyro, sample.accel - reference_->accel;
-  count_ = std::min(count_ + 1, kMemory);
-  mean_square_ += (change.cwiseAbs2() / lag_s - mean_square_) / count_;
-  reference_ = sample;
-}
-
-Vec6 Liveliness::Walk() const {
-  constexpr int kFewestChanges = 4;
-  // A rig may get livelier at any moment, even from rest.
-  constexpr double kMargin = 2.5;
-  constexpr double kLeastShare = 0.1;
-  if (count_ < kFewestChanges) return UnseenWalk();
-  return (kMargin * mean_square_.cwiseSqrt())
-      .cwiseMax(kLeastShare * UnseenWalk())
-      .cwiseMin(UnseenWalk());
-}
-
 ImuFaults::ImuFaults()
     : clips_{
           ClipDetector(InUnitsOf(kRadiansPerDegree, {125, 250, 300, 450, 500, 1000, 2000, 4000})),
           ClipDetector(InUnitsOf(kGravity, {2, 3, 4, 6, 8, 12, 16, 18, 24, 32}))} {}
 
 bool ImuFaults::Add(const ImuSample& sample, ImuBuffer& imu, FaultLog& log) {
-  const double step_s = imu.Empty() ? 0 : ToSeconds(sample.t_ns - imu.samples().back().t_ns);
-  // Over a longer gap, the past says little.
-  constexpr double kLongestFamiliarGapS = 0.5;
-  liveliness_.Add(sample);
-  const Vec6 walk = step_s < kLongestFamiliarGapS ? liveliness_.Walk() : UnseenWalk();
-  imu.Add(sample, GapPower(walk, step_s) - GapPower(UnseenWalk(), step_s));
-  bool looks_back = false;
+  const TimeNs step_ns = imu.Empty() ? 0 : sample.t_ns - imu.samples().back().t_ns;
+  imu.Add(sample);
   const bool had_limit = clips_[0].limit() || clips_[1].limit();
+  bool looks_back = false;
   for (int sensor = 0; sensor < 2; ++sensor) {
-    const Vec3& reading = sensor == 0 ? sample.gyro : sample.accel;
-    const bool knew_limit = clips_[sensor].limit().has_value();
-    const Eigen::Vector3i clipped = clips_[sensor].Add(reading, step_s);
-    const double held_s = holds_[sensor].Add(reading, step_s);
-    ImuDoubt doubt = ImuDoubt::Zero();
-    TimeNs begin_ns = sample.t_ns - ToNanoseconds(step_s);
-    for (int axis = 0; axis < 3; ++axis) {
-      // The error of a held reading is a random walk. What a clipped one lacks is taken to be about
-      // the limit again, all through the spell.
-      double& power = doubt[3 * sensor + axis];
-      power = std::pow(UnseenWalk()[3 * sensor + axis] * held_s, 2);
-      if (clipped[axis] == 0) continue;
-      power += reading[axis] * reading[axis] * step_s *
-               (knew_limit ? 2 * clipped[axis] - 1 : clipped[axis]);
-      if (!knew_limit) begin_ns = sample.t_ns - ToNanoseconds(clipped[axis] * step_s);
-    }
-    if (doubt.isZero(0)) continue;
-    imu.Doubt(begin_ns, sample.t_ns, doubt);
-    if (held_s > 0) log.Note(Fault::kImuHeld, sample.t_ns - ToNanoseconds(held_s), sample.t_ns);
-    if (clipped.isZero()) continue;
-    log.Note(Fault::kImuClipped, begin_ns, sample.t_ns);
-    if (knew_limit) continue;
-    looks_back = true;
-    log.Explain(Fault::kImuClipped, fmt::format("at {:.3g} {}", reading.cwiseAbs().maxCoeff(),
-                                                sensor == 0 ? "rad/s" : "m/s^2"));
+    DoubtHeld(sensor, step_ns, imu, log);
+    looks_back = DoubtClipped(sensor, step_ns, imu, log) || looks_back;
   }
   if (had_limit && !clips_[0].limit() && !clips_[1].limit()) log.Retract(Fault::kImuClipped);
   return looks_back;
+}
+
+// The error of a held reading is a random walk.
+void ImuFaults::DoubtHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
+  const ImuSample& sample = imu.samples().back();
+  const double held_s =
+      holds_[sensor].Add(sensor == 0 ? sample.gyro : sample.accel, ToSeconds(step_ns));
+  if (held_s == 0) return;
+  imu.Doubt(sample.t_ns - step_ns, sample.t_ns,
+            OnSensor(sensor, Vec3::Ones()).cwiseProduct(UnseenWalk() * held_s).cwiseAbs2());
+  log.Note(Fault::kImuHeld, sample.t_ns - ToNanoseconds(held_s), sample.t_ns);
+}
+
+// What a clipped reading lacks is taken to be about the limit again, all through the spell.
+bool ImuFaults::DoubtClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
+  const ImuSample& sample = imu.samples().back();
+  const Vec3& reading = sensor == 0 ? sample.gyro : sample.accel;
+  const bool knew_limit = clips_[sensor].limit().has_value();
+  const Eigen::Vector3i clipped = clips_[sensor].Add(reading, ToSeconds(step_ns));
+  if (clipped.isZero()) return false;
+  // Either way, the weights of a spell's samples add up to the square of their count.
+  const Eigen::Vector3i weights =
+      knew_limit ? Eigen::Vector3i((2 * clipped.array() - 1).max(0)) : clipped;
+  const TimeNs begin_ns = sample.t_ns - step_ns * (knew_limit ? 1 : clipped.maxCoeff());
+  imu.Doubt(begin_ns, sample.t_ns,
+            OnSensor(sensor, reading.cwiseAbs2().cwiseProduct(weights.cast<double>()) *
+                                 ToSeconds(step_ns)));
+  log.Note(Fault::kImuClipped, begin_ns, sample.t_ns);
+  if (knew_limit) return false;
+  log.Explain(Fault::kImuClipped, fmt::format("at {:.3g} {}", reading.cwiseAbs().maxCoeff(),
+                                              sensor == 0 ? "rad/s" : "m/s^2"));
+  return true;
 }
 
 }  // namespace haltere

@@ -55,21 +55,7 @@ class HoldDetector {
   double run_s_ = 0;
 };
 
-/// Measures how fast the readings wander, as a random walk, which says what a gap may hide.
-class Liveliness {
- public:
-  void Add(const ImuSample& sample);
-
-  /// Per axis, like UnseenWalk and at most that.
-  Vec6 Walk() const;
-
- private:
-  std::optional<ImuSample> reference_;
-  Vec6 mean_square_ = Vec6::Zero();
-  int count_ = 0;
-};
-
-/// Stores IMU samples with doubt on just the intervals and axes that are clipped, held or missing.
+/// Stores IMU samples with doubt on just the intervals and axes that are clipped or held.
 class ImuFaults {
  public:
   ImuFaults();
@@ -78,9 +64,12 @@ class ImuFaults {
   bool Add(const ImuSample& sample, ImuBuffer& imu, FaultLog& log);
 
  private:
+  // For the newest sample of the gyro (0) or the accelerometer (1).
+  void DoubtHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
+  bool DoubtClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
+
   std::array<ClipDetector, 2> clips_;
   std::array<HoldDetector, 2> holds_;
-  Liveliness liveliness_;
 };
 
 }  // namespace haltere

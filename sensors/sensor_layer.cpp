@@ -15,6 +15,9 @@ namespace haltere {
 namespace {
 
 constexpr TimeNs kImuHistoryNs = 10'000'000'000;
+constexpr double kMostScaleSigma = 0.1;
+// A few tracks are distrusted in any sound recording.
+constexpr std::size_t kFewestToReport = 8;
 
 int CountAmong(const TrackedFrame& tracks, const std::vector<TrackId>& ids) {
   int count = 0;
@@ -52,7 +55,6 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
     frame.repeated = options_.repeated_images && repeats_.IsRepeated(tracks, fixed_.ids(), 0, {});
     if (!frame.repeated) DropFixedFeatures(calibration, frame);
   }
-  constexpr double kMostScaleSigma = 0.1;
   if (running_ && is_moving_ && health_.scale_sigma > kMostScaleSigma) Note(Fault::kScaleUnseen);
   if (frame.repeated) {
     Note(Fault::kRepeatedImage);
@@ -96,8 +98,6 @@ void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
 }
 
 void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame) {
-  // A few points of the scene stay in their spots by chance, when the camera circles them.
-  constexpr std::size_t kFewestToReport = 8;
   if (!options_.fixed_features) return;
   fixed_.AddFrame(frame.tracks, frame.t_ns, imu(), calibration.cameras.front(),
                   running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt);
@@ -107,7 +107,6 @@ void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFram
 
 void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calibration,
                                       ScreenedFrame& frame) {
-  constexpr double kReportedShare = 0.25;
   constexpr double kGrossRateRadps = 0.2;
   constexpr double kGrossSpeedMps = 1;
   auto& [judge, prediction, verdict, gross_error_ns] = running;
@@ -136,8 +135,7 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   DropFeatures(verdict.distrusted, frame.tracks);
   health_.inliers = CountAmong(frame.tracks, verdict.inliers);
   health_.pixel_sigma_px = frame.pixel_sigma_px = judge.pixel_sigma_px();
-  if (static_cast<double>(verdict.distrusted.size()) >
-      std::max(8.0, kReportedShare * static_cast<double>(tested.size())))
+  if (verdict.distrusted.size() > std::max(kFewestToReport, tested.size() / 4))
     Note(Fault::kMovingFeatures);
   if (!verdict.imu_error) return;
   const Vec6 rate = *verdict.imu_error / prediction.elapsed_s();
@@ -188,7 +186,9 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
                                verdict.imu_share[sensor], calibration.cameras.size() > 1);
   }
   WatchBias(belief, calibration);
-  judge.Remember(tracks, calibration, TimingAt(belief.state));
+  TrackedFrame watched = tracks;
+  DropFeatures(fixed_.ids(), watched);
+  judge.Remember(watched, calibration, TimingAt(belief.state));
   judge.Refit(belief, calibration);
   prediction = Prediction(belief, imu_noise());
   WatchScale(belief);

@@ -126,8 +126,7 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
                           vote.noise_ratio < kSuspectNoiseRatio;
   if (is_settled || !options_.imu_check) return vote;
 
-  const PoseVote by_images =
-      VoteOnPose(voters, predicted, calibration, sigma_px, /*trust_imu=*/false);
+  PoseVote by_images = VoteOnPose(voters, predicted, calibration, sigma_px, /*trust_imu=*/false);
   // Along a direction that the images hardly see, their own error is no surprise.
   const double surprise = by_images.correction.dot(
       (predicted.covariance + by_images.pose.covariance).llt().solve(by_images.correction));

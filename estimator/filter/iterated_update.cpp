@@ -91,6 +91,20 @@ double IteratedUpdate::ExplainByNoise(const Linearization& blocks, MatrixView de
   return (minus_seen * System().bottomRows(1).transpose()).squaredNorm();
 }
 
+VecX IteratedUpdate::CorrectScale(const Linearization& blocks, const StateStep& iterate,
+                                  const ConstMatrixView& covariance, const MatX& readers,
+                                  const AccelerometerShare& share) {
+  TransportColumns(iterate, share.dependence);
+  const double noise_found = ExplainByNoise(blocks, share.dependence);
+  return ScaleCorrection(covariance, readers.col(kScaleReader),
+                         share.measurement_is_angular ? noise_found : 0);
+}
+
+MatX IteratedUpdate::ReadersAt(const FilterState& state, const ConstMatrixView& covariance) const {
+  return settings_.invariant ? GaugeReaders(state, covariance)
+                             : MatX::Zero(state.Size(), kGaugeReaders);
+}
+
 bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step) const {
   double squared_change = 0;
   for (const ResidualBlock& block : blocks) squared_change += block.Change(step).squaredNorm();
@@ -101,8 +115,7 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
                            MatrixView covariance, const AccelerometerShare* share) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
-  MatX readers = settings_.invariant ? GaugeReaders(state, covariance)
-                                     : MatX::Zero(state.Size(), kGaugeReaders);
+  MatX readers = ReadersAt(state, covariance);
   if (share != nullptr && share->prior_is_inertial) readers.col(kScaleReader).setZero();
   StateStep iterate(state, offset, readers);
   for (int iteration = 1;; ++iteration) {
@@ -117,16 +130,9 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
       if (iteration > 1) covariance = carried_covariance_;
       SubtractGramian(covariance, minus_gain);
       covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
-      if (share != nullptr) {
-        if (iteration > 1) TransportColumns(iterate, share->dependence);
-        const double noise_found = ExplainByNoise(blocks, share->dependence);
-        if (share->measurement_is_angular)
-          step += ScaleCorrection(covariance, readers.col(kScaleReader), noise_found);
-      }
+      if (share != nullptr) step += CorrectScale(blocks, iterate, covariance, readers, *share);
       const StateStep last(iterate.result(), step,
-                           iteration == 1 || !settings_.invariant
-                               ? readers
-                               : GaugeReaders(iterate.result(), carried));
+                           iteration == 1 ? readers : ReadersAt(iterate.result(), carried));
       last.TransportCovariance(covariance);
       if (share != nullptr) TransportColumns(last, share->dependence);
       state = last.result();

@@ -42,6 +42,11 @@ class IteratedUpdate {
   VecX WeightedGradient(const Linearization& blocks) const;
   /// Updates `dependence`, after Factor. Returns the squared length of the noise that was found.
   double ExplainByNoise(const Linearization& blocks, MatrixView dependence);
+  /// Does that at the last iterate, and returns what to add to the step.
+  VecX CorrectScale(const Linearization& blocks, const StateStep& iterate,
+                    const ConstMatrixView& covariance, const MatX& readers,
+                    const AccelerometerShare& share);
+  MatX ReadersAt(const FilterState& state, const ConstMatrixView& covariance) const;
   bool HasConverged(const Linearization& blocks, const VecX& step) const;
 
   Eigen::Map<MatX> System() { return {storage_.data(), rows_ + size_ + 1, rows_}; }

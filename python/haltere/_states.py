@@ -80,6 +80,8 @@ def state_from(values: _State) -> State:
 
 def estimates_from(rows: list[_Estimate]) -> list[Estimate]:
     return [
-        Estimate(*_parts(state), np.array(covariance).reshape(6, 6), seen, used, key, Health(*health))
+        Estimate(
+            *_parts(state), np.array(covariance).reshape(6, 6), seen, used, key, Health(*health)
+        )
         for state, covariance, seen, used, key, health in rows
     ]

@@ -77,8 +77,8 @@ TEST_P(Robustness, TwoCamerasStartAtOnceAtSpeed) {
 
 TEST_P(Robustness, SkipsAFrozenVideo) {
   const SimulatedRun run =
-      Cure({.duration_s = 9, .frame_fault = FrameFault::kFrozen, .faulty_frames = {5, 1}}, 0.05,
-           &SensorOptions::repeated_images, "frozen");
+      Hold({.duration_s = 9, .frame_fault = FrameFault::kFrozen, .faulty_frames = {5, 1}}, 0.02);
+  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("frozen")));
   EXPECT_TRUE(run.At(5.5).health.Has(Fault::kRepeatedImage));
   EXPECT_FALSE(run.At(6.5).health.Has(Fault::kRepeatedImage));
 }

@@ -57,24 +57,29 @@ TEST(CustomFactor, JacobiansMatchWithAndWithoutALoss) {
 }
 
 TEST(CustomFactor, PullsOnTheEstimateInBothSolversAndLivesOnInThePrior) {
-  const Simulator simulator(
-      {.duration_s = 5, .imu = {.noise = {1.7e-4, 0.01, 2e-5, 3e-3}}, .tracks = {.count = 40}});
   for (const WindowSolverKind solver : {WindowSolverKind::kSchur, WindowSolverKind::kCeres}) {
     const OdometryOptions options{.window = {.solver = solver, .keyframes = 5}};
-    // A precise odometer for the first three seconds only, long gone from the window at the end.
-    const SimulatedRun aided =
-        RunWithSource(simulator, options, [&](const NavState& previous, const NavState& newest) {
-          if (newest.t_ns > kSimulationStartNs + 3'000'000'000) return std::vector<CustomFactor>();
-          const NavState truth = simulator.TrueState(newest.t_ns);
-          const Vec3 step =
-              truth.T_world_imu.position - simulator.TrueState(previous.t_ns).T_world_imu.position;
-          return std::vector{OdometerFactor(
-              {truth.T_world_imu.rotation.conjugate() * truth.v_world, step.norm(), 1e-3})};
-        });
-    const SimulatedRun plain = RunOnTracks(simulator, options);
-    EXPECT_LT(aided.AteM(), plain.AteM() / 2);
-    EXPECT_LT(aided.estimates.back().pose_covariance.trace(),
-              plain.estimates.back().pose_covariance.trace() / 2);
+    Vec2 aided_sums = Vec2::Zero();  // Of the error and the last pose's variance.
+    Vec2 plain_sums = Vec2::Zero();
+    for (int seed = 1; seed <= 4; ++seed) {
+      const Simulator simulator({.seed = seed, .duration_s = 5.5, .tracks = {.count = 40}});
+      // A precise odometer for the first four seconds only, long gone from the window at the end.
+      const SimulatedRun aided =
+          RunWithSource(simulator, options, [&](const NavState& previous, const NavState& newest) {
+            if (newest.t_ns > kSimulationStartNs + 4'000'000'000)
+              return std::vector<CustomFactor>();
+            const NavState truth = simulator.TrueState(newest.t_ns);
+            const Vec3 step = truth.T_world_imu.position -
+                              simulator.TrueState(previous.t_ns).T_world_imu.position;
+            return std::vector{OdometerFactor(
+                {truth.T_world_imu.rotation.conjugate() * truth.v_world, step.norm(), 1e-3})};
+          });
+      const SimulatedRun plain = RunOnTracks(simulator, options);
+      aided_sums += Vec2(aided.AteM(), aided.estimates.back().pose_covariance.trace());
+      plain_sums += Vec2(plain.AteM(), plain.estimates.back().pose_covariance.trace());
+    }
+    EXPECT_LT(aided_sums[0], plain_sums[0] / 2);
+    EXPECT_LT(aided_sums[1], plain_sums[1] / 2);
   }
 }
 

@@ -80,7 +80,7 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
   level.gain = std::clamp(level.gain * std::exp(kRate * std::sqrt(share) * excess), 1.0, most_gain);
 }
 
-void ImuNoiseMeter::WatchBias(const Belief& belief) {
+void ImuNoiseMeter::WatchBias(const Belief& belief, bool is_stereo) {
   constexpr double kSpanS = 5;
   constexpr double kChiSquare3Of999 = 16.27;
   constexpr int kBa = NavState::kAccelBias;
@@ -94,7 +94,8 @@ void ImuNoiseMeter::WatchBias(const Belief& belief) {
   const bool jumped = change.dot(covariance.inverse() * change) > kChiSquare3Of999;
   Level& accel = levels_[1];
   if (jumped) {
-    accel.gain = std::min(kMostGain, kTolerableFactor * accel.gain);
+    // As with the innovations, one camera's scale would shrink with a wrongly raised density.
+    if (is_stereo) accel.gain = std::min(kMostGain, kTolerableFactor * accel.gain);
     accel.random_walk = std::max(accel.random_walk, std::min(kTolerableFactor * accel.random_walk,
                                                              10 * kUsualNoise[1].most_walk));
   }

@@ -28,7 +28,7 @@ class ImuNoiseMeter {
 
   /// Takes each new belief. A bias that moves further than its covariance allows shows errors too
   /// slow for the innovations to show.
-  void WatchBias(const Belief& belief);
+  void WatchBias(const Belief& belief, bool is_stereo);
 
   /// Takes that ratio from a failed attempt to start. It may as well come from a wrong calibration,
   /// so the noise rises only as far as the spectrum allows.

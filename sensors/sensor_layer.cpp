@@ -198,10 +198,8 @@ void SensorLayer::LearnOfDisagreement(double variance_ratio) {
   if (options_.imu_noise) imu_.meter().AddDisagreement(variance_ratio);
 }
 
-// With one camera a wandering bias may as well be the tracks' fault, and the scale shrinks if the
-// accelerometer is wrongly distrusted.
 void SensorLayer::WatchBias(const Belief& belief, const Calibration& calibration) {
-  if (options_.imu_noise && calibration.cameras.size() > 1) imu_.meter().WatchBias(belief);
+  if (options_.imu_noise) imu_.meter().WatchBias(belief, calibration.cameras.size() > 1);
 }
 
 void SensorLayer::WatchScale(const Belief& belief) {

@@ -18,6 +18,8 @@ std::string DescribeActivity(const Progress& progress) {
 }
 
 std::string DescribeProgress(const Progress& progress) {
+  if (progress.phase == Phase::kCalibrating)
+    return fmt::format("{:3.0f}%  {}", 100 * progress.fraction, progress.waiting_reason);
   return fmt::format("{:3.0f}% {:6.1f} s  {}", 100 * progress.fraction, progress.recording_s,
                      DescribeActivity(progress));
 }
@@ -39,7 +41,9 @@ void ProgressDisplay::Show(const Progress& progress) {
   const bool new_phase = !shown_ || shown_->phase != progress.phase;
   if (terminal_width_) {
     const auto now = std::chrono::steady_clock::now();
-    if (!new_phase && now - drawn_at_ < std::chrono::milliseconds(100)) return;
+    if (!new_phase && progress.phase != Phase::kCalibrating &&
+        now - drawn_at_ < std::chrono::milliseconds(100))
+      return;
     DrawBar(progress);
     drawn_at_ = now;
   } else {
@@ -54,7 +58,8 @@ bool ProgressDisplay::DeservesLine(const Progress& progress) const {
   const bool new_reason = progress.phase == Phase::kWaiting &&
                           progress.waiting_reason != shown_->waiting_reason &&
                           progress.recording_s >= shown_->recording_s + 1;
-  return new_reason || Tenths(progress.fraction) > Tenths(shown_->fraction);
+  return new_reason || progress.phase == Phase::kCalibrating ||
+         Tenths(progress.fraction) > Tenths(shown_->fraction);
 }
 
 void ProgressDisplay::PrintLine(const std::string& line) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include "haltere/core/camera_model.h"
@@ -18,6 +19,14 @@ struct ImuNoise {
   double vibration_share = 0;
 };
 
+/// Errors of scale and alignment. But for bias and noise, the gyro reads
+/// gyro * rate + gyro_by_accel * force, and the accelerometer reads accel * force.
+struct ImuIntrinsics {
+  Mat3 gyro = Mat3::Identity();
+  Mat3 accel = Mat3::Identity();
+  Mat3 gyro_by_accel = Mat3::Zero();  ///< rad/s per m/s^2
+};
+
 struct CameraCalibration {
   CameraModel model;
   Pose T_imu_cam;
@@ -32,6 +41,21 @@ struct Calibration {
   std::vector<CameraCalibration> cameras;  ///< One or two.
   ImuNoise imu_noise;
   double time_offset_s = 0;  ///< t_imu = t_cam + time_offset_s
+  /// In seconds per second. The offset above is that of the first frame.
+  double time_offset_drift = 0;
+  ImuIntrinsics imu_intrinsics;
+  /// Takes the second camera's stamps to the first one's clock, for whoever pairs their images.
+  double cam1_stamp_shift_s = 0;
+};
+
+/// One number of the calibration, as a run has found it.
+struct CalibratedValue {
+  std::string name;  ///< Such as "cam0.focal_length"; docs/calibration.md lists them.
+  std::string unit;
+  double given = 0;
+  double value = 0;
+  double sigma = 0;      ///< How well the data so far determine it.
+  bool is_free = false;  ///< Otherwise it is held, since the data do not contradict it.
 };
 
 }  // namespace haltere

@@ -21,6 +21,18 @@ ImuSample MeanReading(const ImuInterval& interval) {
   return mean;
 }
 
+Mat6 UnmixingOf(const ImuIntrinsics& intrinsics) {
+  const Mat3 gyro = intrinsics.gyro.inverse();
+  const Mat3 accel = intrinsics.accel.inverse();
+  return (Mat6() << gyro, -gyro * intrinsics.gyro_by_accel * accel, Mat3::Zero(), accel).finished();
+}
+
+ImuIntrinsics IntrinsicsOf(const Mat6& unmixing) {
+  const Mat3 gyro = unmixing.topLeftCorner<3, 3>().inverse();
+  const Mat3 accel = unmixing.bottomRightCorner<3, 3>().inverse();
+  return {gyro, accel, -gyro * unmixing.topRightCorner<3, 3>() * accel};
+}
+
 void ImuBuffer::Add(const ImuSample& sample, const ImuDoubt& doubt) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite", sample.t_ns));
@@ -41,6 +53,7 @@ void ImuBuffer::Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt) {
 }
 
 void ImuBuffer::Overwrite(const ImuBuffer& recent) {
+  unmixing_ = recent.unmixing_;
   if (recent.Empty()) return;
   samples_.erase(FirstAfter(recent.samples_.front().t_ns - 1), samples_.end());
   doubts_.resize(samples_.size());
@@ -55,7 +68,13 @@ void ImuBuffer::DropBefore(TimeNs t_ns) {
   }
 }
 
-ImuSample ImuBuffer::At(TimeNs t_ns) const {
+ImuSample ImuBuffer::Unmixed(const ImuSample& recorded) const {
+  const Vec6 reading =
+      unmixing_.leftCols<3>() * recorded.gyro + unmixing_.rightCols<3>() * recorded.accel;
+  return {recorded.t_ns, reading.head<3>(), reading.tail<3>()};
+}
+
+ImuSample ImuBuffer::RecordedAt(TimeNs t_ns) const {
   const auto after = FirstAfter(t_ns);
   if (after == samples_.begin()) return {t_ns, after->gyro, after->accel};
   const ImuSample& before = *std::prev(after);
@@ -66,7 +85,7 @@ ImuSample ImuBuffer::At(TimeNs t_ns) const {
 }
 
 ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
-  ImuInterval interval;
+  ImuInterval interval{.unmixing = unmixing_};
   interval.samples.push_back(At(begin_ns));
   for (auto next = FirstAfter(begin_ns); interval.samples.back().t_ns < end_ns; ++next) {
     const TimeNs from_ns = next == samples_.begin() ? begin_ns : std::prev(next)->t_ns;
@@ -78,7 +97,7 @@ ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
       interval.samples.push_back(At(end_ns));
       break;
     }
-    interval.samples.push_back(*next);
+    interval.samples.push_back(Unmixed(*next));
   }
   return interval;
 }

@@ -3,6 +3,7 @@
 #include <deque>
 #include <vector>
 
+#include "haltere/core/calibration.h"
 #include "haltere/core/measurements.h"
 
 namespace haltere {
@@ -17,13 +18,18 @@ struct ImuInterval {
   /// For each pair of successive samples, the spacing of the recorded samples around it. A large
   /// one marks a gap, where the readings are guesses.
   std::vector<double> spacing_s;
-  std::vector<ImuDoubt> doubts;  ///< For each such pair too.
+  std::vector<ImuDoubt> doubts;      ///< For each such pair too.
+  Mat6 unmixing = Mat6::Identity();  ///< What the recorded readings were multiplied by.
 };
 
 /// The mean of the readings over time, stamped with the interval's end.
 ImuSample MeanReading(const ImuInterval& interval);
 
-/// Recent IMU samples in time order.
+/// Takes the gyro's and the accelerometer's readings, stacked, to the rate and the force.
+Mat6 UnmixingOf(const ImuIntrinsics& intrinsics);
+ImuIntrinsics IntrinsicsOf(const Mat6& unmixing);
+
+/// Recent IMU samples in time order. All but samples() corrects them for the IMU's intrinsics.
 class ImuBuffer {
  public:
   /// Throws InputError unless the sample is finite and later than the previous one.
@@ -33,14 +39,15 @@ class ImuBuffer {
   /// Adds to the doubt between all samples that reach into the interval.
   void Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt);
 
-  /// Replaces all from the first sample of `recent` on by `recent`.
+  /// Replaces all from the first sample of `recent` on by `recent`, and takes its intrinsics.
   void Overwrite(const ImuBuffer& recent);
 
+  void set_intrinsics(const ImuIntrinsics& intrinsics) { unmixing_ = UnmixingOf(intrinsics); }
   /// Forgets what is not needed to interpolate at `t_ns` or later.
   void DropBefore(TimeNs t_ns);
 
   /// Interpolates linearly; outside the buffer, holds the nearest sample. Needs one sample.
-  ImuSample At(TimeNs t_ns) const;
+  ImuSample At(TimeNs t_ns) const { return Unmixed(RecordedAt(t_ns)); }
 
   /// Needs one sample and begin_ns <= end_ns. Reads nothing after the first sample at or past
   /// `end_ns`.
@@ -52,9 +59,12 @@ class ImuBuffer {
 
  private:
   std::deque<ImuSample>::const_iterator FirstAfter(TimeNs t_ns) const;
+  ImuSample RecordedAt(TimeNs t_ns) const;
+  ImuSample Unmixed(const ImuSample& recorded) const;
 
   std::deque<ImuSample> samples_;
   std::deque<ImuDoubt> doubts_;  ///< One per sample.
+  Mat6 unmixing_ = Mat6::Identity();
 };
 
 }  // namespace haltere

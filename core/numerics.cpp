@@ -35,6 +35,8 @@ VecX VariancesAlong(const MatX& hessian, const MatX& gradients) {
   return variances;
 }
 
+Mat6 InverseOf(const Mat6& matrix) { return matrix.llt().solve(Mat6::Identity()); }
+
 Quat RotationOntoZ(const Vec3& up) {
   const Vec3 normal = up.cross(Vec3::UnitZ());
   const Vec3 axis = normal.norm() > 1e-12 ? normal.normalized() : Vec3::UnitX();

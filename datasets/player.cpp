@@ -15,7 +15,8 @@ Calibration LoadCalibration(const std::vector<std::filesystem::path>& files) {
 struct Player::Implementation {
   Implementation(const Sequence& sequence, const std::vector<std::filesystem::path>& files)
       : holds_tracks(sequence.HoldsTracks()),
-        calibration(ReadCalibration(sequence, sequence.CameraCount(), files)),
+        calibration(
+            ReadCalibration(sequence, sequence.CameraCount(), files, &calibration_warnings)),
         reader(sequence, calibration, {}) {}
 
   void ReadStep() {
@@ -40,6 +41,7 @@ struct Player::Implementation {
   }
 
   bool holds_tracks;
+  std::vector<std::string> calibration_warnings;
   Calibration calibration;
   SequenceReader reader;
   FrameDecoder decoder{calibration};
@@ -68,7 +70,9 @@ std::optional<Measurement> Player::Next() {
 }
 
 std::vector<std::string> Player::warnings() const {
-  std::vector<std::string> warnings = implementation_->reader.Warnings();
+  std::vector<std::string> warnings = implementation_->calibration_warnings;
+  for (std::string& warning : implementation_->reader.Warnings())
+    warnings.push_back(std::move(warning));
   if (const auto warning = implementation_->unreadable.Warning()) warnings.push_back(*warning);
   return warnings;
 }

@@ -15,6 +15,9 @@ Findings QuickFindings(const Subject& subject, const Survey& survey) {
   FrameDecoder(subject.calibration).Decode(survey.first_frame, unreadable);
 
   Findings findings;
+  findings.reserve(subject.calibration_warnings.size());
+  for (const std::string& warning : subject.calibration_warnings)
+    findings.push_back({Severity::kWarning, warning});
   CheckCalibrationValues(subject.calibration, findings);
   CheckImuUnits(survey.imu, subject.imu_format, findings);
   CheckImuRate(survey.imu, findings);

@@ -10,6 +10,7 @@ struct Subject {
   Calibration calibration;
   TimeRange range;
   ImuFormat imu_format;
+  std::vector<std::string> calibration_warnings;  ///< From its files.
 
   SequenceReader Read() const { return {sequence, calibration, range, imu_format}; }
 };

@@ -6,6 +6,7 @@
 #include "haltere/core/calibration.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/imu_buffer.h"
+#include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/custom_factor.h"
 #include "haltere/sensors/belief.h"
 #include "haltere/sensors/screened_frame.h"
@@ -15,7 +16,7 @@ namespace haltere {
 /// One frame's input to a back end.
 struct BackendInput {
   const ScreenedFrame& frame;  ///< Later than the previous one.
-  const ImuBuffer& imu;        ///< Covers the last ten seconds, up to the frame.
+  const ImuBuffer& imu;        ///< Of the last ten seconds, with the back end's intrinsics.
   std::span<const FactorSource> factor_sources = {};
 };
 
@@ -33,8 +34,10 @@ class Backend {
   /// After the latest solve or update.
   virtual const Belief& belief() const = 0;
 
-  /// With the current estimates of whatever is calibrated online.
+  /// With the current estimates of whatever is calibrated online, and the latest frame's time
+  /// offset.
   virtual const Calibration& calibration() const = 0;
+  virtual const CalibrationGate& gate() const = 0;
 
   /// Hands over the map points that will not change any more; with `finish`, all the others too.
   virtual std::vector<MapPoint> TakeMapPoints(bool finish) = 0;

@@ -25,6 +25,13 @@ void SubtractProduct(MatrixView c, const ConstMatrixView& a, const ConstMatrixVi
 
 void SubtractGramian(MatrixView c, const ConstMatrixView& a) { SubtractBlocks(c, a, a, true); }
 
+void DivideByFactor(MatrixView b, const ConstMatrixView& factor) {
+  for (Eigen::Index j = 0; j < b.cols(); ++j) {
+    SubtractProduct(b.middleCols(j, 1), b.leftCols(j), factor.block(j, 0, 1, j));
+    b.col(j) /= factor(j, j);
+  }
+}
+
 bool FactorInPlace(MatrixView matrix) {
   constexpr Eigen::Index kPanel = 3;
   for (Eigen::Index first = 0; first < matrix.cols(); first += kPanel) {

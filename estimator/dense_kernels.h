@@ -20,4 +20,7 @@ void SubtractGramian(MatrixView c, const ConstMatrixView& a);
 /// B below it by B inv(L)'. Returns false unless the matrix is positive definite.
 bool FactorInPlace(MatrixView matrix);
 
+/// b <- b inv(L)', for the lower triangle L of `factor`.
+void DivideByFactor(MatrixView b, const ConstMatrixView& factor);
+
 }  // namespace haltere

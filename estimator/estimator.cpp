@@ -4,13 +4,14 @@
 
 #include <glog/logging.h>
 
+#include "haltere/estimator/calibration/calibrated_values.h"
 #include "haltere/estimator/filter/filter_backend.h"
 #include "haltere/estimator/window/window_backend.h"
 
 namespace haltere {
 namespace {
 
-// Each back end had a key of its own for the check of the IMU.
+// A key of each back end also turns the check of the IMU off.
 SensorOptions SensorOptionsOf(const OdometryOptions& options) {
   SensorOptions sensors = options.sensors;
   sensors.imu_check =
@@ -24,6 +25,8 @@ SensorOptions SensorOptionsOf(const OdometryOptions& options) {
 Estimator::Estimator(OdometryOptions options, const Calibration& calibration, PointCloud map)
     : options_(std::move(options)),
       map_(CheckedMap(options_, std::move(map))),
+      given_(calibration),
+      first_gate_(options_.calibrate, given_),
       start_calibration_(calibration),
       sensors_(SensorOptionsOf(options_), options_.noise, options_.initializer.standstill,
                calibration) {
@@ -32,7 +35,7 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
 }
 
 std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns) {
-  if (!map_.first_stamp_ns) map_.first_stamp_ns = tracks.t_ns;
+  if (!first_stamp_ns_) map_.first_stamp_ns = first_stamp_ns_ = tracks.t_ns;
   const ScreenedFrame frame = sensors_.Screen(tracks, t_ns, calibration());
   std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame) : TryToStart(frame);
   if (estimate) estimate = Accept(std::move(*estimate));
@@ -56,6 +59,10 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
 }
 
 std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
+  const Calibration& current = calibration();
+  for (std::size_t i = 0; i < current.cameras.size(); ++i)
+    estimate.T_imu_cam[i] = current.cameras[i].T_imu_cam;
+  estimate.time_offset_s = current.time_offset_s;
   estimate.health = sensors_.Health();
   estimate.tracked_features = estimate.health.tracks;
   estimate.used_features = estimate.health.inliers;
@@ -74,9 +81,9 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
 
 std::vector<NavState> Estimator::Smooth() const {
   if (!smoother_) throw InputError("Smooth() needs the option smooth=true");
-  Calibration current = calibration();
+  Calibration current = FinalCalibration();
   current.imu_noise = sensors_.imu_noise();
-  return smoother_->Smooth(current);
+  return smoother_->Smooth(current, gate().LikelySigmas());
 }
 
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
@@ -140,7 +147,7 @@ FrameEstimate Estimator::StartBackend(const Initialization& initialization) {
 void Estimator::WaitForStart(std::string reason) {
   if (backend_ && backend_has_map_) lost_map_ = backend_->TakeMapPoints(/*finish=*/true);
   backend_.reset();
-  sensors_.Stop();
+  sensors_.Stop(start_calibration_);
   initializer_.emplace(options_.initializer, start_calibration_);
   loss_detector_ = {};
   status_.tracking = false;
@@ -153,6 +160,28 @@ std::vector<MapPoint> Estimator::TakeMapPoints(bool finish) {
   points.insert(points.begin(), lost_map_.begin(), lost_map_.end());
   lost_map_ = {};
   return points;
+}
+
+Calibration Estimator::FinalCalibration() const {
+  Calibration result = calibration();
+  if (!backend_) return result;
+  // The given drift is in the stamps already.
+  const double drift = result.time_offset_drift - given_.given().time_offset_drift;
+  result.time_offset_s -=
+      drift * ToSeconds(backend_->belief().path.back().stamp_ns - first_stamp_ns_.value_or(0));
+  return result;
+}
+
+std::vector<CalibratedValue> Estimator::CalibratedValues() const {
+  return CalibratedValuesOf(given_, FinalCalibration(), gate());
+}
+
+std::vector<std::string> Estimator::Warnings() const {
+  std::vector<std::string> warnings;
+  for (const FaultReport& report : sensors_.Reports()) warnings.push_back(report.InOneLine());
+  for (std::string& warning : CorrectionWarnings(given_, FinalCalibration(), gate()))
+    warnings.push_back(std::move(warning));
+  return warnings;
 }
 
 const Calibration& Estimator::calibration() const {

@@ -11,6 +11,7 @@
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/smoother/smoother.h"
+#include "haltere/factors/calibration/corrected_rig.h"
 #include "haltere/initialization/initializer.h"
 #include "haltere/sensors/sensor_layer.h"
 
@@ -39,13 +40,19 @@ class Estimator {
 
   std::vector<MapPoint> TakeMapPoints(bool finish);
   const OdometryStatus& status() const { return status_; }
+  /// With the latest frame's time offset.
   const Calibration& calibration() const;
+  /// With the first frame's.
+  Calibration FinalCalibration() const;
+  std::vector<CalibratedValue> CalibratedValues() const;
+  std::vector<std::string> Warnings() const;
 
  private:
   std::optional<FrameEstimate> Follow(const TrackedFrame& tracks, ScreenedFrame frame);
   std::optional<FrameEstimate> TryToStart(const ScreenedFrame& frame);
   FrameEstimate StartBackend(const Initialization& initialization);
   std::optional<FrameEstimate> Accept(FrameEstimate estimate);
+  const CalibrationGate& gate() const { return backend_ ? backend_->gate() : first_gate_; }
   void WaitForStart(std::string reason);
 
   OdometryOptions options_;
@@ -53,6 +60,9 @@ class Estimator {
   GivenMap map_;  ///< For the first back end alone: after a loss, the pose in it is unknown.
   std::vector<MapPoint> lost_map_;
   bool backend_has_map_ = false;
+  CorrectedRig given_;
+  CalibrationGate first_gate_;  ///< Stands in while no back end runs.
+  std::optional<TimeNs> first_stamp_ns_;
   Calibration start_calibration_;  ///< A lost back end's own estimates may be what failed.
   SensorLayer sensors_;
   std::optional<Smoother> smoother_;

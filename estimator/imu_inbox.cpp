@@ -19,9 +19,11 @@ std::vector<ImuSample> ImuInbox::Take(bool frame_waits) {
   return std::exchange(untaken_, {});
 }
 
-void ImuInbox::SetEstimate(TimeNs t_ns, const std::optional<NavState>& state) {
+void ImuInbox::SetEstimate(TimeNs t_ns, const std::optional<NavState>& state,
+                           const ImuIntrinsics& intrinsics) {
   const std::lock_guard lock(mutex_);
   estimate_ = state;
+  since_estimate_.set_intrinsics(intrinsics);
   since_estimate_.DropBefore(state ? state->t_ns : t_ns);
 }
 

@@ -21,7 +21,8 @@ class ImuInbox {
   std::vector<ImuSample> Take(bool frame_waits);
 
   /// Predictions start from `state` from now on, which is that of the frame at `t_ns`.
-  void SetEstimate(TimeNs t_ns, const std::optional<NavState>& state);
+  void SetEstimate(TimeNs t_ns, const std::optional<NavState>& state,
+                   const ImuIntrinsics& intrinsics = {});
 
   /// As Odometry::LatestState.
   std::optional<NavState> Predict() const;

@@ -4,6 +4,7 @@
 
 #include <fmt/core.h>
 
+#include "haltere/core/calibration_limits.h"
 #include "haltere/core/errors.h"
 #include "haltere/core/image_check.h"
 
@@ -62,6 +63,12 @@ Calibration CheckedSelection(const OdometryOptions& options, Calibration calibra
     CheckCamera(calibration.cameras[i], i);
   }
   CheckImuNoise(calibration.imu_noise);
+  if (const std::optional<std::string> fault = FaultOf(calibration.imu_intrinsics))
+    throw InputError(*fault);
+  if (!(std::abs(calibration.time_offset_drift) <= kLargestDrift)) {
+    throw InputError(fmt::format("the time offset cannot drift by {} s a second",
+                                 calibration.time_offset_drift));
+  }
   if (!(std::abs(calibration.time_offset_s) < kLargestOffsetS)) {
     throw InputError(fmt::format("the time offset cannot be {} s", calibration.time_offset_s));
   }

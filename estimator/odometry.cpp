@@ -28,6 +28,8 @@ class Odometry::Implementation {
                                    frame.t_ns, *last_stamp_ns_));
     }
     last_stamp_ns_ = frame.t_ns;
+    if (!first_stamp_ns_) first_stamp_ns_ = frame.t_ns;
+    frame.t_ns += GivenDriftNs(frame.t_ns);
     waiting_.emplace_back(std::move(frame));
     return ProcessWhatIsReady();
   }
@@ -88,12 +90,19 @@ class Odometry::Implementation {
       inbox.SetEstimate(t_ns, std::nullopt);
       throw;
     }
-    inbox.SetEstimate(t_ns, estimate ? std::optional(estimate->state) : std::nullopt);
+    if (estimate) estimate->time_offset_s += ToSeconds(GivenDriftNs(tracks.t_ns));
+    inbox.SetEstimate(t_ns, estimate ? std::optional(estimate->state) : std::nullopt,
+                      estimator.calibration().imu_intrinsics);
     last_processed_ns_ = t_ns;
     constexpr TimeNs kTrackerHistoryNs = 1'000'000'000;
     imu_.DropBefore(t_ns - kTrackerHistoryNs);
     if (health_listener) health_listener(estimator.sensors().Health());
     return estimate;
+  }
+
+  TimeNs GivenDriftNs(TimeNs stamp_ns) const {
+    return ToNanoseconds(given.time_offset_drift *
+                         ToSeconds(stamp_ns - first_stamp_ns_.value_or(stamp_ns)));
   }
 
   // A falling time offset must not turn time back.
@@ -116,6 +125,7 @@ class Odometry::Implementation {
   std::deque<std::variant<Frame, TrackedFrame>> waiting_;
   bool oldest_is_steady_ = false;
   std::optional<TimeNs> tracker_imu_ns_;
+  std::optional<TimeNs> first_stamp_ns_;
   std::optional<TimeNs> last_stamp_ns_;
   std::optional<TimeNs> last_processed_ns_;
 };
@@ -168,10 +178,7 @@ void Odometry::SetHealthListener(HealthListener listener) {
 
 std::vector<std::string> Odometry::Warnings() const {
   const std::lock_guard lock(implementation_->mutex);
-  std::vector<std::string> warnings;
-  for (const FaultReport& report : implementation_->estimator.sensors().Reports())
-    warnings.push_back(report.InOneLine());
-  return warnings;
+  return implementation_->estimator.Warnings();
 }
 
 OdometryStatus Odometry::status() const {
@@ -179,9 +186,14 @@ OdometryStatus Odometry::status() const {
   return implementation_->estimator.status();
 }
 
+std::vector<CalibratedValue> Odometry::CalibratedValues() const {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.CalibratedValues();
+}
+
 Calibration Odometry::calibration() const {
   const std::lock_guard lock(implementation_->mutex);
-  Calibration current = implementation_->estimator.calibration();
+  Calibration current = implementation_->estimator.FinalCalibration();
   current.imu_noise = implementation_->given.imu_noise;
   return current;
 }

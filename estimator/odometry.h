@@ -69,12 +69,15 @@ class Odometry {
   /// call this Odometry.
   void SetHealthListener(HealthListener listener);
 
-  /// One for each kind of fault that was repaired or distrusted so far: what, when, and what to do.
+  /// One for each kind of fault that was repaired or distrusted so far, and for each large
+  /// correction of the calibration: what, when, and what to do.
   std::vector<std::string> Warnings() const;
 
   OdometryStatus status() const;
   /// With the current estimates of whatever is calibrated online.
   Calibration calibration() const;
+  /// Each number that is calibrated online, with its uncertainty.
+  std::vector<CalibratedValue> CalibratedValues() const;
 
  private:
   class Implementation;

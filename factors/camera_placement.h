@@ -10,12 +10,14 @@ struct FrameTiming {
   double time_offset_s = 0;  ///< The state's time minus the camera's stamp.
   Vec3 angular_velocity_imu = Vec3::Zero();
   Vec3 velocity_imu = Vec3::Zero();
+  double age_s = 0;  ///< Since the frame from which the time offset's drift counts.
 };
 
 /// For a frame whose stamp lies `time_offset_s` before the state, at which the gyro read `gyro`.
-inline FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s) {
+inline FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s,
+                            double age_s = 0) {
   return {time_offset_s, gyro - state.bias.gyro,
-          state.T_world_imu.rotation.conjugate() * state.v_world};
+          state.T_world_imu.rotation.conjugate() * state.v_world, age_s};
 }
 
 /// Where a camera was when it took a frame. The Jacobians map steps of the IMU's pose, the

@@ -4,15 +4,15 @@
 
 namespace haltere {
 
-MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start,
-                           const NavState& end) {
+MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, const NavState& end,
+                           const ImuGains& gains, GainsJacobian* d_gains) {
   constexpr int kP = NavState::kPosition;
   constexpr int kR = NavState::kRotation;
   constexpr int kV = NavState::kVelocity;
   constexpr int kBias = NavState::kGyroBias;
   const double dt = imu.duration_s();
   const Vec3 gravity(0, 0, -kGravity);
-  const ImuIncrements measured = imu.CorrectedFor(start.bias);
+  const ImuIncrements measured = imu.CorrectedFor(start.bias, gains);
   const Mat3 R_start_world = start.T_world_imu.rotation.conjugate().toRotationMatrix();
   const Vec3 dp_world = end.T_world_imu.position - start.T_world_imu.position - start.v_world * dt -
                         gravity * (dt * dt / 2);
@@ -39,32 +39,39 @@ MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start,
   d_start.block<3, 3>(kP, kV) = -dt * R_start_world;
   d_start.block<3, 3>(kV, kR) = R_start_world * Hat(dv_world);
   d_start.block<9, 6>(0, kBias) = -imu.d_increments_d_bias;
-  const Mat3 d_turn_d_bias = imu.d_increments_d_bias.block<3, 3>(kR, 0);
-  d_start.block<3, 3>(kR, kBias) =
-      -d_angle.transpose() * RightJacobian(d_turn_d_bias * (start.bias.gyro - imu.bias.gyro)) *
-      d_turn_d_bias;
+  const Mat3 d_turn =
+      -d_angle.transpose() * RightJacobian(imu.ChangeFor(start.bias, gains).segment<3>(kR));
+  d_start.block<3, 3>(kR, kBias) = d_turn * imu.d_increments_d_bias.block<3, 3>(kR, 0);
+  if (d_gains != nullptr) {
+    *d_gains << -imu.d_increments_d_gains, Mat<6, CorrectionAt::kImuSize>::Zero();
+    d_gains->middleRows<3>(kR) = d_turn * imu.d_increments_d_gains.middleRows<3>(kR);
+  }
   return residual;
 }
 
 ImuFactor::ImuFactor(const PreintegratedImu& imu)
     : imu_(imu), sqrt_information_(imu.covariance.llt().matrixL().solve(Mat<15>::Identity())) {}
 
-MotionResidual ImuFactor::Evaluate(const NavState& start, const NavState& end) const {
-  const MotionResidual raw = ImuResidual(imu_, start, end);
+MotionResidual ImuFactor::Evaluate(const NavState& start, const NavState& end,
+                                   const ImuGains& gains, GainsJacobian* d_gains) const {
+  const MotionResidual raw = ImuResidual(imu_, start, end, gains, d_gains);
+  if (d_gains != nullptr) *d_gains = sqrt_information_ * *d_gains;
   return {sqrt_information_ * raw.value, sqrt_information_ * raw.d_start,
           sqrt_information_ * raw.d_end};
 }
 
-double ImuFactor::Cost(const NavState& start, const NavState& end) const {
-  return (sqrt_information_ * ImuResidual(imu_, start, end).value).squaredNorm() / 2;
+double ImuFactor::Cost(const NavState& start, const NavState& end, const ImuGains& gains) const {
+  return (sqrt_information_ * ImuResidual(imu_, start, end, gains).value).squaredNorm() / 2;
 }
 
 Propagation Propagate(const PreintegratedImu& imu, const NavState& start) {
   const NavState end = imu.Predict(start);
-  const MotionResidual residual = ImuResidual(imu, start, end);
+  GainsJacobian d_gains;
+  const MotionResidual residual = ImuResidual(imu, start, end, imu.gains, &d_gains);
   // Where the residual is zero, d_end is a block-diagonal rotation: its transpose inverts it.
   const Mat<15> to_world = residual.d_end.transpose();
-  return {end, -to_world * residual.d_start, to_world * imu.covariance * residual.d_end};
+  return {end, -to_world * residual.d_start, to_world * imu.covariance * residual.d_end,
+          -to_world * d_gains};
 }
 
 StateCovariance CovarianceGivenStartPose(const Propagation& propagation,

@@ -14,18 +14,14 @@ constexpr double kLongestRegularSpacingS = 0.025;
 /// agile drone's. Per axis, in rad/s/sqrt(s) and m/s^2/sqrt(s).
 inline Vec6 UnseenWalk() { return (Vec6() << Vec3::Constant(1.5), Vec3::Constant(5)).finished(); }
 
-/// The squared density that gives a Brownian bridge's error over a gap.
-inline Vec6 GapPower(const Vec6& walk, double spacing_s) {
-  return (walk * std::max(0.0, spacing_s - kLongestRegularSpacingS)).cwiseAbs2() / 12;
-}
-
 /// The squared noise density on each axis between two samples: the sensor's own, a share of the
 /// vibration, and a gap's.
 inline Vec6 NoisePower(const ImuNoise& noise, const ImuSample& from, const ImuSample& to,
                        double spacing_s) {
   // A mount that shakes on two axes rocks on the third too. A blow along one axis does not.
   constexpr double kSharedByAxes = 0.2;
-  Vec6 power = GapPower(UnseenWalk(), spacing_s);
+  // Over a gap the error is a Brownian bridge's.
+  Vec6 power = (UnseenWalk() * std::max(0.0, spacing_s - kLongestRegularSpacingS)).cwiseAbs2() / 12;
   power.head<3>().array() += noise.gyro_density * noise.gyro_density;
   power.tail<3>().array() += noise.accel_density * noise.accel_density;
   // White noise of density s makes successive samples differ by 2 s^2 / spacing.

@@ -2,10 +2,15 @@
 
 namespace haltere {
 
-ImuIncrements PreintegratedImu::CorrectedFor(const ImuBias& other_bias) const {
+Vec<9> PreintegratedImu::ChangeFor(const ImuBias& other_bias, const ImuGains& other_gains) const {
   Vec6 bias_change;
   bias_change << other_bias.gyro - bias.gyro, other_bias.accel - bias.accel;
-  const Vec<9> change = d_increments_d_bias * bias_change;
+  return d_increments_d_bias * bias_change + d_increments_d_gains.lazyProduct(other_gains - gains);
+}
+
+ImuIncrements PreintegratedImu::CorrectedFor(const ImuBias& other_bias,
+                                             const ImuGains& other_gains) const {
+  const Vec<9> change = ChangeFor(other_bias, other_gains);
   return {increments.position + change.segment<3>(NavState::kPosition),
           increments.rotation * Exp(change.segment<3>(NavState::kRotation)),
           increments.velocity + change.segment<3>(NavState::kVelocity)};

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/core/state.h"
+#include "haltere/factors/calibration/imu_gains.h"
 
 namespace haltere {
 
@@ -19,13 +20,21 @@ struct PreintegratedImu {
   ImuIncrements increments;
   /// Rows: position, rotation, velocity. Columns: gyro bias, accelerometer bias.
   Mat<9, 6> d_increments_d_bias = Mat<9, 6>::Zero();
+  ImuGains gains = GainsOf(Mat6::Identity());  ///< Those that the readings were corrected with.
+  Mat<9, CorrectionAt::kImuSize> d_increments_d_gains = Mat<9, CorrectionAt::kImuSize>::Zero();
+  Vec6 recorded_integral = Vec6::Zero();  ///< Of the readings before that correction, over time.
   /// Of the increments and of the change in the biases.
   StateCovariance covariance = StateCovariance::Zero();
 
   double duration_s() const { return ToSeconds(duration_ns); }
 
-  /// The increments for another bias, to first order.
-  ImuIncrements CorrectedFor(const ImuBias& other_bias) const;
+  /// The increments for another bias and other gains, to first order.
+  ImuIncrements CorrectedFor(const ImuBias& other_bias, const ImuGains& other_gains) const;
+  ImuIncrements CorrectedFor(const ImuBias& other_bias) const {
+    return CorrectedFor(other_bias, gains);
+  }
+  /// What those add to the increments.
+  Vec<9> ChangeFor(const ImuBias& other_bias, const ImuGains& other_gains) const;
 
   /// The state at the end of the interval.
   NavState Predict(const NavState& start) const;

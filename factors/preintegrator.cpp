@@ -17,13 +17,18 @@ struct StepTransition {
   Mat<9, 6> d_bias;
 
   template <int Cols>
-  Mat<9, Cols> Apply(const Mat<15, Cols>& errors) const {
-    Mat<9, Cols> next = d_rotation.lazyProduct(errors.template middleRows<3>(kR)) +
-                        d_bias.lazyProduct(errors.template bottomRows<6>());
+  Mat<9, Cols> Carry(const Mat<9, Cols>& errors) const {
+    Mat<9, Cols> next = d_rotation.lazyProduct(errors.template middleRows<3>(kR));
     next.template middleRows<3>(kP) +=
         errors.template middleRows<3>(kP) + dt * errors.template middleRows<3>(kV);
     next.template middleRows<3>(kV) += errors.template middleRows<3>(kV);
     return next;
+  }
+
+  template <int Cols>
+  Mat<9, Cols> Apply(const Mat<15, Cols>& errors) const {
+    return Carry<Cols>(errors.template topRows<9>()) +
+           d_bias.lazyProduct(errors.template bottomRows<6>());
   }
 };
 
@@ -34,6 +39,11 @@ Preintegrator::Preintegrator(const ImuNoise& noise, const ImuBias& bias) : noise
 }
 
 void Preintegrator::Add(const ImuInterval& interval) {
+  if (result_.duration_ns == 0) {
+    result_.gains = GainsOf(interval.unmixing);
+    const auto [gyro, accel, gyro_by_accel] = IntrinsicsOf(interval.unmixing);
+    mixing_ << gyro, gyro_by_accel, Mat3::Zero(), accel;
+  }
   for (std::size_t i = 0; i < interval.spacing_s.size(); ++i) {
     Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i], interval.doubts[i]);
   }
@@ -68,6 +78,17 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
   Mat<15, 6> d_errors_d_bias;
   d_errors_d_bias << result_.d_increments_d_bias, Mat6::Identity();
   result_.d_increments_d_bias = step.Apply(d_errors_d_bias);
+
+  // A gain acts as a bias does, in proportion to a reading.
+  const Vec6 recorded = (mixing_.leftCols<3>() * (from.gyro + to.gyro) +
+                         mixing_.rightCols<3>() * (from.accel + to.accel)) /
+                        2;
+  result_.recorded_integral += recorded * dt;
+  for (int i = 0; i < CorrectionAt::kImuSize; ++i) {
+    auto d_gain = result_.d_increments_d_gains.col(i);
+    d_gain = step.Carry<1>(d_gain) -
+             recorded[kGainEntries[i].column] * step.d_bias.col(kGainEntries[i].row);
+  }
 
   // P <- F P F' + G Q G'. White noise enters as a bias does, once per step: counting the two
   // ends as independent halves would halve the variance.

@@ -11,7 +11,7 @@ class Preintegrator {
  public:
   Preintegrator(const ImuNoise& noise, const ImuBias& bias);
 
-  /// Appends an interval, which starts where the previous one ended.
+  /// Appends an interval, which starts where the previous one ended and has the same intrinsics.
   void Add(const ImuInterval& interval);
 
   const PreintegratedImu& result() const { return result_; }
@@ -20,6 +20,7 @@ class Preintegrator {
   void Step(const ImuSample& from, const ImuSample& to, double spacing_s, const ImuDoubt& doubt);
 
   ImuNoise noise_;
+  Mat6 mixing_ = Mat6::Identity();  ///< Gives back the recorded readings.
   PreintegratedImu result_;
 };
 

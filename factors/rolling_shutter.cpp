@@ -7,7 +7,7 @@ Vec2 CompensateRollingShutter(const CameraCalibration& camera, const FrameTiming
   if (camera.readout_time_s == 0) return pixel;
   const std::optional<Vec3> bearing = camera.model.Unproject(pixel);
   if (!bearing) return pixel;
-  const double delay_s = camera.readout_time_s * (pixel.y() / (camera.model.height() - 1) - 0.5);
+  const double delay_s = camera.readout_time_s * ReadoutShare(camera.model, pixel.y());
   const Pose motion{Exp(timing.angular_velocity_imu * delay_s), timing.velocity_imu * delay_s};
   const Pose T_stamp_row = camera.T_imu_cam.Inverse() * motion * camera.T_imu_cam;
   return camera.model

@@ -5,6 +5,8 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/numerics.h"
+
 namespace haltere {
 namespace {
 
@@ -69,6 +71,7 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
   Level& level = levels_[sensor];
   double& mean = level.mean_log_ratio;
   mean += (std::clamp(std::log(variance_ratio), -kMostLogRatio, kMostLogRatio) - mean) / kMemory;
+  if (sensor == 1) FollowVibration(kRate / 2 * std::sqrt(share), mean);
   const double excess =
       mean - std::clamp(mean, std::log(kLowestRatio), std::log(kHighestRatio[sensor]));
   // With one camera, errors of the tracks look like accelerations that the IMU missed, and
@@ -80,9 +83,18 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
   level.gain = std::clamp(level.gain * std::exp(kRate * std::sqrt(share) * excess), 1.0, most_gain);
 }
 
+// How much of a vibration survives integration depends on the mount and the sensor's filter. There
+// is no stated figure to respect, so this follows the ratios without a band.
+void ImuNoiseMeter::FollowVibration(double rate, double mean_log_ratio) {
+  constexpr double kTrueRatio = 0.7;
+  constexpr double kMostVibrationGain = 5;  // Of the default share: all of the vibration.
+  vibration_gain_ =
+      std::clamp(vibration_gain_ * std::exp(rate * (mean_log_ratio - std::log(kTrueRatio))), 1.0,
+                 kMostVibrationGain);
+}
+
 void ImuNoiseMeter::WatchBias(const Belief& belief, bool is_stereo) {
   constexpr double kSpanS = 5;
-  constexpr double kChiSquare3Of999 = 16.27;
   constexpr int kBa = NavState::kAccelBias;
   const KnownBias now{belief.state.t_ns, belief.state.bias.accel,
                       belief.covariance.block<3, 3>(kBa, kBa)};
@@ -128,15 +140,16 @@ ImuNoise ImuNoiseMeter::noise() const {
   const auto& [gyro, accel] = levels_;
   return {options_.imu_inflation * gyro.gain * gyro.density,
           options_.imu_inflation * accel.gain * accel.density, gyro.random_walk, accel.random_walk,
-          options_.vibration_share * accel.gain};
+          options_.vibration_share * std::max(accel.gain, vibration_gain_)};
 }
 
 std::optional<std::string> ImuNoiseMeter::Correction() const {
   // With very good tracks, the images show errors that are usual for a sensor in use.
   const auto is_off = [this](int sensor) {
     const Level& level = levels_[sensor];
-    return level.replaced || (level.gain > kTolerableFactor &&
-                              level.gain * level.density > 2 * kUsualNoise[sensor].density);
+    return level.replaced ||
+           (level.gain > kTolerableFactor &&
+            level.gain * level.density > kTolerableFactor * kUsualNoise[sensor].density);
   };
   if (!is_off(0) && !is_off(1)) return std::nullopt;
   const auto& [gyro, accel] = levels_;

@@ -62,9 +62,11 @@ class ImuNoiseMeter {
   };
 
   double GainToReach(int sensor, const ImuSpectrum::Floor& floor, double density) const;
+  void FollowVibration(double rate, double mean_log_ratio);
   void Replace(int sensor, double density);
 
   NoiseOptions options_;
+  double vibration_gain_ = 1;
   ImuSpectrum spectrum_;
   std::optional<KnownBias> earlier_bias_;
   std::array<Level, 2> levels_;  ///< The gyro, then the accelerometer.

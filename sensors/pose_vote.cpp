@@ -14,10 +14,6 @@ namespace {
 
 constexpr double kAgreeingSigmas = 4;
 
-Mat6 InverseOf(const Mat6& positive_definite) {
-  return positive_definite.llt().solve(Mat6::Identity());
-}
-
 // The variance of chi-squares with two degrees, from one of their quantiles.
 double VarianceRatio(const std::vector<double>& chi_squares, double share) {
   return Quantile(chi_squares, share) / (-2 * std::log(1 - share));

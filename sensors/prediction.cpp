@@ -1,11 +1,10 @@
 #include "haltere/sensors/prediction.h"
 
+#include "haltere/core/numerics.h"
 #include "haltere/factors/rest_factor.h"
 
 namespace haltere {
 namespace {
-
-constexpr double kChiSquare3Of999 = 16.27;
 
 bool MayBeZero(const Vec3& value, const Mat3& covariance, double least_sigma) {
   const Mat3 widened = covariance + least_sigma * least_sigma * Mat3::Identity();

@@ -35,7 +35,9 @@ SensorLayer::SensorLayer(const SensorOptions& options, const NoiseOptions& noise
     : options_(options),
       noise_(noise),
       imu_(options, noise, given.imu_noise),
-      standstill_(standstill, given) {}
+      standstill_(standstill, given) {
+  imu_.buffer().set_intrinsics(given.imu_intrinsics);
+}
 
 TimeNs SensorLayer::SteadyStamp(const TrackedFrame& tracks) {
   if (!options_.steady_clocks) return tracks.t_ns;
@@ -164,7 +166,7 @@ void SensorLayer::Start(std::span<const TrackedFrame> frames, const Belief& beli
                         const Calibration& calibration) {
   running_ = {TrackJudge(options_, noise_), Prediction(belief, imu_noise())};
   imu_.meter().ForgetBias();
-  WatchBias(belief, calibration);
+  WatchImu(belief, calibration);
   for (const TrackedFrame& tracks : frames) {
     NavState state = belief.state;
     state.t_ns += tracks.t_ns - frames.back().t_ns;
@@ -185,7 +187,7 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
                                verdict.imu_share[sensor], calibration.cameras.size() > 1);
   }
-  WatchBias(belief, calibration);
+  WatchImu(belief, calibration);
   TrackedFrame watched = tracks;
   DropFeatures(fixed_.ids(), watched);
   judge.Remember(watched, calibration, TimingAt(belief.state));
@@ -194,11 +196,17 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
   WatchScale(belief);
 }
 
+void SensorLayer::Stop(const Calibration& calibration) {
+  running_.reset();
+  imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
+}
+
 void SensorLayer::LearnOfDisagreement(double variance_ratio) {
   if (options_.imu_noise) imu_.meter().AddDisagreement(variance_ratio);
 }
 
-void SensorLayer::WatchBias(const Belief& belief, const Calibration& calibration) {
+void SensorLayer::WatchImu(const Belief& belief, const Calibration& calibration) {
+  imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
   if (options_.imu_noise) imu_.meter().WatchBias(belief, calibration.cameras.size() > 1);
 }
 

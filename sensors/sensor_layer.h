@@ -35,8 +35,8 @@ class SensorLayer {
   void Start(std::span<const TrackedFrame> frames, const Belief& belief,
              const Calibration& calibration);
   void Learn(const TrackedFrame& tracks, const Belief& belief, const Calibration& calibration);
-  /// The back end was lost.
-  void Stop() { running_.reset(); }
+  /// The back end was lost, and its calibration with it.
+  void Stop(const Calibration& calibration);
 
   /// An attempt to start failed, with this chi-square per degree of the IMU against the images.
   void LearnOfDisagreement(double variance_ratio);
@@ -73,7 +73,7 @@ class SensorLayer {
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
-  void WatchBias(const Belief& belief, const Calibration& calibration);
+  void WatchImu(const Belief& belief, const Calibration& calibration);
   void WatchScale(const Belief& belief);
   FrameTiming TimingAt(const NavState& state) const;
 

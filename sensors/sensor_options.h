@@ -13,9 +13,10 @@ struct NoiseOptions {
   void Declare(OptionTable& table) {
     table.Add("imu_inflation", imu_inflation, 0.1, 1000,
               "Multiplies the IMU's white-noise densities.");
-    table.Add("vibration_share", vibration_share, 0, 10,
-              "The share of the vibration that the accelerometer shows which counts as its noise. "
-              "Datasheet densities are measured at rest.");
+    table.Add(
+        "vibration_share", vibration_share, 0, 10,
+        "The least share of the vibration that the accelerometer shows which counts as its noise. "
+        "Datasheet densities are measured at rest.");
     table.Add("pixel_sigma_px", pixel_sigma_px, 0.001, 100,
               "The least tracking noise assumed. Larger residuals raise it.");
   }

@@ -6,6 +6,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
 #include "haltere/sensors/track_noise.h"
 
@@ -27,7 +28,7 @@ Mat2 ProjectedCovariance(const Innovation& innovation, const Mat6& pose_covarian
 
 // The score test of a factor on the prediction's covariance, for its rotation and its position.
 void MeasureImu(const PoseVote& vote, const Mat6& predicted_covariance, TrackVerdict& verdict) {
-  const Mat6 information = predicted_covariance.llt().solve(Mat6::Identity());
+  const Mat6 information = InverseOf(predicted_covariance);
   const Vec6 score = information * vote.correction;
   const Mat6 score_covariance = information - information * vote.pose.covariance * information;
   for (int sensor = 0; sensor < 2; ++sensor) {

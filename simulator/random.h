@@ -20,7 +20,9 @@ enum class RandomStream {
   kImageNoise,
   kCloud,
   kStamps,
-  kFixedFeatures
+  kFixedFeatures,
+  kImuGains,
+  kMounting
 };
 
 /// SplitMix64 with its own samplers: the standard distributions differ between libraries.

@@ -1,5 +1,6 @@
 #include "haltere/simulator/simulated_rig.h"
 
+#include "haltere/core/errors.h"
 #include "haltere/simulator/random.h"
 
 namespace haltere {
@@ -34,13 +35,51 @@ Pose SimulatedExtrinsic(int camera) {
   return {Exp({-0.006, 0.034, 1.558}), {-0.0198, 0.0454, 0.0079}};
 }
 
+CameraModel WithFieldOfView(CameraModel model, double field_of_view_deg) {
+  if (field_of_view_deg == 0) return model;
+  const double half_rad = field_of_view_deg * kRadiansPerDegree / 2;
+  const std::optional<Vec2> edge = model.Project({std::sin(half_rad), 0, std::cos(half_rad)});
+  if (!edge)
+    throw InputError("this lens cannot see so wide a field_of_view_deg; try lens=equidistant");
+  Vec<4> intrinsics = model.intrinsics();
+  intrinsics.head<2>() *= model.width() / (2 * (edge->x() - intrinsics[2]));
+  model.set_intrinsics(intrinsics);
+  return model;
+}
+
+ImuIntrinsics SimulatedImuIntrinsics(const SimulatorOptions& options) {
+  Random random(options.seed, RandomStream::kImuGains);
+  const auto errors = [&] {
+    Mat3 matrix =
+        random.NormalVector<9>().cwiseSign().reshaped(3, 3) * (options.imu.gain_error / 2);
+    matrix.diagonal() *= 2;
+    return matrix;
+  };
+  ImuIntrinsics intrinsics;
+  intrinsics.gyro += errors();
+  intrinsics.accel += Mat3(errors().triangularView<Eigen::Lower>());
+  return intrinsics;
+}
+
 }  // namespace
 
+Quat MountingOf(const SimulatorOptions& options) {
+  if (!options.random_mounting) return Quat::Identity();
+  return Quat(Random(options.seed, RandomStream::kMounting).NormalVector<4>()).normalized();
+}
+
 Calibration TrueCalibration(const SimulatorOptions& options) {
-  Calibration calibration{{}, options.imu.noise, options.time_offset_s};
+  Calibration calibration{{},
+                          options.imu.noise,
+                          options.time_offset_s,
+                          options.clock_drift,
+                          SimulatedImuIntrinsics(options)};
   for (int camera = 0; camera < (options.stereo ? 2 : 1); ++camera) {
     calibration.cameras.push_back(
-        {SimulatedModel(options.lens, camera), SimulatedExtrinsic(camera), options.readout_time_s});
+        {WithFieldOfView(SimulatedModel(options.lens, camera), options.field_of_view_deg),
+         options.random_mounting ? Pose{MountingOf(options)}.Inverse() * SimulatedExtrinsic(camera)
+                                 : SimulatedExtrinsic(camera),
+         options.readout_time_s});
   }
   return calibration;
 }
@@ -49,14 +88,18 @@ Calibration GivenCalibration(const SimulatorOptions& options) {
   const CalibrationErrorOptions& error = options.calibration_error;
   Random random(options.seed, RandomStream::kCalibration);
   Calibration calibration = TrueCalibration(options);
-  calibration.time_offset_s = 0;
+  calibration.time_offset_s = calibration.time_offset_drift = 0;
+  calibration.imu_intrinsics = {};
   for (CameraCalibration& camera : calibration.cameras) {
     Vec6 step;
     step.head<3>() = error.translation_m * random.Direction();
     step.tail<3>() = error.rotation_deg * kRadiansPerDegree * random.Direction();
     camera.T_imu_cam = camera.T_imu_cam.Plus(step);
     const Vec<4> signs = random.NormalVector<4>().cwiseSign();
-    camera.model.set_intrinsics(camera.model.intrinsics() + error.intrinsics_px * signs);
+    Vec<4> intrinsics = camera.model.intrinsics() + error.intrinsics_px * signs;
+    intrinsics.head<2>() *= 1 + error.focal_share;
+    camera.model.set_intrinsics(intrinsics);
+    if (error.without_readout) camera.readout_time_s = 0;
   }
   return calibration;
 }

@@ -4,6 +4,7 @@
 
 #include "haltere/core/state.h"
 #include "haltere/simulator/random.h"
+#include "haltere/simulator/simulated_rig.h"
 
 namespace haltere {
 namespace {
@@ -92,7 +93,8 @@ SimulatedTrajectory::SimulatedTrajectory(const SimulatorOptions& options) : opti
   Mat3 level;  // As in EuRoC, the IMU's x points up and its z forward.
   level << 0, 0, 1, 0, -1, 0, 1, 0, 0;
   R_body_imu_ = TurnAbout(1, options.pitch_deg * kRadiansPerDegree) *
-                TurnAbout(0, options.roll_deg * kRadiansPerDegree) * Quat(level);
+                TurnAbout(0, options.roll_deg * kRadiansPerDegree) * Quat(level) *
+                MountingOf(options);
 }
 
 SmoothSignal SimulatedTrajectory::FlightClock(bool rotation, double t_s) const {

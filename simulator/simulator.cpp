@@ -41,7 +41,8 @@ Simulator::Simulator(const SimulatorOptions& options)
   for (int i = 0; i / options.frame_rate_hz < options.duration_s; ++i) {
     const TimeNs t_cam_ns =
         kSimulationStartNs +
-        ToNanoseconds(i / options.frame_rate_hz + random.Uniform(-jitter_s, jitter_s)) -
+        ToNanoseconds(i / options.frame_rate_hz + random.Uniform(-jitter_s, jitter_s) -
+                      options.clock_drift * i / options.frame_rate_hz / (1 + options.clock_drift)) -
         ToNanoseconds(options.time_offset_s);
     if (!world_.MissesImage(0, SecondsOfFrame(t_cam_ns))) frame_times_ns_.push_back(t_cam_ns);
   }
@@ -54,14 +55,16 @@ void Simulator::SimulateImu() {
   Random random(options().seed, RandomStream::kImu);
   const double white = imu.noise_scale * std::sqrt(imu.rate_hz);
   const double walk = imu.random_walk_scale / std::sqrt(imu.rate_hz);
+  const ImuIntrinsics& intrinsics = true_calibration().imu_intrinsics;
   ImuBias bias{imu.gyro_bias_radps * random.Direction(), imu.accel_bias_mps2 * random.Direction()};
   for (int i = 0; (i - 1) / imu.rate_hz < options().duration_s; ++i) {
     const TimeNs elapsed_ns = ToNanoseconds(i / imu.rate_hz);
     const Kinematics motion = world_.trajectory.At(ToSeconds(elapsed_ns));
     const Vec3 specific_force_imu = motion.T_world_imu.rotation.conjugate() *
                                     (motion.acceleration_world + kGravity * Vec3::UnitZ());
-    ImuSample sample{kSimulationStartNs + elapsed_ns, motion.angular_velocity_imu + bias.gyro,
-                     specific_force_imu + bias.accel};
+    ImuSample sample{kSimulationStartNs + elapsed_ns,
+                     intrinsics.gyro * motion.angular_velocity_imu + bias.gyro,
+                     intrinsics.accel * specific_force_imu + bias.accel};
     sample.gyro += white * imu.noise.gyro_density * random.NormalVector<3>();
     sample.accel += white * imu.noise.accel_density * random.NormalVector<3>();
     if (!imu.gap.Contains(i / imu.rate_hz)) imu_.push_back(sample);
@@ -84,7 +87,8 @@ NavState Simulator::TrueStateOfFrame(TimeNs t_cam_ns) const {
 
 double Simulator::SecondsOfFrame(TimeNs t_cam_ns) const {
   const double t_s =
-      ToSeconds(t_cam_ns + ToNanoseconds(options().time_offset_s) - kSimulationStartNs);
+      ToSeconds(t_cam_ns + ToNanoseconds(options().time_offset_s) - kSimulationStartNs) *
+      (1 + options().clock_drift);
   const double rate_hz = options().frame_rate_hz;
   return options().stamp_jitter_s > 0 ? std::round(t_s * rate_hz) / rate_hz : t_s;
 }

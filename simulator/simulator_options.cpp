@@ -28,6 +28,9 @@ void SimulatedImuOptions::Declare(OptionTable& table) {
   table.Add("accel_range_mps2", accel_range_mps2, 0, 1000,
             "Readings are clipped to this; 0 for none.");
   table.Add("burst", burst, 1, 100, "How many samples the host stamps at once, on arrival.");
+  table.Add("gain_error", gain_error, 0, 0.2,
+            "Each axis's scale is off by this, and its alignment by half of it. The given "
+            "calibration says zero.");
 }
 
 void SimulatedTrackOptions::Declare(OptionTable& table) {
@@ -50,6 +53,10 @@ void CalibrationErrorOptions::Declare(OptionTable& table) {
   table.Add("rotation_deg", rotation_deg, 0, 180, "Error of each given extrinsic rotation.");
   table.Add("translation_m", translation_m, 0, 1, "Error of each given extrinsic translation.");
   table.Add("intrinsics_px", intrinsics_px, 0, 50, "Error of each given fx, fy, cx and cy.");
+  table.Add("focal_share", focal_share, -0.5, 1,
+            "The share by which the given focal length is too long.");
+  table.Add("without_readout", without_readout,
+            "The given calibration says that the shutter is global.");
 }
 
 SimulatorOptions SimulatorOptions::Noiseless() {
@@ -85,9 +92,15 @@ void SimulatorOptions::Declare(OptionTable& table) {
       "lens", lens,
       {"pinhole", "radtan", "equidistant", "fov", "unified", "extended_unified", "double_sphere"},
       "The cameras' model.");
+  table.Add("field_of_view_deg", field_of_view_deg, 0, 200,
+            "From the left edge to the right, by the focal length; 0 leaves the lens as it is.");
+  table.Add("random_mounting", random_mounting,
+            "Turn the IMU within the rig, as the seed chooses.");
   table.Add("frame_rate_hz", frame_rate_hz, 1, 200, "Frames per second.");
   table.Add("time_offset_s", time_offset_s, -1, 1,
             "The IMU's clock minus the camera's. The given calibration says zero.");
+  table.Add("clock_drift", clock_drift, -0.01, 0.01,
+            "How fast that offset grows, in seconds a second. The given calibration says zero.");
   table.Add("stamp_jitter_s", stamp_jitter_s, 0, 0.1,
             "Frames are stamped up to this early or late, and at most 0.4 of their spacing.");
   table.Add("readout_time_s", readout_time_s, 0, 0.1, "Of a rolling shutter; 0 for a global one.");

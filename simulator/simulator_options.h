@@ -41,6 +41,7 @@ struct SimulatedImuOptions {
   TimeSpan held;
   double accel_range_mps2 = 0;
   int burst = 1;
+  double gain_error = 0;
 
   void Declare(OptionTable& table);
 };
@@ -68,6 +69,8 @@ struct CalibrationErrorOptions {
   double rotation_deg = 0;
   double translation_m = 0;
   double intrinsics_px = 0;
+  double focal_share = 0;
+  bool without_readout = false;
 
   void Declare(OptionTable& table);
 };
@@ -87,8 +90,11 @@ struct SimulatorOptions {
 
   bool stereo = false;
   Lens lens = Lens::kRadialTangential;
+  double field_of_view_deg = 0;
+  bool random_mounting = false;
   double frame_rate_hz = 20;
   double time_offset_s = 0;
+  double clock_drift = 0;
   double stamp_jitter_s = 0;
   double readout_time_s = 0;
   CalibrationErrorOptions calibration_error;

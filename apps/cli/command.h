@@ -23,6 +23,7 @@ Command SimulateCommand();
 Command CompareCommand();
 Command SweepCommand();
 Command CheckCommand();
+Command CalibrateCommand();
 Command ImportBagCommand();
 Command ConfigCommand();
 

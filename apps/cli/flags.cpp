@@ -9,6 +9,7 @@
 DEFINE_string(out, "", "The folder for the results");
 DEFINE_string(config, "", "A preset or a file of settings");
 DEFINE_string(calib, "", "A calibration file; may be repeated");
+DEFINE_string(lens, "", "The kind of lens to calibrate");
 DEFINE_string(map, "", "A point cloud to localize in");
 DEFINE_string(align, "se3", "What is fitted before the ATE");
 DEFINE_bool(json, false, "Print JSON");

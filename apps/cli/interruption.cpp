@@ -32,4 +32,11 @@ void CatchInterruptions() {
 
 bool WasInterrupted() { return first_interruption.load() != SignalTime(); }
 
+RunObserver ObserveOnTerminal(ProgressDisplay& display) {
+  CatchInterruptions();
+  return {.progress = [&](const Progress& progress) { display.Show(progress); },
+          .warn = [&](const std::string& text) { display.PrintLine("warning: " + text); },
+          .should_stop = WasInterrupted};
+}
+
 }  // namespace haltere

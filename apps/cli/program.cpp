@@ -30,9 +30,9 @@ Every command also takes:
 bool AsksForHelp(const std::string& word) { return word == "--help" || word == "-h"; }
 
 ExitCode Dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {RunCommand(),       EvalCommand(),  SimulateCommand(),
-                                         CompareCommand(),   SweepCommand(), CheckCommand(),
-                                         ImportBagCommand(), ConfigCommand()};
+  const std::vector<Command> commands = {RunCommand(),       EvalCommand(),      SimulateCommand(),
+                                         CompareCommand(),   SweepCommand(),     CheckCommand(),
+                                         CalibrateCommand(), ImportBagCommand(), ConfigCommand()};
   if (words.empty()) throw InputError("no command given\n\n" + Overview(commands));
   if (AsksForHelp(words.front()) || words.front() == "--version") {
     std::cout << (AsksForHelp(words.front()) ? Overview(commands)

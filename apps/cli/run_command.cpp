@@ -29,11 +29,7 @@ Example: haltere run MH_05_difficult --out out cameras=mono
 
 RunSummary RunWithDisplay(const RunRequest& request) {
   ProgressDisplay display(std::cerr, TerminalWidthOfStandardError());
-  CatchInterruptions();
-  return RunSequence(
-      request, {.progress = [&](const Progress& progress) { display.Show(progress); },
-                .warn = [&](const std::string& text) { display.PrintLine("warning: " + text); },
-                .should_stop = WasInterrupted});
+  return RunSequence(request, ObserveOnTerminal(display));
 }
 
 ExitCode RunAndReport(const Arguments& arguments) {

@@ -5,7 +5,6 @@
 #include "haltere/datasets/calibration/calibration_reader.h"
 
 namespace haltere {
-namespace {
 
 int CamerasToUse(const Sequence& sequence, CameraUse use) {
   if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
@@ -15,17 +14,17 @@ int CamerasToUse(const Sequence& sequence, CameraUse use) {
   return use == CameraUse::kMono ? 1 : sequence.CameraCount();
 }
 
-}  // namespace
-
 Subject SubjectOf(const RunRequest& request) {
   const Settings& settings = request.settings;
   ValidateOptions(settings);
   RefuseRosBag(request.sequence);
   const Sequence sequence = Sequence::Open(request.sequence);
-  Calibration calibration = ReadCalibration(
-      sequence, CamerasToUse(sequence, settings.odometry.cameras), request.calibration_files);
+  std::vector<std::string> warnings;
+  Calibration calibration =
+      ReadCalibration(sequence, CamerasToUse(sequence, settings.odometry.cameras),
+                      request.calibration_files, &warnings);
   if (settings.time_offset_s != 0) calibration.time_offset_s = settings.time_offset_s;
-  return {sequence, calibration, {settings.start_s, settings.duration_s}, settings.imu};
+  return {sequence, calibration, {settings.start_s, settings.duration_s}, settings.imu, warnings};
 }
 
 }  // namespace haltere

@@ -19,6 +19,9 @@ struct RunRequest {
   std::string title;                         ///< Of the report; the sequence's path if empty.
 };
 
+/// Throws InputError if the sequence has too few.
+int CamerasToUse(const Sequence& sequence, CameraUse use);
+
 /// The recording with the cameras, the range and the corrections of the settings. Throws
 /// InputError.
 Subject SubjectOf(const RunRequest& request);

@@ -66,6 +66,7 @@ class SequenceRun {
     history_.BeginFrame(work.step.frame.t_ns, work.tracks);
     Feed(work.step.imu, std::move(work.tracks), work.times);
     meter_.AddFrame(work.times);
+    history_.AddCalibration([this] { return odometry_.CalibratedValues(); });
     const OdometryStatus status = odometry_.status();
     const auto [read_s, decode_s, track_s, estimate_s, write_s] = work.times;
     history_.EndFrame({read_s, decode_s, track_s, estimate_s, write_s}, status.tracking,

@@ -2,9 +2,11 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/calibration_limits.h"
 #include "haltere/core/errors.h"
 #include "haltere/core/measurements.h"
 #include "haltere/datasets/calibration/camera_yaml.h"
+#include "haltere/datasets/calibration/imu_yaml.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/text/input_file.h"
@@ -37,6 +39,13 @@ KalibrSensors LoadKalibrFiles(const std::vector<std::filesystem::path>& paths) {
   return sensors;
 }
 
+KalibrSensors LoadKalibrFiles(const Sequence& sequence,
+                              const std::vector<std::filesystem::path>& more) {
+  std::vector<std::filesystem::path> files = sequence.KalibrFiles();
+  files.insert(files.end(), more.begin(), more.end());
+  return LoadKalibrFiles(files);
+}
+
 double OptionalNumber(const YamlValue& parent, std::string_view key, double min, double max) {
   const std::optional<YamlValue> value = parent.Find(key);
   if (!value) return 0;
@@ -45,16 +54,6 @@ double OptionalNumber(const YamlValue& parent, std::string_view key, double min,
     value->Fail(fmt::format("must be from {} to {} seconds, not {}", min, max, number));
   }
   return number;
-}
-
-ImuNoise ParseImuNoise(const YamlValue& imu) {
-  const auto positive = [&](std::string_view key) {
-    const YamlValue value = imu.Get(key);
-    if (value.Number() <= 0) value.Fail("must be above zero; the IMU's datasheet gives a start");
-    return value.Number();
-  };
-  return {positive("gyroscope_noise_density"), positive("accelerometer_noise_density"),
-          positive("gyroscope_random_walk"), positive("accelerometer_random_walk")};
 }
 
 ImagePtr ReadMask(const YamlValue& camera, const CameraModel& model) {
@@ -73,8 +72,28 @@ ImagePtr ReadMask(const YamlValue& camera, const CameraModel& model) {
 
 CameraCalibration ParseCamera(const YamlValue& camera, const Pose& T_imu_cam) {
   const CameraModel model = ParseCameraModel(camera);
-  return {model, SnapRotation(T_imu_cam), OptionalNumber(camera, "readout_time_s", 0, 1),
-          ReadMask(camera, model)};
+  if (camera.Find("line_delay") && camera.Find("readout_time_s")) {
+    camera.Get("line_delay").Fail("and readout_time_s say the same thing; keep one of them");
+  }
+  const double rows = model.height() - 1;
+  const double readout_s = OptionalNumber(camera, "readout_time_s", -1, 1) +
+                           rows * OptionalNumber(camera, "line_delay", -1 / rows, 1 / rows);
+  return {model, SnapRotation(T_imu_cam), readout_s, ReadMask(camera, model)};
+}
+
+// With line_delay, a stamp is that of the top row.
+void ParseTiming(const YamlValue& entry, const CameraCalibration& camera,
+                 Calibration& calibration) {
+  const bool is_first = calibration.cameras.empty();
+  const double to_middle_row_s = entry.Find("line_delay") ? camera.readout_time_s / 2 : 0;
+  const double offset_s = OptionalNumber(entry, "timeshift_cam_imu", -4e9, 4e9) + to_middle_row_s;
+  if (is_first) {
+    calibration.time_offset_s = offset_s;
+    calibration.time_offset_drift =
+        OptionalNumber(entry, "timeshift_drift", -kLargestDrift, kLargestDrift);
+  } else if (entry.Find("timeshift_cam_imu")) {
+    calibration.cam1_stamp_shift_s = offset_s - calibration.time_offset_s;
+  }
 }
 
 /// EuRoC places every sensor in a body frame, which is usually the IMU's.
@@ -95,13 +114,16 @@ Pose ParseKalibrExtrinsic(const YamlValue& camera, const std::vector<CameraCalib
 
 YamlValue LoadSensorFile(const std::filesystem::path& path) {
   if (!PathExists(path)) {
-    throw InputError(path.string() + ": no such file; add it, or give Kalibr's file with --calib");
+    throw InputError(path.string() +
+                     ": no such file; add it, give Kalibr's file with --calib, or find the "
+                     "calibration with 'haltere calibrate'");
   }
   return YamlValue::Load(path);
 }
 
 // Without a sequence, `kalibr` has every sensor.
-Calibration Assemble(const Sequence* sequence, int camera_count, const KalibrSensors& kalibr) {
+Calibration AssembleCameras(const Sequence* sequence, int camera_count,
+                            const KalibrSensors& kalibr) {
   Calibration calibration;
   for (int i = 0; i < camera_count; ++i) {
     const bool from_kalibr = kalibr.cameras[i].has_value();
@@ -117,21 +139,38 @@ Calibration Assemble(const Sequence* sequence, int camera_count, const KalibrSen
     if (from_kalibr && !camera.mask && PathExists(own_file)) {
       camera.mask = ReadMask(YamlValue::Load(own_file), camera.model);
     }
-    if (i == 0) calibration.time_offset_s = OptionalNumber(entry, "timeshift_cam_imu", -4e9, 4e9);
+    ParseTiming(entry, camera, calibration);
     calibration.cameras.push_back(std::move(camera));
   }
-  calibration.imu_noise =
-      ParseImuNoise(kalibr.imu ? *kalibr.imu : LoadSensorFile(sequence->ImuYaml()));
+  return calibration;
+}
+
+Calibration Assemble(const Sequence* sequence, int camera_count, const KalibrSensors& kalibr,
+                     std::vector<std::string>* warnings) {
+  Calibration calibration = AssembleCameras(sequence, camera_count, kalibr);
+  const YamlValue imu = kalibr.imu ? *kalibr.imu : LoadSensorFile(sequence->ImuYaml());
+  calibration.imu_noise = ParseImuNoise(imu);
+  std::vector<std::string> unheard;
+  calibration.imu_intrinsics = ParseImuIntrinsics(imu, warnings != nullptr ? *warnings : unheard);
   return calibration;
 }
 
 }  // namespace
 
 Calibration ReadCalibration(const Sequence& sequence, int camera_count,
-                            const std::vector<std::filesystem::path>& kalibr_files) {
-  std::vector<std::filesystem::path> files = sequence.KalibrFiles();
-  files.insert(files.end(), kalibr_files.begin(), kalibr_files.end());
-  return Assemble(&sequence, camera_count, LoadKalibrFiles(files));
+                            const std::vector<std::filesystem::path>& kalibr_files,
+                            std::vector<std::string>* warnings) {
+  return Assemble(&sequence, camera_count, LoadKalibrFiles(sequence, kalibr_files), warnings);
+}
+
+std::optional<Calibration> ReadPartialCalibration(
+    const Sequence& sequence, int camera_count,
+    const std::vector<std::filesystem::path>& kalibr_files) {
+  const KalibrSensors kalibr = LoadKalibrFiles(sequence, kalibr_files);
+  if (!kalibr.cameras[0] && !PathExists(sequence.CameraYaml(0))) return std::nullopt;
+  if (!kalibr.imu && !PathExists(sequence.ImuYaml()))
+    return AssembleCameras(&sequence, camera_count, kalibr);
+  return Assemble(&sequence, camera_count, kalibr, nullptr);
 }
 
 Calibration ReadKalibrCalibration(const std::vector<std::filesystem::path>& files) {
@@ -140,7 +179,7 @@ Calibration ReadKalibrCalibration(const std::vector<std::filesystem::path>& file
     throw InputError(fmt::format("none of the calibration files has {}; give Kalibr's {} file too",
                                  kalibr.imu ? "cam0" : "imu0", kalibr.imu ? "camchain" : "IMU"));
   }
-  return Assemble(nullptr, kalibr.cameras[1] ? 2 : 1, kalibr);
+  return Assemble(nullptr, kalibr.cameras[1] ? 2 : 1, kalibr, nullptr);
 }
 
 }  // namespace haltere

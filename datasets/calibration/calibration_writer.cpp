@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "haltere/datasets/calibration/camera_yaml.h"
+#include "haltere/datasets/calibration/imu_yaml.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/text/output_file.h"
@@ -11,21 +12,12 @@
 namespace haltere {
 namespace {
 
-std::string NumberLine(std::string_view indent, std::string_view key, double number) {
-  return fmt::format("{}{}: {}\n", indent, key, FormatYamlNumber(number));
-}
-
-std::string FormatImuNoise(const ImuNoise& noise, std::string_view indent) {
-  return NumberLine(indent, "gyroscope_noise_density", noise.gyro_density) +
-         NumberLine(indent, "gyroscope_random_walk", noise.gyro_random_walk) +
-         NumberLine(indent, "accelerometer_noise_density", noise.accel_density) +
-         NumberLine(indent, "accelerometer_random_walk", noise.accel_random_walk);
-}
-
-std::string FormatTiming(const CameraCalibration& camera, double time_offset_s,
+std::string FormatTiming(const Calibration& calibration, std::size_t camera, double stamp_shift_s,
                          std::string_view indent) {
-  return NumberLine(indent, "timeshift_cam_imu", time_offset_s) +
-         NumberLine(indent, "readout_time_s", camera.readout_time_s);
+  const double drift = calibration.time_offset_drift;
+  return FormatNumberLine(indent, "timeshift_cam_imu", calibration.time_offset_s + stamp_shift_s) +
+         (drift != 0 ? FormatNumberLine(indent, "timeshift_drift", drift) : "") +
+         FormatNumberLine(indent, "readout_time_s", calibration.cameras[camera].readout_time_s);
 }
 
 std::string FormatSensorHead(std::string_view type, const Pose& T_imu_sensor) {
@@ -46,22 +38,22 @@ void WriteKalibrFile(const std::filesystem::path& path, const Calibration& calib
               FormatTransformRows(T_cam_imu * calibration.cameras[i - 1].T_imu_cam, "  ");
     }
     text += FormatCameraModel(camera.model, CameraDialect::kKalibr, "  ");
-    text += FormatTiming(camera, calibration.time_offset_s, "  ");
+    text += FormatTiming(calibration, i, i > 0 ? calibration.cam1_stamp_shift_s : 0, "  ");
   }
   // Not at the top, where Kalibr takes every key for a sensor.
   text += fmt::format("imu0:\n  format_version: {}\n", kFormatVersion);
-  WriteWholeFile(path, text + FormatImuNoise(calibration.imu_noise, "  "));
+  WriteWholeFile(path, text + FormatImu(calibration, /*factored=*/true, "  "));
 }
 
 void WriteSensorFiles(const Sequence& sequence, const Calibration& calibration) {
   WriteWholeFile(sequence.ImuYaml(),
-                 FormatSensorHead("imu", Pose()) + FormatImuNoise(calibration.imu_noise, ""));
+                 FormatSensorHead("imu", Pose()) + FormatImu(calibration, /*factored=*/false, ""));
   for (int i = 0; i < std::ssize(calibration.cameras); ++i) {
     const CameraCalibration& camera = calibration.cameras[i];
     WriteWholeFile(sequence.CameraYaml(i),
                    FormatSensorHead("camera", camera.T_imu_cam) +
                        FormatCameraModel(camera.model, CameraDialect::kEuroc, "") +
-                       FormatTiming(camera, calibration.time_offset_s, "") +
+                       FormatTiming(calibration, i, 0, "") +
                        (camera.mask ? "mask: mask.png\n" : ""));
     if (camera.mask) WritePng(sequence.CameraFolder(i) / "mask.png", *camera.mask);
   }

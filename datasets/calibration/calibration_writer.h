@@ -7,10 +7,11 @@
 
 namespace haltere {
 
-/// One file in the format of Kalibr's camchain-imucam, with the IMU's noise under imu0.
+/// One file in the format of Kalibr's camchain-imucam, with the IMU under imu0.
 void WriteKalibrFile(const std::filesystem::path& path, const Calibration& calibration);
 
-/// The sensor.yaml of the IMU and of each camera, and the cameras' masks.
+/// The sensor.yaml of the IMU and of each camera, and the cameras' masks. It is for frames whose
+/// images share one stamp.
 void WriteSensorFiles(const Sequence& sequence, const Calibration& calibration);
 
 }  // namespace haltere

@@ -7,12 +7,19 @@
 
 namespace haltere {
 
-FrameReader::FrameReader(const Sequence& sequence, int camera_count) : cameras_(camera_count) {
+void FrameReader::Camera::Advance() {
+  next = stream->Next();
+  if (next) next->t_ns += shift_ns;
+}
+
+FrameReader::FrameReader(const Sequence& sequence, int camera_count, TimeNs cam1_shift_ns)
+    : cameras_(camera_count) {
   for (int i = 0; i < camera_count; ++i) {
     cameras_[i].stream = sequence.HoldsTracks()
                              ? OpenTracks(sequence.Tracks(i))
                              : OpenImages(sequence.ImageList(i), sequence.ImageFolder(i));
-    cameras_[i].next = cameras_[i].stream->Next();
+    cameras_[i].shift_ns = i == 1 ? cam1_shift_ns : 0;
+    cameras_[i].Advance();
   }
 }
 
@@ -36,7 +43,7 @@ std::optional<RecordedFrame> FrameReader::Next() {
     }
     frame.image_paths[i] = std::move(camera.next->image);
     frame.features[i] = std::move(camera.next->features);
-    camera.next = camera.stream->Next();
+    camera.Advance();
   }
   if (last_ns_)
     same_instant_ns_ = std::clamp((*t_ns - *last_ns_) / 3, kHarmlessNs, same_instant_ns_);

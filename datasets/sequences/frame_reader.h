@@ -19,7 +19,8 @@ struct RecordedFrame {
 /// data throws InputError.
 class FrameReader {
  public:
-  FrameReader(const Sequence& sequence, int camera_count);
+  /// The shift is added to the second camera's stamps.
+  FrameReader(const Sequence& sequence, int camera_count, TimeNs cam1_shift_ns = 0);
 
   /// Empty at the end.
   std::optional<RecordedFrame> Next();
@@ -33,6 +34,9 @@ class FrameReader {
   struct Camera {
     std::unique_ptr<CameraStream> stream;
     std::optional<CameraRecord> next;
+    TimeNs shift_ns = 0;
+
+    void Advance();
   };
 
   std::vector<Camera> cameras_;

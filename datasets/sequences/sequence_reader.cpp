@@ -22,7 +22,8 @@ std::string DescribeImuSpan(const Sequence& sequence) {
 
 SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
                                const TimeRange& range, const ImuFormat& imu_format)
-    : frames_(sequence, static_cast<int>(calibration.cameras.size())),
+    : frames_(sequence, static_cast<int>(calibration.cameras.size()),
+              ToNanoseconds(calibration.cam1_stamp_shift_s)),
       imu_(sequence.ImuData(), imu_format),
       time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
       frame_(frames_.Next()) {

@@ -30,6 +30,10 @@ std::string FormatYamlList(std::span<const double> numbers) {
   return fmt::format("[{}]", fmt::join(texts, ", "));
 }
 
+std::string FormatNumberLine(std::string_view indent, std::string_view key, double number) {
+  return fmt::format("{}{}: {}\n", indent, key, FormatYamlNumber(number));
+}
+
 Pose ParseTransform(const YamlValue& value) {
   constexpr double kTolerance = 5e-3;  // Admits a matrix rounded to three decimals.
   const YamlValue list = value.IsMapping() ? value.Get("data") : value;

@@ -12,6 +12,8 @@ namespace haltere {
 /// and so Kalibr, takes "1e-05" for a string.
 std::string FormatYamlNumber(double number);
 std::string FormatYamlList(std::span<const double> numbers);
+/// "key: number", as a whole line.
+std::string FormatNumberLine(std::string_view indent, std::string_view key, double number);
 
 /// A 4x4 matrix given as four rows, as one flat list, or as EuRoC's and OpenCV's `data` entry.
 /// Fails unless it is a rigid transform.

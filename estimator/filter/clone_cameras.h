@@ -15,8 +15,10 @@ struct CloneObservation {
   int camera = 0;
   MeasuredBearing measured;
   Vec2 pixel = Vec2::Zero();
-  /// Takes any intrinsics to the pixel at which they would show `measured`.
-  Mat<2, 4> d_intrinsics = Mat<2, 4>::Zero();
+  /// How far the camera had moved from the frame's pose when it read this row, in its own frame.
+  /// The pixel is compensated for that as if the point lay at the inverse depth below.
+  Vec3 shutter_shift_m = Vec3::Zero();
+  double assumed_inverse_depth = 0;
 
   /// Empty for a pixel that no ray reaches.
   static std::optional<CloneObservation> FromPixel(int slot, int camera, const CameraModel& model,
@@ -29,7 +31,8 @@ struct PixelResidual {
   Mat<2, 3> d_point;
   Mat<2, 6> d_anchor;
   Mat<2, 6> d_clone;
-  Mat<2, 6> d_stereo;  ///< Set for the second camera only.
+  Mat<2, 6> d_stereo;                      ///< Set for the second camera only.
+  Mat<2, CorrectionAt::kLensSize> d_lens;  ///< Set if it was asked for.
   bool in_front = true;
 };
 
@@ -44,17 +47,18 @@ class CloneCameras {
 
   /// `point` is anchored in the first camera of `anchor_slot`.
   PixelResidual Reproject(const AnchoredPoint& point, int anchor_slot,
-                          const CloneObservation& observation) const;
+                          const CloneObservation& observation, bool with_lens = false) const;
 
  private:
   const FilterState& state_;
   std::vector<CameraPlacement> cameras_;
+  std::vector<const Clone*> by_slot_;
+  Mat6 d_stereo_;
 };
 
-/// What the intrinsics' change since the observation adds to its residual.
-Vec2 IntrinsicsShift(const FilterState& state, const CloneObservation& observation);
-
-/// Takes intrinsics to the pixel at which they show the ray that `model` shows at `pixel`.
-Mat<2, 4> IntrinsicsJacobian(const CameraModel& model, const Vec2& pixel);
+/// A ray of a clone's camera, as the lens that the clone measured with would see it. `warp` gets
+/// the Jacobian by the lens, unless it is null.
+Vec3 WarpRay(const FilterState& state, const Clone& clone, const CloneObservation& observation,
+             const Vec3& ray_cam, double inverse_depth, RayWarp* warp = nullptr);
 
 }  // namespace haltere

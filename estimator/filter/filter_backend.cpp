@@ -17,36 +17,37 @@ constexpr double kFrameJitterS = 0.005;
 
 ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
   const NavState& state = filter_.state().nav;
-  timing_ = TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - tracks.t_ns));
+  timing_ = TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - tracks.t_ns),
+                     ToSeconds(tracks.t_ns - first_stamp_ns_));
   filter_.AddClone(timing_);
-  return ObserveFrame(tracks, calibration_, filter_.state().clones.back().slot, timing_,
+  return ObserveFrame(tracks, calibration(), filter_.state().clones.back().slot, timing_,
                       model_.typical_inverse_depth);
 }
 
 MapFrame FilterBackend::FrameForMap(const TrackedFrame& tracks) const {
-  return {calibration_.cameras[0], timing_, tracks.images[0]};
+  return {calibration().cameras[0], timing_, tracks.images[0]};
 }
 
 FrameEstimate FilterBackend::Process(const BackendInput& input) {
   const NavState& updated = filter_.state().nav;
-  if (input.frame.imu_revised || preintegrator_.result().duration_ns == 0) {
-    preintegrator_ = Preintegrator(input.frame.imu_noise, updated.bias);
+  if (input.frame.imu_revised || !preintegrator_) {
+    preintegrator_.emplace(input.frame.imu_noise, updated.bias);
   }
-  preintegrator_.Add(
-      input.imu.Between(updated.t_ns + preintegrator_.result().duration_ns, input.frame.t_ns));
-  const double elapsed_s = preintegrator_.result().duration_s();
-  const Propagation predicted = Propagate(preintegrator_.result(), filter_.state().nav);
+  preintegrator_->Add(
+      input.imu.Between(updated.t_ns + preintegrator_->result().duration_ns, input.frame.t_ns));
+  const double elapsed_s = preintegrator_->result().duration_s();
   estimate_.is_keyframe = false;
   if (!WantsUpdate(input.frame.tracks, elapsed_s)) {
+    const Propagation predicted = Propagate(preintegrator_->result(), updated);
     const Mat<6, 15> transition = predicted.transition.topRows<6>();
     const Mat<6, 15> cross = transition.lazyProduct(filter_.covariance().topLeftCorner<15, 15>());
     Report(predicted.state,
            cross.lazyProduct(transition.transpose()) + predicted.noise.topLeftCorner<6, 6>());
     return estimate_;
   }
-  filter_.Propagate(predicted);
+  filter_.Propagate(Propagate(excitation_.Denoise(preintegrator_->result()), updated));
   Update(input, elapsed_s);
-  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
+  preintegrator_.reset();
   Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
   return estimate_;
 }
@@ -81,6 +82,7 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   estimate_.is_keyframe =
       at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(tracks_.NewShare(frame));
   if (estimate_.is_keyframe) KeepClone(frame);
+  Calibrate();
   UpdateBelief();
   if (!estimate_.is_keyframe) filter_.RemoveClone(filter_.state().clones.size() - 1);
   VLOG(2) << screened.t_ns << " landmarks " << filter_.state().landmarks.size() << " depth "
@@ -124,19 +126,25 @@ void FilterBackend::AdoptLandmarks() {
   }
 }
 
+void FilterBackend::Calibrate() {
+  while (const auto fit = gate_.FreeContradicted(filter_.evidence(), filter_.state().correction)) {
+    filter_.Free(*fit);
+  }
+  gate_.Weigh(
+      filter_.evidence(),
+      filter_.covariance().diagonal().segment<CorrectionAt::kSize>(FilterState::kCorrection),
+      filter_.state().nav.t_ns);
+  rig_->Set(filter_.state().correction, timing_.age_s);
+}
+
 void FilterBackend::UpdateBelief() {
   belief_ = {filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>(),
              PathOf(filter_.state())};
 }
 
 void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
-  CopyCalibration(filter_.state(), calibration_);
   estimate_.state = state;
-  estimate_.pose_covariance = pose_covariance;
-  for (std::size_t camera = 0; camera < calibration_.cameras.size(); ++camera) {
-    estimate_.T_imu_cam[camera] = calibration_.cameras[camera].T_imu_cam;
-  }
-  estimate_.time_offset_s = calibration_.time_offset_s;
+  estimate_.pose_covariance = pose_covariance + gate_.held_covariance();
 }
 
 std::vector<MapPoint> FilterBackend::TakeMapPoints(bool finish) {

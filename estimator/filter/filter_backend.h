@@ -9,6 +9,7 @@
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/map/map_updater.h"
 #include "haltere/estimator/odometry_options.h"
+#include "haltere/factors/calibration/imu_excitation.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/initialization.h"
 
@@ -24,7 +25,8 @@ class FilterBackend final : public Backend {
 
   FrameEstimate Process(const BackendInput& input) override;
   const Belief& belief() const override { return belief_; }
-  const Calibration& calibration() const override { return calibration_; }
+  const Calibration& calibration() const override { return rig_->current(); }
+  const CalibrationGate& gate() const override { return gate_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame.
@@ -44,19 +46,24 @@ class FilterBackend final : public Backend {
   bool WantsClone(double new_track_share) const;
   void KeepClone(const ObservedFrame& frame);
   void AdoptLandmarks();
+  /// Frees what the data contradict, and brings the rig to the estimate.
+  void Calibrate();
   void UpdateBelief();
   void Report(const NavState& state, const Mat6& pose_covariance);
 
   FilterOptions options_;
-  Calibration calibration_;
+  std::shared_ptr<CorrectedRig> rig_;
+  CalibrationGate gate_;
+  ImuExcitation excitation_;
+  TimeNs first_stamp_ns_;
   VisualModel model_;
   KalmanFilter filter_;
   LandmarkUpdater landmarks_;
   TrackUpdater tracks_;
   std::optional<MapUpdater> map_;
   bool maps_own_landmarks_;
-  FrameTiming timing_;           ///< Of the newest clone.
-  Preintegrator preintegrator_;  ///< Since the last update.
+  FrameTiming timing_;                          ///< Of the newest clone.
+  std::optional<Preintegrator> preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;
   std::vector<Feature> last_update_features_;
   bool at_rest_ = false;  ///< Ever since the newest clone that stayed.

@@ -21,14 +21,14 @@ NavState FirstFilterState(const Initialization& initialization, const ImuBuffer&
 FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
                              const ImuBuffer& imu, const GivenMap& map)
     : options_(options.filter),
-      calibration_(initialization.calibration),
-      model_{.gating = options_.gating,
-             .stereo = calibration_.cameras.size() > 1,
-             .calibrates_intrinsics = options.calibrate.intrinsics},
-      filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map))),
+      rig_(std::make_shared<CorrectedRig>(initialization.calibration)),
+      gate_(options.calibrate, *rig_),
+      first_stamp_ns_(initialization.frames.front().tracks.t_ns),
+      model_{.gating = options_.gating, .stereo = rig_->cameras() > 1},
+      filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,
+                         gate_.prior_sigmas())),
       tracks_(options_),
-      maps_own_landmarks_(options.map.own_landmarks),
-      preintegrator_(calibration_.imu_noise, {}) {
+      maps_own_landmarks_(options.map.own_landmarks) {
   if (maps_own_landmarks_ || !map.cloud.points.empty()) {
     map_.emplace(options.map, map.cloud, filter_.state().nav.t_ns);
   }
@@ -41,14 +41,13 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   }
   Replay(initialization, imu, placed_in_map);
   UseFirstTracks(options, initialization, imu);
-  if (model_.stereo && !options.calibrate.baseline) HoldConfirmedBaseline(calibration_, filter_);
+  Calibrate();
   if (!placed_in_map) {
     constexpr double kGaugeVariance = 1e-8;
     filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance,
                      kGaugeVariance);
   }
   last_clone_ns_ = filter_.state().nav.t_ns;
-  preintegrator_ = Preintegrator(calibration_.imu_noise, filter_.state().nav.bias);
   UpdateBelief();
   estimate_.is_keyframe = true;
   Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
@@ -61,8 +60,8 @@ void FilterBackend::Replay(const Initialization& initialization, const ImuBuffer
     const bool is_first = frame->state.t_ns == state.t_ns;
     if (!is_first) {
       const ImuInterval readings = imu.Between(state.t_ns, frame->state.t_ns);
-      filter_.Propagate(
-          Propagate(Preintegrate(readings, calibration_.imu_noise, state.bias), state));
+      filter_.Propagate(Propagate(
+          excitation_.Denoise(Preintegrate(readings, calibration().imu_noise, state.bias)), state));
     }
     ObservedFrame observed = CloneAndObserve(frame->tracks, imu);
     if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_, kFirmestRestMps);
@@ -88,10 +87,10 @@ void FilterBackend::UseFirstTracks(const OdometryOptions& options,
   std::vector<FinishedPoint> ignored;
   TrackUpdater(tracks_).Update(trial, model_, all_clones, ignored, guess);
   model_.typical_inverse_depth = MedianInverseDepth(trial).value_or(model_.typical_inverse_depth);
-  Calibration tried = calibration_;
-  CopyCalibration(trial.state(), tried);
+  CorrectedRig tried = *rig_;
+  tried.Set(trial.state().correction);
   model_.pixel_sigma_px = FirstPixelSigmaPx(options, initialization, imu, PathOf(trial.state()),
-                                            tried, model_.pixel_sigma_px);
+                                            tried.current(), model_.pixel_sigma_px);
   tracks_.Update(filter_, model_, all_clones, finished_, guess);
 }
 

@@ -1,10 +1,12 @@
 #pragma once
 
+#include <memory>
 #include <vector>
 
 #include "haltere/core/measurements.h"
 #include "haltere/core/state.h"
 #include "haltere/factors/anchored_point.h"
+#include "haltere/factors/calibration/corrected_rig.h"
 
 namespace haltere {
 
@@ -13,6 +15,10 @@ struct Clone {
   int slot = 0;  ///< Its place in the error vector, which it keeps.
   Pose T_world_cam;
   TimeNs stamp_ns = 0;
+  FrameTiming timing;
+  /// The lenses that its pixels were turned into bearings with.
+  std::array<LensCorrection, kMaxCameras> measured_with = {LensCorrection::Zero(),
+                                                           LensCorrection::Zero()};
 };
 
 struct StateLandmark {
@@ -21,15 +27,13 @@ struct StateLandmark {
   AnchoredPoint point;
 };
 
-/// The filter's estimate, and the layout of its error vector. A parameter that is not calibrated
+/// The filter's estimate, and the layout of its error vector. A part of the correction that is held
 /// and a slot without a clone have zero covariance.
 struct FilterState {
   /// The NavState comes first, and the landmarks last.
-  static constexpr int kExtrinsic = NavState::kSize, kTimeOffset = kExtrinsic + 6,
-                       kStereo = kTimeOffset + 1, kIntrinsics = kStereo + 6,
-                       kClones = kIntrinsics + 4 * kMaxCameras;
-
-  static int IntrinsicsColumn(int camera) { return kIntrinsics + 4 * camera; }
+  static constexpr int kCorrection = NavState::kSize, kStereo = kCorrection + CorrectionAt::kStereo,
+                       kClones = kCorrection + CorrectionAt::kSize;
+  static int LensColumn(int camera) { return kCorrection + CorrectionAt::Lens(camera); }
   static int CloneColumn(int slot) { return kClones + 6 * slot; }
   int LandmarkColumn(std::size_t index) const {
     return CloneColumn(clone_slots) + 3 * static_cast<int>(index);
@@ -37,10 +41,9 @@ struct FilterState {
   int Size() const { return LandmarkColumn(landmarks.size()); }
 
   NavState nav;
-  Pose T_imu_cam0;
-  double time_offset_s = 0;
-  Pose T_cam0_cam1;
-  std::array<Vec<4>, kMaxCameras> intrinsics = {Vec<4>::Zero(), Vec<4>::Zero()};
+  Correction correction = Correction::Zero();
+  /// With the correction as of the last update's end.
+  std::shared_ptr<const CorrectedRig> rig;
   int clone_slots = 0;
   std::vector<Clone> clones;  ///< Oldest first.
   std::vector<StateLandmark> landmarks;

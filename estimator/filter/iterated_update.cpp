@@ -15,10 +15,6 @@ VecX ScaleCorrection(const ConstMatrixView& covariance, const VecX& scale_reader
   return -with_scale * (noise_found / (1 + 2 * noise_found * scale_reader.dot(with_scale)));
 }
 
-void TransportColumns(const StateStep& step, MatrixView errors) {
-  for (auto error : errors.colwise()) error = step.Transport(error);
-}
-
 }  // namespace
 
 bool IteratedUpdate::Factor(const Linearization& blocks, const ConstMatrixView& covariance,
@@ -73,31 +69,37 @@ VecX IteratedUpdate::WeightedGradient(const Linearization& blocks) const {
   return gradient;
 }
 
-double IteratedUpdate::ExplainByNoise(const Linearization& blocks, MatrixView dependence) {
-  // With H G = L A, the noise found is -A' times the whitened innovation, and G loses P H' inv(L)'
-  // A.
-  MatX seen = MatX::Zero(rows_, dependence.cols());
+MatX IteratedUpdate::Explain(const Linearization& blocks, MatrixView dependence) {
+  // With H G = L A, G loses P H' inv(L)' A.
+  const MatX transposed = dependence.transpose();
+  MatX minus_seen = MatX::Zero(dependence.cols(), rows_);
   Eigen::Index row = 0;
   for (const ResidualBlock& block : blocks) {
     block.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
-      seen.middleRows(row, block.value.size()).noalias() +=
-          jacobian * dependence.middleRows(stretch.column, stretch.width);
+      SubtractProduct(minus_seen.middleCols(row, block.value.size()),
+                      transposed.middleCols(stretch.column, stretch.width), jacobian);
     });
     row += block.value.size();
   }
-  System().topRows(rows_).triangularView<Eigen::Lower>().solveInPlace(seen);
-  const MatX minus_seen = -seen.transpose();
+  DivideByFactor(minus_seen, System().topRows(rows_));
   SubtractProduct(dependence, System().middleRows(rows_, size_), minus_seen);
-  return (minus_seen * System().bottomRows(1).transpose()).squaredNorm();
+  return -minus_seen;
 }
 
-VecX IteratedUpdate::CorrectScale(const Linearization& blocks, const StateStep& iterate,
-                                  const ConstMatrixView& covariance, const MatX& readers,
-                                  const AccelerometerShare& share) {
-  TransportColumns(iterate, share.dependence);
-  const double noise_found = ExplainByNoise(blocks, share.dependence);
+VecX IteratedUpdate::FollowSources(const Linearization& blocks, const StateStep& iterate,
+                                   const ConstMatrixView& covariance, const MatX& readers,
+                                   const ErrorSources& sources) {
+  const VecX innovation = System().bottomRows(1).transpose();
+  CorrectionEvidence& held = sources.held;
+  iterate.TransportColumns(held.dependence.topRows(size_));
+  const MatX seen = Explain(blocks, held.dependence.topRows(size_));
+  SubtractProduct(held.information, -seen, seen);
+  held.gradient += seen * innovation;
+
+  iterate.TransportColumns(sources.by_accelerometer);
+  const double noise_found = (Explain(blocks, sources.by_accelerometer) * innovation).squaredNorm();
   return ScaleCorrection(covariance, readers.col(kScaleReader),
-                         share.measurement_is_angular ? noise_found : 0);
+                         sources.measurement_is_angular ? noise_found : 0);
 }
 
 MatX IteratedUpdate::ReadersAt(const FilterState& state, const ConstMatrixView& covariance) const {
@@ -112,11 +114,11 @@ bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step)
 }
 
 void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
-                           MatrixView covariance, const AccelerometerShare* share) {
+                           MatrixView covariance, const ErrorSources* sources) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
   MatX readers = ReadersAt(state, covariance);
-  if (share != nullptr && share->prior_is_inertial) readers.col(kScaleReader).setZero();
+  if (sources != nullptr && sources->prior_is_inertial) readers.col(kScaleReader).setZero();
   StateStep iterate(state, offset, readers);
   for (int iteration = 1;; ++iteration) {
     const ConstMatrixView carried =
@@ -130,11 +132,11 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
       if (iteration > 1) covariance = carried_covariance_;
       SubtractGramian(covariance, minus_gain);
       covariance.triangularView<Eigen::StrictlyUpper>() = covariance.transpose();
-      if (share != nullptr) step += CorrectScale(blocks, iterate, covariance, readers, *share);
+      if (sources != nullptr) step += FollowSources(blocks, iterate, covariance, readers, *sources);
       const StateStep last(iterate.result(), step,
                            iteration == 1 ? readers : ReadersAt(iterate.result(), carried));
       last.TransportCovariance(covariance);
-      if (share != nullptr) TransportColumns(last, share->dependence);
+      if (sources != nullptr) sources->Transport(last);
       state = last.result();
       return;
     }

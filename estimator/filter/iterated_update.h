@@ -2,6 +2,7 @@
 
 #include <functional>
 
+#include "haltere/estimator/calibration/correction_evidence.h"
 #include "haltere/estimator/filter/residual_block.h"
 #include "haltere/estimator/filter/state_step.h"
 
@@ -17,13 +18,20 @@ struct UpdateSettings {
   double converged_sigmas = 1;
 };
 
-/// The part of the state's error that is the accelerometer's noise.
-struct AccelerometerShare {
-  MatrixView
-      dependence;  ///< G, where G G' is that part's covariance. An update brings it up to date.
+/// How the state's error depends on two causes that the filter follows apart. An update brings it
+/// up to date.
+struct ErrorSources {
+  /// G, where G G' is the covariance of the part that is the accelerometer's noise.
+  MatrixView by_accelerometer;
+  CorrectionEvidence& held;     ///< Of the held parts of the calibration.
   bool measurement_is_angular;  ///< It comes from a camera, which does not see the scale.
   /// The prior is the IMU's alone, and so exact in plain coordinates, with no scale to carry along.
   bool prior_is_inertial;
+
+  void Transport(const StateStep& step) const {
+    step.TransportColumns(by_accelerometer);
+    step.TransportColumns(held.dependence.topRows(by_accelerometer.rows()));
+  }
 };
 
 /// The iterated Kalman update: Gauss-Newton on the prior plus one measurement. Holds work space.
@@ -33,20 +41,22 @@ class IteratedUpdate {
 
   /// Changes nothing if the measurement is empty or not finite.
   void Apply(const Measurement& measurement, FilterState& state, MatrixView covariance,
-             const AccelerometerShare* share = nullptr);
+             const ErrorSources* sources = nullptr);
+
+  /// The gauge readers for a step from `state`, as the settings want them.
+  MatX ReadersAt(const FilterState& state, const ConstMatrixView& covariance) const;
 
  private:
   /// Factors S = H P H' + I and whitens r - H offset with it.
   bool Factor(const Linearization& blocks, const ConstMatrixView& covariance, const VecX& offset);
   /// H' inv(S) (r - H offset), after Factor.
   VecX WeightedGradient(const Linearization& blocks) const;
-  /// Updates `dependence`, after Factor. Returns the squared length of the noise that was found.
-  double ExplainByNoise(const Linearization& blocks, MatrixView dependence);
-  /// Does that at the last iterate, and returns what to add to the step.
-  VecX CorrectScale(const Linearization& blocks, const StateStep& iterate,
-                    const ConstMatrixView& covariance, const MatX& readers,
-                    const AccelerometerShare& share);
-  MatX ReadersAt(const FilterState& state, const ConstMatrixView& covariance) const;
+  /// Updates `dependence` after Factor. Returns its transposed effect on the whitened innovation.
+  MatX Explain(const Linearization& blocks, MatrixView dependence);
+  /// Does that for both sources at the last iterate, and returns what to add to the step.
+  VecX FollowSources(const Linearization& blocks, const StateStep& iterate,
+                     const ConstMatrixView& covariance, const MatX& readers,
+                     const ErrorSources& sources);
   bool HasConverged(const Linearization& blocks, const VecX& step) const;
 
   Eigen::Map<MatX> System() { return {storage_.data(), rows_ + size_ + 1, rows_}; }

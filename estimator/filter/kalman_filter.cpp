@@ -13,6 +13,8 @@ KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_l
   const int capacity = state_.LandmarkColumn(most_landmarks);
   constexpr Eigen::Index kNoiseColumns = 18;
   by_accelerometer_.setZero(capacity, kNoiseColumns);
+  held_.dependence.setZero(capacity, CorrectionAt::kSize);
+  held_.dependence.middleRows<CorrectionAt::kSize>(FilterState::kCorrection).setIdentity();
   storage_.setZero(capacity, capacity);
   storage_.topLeftCorner(covariance.rows(), covariance.cols()) = covariance;
 }
@@ -25,20 +27,29 @@ void KalmanFilter::Derive(int column, const ResidualBlock& dependence) {
     SubtractProduct(minus_cross, P.middleCols(stretch.column, stretch.width), jacobian);
   });
   MatX own = MatX::Zero(count, count);
-  MatX by_noise = MatX::Zero(count, by_accelerometer_.cols());
   dependence.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
-    by_noise += jacobian.lazyProduct(by_accelerometer_.middleRows(stretch.column, stretch.width));
     own -= jacobian.lazyProduct(minus_cross.middleRows(stretch.column, stretch.width));
   });
-  by_accelerometer_.middleRows(column, count) = by_noise;
+  for (MatX* source : Dependences()) {
+    MatX minus_derived = MatX::Zero(source->cols(), count);
+    dependence.ForEachStretch([&](const ResidualBlock::Stretch& stretch, const auto& jacobian) {
+      SubtractProduct(minus_derived,
+                      MatX(source->middleRows(stretch.column, stretch.width).transpose()),
+                      jacobian);
+    });
+    source->middleRows(column, count) = -minus_derived.transpose();
+  }
   P.middleCols(column, count) = -minus_cross;
   P.middleRows(column, count) = -minus_cross.transpose();
   P.block(column, column, count, count) = own.selfadjointView<Eigen::Lower>();
 }
 
 void KalmanFilter::Propagate(const Propagation& propagation) {
-  ResidualBlock transition(Vec<NavState::kSize>::Zero(), {{0, NavState::kSize}});
-  transition.jacobian = propagation.transition;
+  ResidualBlock transition(
+      Vec<NavState::kSize>::Zero(),
+      {{0, NavState::kSize},
+       {FilterState::kCorrection + CorrectionAt::kImu, CorrectionAt::kImuSize}});
+  transition.jacobian << propagation.transition, propagation.d_gains;
   Derive(0, transition);
   storage_.topLeftCorner<NavState::kSize, NavState::kSize>() +=
       (propagation.noise + propagation.noise.transpose()) / 2;
@@ -60,31 +71,54 @@ void KalmanFilter::AddAccelerometerNoise(const StateCovariance& noise) {
   }
 }
 
+ErrorSources KalmanFilter::Sources(bool is_angular) {
+  return {by_accelerometer_.topRows(state_.Size()), held_, is_angular,
+          is_angular && !has_seen_angles_};
+}
+
 void KalmanFilter::Apply(const Measurement& measurement, bool is_angular) {
-  const AccelerometerShare share{by_accelerometer_.topRows(state_.Size()), is_angular,
-                                 is_angular && !has_seen_angles_};
+  const ErrorSources sources = Sources(is_angular);
   has_seen_angles_ = has_seen_angles_ || is_angular;
-  update_.Apply(measurement, state_, Covariance(), &share);
+  update_.Apply(measurement, state_, Covariance(), &sources);
+}
+
+void KalmanFilter::Step(const StateStep& step) {
+  step.TransportCovariance(Covariance());
+  Sources(false).Transport(step);
+  state_ = step.result();
+}
+
+void KalmanFilter::Free(const CorrectionFit& fit) {
+  const int size = state_.Size();
+  const VecX step = held_.dependence(Eigen::seqN(0, size), fit.indices).lazyProduct(fit.step);
+  Covariance() += held_.CovarianceFrom(fit, size);
+  held_.Marginalize(fit);
+  if (!step.isZero(0)) Step(StateStep(state_, step, update_.ReadersAt(state_, covariance())));
 }
 
 void KalmanFilter::AddClone(const FrameTiming& timing) {
   int slot = 0;
   while (std::ranges::count(state_.clones, slot, &Clone::slot) > 0) ++slot;
-  const CameraPlacement camera =
-      PlaceCamera(state_.nav.T_world_imu, timing, state_.T_imu_cam0, state_.time_offset_s);
-  ResidualBlock dependence(Vec6::Zero(), {{0, 6}, {FilterState::kExtrinsic, 7}});
-  dependence.jacobian << camera.d_pose, camera.d_extrinsic, camera.d_time_offset;
+  GeometryJacobian d_geometry;
+  const CorrectedRig& rig = *state_.rig;
+  const CameraPlacement camera = rig.geometry().Place(GeometryOf(state_.correction), 0,
+                                                      state_.nav.T_world_imu, timing, &d_geometry);
+  ResidualBlock dependence(Vec6::Zero(),
+                           {{0, 6}, {FilterState::kCorrection, CorrectionAt::kStereo}});
+  dependence.jacobian << camera.d_pose, d_geometry.leftCols<CorrectionAt::kStereo>();
   Derive(FilterState::CloneColumn(slot), dependence);
   state_.clones.push_back({slot,
                            {Quat(camera.R_world_cam).normalized(), camera.p_world_cam},
-                           state_.nav.t_ns - ToNanoseconds(timing.time_offset_s)});
+                           state_.nav.t_ns - ToNanoseconds(timing.time_offset_s),
+                           timing,
+                           {rig.lens(0).correction(), rig.lens(rig.cameras() - 1).correction()}});
 }
 
 void KalmanFilter::RemoveClone(std::size_t index) {
   const int column = FilterState::CloneColumn(state_.clones[index].slot);
   Covariance().middleCols(column, 6).setZero();
   Covariance().middleRows(column, 6).setZero();
-  by_accelerometer_.middleRows(column, 6).setZero();
+  for (MatX* source : Dependences()) source->middleRows(column, 6).setZero();
   state_.clones.erase(state_.clones.begin() + static_cast<std::ptrdiff_t>(index));
 }
 
@@ -114,7 +148,8 @@ void KalmanFilter::RemoveLandmark(std::size_t index) {
   MatrixView P = Covariance();
   P.middleCols(column, 3) = P.rightCols(3);
   P.middleRows(column, 3) = P.bottomRows(3);
-  by_accelerometer_.middleRows(column, 3) = by_accelerometer_.middleRows(P.rows() - 3, 3);
+  for (MatX* source : Dependences())
+    source->middleRows(column, 3) = source->middleRows(P.rows() - 3, 3);
   state_.landmarks[index] = state_.landmarks.back();
   state_.landmarks.pop_back();
 }
@@ -129,11 +164,9 @@ void KalmanFilter::FixGauge(const Pose& T_world_imu, double position_variance,
   const Pose present = state_.nav.T_world_imu;
   const double yaw = TwistAboutZ(T_world_imu.rotation * present.rotation.conjugate());
   const Vec3 shift = Exp(-yaw * Vec3::UnitZ()) * (T_world_imu.position - present.position);
-  const StateStep rigid(
-      state_, ShiftDirections(state_) * shift + yaw * YawDirection(state_, present.position),
-      GaugeReaders(state_, covariance()));
-  rigid.TransportCovariance(Covariance());
-  state_ = rigid.result();
+  Step(StateStep(state_,
+                 ShiftDirections(state_) * shift + yaw * YawDirection(state_, present.position),
+                 GaugeReaders(state_, covariance())));
 
   // Errors become relative to the IMU's position and yaw, which then get errors of their own.
   const int moved = state_.LandmarkColumn(0);

@@ -10,7 +10,8 @@ namespace haltere {
 /// An estimate with its covariance, and the operations that keep the two together.
 class KalmanFilter {
  public:
-  /// `state` has no clones or landmarks yet; `covariance` is of what precedes them.
+  /// `state` has no clones or landmarks yet; `covariance` is of the NavState. All of the
+  /// correction is held.
   KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
                const UpdateSettings& settings);
 
@@ -19,13 +20,19 @@ class KalmanFilter {
     return storage_.topLeftCorner(state_.Size(), state_.Size());
   }
 
+  /// On the parts of the correction that are held.
+  const CorrectionEvidence& evidence() const { return held_; }
+  /// Makes parts of the correction states, as if they had been from the start.
+  void Free(const CorrectionFit& fit);
+
   void Propagate(const Propagation& propagation);
   void Update(const Measurement& measurement) { Apply(measurement, false); }
 
   /// For a measurement that an enlargement of the whole state leaves as it is.
   void UpdateByAngles(const Measurement& measurement) { Apply(measurement, true); }
 
-  /// Appends the first camera's pose at the frame that `timing` describes. Needs a free slot.
+  /// Appends the first camera's pose at the frame that `timing` describes, which the state's rig
+  /// measures. Needs a free slot.
   void AddClone(const FrameTiming& timing);
   /// No landmark may be anchored in it.
   void RemoveClone(std::size_t index);
@@ -48,13 +55,18 @@ class KalmanFilter {
  private:
   void AddAccelerometerNoise(const StateCovariance& noise);
   void Apply(const Measurement& measurement, bool is_angular);
+  /// Moves the state, and with it all errors.
+  void Step(const StateStep& step);
+  ErrorSources Sources(bool is_angular);
+  std::array<MatX*, 2> Dependences() { return {&by_accelerometer_, &held_.dependence}; }
   MatrixView Covariance() { return storage_.topLeftCorner(state_.Size(), state_.Size()); }
   /// Makes the errors from `column` on a linear function of the present errors.
   void Derive(int column, const ResidualBlock& dependence);
 
   FilterState state_;
   MatX storage_;
-  MatX by_accelerometer_;  ///< As AccelerometerShare::dependence.
+  MatX by_accelerometer_;  ///< As in ErrorSources.
+  CorrectionEvidence held_;
   std::minstd_rand random_;
   bool has_seen_angles_ = false;
   IteratedUpdate update_;

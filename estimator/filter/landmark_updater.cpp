@@ -18,23 +18,25 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
                                std::size_t index, const CloneObservation& observation,
                                const VisualModel& model) {
   const StateLandmark& landmark = state.landmarks[index];
-  const PixelResidual pixel = cameras.Reproject(landmark.point, landmark.anchor_slot, observation);
+  const PixelResidual pixel =
+      cameras.Reproject(landmark.point, landmark.anchor_slot, observation, /*with_lens=*/true);
   std::vector<ResidualBlock::Stretch> stretches = {
       {state.LandmarkColumn(index), 3},
       {FilterState::CloneColumn(landmark.anchor_slot), 6},
       {FilterState::CloneColumn(observation.slot), 6}};
   if (observation.camera == 1) stretches.push_back({FilterState::kStereo, 6});
-  if (model.calibrates_intrinsics) {
-    stretches.push_back({FilterState::IntrinsicsColumn(observation.camera), 4});
-  }
+  stretches.push_back({FilterState::LensColumn(observation.camera), CorrectionAt::kLensSize});
   ResidualBlock block(pixel.value / model.pixel_sigma_px, std::move(stretches));
   block.jacobian.leftCols<15>() << pixel.d_point, pixel.d_anchor, pixel.d_clone;
   if (observation.camera == 1) block.jacobian.middleCols<6>(15) = pixel.d_stereo;
-  if (model.calibrates_intrinsics) block.jacobian.rightCols<4>() = observation.d_intrinsics;
+  block.jacobian.rightCols<CorrectionAt::kLensSize>() = pixel.d_lens;
   block.jacobian /= model.pixel_sigma_px;
   return block;
 }
 
+namespace {
+
+// Returns the indices of the landmarks that passed the gate.
 std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
                                           int camera, const VisualModel& model) {
   std::vector<std::size_t> passed;
@@ -64,6 +66,8 @@ std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFr
   });
   return passed;
 }
+
+}  // namespace
 
 void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,
                              std::vector<FinishedPoint>& finished) {

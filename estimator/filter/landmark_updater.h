@@ -36,11 +36,6 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
                                std::size_t index, const CloneObservation& observation,
                                const VisualModel& model);
 
-/// Updates with the landmarks that this camera sees, and returns the indices of those that passed
-/// the gate.
-std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
-                                          int camera, const VisualModel& model);
-
 /// The median of the landmarks whose depth is known; empty if they are few.
 std::optional<double> MedianInverseDepth(const KalmanFilter& filter);
 

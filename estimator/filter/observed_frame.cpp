@@ -13,10 +13,14 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
   frame.reserve(tracks.features[0].size());
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     const CameraCalibration& sensor = calibration.cameras[camera];
+    const Vec3 velocity = CameraVelocity(sensor, timing);
     for (const Feature& feature : tracks.features[camera]) {
       const Vec2 pixel = CompensateRollingShutter(sensor, timing, feature.pixel, inverse_depth);
-      const auto observation = CloneObservation::FromPixel(slot, camera, sensor.model, pixel);
+      auto observation = CloneObservation::FromPixel(slot, camera, sensor.model, pixel);
       if (!observation) continue;
+      observation->shutter_shift_m =
+          sensor.readout_time_s * ReadoutShare(sensor.model, feature.pixel.y()) * velocity;
+      observation->assumed_inverse_depth = inverse_depth;
       auto place = std::ranges::lower_bound(frame, feature.id, {}, &ObservedFeature::id);
       if (place == frame.end() || place->id != feature.id) {
         place = frame.insert(place, {.id = feature.id, .raw_pixel = feature.pixel});

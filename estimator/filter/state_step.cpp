@@ -27,20 +27,13 @@ void StateStep::AddPlainly(const VecX& step) {
   const auto add_rotation_block = [&](int column) {
     blocks_.push_back({column, RightJacobian(-step.segment<3>(column))});
   };
-  const auto step_pose = [&](int column, Pose& pose) {
-    pose = pose.Plus(step.segment<6>(column));
-    add_rotation_block(column + 3);
-  };
   result_.nav = result_.nav.Plus(step.head<NavState::kSize>());
   add_rotation_block(NavState::kRotation);
-  step_pose(FilterState::kExtrinsic, result_.T_imu_cam0);
-  step_pose(FilterState::kStereo, result_.T_cam0_cam1);
-  result_.time_offset_s += step[FilterState::kTimeOffset];
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    result_.intrinsics[camera] += step.segment<4>(FilterState::IntrinsicsColumn(camera));
-  }
+  result_.correction += step.segment<CorrectionAt::kSize>(FilterState::kCorrection);
   for (Clone& clone : result_.clones) {
-    step_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
+    const int column = FilterState::CloneColumn(clone.slot);
+    clone.T_world_cam = clone.T_world_cam.Plus(step.segment<6>(column));
+    add_rotation_block(column + 3);
   }
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
     result_.landmarks[i].point.parameters += step.segment<3>(result_.LandmarkColumn(i));
@@ -49,11 +42,7 @@ void StateStep::AddPlainly(const VecX& step) {
 
 void StateStep::Transform(const Vec3& pivot, const Quat& turn, double scale) {
   const Mat3 R_turn = turn.toRotationMatrix();
-  for (Block& block : blocks_) {
-    const bool in_world =
-        block.column == NavState::kRotation || block.column > FilterState::kClones;
-    if (in_world) block.jacobian.applyOnTheLeft(R_turn);
-  }
+  for (Block& block : blocks_) block.jacobian.applyOnTheLeft(R_turn);
   const auto transform_pose = [&](int column, Pose& pose) {
     pose = {turn * pose.rotation, pivot + scale * R_turn * (pose.position - pivot)};
     blocks_.push_back({column, scale * R_turn});
@@ -88,6 +77,15 @@ VecX StateStep::PullBack(const VecX& gradient) const {
     pulled.segment<3>(column) = jacobian.transpose() * gradient.segment<3>(column);
   }
   return pulled + gauge_readers_ * (gauge_change_.transpose() * gradient);
+}
+
+void StateStep::TransportColumns(MatrixView errors) const {
+  MatX read = MatX::Zero(errors.cols(), kGaugeReaders);
+  MatX transposed = errors.transpose();
+  SubtractProduct(read, transposed, MatX(gauge_readers_.transpose()));
+  MultiplyByBlocksTransposed(transposed);
+  errors = scales_.asDiagonal() * transposed.transpose();
+  SubtractProduct(errors, gauge_change_, read);
 }
 
 void StateStep::MultiplyByBlocksTransposed(MatrixView rows) const {

@@ -24,6 +24,8 @@ class StateStep {
   void TransportCovariance(MatrixView covariance) const;
   /// T error
   VecX Transport(const VecX& error) const;
+  /// errors <- T errors
+  void TransportColumns(MatrixView errors) const;
   /// T' gradient
   VecX PullBack(const VecX& gradient) const;
 

@@ -80,9 +80,10 @@ TrackFit FitTrack(const std::vector<CloneObservation>& observations, const Clone
 
 SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackFit& fit,
                  const FilterState& state, const CloneCameras& cameras, const VisualModel& model) {
-  const int first =
-      model.stereo || model.calibrates_intrinsics ? FilterState::kStereo : FilterState::kClones;
-  const std::vector<ResidualBlock::Stretch> columns = {{first, state.LandmarkColumn(0) - first}};
+  const int first = model.stereo ? FilterState::kStereo : FilterState::LensColumn(0);
+  const int calibrated = FilterState::LensColumn(model.stereo ? 2 : 1) - first;
+  const std::vector<ResidualBlock::Stretch> columns = {
+      {first, calibrated}, {FilterState::kClones, 6 * state.clone_slots}};
   const Eigen::Index rows = 2 * std::ssize(observations);
   SplitTrack split{{VecX(rows), columns}, {Vec3::Zero(), columns}};
   VecX& r = split.constraint.value;
@@ -93,20 +94,19 @@ SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackF
   const double weight = 1 / model.pixel_sigma_px;
   Eigen::Index row = 0;
   for (const CloneObservation& observation : observations) {
-    const PixelResidual residual = cameras.Reproject(fit.point, fit.anchor_slot, observation);
+    const PixelResidual residual =
+        cameras.Reproject(fit.point, fit.anchor_slot, observation, /*with_lens=*/true);
     r.segment<2>(row) = weight * residual.value;
     const Mat<2, 3> d_own_point = weight * residual.d_point;
     d_point.middleRows<2>(row) = d_own_point;
     const auto add = [&]<int Width>(int column, const Mat<2, Width>& jacobian) {
-      H.block<2, Width>(row, column - first) += weight * jacobian;
-      projected.block<3, Width>(0, column - first) += d_own_point.transpose() * (weight * jacobian);
+      H.block<2, Width>(row, column) += weight * jacobian;
+      projected.block<3, Width>(0, column) += d_own_point.transpose() * (weight * jacobian);
     };
-    add(FilterState::CloneColumn(fit.anchor_slot), residual.d_anchor);
-    add(FilterState::CloneColumn(observation.slot), residual.d_clone);
-    if (observation.camera == 1) add(FilterState::kStereo, residual.d_stereo);
-    if (model.calibrates_intrinsics) {
-      add(FilterState::IntrinsicsColumn(observation.camera), observation.d_intrinsics);
-    }
+    add(calibrated + 6 * fit.anchor_slot, residual.d_anchor);
+    add(calibrated + 6 * observation.slot, residual.d_clone);
+    if (observation.camera == 1) add(FilterState::kStereo - first, residual.d_stereo);
+    add(FilterState::LensColumn(observation.camera) - first, residual.d_lens);
     row += 2;
   }
 

@@ -8,7 +8,6 @@ struct VisualModel {
   double typical_inverse_depth = 0.3;  ///< Of the scene in view, in 1/m.
   bool gating = true;
   bool stereo = false;
-  bool calibrates_intrinsics = false;
 };
 
 }  // namespace haltere

@@ -5,8 +5,8 @@
 namespace haltere {
 namespace {
 
-// The Jacobians for the pose and the intrinsics, then the residual.
-constexpr int kMapTerms = 6 + 4 + 1;
+// The Jacobians for the pose and the lens, then the residual.
+constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + 1;
 
 template <int Rows>
 ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
@@ -15,9 +15,9 @@ ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTer
   system.template topRows<Rows>() = covariance;
   system.template bottomRows<kMapTerms>() = terms.transpose();
   FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + kMapTerms, Rows));
-  ResidualBlock block(
-      system.row(Rows + kMapTerms - 1).transpose(),
-      {{FilterState::CloneColumn(state.clones.back().slot), 6}, {FilterState::kIntrinsics, 4}});
+  ResidualBlock block(system.row(Rows + kMapTerms - 1).transpose(),
+                      {{FilterState::CloneColumn(state.clones.back().slot), 6},
+                       {FilterState::LensColumn(0), CorrectionAt::kLensSize}});
   block.jacobian = system.template middleRows<kMapTerms - 1>(Rows).transpose();
   return block;
 }
@@ -31,11 +31,13 @@ ResidualBlock MapReprojectionResidual(const FilterState& state, const Vec3& p_wo
   const Mat3 R_cam_world = T_world_cam.rotation.conjugate().toRotationMatrix();
   const Vec3 ray_world = p_world - T_world_cam.position;
   Mat<2, 3> d_ray;
-  const Vec2 residual = ReprojectionResidual(observation.measured, R_cam_world * ray_world, &d_ray);
+  RayWarp warp;
+  const Vec3 ray =
+      WarpRay(state, state.clones.back(), observation, R_cam_world * ray_world, 1, &warp);
+  const Vec2 residual = ReprojectionResidual(observation.measured, ray, &d_ray);
   const Mat<2, 3> d_point = d_ray * R_cam_world;
   Mat<2, kMapTerms> terms;
-  terms << -d_point, d_point * Hat(ray_world), observation.d_intrinsics,
-      residual + IntrinsicsShift(state, observation);
+  terms << -d_point, d_point * Hat(ray_world), d_ray * warp, residual;
   return WhitenedMapBlock<2>(state, terms,
                              pixel_sigma_px * pixel_sigma_px * Mat2::Identity() +
                                  d_point * point_covariance * d_point.transpose());
@@ -48,8 +50,12 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   Mat<2, 3> d_point;
   const std::optional<Vec2> projected = camera.Project(p_world, &d_point);
   if (!point.HasColour() || !projected || !camera.Sees(*projected)) return std::nullopt;
-  const Mat<2, 4> d_intrinsics = IntrinsicsJacobian(camera.model(), *projected);
-  const Vec2 pixel = d_intrinsics * state.intrinsics[0];
+  const Clone& clone = state.clones.back();
+  const Mat3 R_world_cam = clone.T_world_cam.rotation.toRotationMatrix();
+  const Vec3 p_cam = R_world_cam.transpose() * (p_world - clone.T_world_cam.position);
+  const Mat<2, CorrectionAt::kLensSize> d_lens =
+      d_point * R_world_cam * state.rig->Warp(0, clone.timing, projected->y(), p_cam, 1);
+  const Vec2 pixel = *projected + d_lens * (LensOf(state.correction, 0) - clone.measured_with[0]);
   const ColourSample seen = SampleColour(
       *comparison.image, ((pixel.array() + 0.5) * comparison.image_scale - 0.5).cast<float>());
 
@@ -57,7 +63,7 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   const Vec3 stored = grey ? Vec3(Vec3::Constant(Luma(point.rgb))) : point.rgb.cast<double>();
   const Mat<3, 2> gradient = comparison.image_scale * seen.d_pixel.cast<double>();
   Mat<3, kMapTerms> terms;
-  terms << gradient * camera.PoseJacobian(p_world, d_point), gradient * d_intrinsics,
+  terms << gradient * camera.PoseJacobian(p_world, d_point), gradient * d_lens,
       seen.rgb.cast<double>() - comparison.gain * stored;
 
   const Mat3 d_position = gradient * d_point;

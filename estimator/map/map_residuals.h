@@ -6,7 +6,7 @@
 #include "haltere/estimator/map/coloured_point.h"
 #include "haltere/estimator/map/map_camera.h"
 
-// Both residuals depend on the newest clone and on the first camera's intrinsics.
+// Both residuals depend on the newest clone and on the first camera's lens.
 namespace haltere {
 
 /// Predicted minus tracked pixel. Its noise is the tracker's plus the point's, projected.

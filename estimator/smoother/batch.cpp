@@ -12,20 +12,24 @@ const BatchObservation* BatchLandmark::SeenIn(int keyframe) const {
   return found != observations.end() ? &*found : nullptr;
 }
 
+TimeNs Batch::TimeOf(TimeNs stamp_ns) const {
+  return stamp_ns + ToNanoseconds(rig.geometry().TimeOffsetS(GeometryOf(correction),
+                                                             ToSeconds(stamp_ns - first_stamp_ns)));
+}
+
 FrameTiming Batch::TimingOf(int keyframe) const {
   const NavState& state = states[keyframe];
-  return {ToSeconds(state.t_ns - keyframes[keyframe].tracks.t_ns),
-          imu->At(state.t_ns).gyro - state.bias.gyro,
-          state.T_world_imu.rotation.conjugate() * state.v_world};
+  const TimeNs stamp_ns = keyframes[keyframe].tracks.t_ns;
+  return haltere::TimingOf(state, imu->At(state.t_ns).gyro, ToSeconds(state.t_ns - stamp_ns),
+                           ToSeconds(stamp_ns - first_stamp_ns));
 }
 
 BatchCameras::BatchCameras(const Batch& batch) : placements_(batch.states.size()) {
-  const Calibration& calibration = batch.calibration;
   for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) {
-    for (std::size_t camera = 0; camera < calibration.cameras.size(); ++camera) {
+    for (int camera = 0; camera < batch.rig.cameras(); ++camera) {
       placements_[keyframe][camera] =
-          PlaceCamera(batch.states[keyframe].T_world_imu, batch.TimingOf(keyframe),
-                      calibration.cameras[camera].T_imu_cam, calibration.time_offset_s);
+          batch.rig.geometry().Place(GeometryOf(batch.correction), camera,
+                                     batch.states[keyframe].T_world_imu, batch.TimingOf(keyframe));
     }
   }
 }

@@ -5,9 +5,9 @@
 #include <vector>
 
 #include "haltere/core/calibration.h"
-#include "haltere/estimator/smoother/lens_correction.h"
 #include "haltere/estimator/smoother/recording.h"
 #include "haltere/factors/anchored_point.h"
+#include "haltere/factors/calibration/corrected_rig.h"
 
 namespace haltere {
 
@@ -32,12 +32,16 @@ struct BatchLandmark {
 struct Batch {
   std::span<const RecordedKeyframe> keyframes;
   const ImuBuffer* imu = nullptr;
-  Calibration calibration;
+  CorrectedRig rig;  ///< With `correction`, at the first frame of the run.
+  TimeNs first_stamp_ns = 0;
+  Correction correction = Correction::Zero();
   std::vector<NavState> states;  ///< One per keyframe.
   std::vector<BatchLandmark> landmarks;
   double pixel_sigma_px = 1;
-  std::array<LensCorrection, kMaxCameras> lenses = {LensCorrection::Zero(), LensCorrection::Zero()};
 
+  const Calibration& calibration() const { return rig.current(); }
+  /// A stamp on the IMU's clock.
+  TimeNs TimeOf(TimeNs stamp_ns) const;
   FrameTiming TimingOf(int keyframe) const;
 };
 

@@ -41,8 +41,8 @@ void GatherLandmarks(Batch& batch) {
     return landmarks.emplace_back();
   };
   for (int keyframe = 0; keyframe < std::ssize(batch.keyframes); ++keyframe) {
-    for (int camera = 0; camera < std::ssize(batch.calibration.cameras); ++camera) {
-      const CameraModel& model = batch.calibration.cameras[camera].model;
+    for (int camera = 0; camera < std::ssize(batch.calibration().cameras); ++camera) {
+      const CameraModel& model = batch.calibration().cameras[camera].model;
       for (const Feature& feature : batch.keyframes[keyframe].tracks.features[camera]) {
         if (const auto measured = MeasuredBearing::FromPixel(model, feature.pixel)) {
           landmark_for(feature.id, keyframe)
@@ -56,7 +56,7 @@ void GatherLandmarks(Batch& batch) {
 
 void TriangulateLandmarks(Batch& batch) {
   const BatchCameras cameras(batch);
-  const double pixels_per_radian = batch.calibration.cameras[0].model.PixelsPerRadian();
+  const double pixels_per_radian = batch.calibration().cameras[0].model.PixelsPerRadian();
   std::vector<double> measured_inverse_depths;
   std::vector<BatchLandmark*> unmeasured;
   std::vector<Ray> rays;
@@ -92,9 +92,8 @@ void TriangulateLandmarks(Batch& batch) {
 std::optional<MeasuredBearing> CorrectedBearing(const Batch& batch, const BatchCameras& cameras,
                                                 const BatchLandmark& landmark,
                                                 const BatchObservation& observation) {
-  const CameraCalibration& camera = batch.calibration.cameras[observation.camera];
-  Vec2 pixel = observation.pixel -
-               LensBasis(camera.model, observation.pixel) * batch.lenses[observation.camera];
+  const CameraCalibration& camera = batch.calibration().cameras[observation.camera];
+  Vec2 pixel = observation.pixel;
   if (camera.readout_time_s != 0) {
     const Vec3 ray = RayInObserver(landmark.point, cameras.Of(landmark.observations.front()),
                                    cameras.Of(observation));

@@ -6,12 +6,12 @@
 #include <ceres/normal_prior.h>
 #include <glog/logging.h>
 
-#include "haltere/estimator/smoother/baseline_cost.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
+#include "haltere/factors/calibration/imu_excitation.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/ceres/rig_problem.h"
+#include "haltere/factors/ceres/visual_costs.h"
 #include "haltere/factors/imu_factor.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/factors/rest_factor.h"
@@ -29,19 +29,13 @@ constexpr double kBatchGyroBiasSigmaRadps = 0.1;
 // Below this many pixels per 1/m, a landmark's inverse depth needs a prior to stay put.
 constexpr double kShortBaselinePx = 10;
 constexpr double kGuessedInverseDepthSigma = 0.2;
-constexpr double kRadialCorrectionSigmaPx = 20;
 
 class CeresBatch {
  public:
   CeresBatch(const BatchSolveSettings& settings, Batch& batch)
       : settings_(settings),
         batch_(batch),
-        rig_(static_cast<int>(batch.states.size()), kMaxCameras) {
-    AddTimeOffset();
-    for (int camera = 0; camera < std::ssize(batch.calibration.cameras); ++camera) {
-      AddCamera(camera);
-    }
-    HoldBaseline();
+        rig_(static_cast<int>(batch.states.size()), batch.correction, settings.correction_sigmas) {
     for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) AddKeyframe(keyframe);
     AddStatePriors();
     for (BatchLandmark& landmark : batch.landmarks) AddLandmark(landmark);
@@ -64,50 +58,9 @@ class CeresBatch {
   }
 
  private:
-  double* LensOf(int camera) { return rig_.ExtraBlock(camera); }
-
   void AddNormalPrior(double* block, const VecX& mean, const VecX& weights) {
     rig_.problem().AddResidualBlock(new ceres::NormalPrior(weights.asDiagonal(), mean), nullptr,
                                     block);
-  }
-
-  void AddTimeOffset() {
-    const OnlineCalibrationOptions& calibrate = settings_.calibrate;
-    rig_.AddTimeOffset(batch_.calibration.time_offset_s, calibrate.time_offset);
-    if (calibrate.time_offset) {
-      AddNormalPrior(rig_.TimeOffset(), Vec<1>(settings_.expected->time_offset_s),
-                     Vec<1>(1 / calibrate.time_offset_sigma_s));
-    }
-  }
-
-  void AddCamera(int camera) {
-    const OnlineCalibrationOptions& calibrate = settings_.calibrate;
-    rig_.AddExtrinsic(camera, batch_.calibration.cameras[camera].T_imu_cam, calibrate.extrinsics);
-    if (calibrate.extrinsics) {
-      Vec6 weights;
-      weights << Vec3::Constant(1 / calibrate.translation_sigma_m),
-          Vec3::Constant(1 / (calibrate.rotation_sigma_deg * kRadiansPerDegree));
-      rig_.problem().AddResidualBlock(
-          new PosePriorCost(settings_.expected->cameras[camera].T_imu_cam, weights), nullptr,
-          rig_.ExtrinsicOf(camera));
-    }
-    rig_.AddExtraBlock(camera, {batch_.lenses[camera].data(), kLensCorrectionSize},
-                       calibrate.intrinsics);
-    LensCorrection weights;
-    weights << Vec<4>::Constant(1 / calibrate.intrinsics_sigma_px),
-        Vec3::Constant(1 / kRadialCorrectionSigmaPx);
-    AddNormalPrior(LensOf(camera), LensCorrection::Zero(), weights);
-  }
-
-  // Left free, the baseline would follow the accelerometer's scale error.
-  void HoldBaseline() {
-    const std::vector<CameraCalibration>& cameras = batch_.calibration.cameras;
-    if (cameras.size() < 2 || !settings_.calibrate.extrinsics || settings_.calibrate.baseline) {
-      return;
-    }
-    const double length_m = (cameras[1].T_imu_cam.position - cameras[0].T_imu_cam.position).norm();
-    rig_.problem().AddResidualBlock(new BaselineCost(length_m), nullptr, rig_.ExtrinsicOf(0),
-                                    rig_.ExtrinsicOf(1));
   }
 
   void AddKeyframe(int keyframe) {
@@ -118,13 +71,11 @@ class CeresBatch {
 
     const NavState& previous = batch_.states[keyframe - 1];
     const RecordedKeyframe& recorded = batch_.keyframes[keyframe];
-    const ImuFactor factor(Preintegrate(batch_.imu->Between(previous.t_ns, state.t_ns),
-                                        batch_.calibration.imu_noise, previous.bias));
-    const auto residual = [factor](const NavState& start, const NavState& end) {
-      return factor.Evaluate(start, end);
-    };
+    const ImuFactor factor(
+        excitation_.Denoise(Preintegrate(batch_.imu->Between(previous.t_ns, state.t_ns),
+                                         batch_.calibration().imu_noise, previous.bias)));
     // A shock or a saturated reading must not bend the whole trajectory.
-    rig_.AddMotionFactor(keyframe, residual, &faulty_imu_loss_);
+    rig_.AddImuFactor(keyframe, factor, batch_.rig.given_gains(), &faulty_imu_loss_);
     if (recorded.looks_at_rest && state.v_world.norm() < kMostRestingSpeedMps) {
       rig_.AddMotionFactor(keyframe, [](const NavState& start, const NavState& end) {
         return RestResidual(start, end, kFirmestRestMps);
@@ -139,7 +90,7 @@ class CeresBatch {
           rig_.PoseOf(tether.keyframe));
     }
     const double accel_bias_sigma =
-        AccelBiasSigma(batch_.calibration.imu_noise, batch_.states.back().bias.accel.norm());
+        AccelBiasSigma(batch_.calibration().imu_noise, batch_.states.back().bias.accel.norm());
     Vec<9> weights;
     weights << Vec3::Zero(), Vec3::Constant(1 / kBatchGyroBiasSigmaRadps),
         Vec3::Constant(1 / accel_bias_sigma);
@@ -150,16 +101,17 @@ class CeresBatch {
     double* point = landmark.point.parameters.data();
     rig_.AddPoint(point);
     const auto blocks_of = [this](const BatchObservation& seen) {
-      return ViewBlocks{rig_.PoseOf(seen.keyframe), rig_.ExtrinsicOf(seen.camera),
-                        timings_[seen.keyframe]};
+      return ViewBlocks{rig_.PoseOf(seen.keyframe), seen.camera, timings_[seen.keyframe]};
     };
     for (const BatchObservation& observation : landmark.observations) {
-      const CameraModel& model = batch_.calibration.cameras[observation.camera].model;
-      const VisualBlocks blocks{&landmark.point, rig_.TimeOffset(),
-                                blocks_of(landmark.observations.front()), blocks_of(observation)};
-      auto* cost =
-          new LensCorrectedCost(blocks, observation.measured, batch_.pixel_sigma_px,
-                                LensBasis(model, observation.pixel), LensOf(observation.camera));
+      const VisualBlocks blocks{&landmark.point,
+                                &batch_.rig,
+                                rig_.CorrectionBlock(0),
+                                rig_.CorrectionBlock(CorrectionAt::Lens(observation.camera)),
+                                blocks_of(landmark.observations.front()),
+                                blocks_of(observation),
+                                observation.pixel.y()};
+      auto* cost = new ReprojectionCost(blocks, observation.measured, batch_.pixel_sigma_px);
       ceres::LossFunction* loss = &visual_loss_;
       if (observation.is_revisit && settings_.trust_revisits) loss = &convex_loss_;
       rig_.problem().AddResidualBlock(cost, loss, cost->blocks());
@@ -170,11 +122,8 @@ class CeresBatch {
   }
 
   void ReadBack() {
-    batch_.calibration.time_offset_s = *rig_.TimeOffset();
-    for (int camera = 0; camera < std::ssize(batch_.calibration.cameras); ++camera) {
-      batch_.calibration.cameras[camera].T_imu_cam = ReadPose(rig_.ExtrinsicOf(camera));
-      batch_.lenses[camera] = LensCorrection(LensOf(camera));
-    }
+    batch_.correction = rig_.correction();
+    batch_.rig.Set(batch_.correction);
     for (int keyframe = 0; keyframe < std::ssize(batch_.states); ++keyframe) {
       NavState& state = batch_.states[keyframe];
       state = ReadState(rig_.PoseOf(keyframe), rig_.MotionOf(keyframe), state.t_ns);
@@ -184,6 +133,7 @@ class CeresBatch {
   const BatchSolveSettings& settings_;
   Batch& batch_;
   std::vector<FrameTiming> timings_;
+  ImuExcitation excitation_;
   ceres::CauchyLoss visual_loss_{kVisualLossSigmas};
   ceres::HuberLoss convex_loss_{kVisualLossSigmas};
   ceres::CauchyLoss faulty_imu_loss_{kFaultyImuLossSigmas};

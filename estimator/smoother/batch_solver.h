@@ -2,7 +2,6 @@
 
 #include <vector>
 
-#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/smoother/batch.h"
 
 namespace haltere {
@@ -15,11 +14,8 @@ struct PoseTether {
 
 struct BatchSolveSettings {
   int iterations = 0;
-  std::vector<PoseTether> tethers;  ///< They must fix position and yaw.
-  OnlineCalibrationOptions calibrate = {
-      .extrinsics = false, .time_offset = false, .intrinsics = false};
-  /// The mean of the priors on what is calibrated. Needed if anything is.
-  const Calibration* expected = nullptr;
+  std::vector<PoseTether> tethers;                    ///< They must fix position and yaw.
+  Correction correction_sigmas = Correction::Zero();  ///< As in RigProblem.
   /// For revisits that have yet to pull the drift out: a loss that stays convex.
   bool trust_revisits = false;
 };

@@ -56,13 +56,13 @@ class StateGuesser {
 
  private:
   TimeNs TimeOf(int keyframe) const {
-    return batch_.keyframes[keyframe].tracks.t_ns + ToNanoseconds(batch_.calibration.time_offset_s);
+    return batch_.TimeOf(batch_.keyframes[keyframe].tracks.t_ns);
   }
 
   NavState Carry(const NavState& state, TimeNs t_ns) const {
     const auto [from_ns, to_ns] = std::minmax(state.t_ns, t_ns);
-    const PreintegratedImu imu =
-        Preintegrate(batch_.imu->Between(from_ns, to_ns), batch_.calibration.imu_noise, state.bias);
+    const PreintegratedImu imu = Preintegrate(batch_.imu->Between(from_ns, to_ns),
+                                              batch_.calibration().imu_noise, state.bias);
     return t_ns > state.t_ns ? imu.Predict(state) : PredictBackwards(imu, state);
   }
 
@@ -94,7 +94,8 @@ class StateGuesser {
     const int far_end =
         std::clamp(known_end - direction * (kSupportingKeyframes - 1), first_, last_);
     const auto [low, high] = std::minmax(end, far_end);
-    Batch part{batch_.keyframes.subspan(low, high - low + 1), batch_.imu, batch_.calibration};
+    Batch part{batch_.keyframes.subspan(low, high - low + 1), batch_.imu, batch_.rig,
+               batch_.first_stamp_ns, batch_.correction};
     part.states.assign(batch_.states.begin() + low, batch_.states.begin() + high + 1);
 
     BatchSolveSettings settings{.iterations = 4};

@@ -79,7 +79,7 @@ class RevisitMatcher {
  public:
   explicit RevisitMatcher(Batch& batch)
       : batch_(batch),
-        camera_(batch.calibration.cameras[0]),
+        camera_(batch.calibration().cameras[0]),
         cameras_(batch),
         hubs_(GatherHubs(batch, cameras_)),
         source_(camera_.model.width(), camera_.model.height(), kRevisitLevels),

@@ -40,16 +40,14 @@ void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Ba
 }
 
 // The IMU gives the shape between two keyframes, and its small miss at the second is spread evenly.
-std::vector<NavState> StatesOfAllFrames(const Batch& batch, const std::vector<TimeNs>& stamps_ns) {
+std::vector<NavState> StatesOfAllFrames(const Batch& batch, const std::vector<TimeNs>& times_ns) {
   std::vector<NavState> states = {batch.states.front()};
-  const TimeNs offset_ns = states.front().t_ns - stamps_ns.front();
   for (const NavState& end : std::span(batch.states).subspan(1)) {
     const std::size_t first = states.size();
     const NavState start = states.back();
-    Preintegrator preintegrator(batch.calibration.imu_noise, start.bias);
+    Preintegrator preintegrator(batch.calibration().imu_noise, start.bias);
     while (states.back().t_ns < end.t_ns) {
-      preintegrator.Add(
-          batch.imu->Between(states.back().t_ns, stamps_ns[states.size()] + offset_ns));
+      preintegrator.Add(batch.imu->Between(states.back().t_ns, times_ns[states.size()]));
       states.push_back(preintegrator.result().Predict(start));
     }
     const Vec<NavState::kSize> miss = end.Minus(states.back());
@@ -73,23 +71,32 @@ void Smoother::AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                       frame.rest_sigma_mps.has_value());
 }
 
-std::vector<NavState> Smoother::Smooth(const Calibration& current) const {
+std::vector<NavState> Smoother::Smooth(const Calibration& current, const Correction& sigmas) const {
   const std::vector<RecordedKeyframe>& keyframes = recording_.keyframes();
   const auto first_estimated = std::ranges::find_if(
       keyframes, [](const RecordedKeyframe& keyframe) { return keyframe.causal.has_value(); });
   if (first_estimated == keyframes.end()) return {};
 
   // What the start-up searches replaced says nothing about the truth.
-  Calibration expected = options_.initializer.extrinsic_rotation_known ? given_ : current;
+  Calibration expected = given_;
+  for (std::size_t i = 0;
+       !options_.initializer.extrinsic_rotation_known && i < current.cameras.size(); ++i) {
+    expected.cameras[i].T_imu_cam = current.cameras[i].T_imu_cam;
+  }
   expected.time_offset_s = current.time_offset_s;
-  Batch batch{keyframes, &recording_.imu(), current};
+  expected.imu_noise = current.imu_noise;
+
+  Batch batch{keyframes, &recording_.imu(), CorrectedRig(expected), recording_.stamps_ns().front()};
+  batch.correction = batch.rig.CorrectionTo(current);
+  batch.rig.Set(batch.correction);
+  std::vector<TimeNs> times_ns = recording_.stamps_ns();
+  for (TimeNs& t_ns : times_ns) t_ns = batch.TimeOf(t_ns);
   GuessStates(batch);
   AdjustBatch(options_.smoother,
               {.tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
-               .calibrate = options_.calibrate,
-               .expected = &expected},
+               .correction_sigmas = sigmas},
               batch);
-  return StatesOfAllFrames(batch, recording_.stamps_ns());
+  return StatesOfAllFrames(batch, times_ns);
 }
 
 }  // namespace haltere

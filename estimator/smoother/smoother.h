@@ -6,6 +6,7 @@
 #include "haltere/core/estimate.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/smoother/recording.h"
+#include "haltere/factors/calibration/correction.h"
 #include "haltere/sensors/screened_frame.h"
 
 namespace haltere {
@@ -22,8 +23,9 @@ class Smoother {
                 const std::optional<FrameEstimate>& estimate);
 
   /// One state per frame so far, at its stamp plus the time offset of `current`, the run's latest
-  /// calibration and IMU noise. None if the run never started.
-  std::vector<NavState> Smooth(const Calibration& current) const;
+  /// calibration and IMU noise. None if the run never started. `sigmas` says how far each part of
+  /// the calibration may be from the given one.
+  std::vector<NavState> Smooth(const Calibration& current, const Correction& sigmas) const;
 
  private:
   OdometryOptions options_;

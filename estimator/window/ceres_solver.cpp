@@ -14,9 +14,12 @@ namespace {
 // A WindowProblem as Ceres sees it. To try a new factor, add its residual block here.
 class CeresWindow {
  public:
-  explicit CeresWindow(WindowProblem& window) : window_(window), rig_(window.frames()) {
+  explicit CeresWindow(WindowProblem& window)
+      : window_(window),
+        rig_(window.frames(), window.values.correction, window.settings.correction_sigmas) {
     if (window.settings.cauchy_scale) loss_.emplace(*window.settings.cauchy_scale);
-    AddUnknowns();
+    for (int frame = 0; frame < window.frames(); ++frame)
+      rig_.AddState(frame, window.values.states[frame]);
     AddPrior();
     for (int frame = 1; frame < window.frames(); ++frame) AddInterval(frame);
     for (Landmark& landmark : window.landmarks) {
@@ -36,10 +39,7 @@ class CeresWindow {
     rig_.Solve(options);
 
     WindowValues& values = window_.values;
-    values.time_offset_s = *rig_.TimeOffset();
-    for (int camera = 0; camera < kMaxCameras; ++camera) {
-      values.T_imu_cam[camera] = ReadPose(rig_.ExtrinsicOf(camera));
-    }
+    values.correction = rig_.correction();
     for (int frame = 0; frame < window_.frames(); ++frame) {
       values.states[frame] =
           ReadState(rig_.PoseOf(frame), rig_.MotionOf(frame), values.states[frame].t_ns);
@@ -47,31 +47,20 @@ class CeresWindow {
   }
 
  private:
-  void AddUnknowns() {
-    const WindowValues& values = window_.values;
-    rig_.AddTimeOffset(values.time_offset_s, window_.settings.estimate_time_offset);
-    for (int camera = 0; camera < kMaxCameras; ++camera) {
-      rig_.AddExtrinsic(camera, values.T_imu_cam[camera],
-                        window_.settings.estimate_extrinsics && camera < window_.cameras());
-    }
-    for (int frame = 0; frame < window_.frames(); ++frame) {
-      rig_.AddState(frame, values.states[frame]);
-    }
-  }
-
   void AddPrior() {
-    std::vector<double*> blocks = {rig_.TimeOffset(), rig_.ExtrinsicOf(0), rig_.ExtrinsicOf(1)};
+    std::vector<double*> blocks;
+    blocks.reserve(window_.prior.frames() + kCorrectionBlocks.size() + 1);
     for (int frame = 0; frame < window_.prior.frames(); ++frame)
       blocks.push_back(rig_.PoseOf(frame));
+    for (const CorrectionSpan& span : kCorrectionBlocks)
+      blocks.push_back(rig_.CorrectionBlock(span.start));
     blocks.push_back(rig_.MotionOf(0));
     rig_.problem().AddResidualBlock(new PriorCost(window_.prior), nullptr, blocks);
   }
 
   void AddInterval(int frame) {
     const Keyframe& keyframe = window_.keyframes[frame];
-    rig_.AddMotionFactor(frame, [&keyframe](const NavState& start, const NavState& end) {
-      return keyframe.imu.Evaluate(start, end);
-    });
+    rig_.AddImuFactor(frame, keyframe.imu, window_.rig.given_gains());
     for (const MotionFactor& factor : keyframe.other_factors) rig_.AddMotionFactor(frame, factor);
   }
 
@@ -85,15 +74,19 @@ class CeresWindow {
           new ceres::NormalPrior(weight, Vec3(0, 0, landmark.guess.inverse_depth)), nullptr, point);
     }
     const auto blocks_of = [this](const View& view) {
-      return ViewBlocks{rig_.PoseOf(view.frame), rig_.ExtrinsicOf(view.camera),
-                        window_.keyframes[view.frame].timing};
+      return ViewBlocks{rig_.PoseOf(view.frame), view.camera, window_.keyframes[view.frame].timing};
     };
     const auto add = [this](VisualCost* cost) {
       rig_.problem().AddResidualBlock(cost, loss_ ? &*loss_ : nullptr, cost->blocks());
     };
     for (const Observation& observation : landmark.observations) {
-      const VisualBlocks blocks{&landmark.point, rig_.TimeOffset(), blocks_of(landmark.anchor),
-                                blocks_of(observation.view)};
+      const VisualBlocks blocks{&landmark.point,
+                                &window_.rig,
+                                rig_.CorrectionBlock(0),
+                                rig_.CorrectionBlock(CorrectionAt::Lens(observation.view.camera)),
+                                blocks_of(landmark.anchor),
+                                blocks_of(observation.view),
+                                observation.pixel.y()};
       const double inflation = 1 / std::sqrt(observation.weight);
       if (observation.reprojection) {
         add(new ReprojectionCost(blocks, observation.measured,

@@ -4,6 +4,7 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
 #include "haltere/estimator/window/outlier_removal.h"
 
@@ -26,9 +27,13 @@ struct PoseTerms {
 
 using Rig = std::array<CameraPlacement, kMaxCameras>;
 
-Rig PlaceRig(const WindowValues& values, const Pose& T_world_imu, const FrameTiming& timing) {
-  return {PlaceCamera(T_world_imu, timing, values.T_imu_cam[0], values.time_offset_s),
-          PlaceCamera(T_world_imu, timing, values.T_imu_cam[1], values.time_offset_s)};
+Rig PlaceRig(const WindowProblem& problem, const Pose& T_world_imu, const FrameTiming& timing) {
+  Rig rig;
+  for (int camera = 0; camera < problem.cameras(); ++camera) {
+    rig[camera] = problem.rig.geometry().Place(GeometryOf(problem.values.correction), camera,
+                                               T_world_imu, timing);
+  }
+  return rig;
 }
 
 PoseTerms LinearizeMatches(const std::vector<FixedMatch>& matches, const Rig& keyframe,
@@ -70,10 +75,6 @@ double MedianParallax(const std::vector<FixedMatch>& matches, const Rig& rig) {
   return Median(std::move(chords));
 }
 
-Mat6 Invert(const Mat6& positive_definite) {
-  return positive_definite.llt().solve(Mat6::Identity());
-}
-
 }  // namespace
 
 FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& keyframe_covariance,
@@ -83,8 +84,8 @@ FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& k
   constexpr double kConvergedStep = 1e-4;  // m and rad
   std::vector<CameraPlacement> cameras;
   problem.PlaceCameras(cameras);
-  const Rig keyframe = PlaceRig(problem.values, problem.values.states.back().T_world_imu,
-                                problem.keyframes.back().timing);
+  const Rig keyframe =
+      PlaceRig(problem, problem.values.states.back().T_world_imu, problem.keyframes.back().timing);
   std::vector<FixedMatch> fixed;
   fixed.reserve(matches.size());
   for (const LandmarkMatch& match : matches) {
@@ -100,21 +101,21 @@ FollowedFrame FollowFrame(const WindowProblem& problem, const StateCovariance& k
       predicted.noise;
   const Mat<15, 6> relative =
       CovarianceGivenStartPose(predicted, keyframe_covariance).leftCols<6>();
-  const Mat6 prior_information = Invert(relative.topRows<6>());
+  const Mat6 prior_information = InverseOf(relative.topRows<6>());
 
   Vec6 correction = Vec6::Zero();
   PoseTerms terms;
   Rig rig;
   for (int iteration = 0; iteration < kMostIterations; ++iteration) {
-    rig = PlaceRig(problem.values, predicted.state.T_world_imu.Plus(correction), timing);
+    rig = PlaceRig(problem, predicted.state.T_world_imu.Plus(correction), timing);
     terms = LinearizeMatches(fixed, keyframe, rig, problem.settings);
-    const Vec6 step = -Invert(prior_information + terms.hessian) *
+    const Vec6 step = -InverseOf(prior_information + terms.hessian) *
                       (prior_information * correction + terms.gradient);
     correction += step;
     if (step.norm() < kConvergedStep) break;
   }
   const Mat<15, 6> gain = relative * prior_information;
-  const Mat6 learned = relative.topRows<6>() - Invert(prior_information + terms.hessian);
+  const Mat6 learned = relative.topRows<6>() - InverseOf(prior_information + terms.hessian);
   return {predicted.state.Plus(gain * correction), covariance - gain * learned * gain.transpose(),
           terms.agreeing, MedianParallax(fixed, rig)};
 }

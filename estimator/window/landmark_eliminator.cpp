@@ -11,42 +11,15 @@ namespace {
 // Landmarks per matrix product: enough to fill the registers, few enough to span similar frames.
 constexpr std::size_t kBatchSize = 6;
 
-// The transposed Jacobian of a ray by a step of its observing camera, times `by_ray`.
-template <int Cols>
-Mat<6, Cols> ByCameraStep(const Vec3& ray_world, double inverse_depth, const Mat<3, Cols>& by_ray) {
-  Mat<6, Cols> result;
-  result.template topRows<3>() = -inverse_depth * by_ray;
-  for (int i = 0; i < Cols; ++i) result.col(i).template tail<3>() = by_ray.col(i).cross(ray_world);
-  return result;
-}
-
-Mat<6, kCalibrationSize> CalibrationJacobian(const CameraPlacement& placement, int camera,
-                                             const ProblemSettings& settings) {
-  Mat<6, kCalibrationSize> jacobian = Mat<6, kCalibrationSize>::Zero();
-  if (settings.estimate_time_offset) jacobian.col(kTimeOffsetIndex) = placement.d_time_offset;
-  if (settings.estimate_extrinsics) {
-    jacobian.middleCols<6>(ExtrinsicIndex(camera)) = placement.d_extrinsic;
-  }
-  return jacobian;
-}
-
 }  // namespace
 
 double LandmarkEliminator::Eliminate(const WindowProblem& problem,
                                      std::span<const Landmark> landmarks, double damping,
                                      NormalEquations& equations) {
-  const ProblemSettings& settings = problem.settings;
-  calibration_rows_ = settings.estimate_extrinsics ? ExtrinsicIndex(problem.cameras()) : 1;
-  problem.PlaceCameras(placements_);
-  d_calibration_.resize(placements_.size());
-  for (int frame = 0; frame < problem.frames(); ++frame) {
-    for (int camera = 0; camera < problem.cameras(); ++camera) {
-      const int view = View{frame, camera}.index();
-      d_calibration_[view] = CalibrationJacobian(placements_[view], camera, settings);
-    }
-  }
-  pairs_.resize(placements_.size());
-  panel_.resize(PoseIndex(problem.frames()), 3 * kBatchSize);
+  calibration_rows_ = std::min(equations.correction_rows(), CorrectionAt::Lens(problem.cameras()));
+  correction_index_ = CorrectionIndex(problem.frames());
+  Place(problem);
+  panel_.resize(correction_index_ + calibration_rows_, 3 * kBatchSize);
   eliminated_.clear();
   couplings_.clear();
 
@@ -54,7 +27,7 @@ double LandmarkEliminator::Eliminate(const WindowProblem& problem,
   for (std::size_t i = 0; i < landmarks.size(); ++i) {
     if (landmarks[i].Constrains()) cost += AddLandmark(problem, landmarks[i], damping);
     if (i + 1 == landmarks.size() || landmarks[i + 1].anchor != landmarks[i].anchor) {
-      FlushPairs(landmarks[i].anchor, equations);
+      camera_terms_.Flush(landmarks[i].anchor, views_, equations);
     }
   }
   for (std::size_t first = 0; first < eliminated_.size(); first += kBatchSize) {
@@ -62,6 +35,33 @@ double LandmarkEliminator::Eliminate(const WindowProblem& problem,
     SubtractComplements(std::span(eliminated_).subspan(first, count), equations);
   }
   return cost;
+}
+
+void LandmarkEliminator::Place(const WindowProblem& problem) {
+  views_.resize(problem.keyframes.size() * kMaxCameras);
+  for (int camera = 0; camera < problem.cameras(); ++camera) {
+    lens_steps_[camera] =
+        LensOf(problem.values.correction, camera) - problem.rig.lens(camera).correction();
+    for (int frame = 0; frame < problem.frames(); ++frame) {
+      PlacedView& view = views_[View{frame, camera}.index()];
+      view.camera = problem.Place({frame, camera}, &view.d_geometry);
+    }
+  }
+}
+
+std::optional<RayWarp> LandmarkEliminator::WarpRay(const WindowProblem& problem,
+                                                   const Landmark& landmark,
+                                                   const Observation& observation, bool wanted,
+                                                   Vec3& ray_world) const {
+  const View& view = observation.view;
+  if (!wanted && lens_steps_[view.camera].isZero(0)) return std::nullopt;
+  const Mat3& R_world_cam = views_[view.index()].camera.R_world_cam;
+  const RayWarp warp =
+      R_world_cam * problem.rig.Warp(view.camera, problem.keyframes[view.frame].timing,
+                                     observation.pixel.y(), R_world_cam.transpose() * ray_world,
+                                     landmark.point.inverse_depth());
+  ray_world += warp * lens_steps_[view.camera];
+  return wanted ? std::optional(warp) : std::nullopt;
 }
 
 double LandmarkEliminator::AddLandmark(const WindowProblem& problem, const Landmark& landmark,
@@ -73,7 +73,7 @@ double LandmarkEliminator::AddLandmark(const WindowProblem& problem, const Landm
   couplings_.resize(result.offset + 3 * static_cast<std::size_t>(Rows(result)));
   Eigen::Map<MatX> coupling(&couplings_[result.offset], Rows(result), 3);
 
-  const CameraPlacement& anchor = placements_[landmark.anchor.index()];
+  const CameraPlacement& anchor = views_[landmark.anchor.index()].camera;
   const double inverse_depth = landmark.point.inverse_depth();
   const Vec3 anchor_ray = anchor.R_world_cam * landmark.point.RayInAnchor();
   Mat3 d_ray_d_point = Mat3::Zero();
@@ -89,21 +89,27 @@ double LandmarkEliminator::AddLandmark(const WindowProblem& problem, const Landm
 
   Mat3 all_rays_by_point = Mat3::Zero();
   for (const Observation& observation : landmark.observations) {
-    const CameraPlacement& observer = placements_[observation.view.index()];
+    const CameraPlacement& observer = views_[observation.view.index()].camera;
     d_ray_d_point.col(2) = anchor.p_world_cam - observer.p_world_cam;
     const Vec3 ray = anchor_ray + inverse_depth * d_ray_d_point.col(2);
+    const int lens_row = CorrectionAt::Lens(observation.view.camera);
+    Vec3 warped = ray;
+    const std::optional<RayWarp> warp =
+        WarpRay(problem, landmark, observation, lens_row < calibration_rows_, warped);
     RayTerms terms;
-    cost += EvaluateObservation(problem, landmark, observation, observer.R_world_cam, ray, &terms);
+    cost +=
+        EvaluateObservation(problem, landmark, observation, observer.R_world_cam, warped, &terms);
     const Mat3 ray_by_point = terms.hessian * d_ray_d_point;
     hessian += d_ray_d_point.transpose() * ray_by_point;
     gradient += d_ray_d_point.transpose() * terms.gradient;
-    if (observation.view == landmark.anchor) continue;
-
-    PairTerms& pair = pairs_[observation.view.index()];
-    pair.hessian += ByCameraStep<6>(ray, inverse_depth,
-                                    ByCameraStep<3>(ray, inverse_depth, terms.hessian).transpose());
-    pair.gradient += ByCameraStep<1>(ray, inverse_depth, terms.gradient);
-    pair.used = true;
+    if (warp) {
+      coupling.block<CorrectionAt::kLensSize, 3>(lens_row, 0) +=
+          warp->transpose().lazyProduct(ray_by_point);
+    }
+    const bool is_anchor = observation.view == landmark.anchor;
+    if (warp || !is_anchor)
+      camera_terms_.Add(observation.view, ray, inverse_depth, terms, warp ? &*warp : nullptr);
+    if (is_anchor) continue;
     AddCoupling(observation.view, ray, inverse_depth, ray_by_point, result.first_frame, coupling);
     all_rays_by_point += ray_by_point;
   }
@@ -128,53 +134,12 @@ void LandmarkEliminator::AddCoupling(const View& view, const Vec3& ray_world, do
   const Mat<6, 3> by_camera = ByCameraStep<3>(ray_world, inverse_depth, ray_by_point);
   auto pose_rows = coupling.block<6, 3>(calibration_rows_ + 6 * (view.frame - first_frame), 0);
   pose_rows += by_camera;
+  const PlacedView& placed = views_[view.index()];
   pose_rows.bottomRows<3>() +=
-      placements_[view.index()].d_pose.topRightCorner<3, 3>().transpose() * by_camera.topRows<3>();
-  const Mat<6, kCalibrationSize>& d_calibration = d_calibration_[view.index()];
-  coupling.block<1, 3>(kTimeOffsetIndex, 0) +=
-      d_calibration.col(kTimeOffsetIndex).transpose() * by_camera;
-  if (calibration_rows_ == 1) return;
-  const int extrinsic = ExtrinsicIndex(view.camera);
-  const Mat3 R_imu_world = d_calibration.block<3, 3>(0, extrinsic).transpose();
-  coupling.block<3, 3>(extrinsic, 0) += R_imu_world * by_camera.topRows<3>();
-  coupling.block<3, 3>(extrinsic + 3, 0) += R_imu_world * by_camera.bottomRows<3>();
-}
-
-void LandmarkEliminator::FlushPairs(const View& anchor_view, NormalEquations& equations) {
-  constexpr int kAnchor = kCalibrationSize;
-  constexpr int kObserver = kAnchor + 6;
-  constexpr int kSize = kObserver + 6;
-  const CameraPlacement& anchor = placements_[anchor_view.index()];
-  for (std::size_t view = 0; view < pairs_.size(); ++view) {
-    PairTerms& pair = pairs_[view];
-    if (!pair.used) continue;
-    // A step of the anchor equals the opposite rigid motion of the observer.
-    Mat6 d_anchor = -Mat6::Identity();
-    d_anchor.topRightCorner<3, 3>() = Hat(placements_[view].p_world_cam - anchor.p_world_cam);
-    Mat<6, kSize> J;
-    J << d_calibration_[view] + d_anchor.lazyProduct(d_calibration_[anchor_view.index()]),
-        d_anchor * anchor.d_pose, placements_[view].d_pose;
-    const int anchor_index = PoseIndex(anchor_view.frame);
-    const int observer_index = PoseIndex(static_cast<int>(view) / kMaxCameras);
-    if (anchor_index == observer_index) J.rightCols<12>().setZero();
-    const Mat<kSize, 6> Jt = J.transpose();
-    Mat<kSize, 6> negated_Jt_H = Mat<kSize, 6>::Zero();
-    SubtractProduct(negated_Jt_H, Jt, pair.hessian);
-
-    const std::array<int, 3> local = {0, kAnchor, kObserver};
-    const std::array<int, 3> global = {0, anchor_index, observer_index};
-    const std::array<int, 3> size = {calibration_rows_, 6, 6};
-    for (int i = 0; i < 3; ++i) {
-      equations.gradient().segment(global[i], size[i]) +=
-          Jt.middleRows(local[i], size[i]).lazyProduct(pair.gradient);
-      for (int j = 0; j <= i; ++j) {
-        SubtractProduct(equations.dense().block(global[i], global[j], size[i], size[j]),
-                        negated_Jt_H.middleRows(local[i], size[i]),
-                        Jt.middleRows(local[j], size[j]));
-      }
-    }
-    pair = {};
-  }
+      placed.camera.d_pose.topRightCorner<3, 3>().transpose() * by_camera.topRows<3>();
+  if (calibration_rows_ == 0) return;
+  coupling.topLeftCorner<CorrectionAt::kGeometrySize, 3>() +=
+      placed.d_geometry.transpose().lazyProduct(by_camera);
 }
 
 void LandmarkEliminator::SubtractComplements(std::span<const Eliminated> batch,
@@ -187,7 +152,7 @@ void LandmarkEliminator::SubtractComplements(std::span<const Eliminated> batch,
   }
   const int first = PoseIndex(first_frame);
   const int count = PoseIndex(last_frame + 1) - first;
-  auto calibration = panel_.topLeftCorner(calibration_rows_, 3 * std::ssize(batch));
+  auto calibration = panel_.bottomLeftCorner(calibration_rows_, 3 * std::ssize(batch));
   auto poses = panel_.block(first, 0, count, calibration.cols());
   poses.setZero();
   Vec<3 * kBatchSize> gradients;
@@ -201,10 +166,13 @@ void LandmarkEliminator::SubtractComplements(std::span<const Eliminated> batch,
     gradients.segment<3>(3 * i) = landmark.gradient;
   }
   MatX& dense = equations.dense();
-  SubtractGramian(dense.topLeftCorner(calibration_rows_, calibration_rows_), calibration);
-  SubtractProduct(dense.block(first, 0, count, calibration_rows_), poses, calibration);
+  SubtractGramian(
+      dense.block(correction_index_, correction_index_, calibration_rows_, calibration_rows_),
+      calibration);
+  SubtractProduct(dense.block(correction_index_, first, calibration_rows_, count), calibration,
+                  poses);
   SubtractGramian(dense.block(first, first, count, count), poses);
-  equations.gradient().head(calibration_rows_).noalias() -=
+  equations.gradient().segment(correction_index_, calibration_rows_).noalias() -=
       calibration * gradients.head(poses.cols());
   equations.gradient().segment(first, count).noalias() -= poses * gradients.head(poses.cols());
 }
@@ -217,7 +185,9 @@ void LandmarkEliminator::BackSubstitute(const VecX& step, std::span<Landmark> la
     const int pose_rows = Rows(*eliminated) - calibration_rows_;
     Vec3 gradient = eliminated->gradient;
     for (int i = 0; i < 3; ++i) {
-      gradient[i] += coupling.col(i).head(calibration_rows_).dot(step.head(calibration_rows_)) +
+      gradient[i] += coupling.col(i)
+                         .head(calibration_rows_)
+                         .dot(step.segment(correction_index_, calibration_rows_)) +
                      coupling.col(i).tail(pose_rows).dot(
                          step.segment(PoseIndex(eliminated->first_frame), pose_rows));
     }
@@ -227,17 +197,18 @@ void LandmarkEliminator::BackSubstitute(const VecX& step, std::span<Landmark> la
 }
 
 double LandmarkEliminator::Cost(const WindowProblem& problem) {
-  problem.PlaceCameras(placements_);
+  Place(problem);
   double cost = 0;
   for (const Landmark& landmark : problem.landmarks) {
     if (!landmark.Constrains()) continue;
-    const CameraPlacement& anchor = placements_[landmark.anchor.index()];
+    const CameraPlacement& anchor = views_[landmark.anchor.index()].camera;
     const Vec3 anchor_ray = anchor.R_world_cam * landmark.point.RayInAnchor();
     cost += DepthGuessCost(landmark);
     for (const Observation& observation : landmark.observations) {
-      const CameraPlacement& observer = placements_[observation.view.index()];
-      const Vec3 ray =
+      const CameraPlacement& observer = views_[observation.view.index()].camera;
+      Vec3 ray =
           anchor_ray + landmark.point.inverse_depth() * (anchor.p_world_cam - observer.p_world_cam);
+      WarpRay(problem, landmark, observation, /*wanted=*/false, ray);
       cost +=
           EvaluateObservation(problem, landmark, observation, observer.R_world_cam, ray, nullptr);
     }

@@ -3,6 +3,7 @@
 #include <span>
 #include <vector>
 
+#include "haltere/estimator/window/camera_terms.h"
 #include "haltere/estimator/window/normal_equations.h"
 #include "haltere/estimator/window/window_problem.h"
 
@@ -22,13 +23,6 @@ class LandmarkEliminator {
   double Cost(const WindowProblem& problem);
 
  private:
-  // What the observations from one view of the current anchor's landmarks sum to, by a step of the
-  // observing camera. The anchor's share follows, since only their relative pose matters.
-  struct PairTerms {
-    Mat6 hessian = Mat6::Zero();
-    Vec6 gradient = Vec6::Zero();
-    bool used = false;
-  };
   // A landmark's 3 columns of H, times inv(L)' where L L' is its own block.
   struct Eliminated {
     Mat3 inverse_factor;
@@ -37,17 +31,22 @@ class LandmarkEliminator {
     std::size_t offset;  ///< In couplings_: the calibration rows, then those frames' poses.
   };
 
+  void Place(const WindowProblem& problem);
+  /// Warps the ray for the lens's step since it was measured, and gives the warp if `wanted`.
+  std::optional<RayWarp> WarpRay(const WindowProblem& problem, const Landmark& landmark,
+                                 const Observation& observation, bool wanted,
+                                 Vec3& ray_world) const;
   double AddLandmark(const WindowProblem& problem, const Landmark& landmark, double damping);
   void AddCoupling(const View& view, const Vec3& ray_world, double inverse_depth,
                    const Mat3& ray_by_point, int first_frame, Eigen::Map<MatX>& coupling) const;
-  void FlushPairs(const View& anchor, NormalEquations& equations);
   void SubtractComplements(std::span<const Eliminated> batch, NormalEquations& equations);
   int Rows(const Eliminated& landmark) const;
 
   int calibration_rows_ = 0;  ///< Those that can be nonzero.
-  std::vector<CameraPlacement> placements_;
-  std::vector<Mat<6, kCalibrationSize>> d_calibration_;  ///< Per view, zero for what is held.
-  std::vector<PairTerms> pairs_;
+  int correction_index_ = 0;
+  std::vector<PlacedView> views_;
+  std::array<LensCorrection, kMaxCameras> lens_steps_;
+  CameraTerms camera_terms_;
   std::vector<Eliminated> eliminated_;
   std::vector<double> couplings_;
   MatX panel_;

@@ -37,9 +37,8 @@ std::vector<Observation> ObserveInNewest(const WindowProblem& problem, const Tra
   for (int camera = 0; camera < problem.cameras(); ++camera) {
     const Feature* feature = FindFeature(tracks.features[camera], id);
     if (feature == nullptr) continue;
-    if (const auto measured =
-            Measure(problem.calibration.cameras[camera], problem.keyframes.back().timing,
-                    feature->pixel, inverse_depth)) {
+    if (const auto measured = Measure(problem.sensor(camera), problem.keyframes.back().timing,
+                                      feature->pixel, inverse_depth)) {
       observations.push_back({{problem.frames() - 1, camera}, *measured, feature->pixel});
     }
   }
@@ -70,7 +69,7 @@ std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const Tr
     for (int camera = 0; landmark.follows_track && camera < problem.cameras(); ++camera) {
       const Feature* feature = FindFeature(tracks.features[camera], landmark.id);
       if (feature == nullptr) continue;
-      if (const auto measured = Measure(problem.calibration.cameras[camera], timing, feature->pixel,
+      if (const auto measured = Measure(problem.sensor(camera), timing, feature->pixel,
                                         landmark.point.inverse_depth())) {
         matches.push_back({index, camera, feature->pixel, *measured});
       }

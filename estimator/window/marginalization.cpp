@@ -1,7 +1,6 @@
 #include "haltere/estimator/window/marginalization.h"
 
 #include "haltere/estimator/dense_kernels.h"
-#include "haltere/estimator/stereo_baseline.h"
 
 namespace haltere {
 namespace {
@@ -35,8 +34,7 @@ std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
   std::vector<int> kept;
   AppendRange(removed, PoseIndex(0), PoseIndex(1));
   AppendRange(removed, MotionIndex(0, frames), MotionIndex(1, frames));
-  AppendRange(kept, 0, kCalibrationSize);
-  AppendRange(kept, PoseIndex(1), PoseIndex(frames));
+  AppendRange(kept, PoseIndex(1), MotionIndex(0, frames));
   AppendRange(kept, MotionIndex(1, frames), MotionIndex(2, frames));
   linearizer.LinearizeOldest(problem);
   NormalEquations& equations = linearizer.equations();
@@ -50,39 +48,18 @@ std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
   return prior;
 }
 
-WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
-                       const OnlineCalibrationOptions& calibration, double accel_bias_sigma_mps2) {
+WindowPrior FirstPrior(const WindowValues& values, int fixed_frame, double accel_bias_sigma_mps2) {
   constexpr double kGaugeSigma = 1e-3;    // m and rad
   constexpr double kSpeedSigma = 10;      // m/s
   constexpr double kGyroBiasSigma = 0.1;  // rad/s
   WindowPrior prior{values};
   VecX sigmas = VecX::Constant(prior.size(), HUGE_VAL);
-  sigmas[kTimeOffsetIndex] = calibration.time_offset_sigma_s;
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    sigmas.segment<6>(ExtrinsicIndex(camera)) << Vec3::Constant(calibration.translation_sigma_m),
-        Vec3::Constant(calibration.rotation_sigma_deg * kRadiansPerDegree);
-  }
   sigmas.segment<6>(PoseIndex(fixed_frame)) << Vec3::Constant(kGaugeSigma), 1, 1, kGaugeSigma;
   sigmas.tail<kMotionSize>() << Vec3::Constant(kSpeedSigma), Vec3::Constant(kGyroBiasSigma),
       Vec3::Constant(accel_bias_sigma_mps2);
   prior.hessian = sigmas.cwiseAbs2().cwiseInverse().asDiagonal();
   prior.gradient.setZero(prior.size());
   return prior;
-}
-
-void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior) {
-  const auto& given = prior.origin.T_imu_cam;
-  if (!ConfirmsStereoCalibration(estimate.T_imu_cam[0].Inverse() * estimate.T_imu_cam[1],
-                                 given[0].Inverse() * given[1]))
-    return;
-  const Vec3 along = (given[1].position - given[0].position).normalized() / kBaselineSigmaM;
-  const Mat3 information = along * along.transpose();
-  for (int row = 0; row < 2; ++row) {
-    for (int column = 0; column < 2; ++column) {
-      prior.hessian.block<3, 3>(ExtrinsicIndex(row), ExtrinsicIndex(column)) +=
-          (row == column ? 1 : -1) * information;
-    }
-  }
 }
 
 }  // namespace haltere

@@ -3,7 +3,6 @@
 #include <optional>
 #include <vector>
 
-#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/window/window_linearizer.h"
 
 namespace haltere {
@@ -23,14 +22,9 @@ std::optional<Quadratic> SchurComplement(const Quadratic& full, const std::vecto
 std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
                                              WindowLinearizer& linearizer);
 
-/// What is known before any measurement: the calibration and biases roughly, and by definition
-/// the position and yaw of `fixed_frame`.
+/// What is known of the states before any measurement: the biases roughly, and by definition the
+/// position and yaw of `fixed_frame`.
 WindowPrior FirstPrior(const WindowValues& values, int fixed_frame,
-                       const OnlineCalibrationOptions& calibration,
                        double accel_bias_sigma_mps2 = 0.1);
-
-/// Makes a first prior hold the distance between the cameras, if `estimate` confirms their
-/// calibration.
-void HoldBaselineIfConfirmed(const WindowValues& estimate, WindowPrior& prior);
 
 }  // namespace haltere

@@ -4,9 +4,13 @@
 
 namespace haltere {
 
-void NormalEquations::Reset(int frames) {
+void NormalEquations::Reset(int frames, int correction_rows) {
   frames_ = frames;
-  dense_.setZero(PoseIndex(frames), PoseIndex(frames));
+  correction_rows_ = correction_rows;
+  free_.indices.clear();
+  prior_information_.setZero();
+  prior_gradient_.setZero();
+  dense_.setZero(PoseIndex(frames) + correction_rows, PoseIndex(frames) + correction_rows);
   gradient_.setZero(SystemSize(frames));
   motions_.resize(frames);
   for (int frame = 0; frame < frames; ++frame) {
@@ -14,7 +18,8 @@ void NormalEquations::Reset(int frames) {
   }
 }
 
-void NormalEquations::AddMotionResidual(int frame, const MotionResidual& residual) {
+void NormalEquations::AddMotionResidual(int frame, const MotionResidual& residual,
+                                        const GainsJacobian* d_gains) {
   // Rows: both poses, the start's motion, the end's motion.
   Mat<30, 15> Jt;
   Jt << residual.d_start.leftCols<6>().transpose(), residual.d_end.leftCols<6>().transpose(),
@@ -34,15 +39,38 @@ void NormalEquations::AddMotionResidual(int frame, const MotionResidual& residua
   const Vec<30> gradient = Jt * residual.value;
   gradient_.segment<12>(poses) += gradient.head<12>();
   gradient_.segment<18>(MotionIndex(frame - 1, frames_)) += gradient.tail<18>();
+  if (d_gains == nullptr) return;
+
+  constexpr int kGains = CorrectionAt::kImuSize;
+  const int gains = CorrectionIndex(frames_) + CorrectionAt::kImu;
+  const Mat<kGains, 15> minus_Gt = -d_gains->transpose();
+  SubtractProduct(dense_.block(gains, gains, kGains, kGains), minus_Gt, Mat<kGains, 15>(-minus_Gt));
+  SubtractProduct(dense_.block(gains, poses, kGains, 12), minus_Gt, Jt.topRows(12));
+  SubtractProduct(motions_[frame - 1].bottomRows(kGains), minus_Gt, Jt.middleRows(12, kMotionSize));
+  SubtractProduct(motions_[frame].bottomRows(kGains), minus_Gt, Jt.bottomRows(kMotionSize));
+  gradient_.segment<kGains>(gains) -= minus_Gt * residual.value;
 }
 
 void NormalEquations::AddPrior(const MatX& hessian, const VecX& gradient) {
-  const Eigen::Index size = gradient.size() - kMotionSize;
-  dense_.topLeftCorner(size, size) += hessian.topLeftCorner(size, size);
-  motions_[0].topRows<kMotionSize>() += hessian.bottomRightCorner<kMotionSize, kMotionSize>();
-  motions_[0].middleRows(kDenseRow, size) += hessian.topRightCorner(size, kMotionSize);
-  gradient_.head(size) += gradient.head(size);
-  gradient_.segment<kMotionSize>(PoseIndex(frames_)) += gradient.tail<kMotionSize>();
+  const Eigen::Index poses = gradient.size() - kMotionSize - CorrectionAt::kSize;
+  const int rows = correction_rows_;
+  dense_.topLeftCorner(poses, poses) += hessian.topLeftCorner(poses, poses);
+  dense_.bottomLeftCorner(rows, poses) += hessian.block(poses, 0, rows, poses);
+  dense_.bottomRightCorner(rows, rows) += hessian.block(poses, poses, rows, rows);
+  const auto by_motion = hessian.rightCols<kMotionSize>();
+  motions_[0].topRows<kMotionSize>() += by_motion.bottomRows<kMotionSize>();
+  motions_[0].middleRows(kDenseRow, poses) += by_motion.topRows(poses);
+  motions_[0].bottomRows(rows) += by_motion.middleRows(poses, rows);
+  gradient_.head(poses) += gradient.head(poses);
+  gradient_.segment(CorrectionIndex(frames_), rows) += gradient.segment(poses, rows);
+  gradient_.segment<kMotionSize>(MotionIndex(0, frames_)) += gradient.tail<kMotionSize>();
+}
+
+void NormalEquations::Free(int index, double value, double sigma) {
+  const int row = CorrectionIndex(frames_) + index;
+  dense_(row, row) += prior_information_[index] = 1 / (sigma * sigma);
+  gradient_[row] += prior_gradient_[index] = value / (sigma * sigma);
+  free_.indices.push_back(index);
 }
 
 MatX NormalEquations::Hessian() const {
@@ -74,7 +102,19 @@ bool NormalEquations::Factor(double damping) {
     SubtractGramian(motions_[frame - 1].topRows(kMotionSize), previous);
     SubtractProduct(motions_[frame - 1].bottomRows(coupled), motion.bottomRows(coupled), previous);
   }
-  return FactorInPlace(dense_);
+  const int poses = PoseIndex(frames_);
+  const int rows = correction_rows_;
+  if (!FactorInPlace(dense_.leftCols(poses))) return false;
+  if (rows == 0) return true;
+  SubtractGramian(dense_.bottomRightCorner(rows, rows), dense_.bottomLeftCorner(rows, poses));
+  VecX gradient = gradient_;
+  SubstituteForward(gradient);
+  reduced_.information.topLeftCorner(rows, rows) =
+      dense_.bottomRightCorner(rows, rows).selfadjointView<Eigen::Lower>();
+  reduced_.gradient = gradient.segment<CorrectionAt::kSize>(poses);
+  std::optional<CorrectionFit> fit = reduced_.Fit(free_.indices, Correction::Constant(HUGE_VAL));
+  if (fit) free_ = std::move(*fit);
+  return fit.has_value();
 }
 
 void NormalEquations::SubstituteForward(VecX& vector) const {
@@ -88,13 +128,28 @@ void NormalEquations::SubstituteForward(VecX& vector) const {
     vector.segment<9>(MotionIndex(frame - 1, frames_)).noalias() -=
         motion.block<9, 9>(kPreviousRow, 0) * own;
   }
-  dense_.triangularView<Eigen::Lower>().solveInPlace(vector.head(dense_.rows()));
+  const int poses = PoseIndex(frames_);
+  dense_.topLeftCorner(poses, poses)
+      .triangularView<Eigen::Lower>()
+      .solveInPlace(vector.head(poses));
+  vector.segment(poses, correction_rows_).noalias() -=
+      dense_.bottomLeftCorner(correction_rows_, poses) * vector.head(poses);
 }
 
 void NormalEquations::Solve(VecX& step) const {
   step = -gradient_;
   SubstituteForward(step);
-  dense_.triangularView<Eigen::Lower>().transpose().solveInPlace(step.head(dense_.rows()));
+  const int poses = PoseIndex(frames_);
+  auto correction = step.segment<CorrectionAt::kSize>(poses);
+  correction.setZero();
+  if (!free_.indices.empty()) correction(free_.indices) = free_.step;
+  step.head(poses) -= dense_.bottomLeftCorner(correction_rows_, poses)
+                          .transpose()
+                          .lazyProduct(correction.head(correction_rows_));
+  dense_.topLeftCorner(poses, poses)
+      .triangularView<Eigen::Lower>()
+      .transpose()
+      .solveInPlace(step.head(poses));
   for (int frame = 0; frame < frames_; ++frame) {
     const MatX& motion = motions_[frame];
     auto own = step.segment<kMotionSize>(MotionIndex(frame, frames_));
@@ -108,8 +163,7 @@ void NormalEquations::Solve(VecX& step) const {
   }
 }
 
-StateCovariance NormalEquations::NewestCovariance() const {
-  // With H = L L', a block of inv(H) is the Gramian of the same columns of inv(L).
+MatX NormalEquations::NewestColumns() const {
   const int newest = frames_ - 1;
   MatX columns(gradient_.size(), NavState::kSize);
   VecX column;
@@ -119,7 +173,33 @@ StateCovariance NormalEquations::NewestCovariance() const {
     SubstituteForward(column);
     columns.col(i) = column;
   }
-  return columns.transpose().lazyProduct(columns);
+  return columns;
+}
+
+// With H = L L', a block of inv(H) is the Gramian of the same columns of inv(L).
+StateCovariance NormalEquations::NewestCovariance() const {
+  MatX columns = NewestColumns();
+  auto dependence = columns.middleRows<CorrectionAt::kSize>(CorrectionIndex(frames_));
+  const MatX moves = dependence(free_.indices, Eigen::all);
+  dependence.setZero();
+  StateCovariance covariance = columns.transpose().lazyProduct(columns);
+  if (!free_.indices.empty())
+    covariance += moves.transpose().lazyProduct(MatX(free_.covariance.lazyProduct(moves)));
+  return covariance;
+}
+
+CorrectionEvidence NormalEquations::Evidence(Correction& variances) const {
+  CorrectionEvidence evidence = reduced_;
+  evidence.dependence.resize(NavState::kSize + CorrectionAt::kSize, CorrectionAt::kSize);
+  evidence.dependence
+      << NewestColumns().middleRows<CorrectionAt::kSize>(CorrectionIndex(frames_)).transpose(),
+      Mat<CorrectionAt::kSize>::Identity();
+  evidence.information.diagonal() -= prior_information_;
+  evidence.gradient -= prior_gradient_;
+  evidence.Marginalize(free_);
+  variances.setZero();
+  variances(free_.indices) = free_.covariance.diagonal();
+  return evidence;
 }
 
 }  // namespace haltere

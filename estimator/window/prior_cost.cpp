@@ -28,17 +28,19 @@ PriorCost::PriorCost(const WindowPrior& prior) : prior_(prior) {
 
   set_num_residuals(rank);
   std::vector<int>& sizes = *mutable_parameter_block_sizes();
-  sizes.assign(2 + kMaxCameras + prior.frames(), 7);
-  sizes.front() = 1;
-  sizes.back() = kMotionSize;
+  sizes.assign(prior.frames(), 7);
+  for (const CorrectionSpan& span : kCorrectionBlocks) sizes.push_back(span.size);
+  sizes.push_back(kMotionSize);
 }
 
 bool PriorCost::Evaluate(const double* const* blocks, double* residuals, double** jacobians) const {
-  constexpr int kFirstPoseBlock = 1 + kMaxCameras;
-  const int motion_block = kFirstPoseBlock + prior_.frames();
-  WindowValues values{*blocks[0], {ReadPose(blocks[1]), ReadPose(blocks[2])}, {}};
-  for (int block = kFirstPoseBlock; block < motion_block; ++block) {
-    values.states.push_back(ReadState(blocks[block], blocks[motion_block]));
+  const int frames = prior_.frames();
+  const std::size_t motion_block = frames + kCorrectionBlocks.size();
+  WindowValues values;
+  for (int frame = 0; frame < frames; ++frame)
+    values.states.push_back(ReadState(blocks[frame], blocks[motion_block]));
+  for (int block = frames; const auto [start, size] : kCorrectionBlocks) {
+    std::copy_n(blocks[block++], size, &values.correction[start]);
   }
   WindowPrior::Deviation deviation;
   prior_.Deviate(values, deviation);
@@ -48,9 +50,11 @@ bool PriorCost::Evaluate(const double* const* blocks, double* residuals, double*
 
   MatX jacobian = sqrt_hessian_;
   deviation.MultiplyFromRight(jacobian);
-  WriteJacobian(jacobian.leftCols(1), jacobians[0]);
-  for (int block = 1; block < motion_block; ++block) {
-    WritePoseJacobian(jacobian.middleCols(1 + 6 * (block - 1), 6), blocks[block], jacobians[block]);
+  for (int frame = 0; frame < frames; ++frame) {
+    WritePoseJacobian(jacobian.middleCols(PoseIndex(frame), 6), blocks[frame], jacobians[frame]);
+  }
+  for (int block = frames; const auto [start, size] : kCorrectionBlocks) {
+    WriteJacobian(jacobian.middleCols(CorrectionIndex(frames) + start, size), jacobians[block++]);
   }
   WriteJacobian(jacobian.rightCols(kMotionSize), jacobians[motion_block]);
   return true;

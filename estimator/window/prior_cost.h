@@ -7,7 +7,7 @@
 namespace haltere {
 
 /// A WindowPrior for Ceres, as the residual S d + e with S' S = H and S' e = g.
-/// Blocks: the time offset, both extrinsics, the prior's poses, the oldest motion.
+/// Blocks: the prior's poses, kCorrectionBlocks, the oldest motion.
 class PriorCost final : public ceres::CostFunction {
  public:
   /// `prior` must outlive this.

@@ -12,13 +12,15 @@ void RefreshKeyframes(WindowProblem& problem) {
   constexpr double kLargestCorrectionRad = 2e-3;
   for (int frame = 0; frame < problem.frames(); ++frame) {
     Keyframe& keyframe = problem.keyframes[frame];
-    keyframe.timing =
-        TimingOf(problem.values.states[frame], keyframe.gyro, keyframe.timing.time_offset_s);
+    keyframe.timing = TimingOf(problem.values.states[frame], keyframe.gyro,
+                               keyframe.timing.time_offset_s, keyframe.timing.age_s);
     if (frame == 0) continue;
     const ImuBias& bias = problem.values.states[frame - 1].bias;
     const PreintegratedImu& imu = keyframe.imu.imu();
     if ((bias.gyro - imu.bias.gyro).norm() * imu.duration_s() > kLargestCorrectionRad) {
-      keyframe.imu = ImuFactor(Preintegrate(keyframe.imu_readings, keyframe.imu_noise, bias));
+      keyframe.imu =
+          ImuFactor(ImuExcitation(keyframe.excitation)
+                        .Denoise(Preintegrate(keyframe.imu_readings, keyframe.imu_noise, bias)));
     }
   }
 }
@@ -80,8 +82,11 @@ void RefreshDepth(const std::vector<CameraPlacement>& cameras, double pixel_sigm
 void RefreshObservations(const WindowProblem& problem, const std::vector<CameraPlacement>& cameras,
                          Landmark& landmark) {
   for (Observation& observation : landmark.observations) {
-    const CameraCalibration& camera = problem.calibration.cameras[observation.view.camera];
-    if (camera.readout_time_s == 0 && !observation.photometric) continue;
+    const CameraCalibration& camera = problem.sensor(observation.view.camera);
+    const bool may_have_moved =
+        camera.readout_time_s != 0 ||
+        !LensOf(problem.settings.correction_sigmas, observation.view.camera).isZero(0);
+    if (!may_have_moved && !observation.photometric) continue;
     RayJacobians jacobians;
     const double length = RayInObserver(landmark.point, cameras[landmark.anchor.index()],
                                         cameras[observation.view.index()], &jacobians)
@@ -89,10 +94,10 @@ void RefreshObservations(const WindowProblem& problem, const std::vector<CameraP
     const Vec2 pixel =
         CompensateRollingShutter(camera, problem.keyframes[observation.view.frame].timing,
                                  observation.pixel, landmark.point.inverse_depth() / length);
-    if (camera.readout_time_s != 0) {
+    if (may_have_moved) {
       observation.measured =
           MeasuredBearing::FromPixel(camera.model, pixel).value_or(observation.measured);
-      if (observation.view == landmark.anchor)
+      if (observation.view == landmark.anchor && !problem.settings.refine_bearings)
         landmark.point.bearing = observation.measured.direction;
     }
     const Mat2 warp =
@@ -103,6 +108,13 @@ void RefreshObservations(const WindowProblem& problem, const std::vector<CameraP
 }
 
 }  // namespace
+
+void RemeasureObservations(WindowProblem& problem) {
+  problem.rig.Set(problem.values.correction, problem.keyframes.back().timing.age_s);
+  std::vector<CameraPlacement> cameras;
+  problem.PlaceCameras(cameras);
+  for (Landmark& landmark : problem.landmarks) RefreshObservations(problem, cameras, landmark);
+}
 
 void PrepareSolve(WindowProblem& problem) {
   RefreshKeyframes(problem);

@@ -8,4 +8,7 @@ namespace haltere {
 /// shutter corrections, patch warps, depth guesses), and triangulates young landmarks.
 void PrepareSolve(WindowProblem& problem);
 
+/// Brings the rig, and the bearings that it has measured, to the estimated correction.
+void RemeasureObservations(WindowProblem& problem);
+
 }  // namespace haltere

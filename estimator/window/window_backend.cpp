@@ -16,12 +16,17 @@ namespace {
 
 ProblemSettings SettingsFrom(const OdometryOptions& options) {
   constexpr double kCauchySigmas = 2.5;
-  return {options.noise.pixel_sigma_px,
-          options.window.photometric_sigma_grey,
+  return {options.noise.pixel_sigma_px, options.window.photometric_sigma_grey,
           options.window.robust_loss ? std::optional(kCauchySigmas) : std::nullopt,
-          options.window.refine_bearings,
-          options.calibrate.extrinsics,
-          options.calibrate.time_offset};
+          options.window.refine_bearings};
+}
+
+// A fixed bearing would vouch for the lens that it was measured with.
+OnlineCalibrationOptions CalibrationOptionsFrom(const OdometryOptions& options) {
+  OnlineCalibrationOptions calibrate = options.calibrate;
+  if (!options.window.refine_bearings)
+    calibrate.lens = calibrate.intrinsics = calibrate.readout = false;
+  return calibrate;
 }
 
 }  // namespace
@@ -29,16 +34,13 @@ ProblemSettings SettingsFrom(const OdometryOptions& options) {
 WindowBackend::WindowBackend(const OdometryOptions& options, const Initialization& initialization,
                              const ImuBuffer& imu)
     : options_(options.window),
-      calibrate_(options.calibrate),
-      calibration_(initialization.calibration),
-      problem_{calibration_, SettingsFrom(options)},
+      problem_{CorrectedRig(initialization.calibration), SettingsFrom(options)},
+      gate_(CalibrationOptionsFrom(options), problem_.rig),
+      first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       solver_(options_.solver == WindowSolverKind::kCeres ? MakeCeresSolver() : MakeSchurSolver()),
-      imu_noise_(calibration_.imu_noise),
+      imu_noise_(initialization.calibration.imu_noise),
       preintegrator_(imu_noise_, {}) {
-  problem_.values.time_offset_s = calibration_.time_offset_s;
-  for (int camera = 0; camera < problem_.cameras(); ++camera) {
-    problem_.values.T_imu_cam[camera] = calibration_.cameras[camera].T_imu_cam;
-  }
+  problem_.settings.correction_sigmas = gate_.prior_sigmas();
   for (const InitialFrame& frame : initialization.frames) {
     AppendKeyframe(frame.tracks, frame.state, imu,
                    initialization.at_rest ? std::optional(kFirmestRestMps) : std::nullopt);
@@ -47,8 +49,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
     AddLandmarks(frame.tracks, problem_);
   }
   SeedDepths(initialization.points_world, problem_);
-  problem_.prior = FirstPrior(problem_.values, problem_.frames() - 1, calibrate_,
-                              initialization.accel_bias_sigma_mps2);
+  problem_.prior =
+      FirstPrior(problem_.values, problem_.frames() - 1, initialization.accel_bias_sigma_mps2);
   problem_.prior.origin.states.front().bias.accel.setZero();
   problem_.prior.invariant = options_.invariant_prior;
 
@@ -59,13 +61,11 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
   double& sigma_px = problem_.settings.pixel_sigma_px;
   sigma_px = std::max(options.noise.pixel_sigma_px, kFirstPixelSigmaPx);
   for (int round = 1; round <= kRounds; ++round) {
-    if (round == kRounds && problem_.cameras() == 2 && !calibrate_.baseline) {
-      HoldBaselineIfConfirmed(problem_.values, problem_.prior);
-    }
     Optimize(kIterationsPerRound);
+    TestCalibration();
     UpdateBelief();
     sigma_px =
-        FirstPixelSigmaPx(options, initialization, imu, belief_.path, calibration_, sigma_px);
+        FirstPixelSigmaPx(options, initialization, imu, belief_.path, calibration(), sigma_px);
   }
   Report(belief_.state, belief_.covariance);
   estimate_.is_keyframe = true;
@@ -83,8 +83,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   }
   preintegrator_.Add(input.imu.Between(keyframe.t_ns + preintegrator_.result().duration_ns, t_ns));
   const Propagation predicted = Propagate(preintegrator_.result(), keyframe);
-  const FrameTiming timing =
-      TimingOf(predicted.state, input.imu.At(t_ns).gyro, ToSeconds(t_ns - tracks.t_ns));
+  const FrameTiming timing = TimingAt(predicted.state, input.imu, tracks.t_ns);
   const std::vector<LandmarkMatch> matches = MatchLandmarks(problem_, tracks, timing);
   FollowedFrame frame = FollowFrame(problem_, belief_.covariance, predicted, timing, matches);
   at_rest_ = at_rest_ && rest_sigma_mps.has_value();
@@ -107,6 +106,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   AddObservations(matches, options_.visual_factors, problem_);
   AddLandmarks(tracks, problem_);
   Optimize(options_.iterations);
+  if (t_ns >= next_test_ns_) TestCalibration();
   // A stop tells much about the flight before it, but that must not move a rig that stands still.
   if (at_rest_) {
     problem_.Shift(keyframe.T_world_imu.position -
@@ -133,23 +133,25 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
                                    const ImuBuffer& imu, std::optional<double> rest_sigma_mps) {
-  Keyframe keyframe{
-      .stamp_ns = tracks.t_ns, .gyro = imu.At(state.t_ns).gyro, .imu_noise = imu_noise_};
+  Keyframe keyframe{.stamp_ns = tracks.t_ns,
+                    .gyro = imu.At(state.t_ns).gyro,
+                    .imu_noise = imu_noise_,
+                    .excitation = excitation_};
   if (rest_sigma_mps && options_.rest_factors) {
     keyframe.other_factors.emplace_back(
         [sigma_mps = *rest_sigma_mps](const NavState& start, const NavState& end) {
           return RestResidual(start, end, sigma_mps);
         });
   }
-  keyframe.timing = TimingOf(state, keyframe.gyro, ToSeconds(state.t_ns - tracks.t_ns));
+  keyframe.timing = TimingAt(state, imu, tracks.t_ns);
   if (options_.visual_factors != VisualFactors::kReprojection) keyframe.images = tracks.images;
   if (problem_.frames() > 0) {
     const NavState& previous = problem_.values.states.back();
     keyframe.imu_readings = imu.Between(previous.t_ns, state.t_ns);
     const bool is_integrated = preintegrator_.result().duration_ns > 0;
-    keyframe.imu = ImuFactor(
+    keyframe.imu = ImuFactor(excitation_.Denoise(
         is_integrated ? preintegrator_.result()
-                      : Preintegrate(keyframe.imu_readings, calibration_.imu_noise, previous.bias));
+                      : Preintegrate(keyframe.imu_readings, imu_noise_, previous.bias)));
   }
   problem_.keyframes.push_back(std::move(keyframe));
   problem_.values.states.push_back(state);
@@ -159,11 +161,36 @@ void WindowBackend::Optimize(int iterations) {
   PrepareSolve(problem_);
   belief_.covariance =
       solver_->Solve(problem_, {iterations}).value_or(StateCovariance::Constant(NAN));
-  if (options_.remove_outliers) RemoveOutliers(problem_);
-  calibration_.time_offset_s = problem_.values.time_offset_s;
-  for (int camera = 0; camera < problem_.cameras(); ++camera) {
-    calibration_.cameras[camera].T_imu_cam = problem_.values.T_imu_cam[camera];
+  if (problem_.settings.correction_sigmas
+          .segment<kMaxCameras * CorrectionAt::kLensSize>(CorrectionAt::Lens(0))
+          .isZero(0)) {
+    problem_.rig.Set(problem_.values.correction, problem_.keyframes.back().timing.age_s);
+  } else {
+    RemeasureObservations(problem_);
   }
+  if (options_.remove_outliers) RemoveOutliers(problem_);
+}
+
+void WindowBackend::TestCalibration() {
+  // A test costs about as much as a solve.
+  constexpr TimeNs kTestIntervalNs = 450'000'000;
+  next_test_ns_ = problem_.values.states.back().t_ns + kTestIntervalNs;
+  for (bool has_freed = true; has_freed;) {
+    marginalizer_.LinearizeWithHeld(problem_);
+    if (!marginalizer_.equations().Factor(0)) return;
+    Correction variances;
+    const CorrectionEvidence evidence = marginalizer_.equations().Evidence(variances);
+    has_freed = gate_.FreeContradicted(evidence, problem_.values.correction).has_value();
+    gate_.Weigh(evidence, variances, problem_.values.states.back().t_ns);
+    problem_.settings.correction_sigmas = gate_.prior_sigmas();
+    if (has_freed) Optimize(options_.iterations);
+  }
+}
+
+FrameTiming WindowBackend::TimingAt(const NavState& state, const ImuBuffer& imu,
+                                    TimeNs stamp_ns) const {
+  return TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - stamp_ns),
+                  ToSeconds(stamp_ns - first_stamp_ns_));
 }
 
 void WindowBackend::UpdateBelief() {
@@ -184,7 +211,7 @@ void WindowBackend::SlideWindow() {
   std::optional<WindowPrior> prior;
   if (options_.prior) prior = MarginalizeOldest(problem_, marginalizer_);
   problem_.DropOldest();
-  problem_.prior = prior ? std::move(*prior) : FirstPrior(problem_.values, 0, calibrate_);
+  problem_.prior = prior ? std::move(*prior) : FirstPrior(problem_.values, 0);
 }
 
 void WindowBackend::StartInterval() {
@@ -214,9 +241,7 @@ std::vector<MapPoint> WindowBackend::TakeMapPoints(bool finish) {
 
 void WindowBackend::Report(const NavState& state, const StateCovariance& covariance) {
   estimate_.state = state;
-  estimate_.pose_covariance = covariance.topLeftCorner<6, 6>();
-  estimate_.T_imu_cam = problem_.values.T_imu_cam;
-  estimate_.time_offset_s = problem_.values.time_offset_s;
+  estimate_.pose_covariance = covariance.topLeftCorner<6, 6>() + gate_.held_covariance();
 }
 
 }  // namespace haltere

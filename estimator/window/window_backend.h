@@ -22,7 +22,8 @@ class WindowBackend final : public Backend {
 
   FrameEstimate Process(const BackendInput& input) override;
   const Belief& belief() const override { return belief_; }
-  const Calibration& calibration() const override { return calibration_; }
+  const Calibration& calibration() const override { return problem_.rig.current(); }
+  const CalibrationGate& gate() const override { return gate_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame. Not finite if the solve failed.
@@ -36,6 +37,9 @@ class WindowBackend final : public Backend {
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                       std::optional<double> rest_sigma_mps);
   void Optimize(int iterations);
+  /// Frees what the data contradict, and solves again if that is anything.
+  void TestCalibration();
+  FrameTiming TimingAt(const NavState& state, const ImuBuffer& imu, TimeNs stamp_ns) const;
   void UpdateBelief();
   void SlideWindow();
   void StartInterval();
@@ -43,9 +47,11 @@ class WindowBackend final : public Backend {
   void Report(const NavState& state, const StateCovariance& covariance);
 
   WindowOptions options_;
-  OnlineCalibrationOptions calibrate_;
-  Calibration calibration_;
   WindowProblem problem_;
+  CalibrationGate gate_;
+  TimeNs first_stamp_ns_;
+  TimeNs next_test_ns_ = 0;  ///< Of the calibration.
+  ImuExcitation excitation_;
   std::unique_ptr<WindowSolver> solver_;
   WindowLinearizer marginalizer_;
   Belief belief_;

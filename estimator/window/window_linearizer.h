@@ -10,6 +10,8 @@ class WindowLinearizer {
   /// Returns the cost. `damping` applies to the landmarks.
   double Linearize(const WindowProblem& problem, double damping);
 
+  /// The same without damping, and with the held parts of the correction too.
+  void LinearizeWithHeld(const WindowProblem& problem);
   /// Takes only the factors that involve the oldest keyframe.
   void LinearizeOldest(const WindowProblem& problem);
 
@@ -21,6 +23,7 @@ class WindowLinearizer {
   NormalEquations& equations() { return equations_; }
 
  private:
+  double AddAll(const WindowProblem& problem, double damping);
   double AddPrior(const WindowProblem& problem);
   double AddInterval(const WindowProblem& problem, int frame);
 

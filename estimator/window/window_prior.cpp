@@ -9,20 +9,11 @@ Vec3 TwistGradient(const Quat& q) {
   return {(q.w() * q.y() + q.z() * q.x()) / norm, (q.z() * q.y() - q.w() * q.x()) / norm, 1};
 }
 
-void MultiplyColumns(Eigen::Ref<MatX>& matrix, int first, const Mat3& factor) {
-  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
-    matrix.block<1, 3>(row, first) = Mat<1, 3>(matrix.block<1, 3>(row, first)) * factor;
-  }
-}
-
 }  // namespace
 
 void WindowValues::Apply(const VecX& step) {
-  time_offset_s += step[kTimeOffsetIndex];
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    T_imu_cam[camera] = T_imu_cam[camera].Plus(step.segment<6>(ExtrinsicIndex(camera)));
-  }
   const int frames = static_cast<int>(states.size());
+  correction += step.segment<CorrectionAt::kSize>(CorrectionIndex(frames));
   for (int frame = 0; frame < frames; ++frame) {
     Vec<15> state_step;
     state_step << step.segment<6>(PoseIndex(frame)),
@@ -44,11 +35,8 @@ void WindowPrior::Deviate(const WindowValues& values, Deviation& deviation) cons
   deviation.d_yaw.setZero(size());
   deviation.d_rotation.resize(frames());
 
-  deviation.value[kTimeOffsetIndex] = values.time_offset_s - origin.time_offset_s;
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    deviation.value.segment<6>(ExtrinsicIndex(camera)) =
-        values.T_imu_cam[camera].Minus(origin.T_imu_cam[camera]);
-  }
+  deviation.value.segment<CorrectionAt::kSize>(CorrectionIndex(frames())) =
+      values.correction - origin.correction;
   // Compares a vector with the yaw undone, then adds the yaw back to first order.
   const auto compare = [&](int index, const Vec3& now, const Vec3& then) {
     const Vec3 change = unturn * now - then;
@@ -69,7 +57,7 @@ void WindowPrior::Deviate(const WindowValues& values, Deviation& deviation) cons
     deviation.d_yaw.segment<3>(index + 3) = up - d_angle * up;
     deviation.d_rotation[frame] = d_angle * deviation.unturn;
   }
-  compare(PoseIndex(frames()), oldest.v_world, oldest_origin.v_world);
+  compare(MotionIndex(0, frames()), oldest.v_world, oldest_origin.v_world);
   deviation.value.tail<6>() = oldest.Minus(oldest_origin).tail<6>();
 }
 
@@ -87,11 +75,8 @@ void WindowPrior::Deviation::MultiplyFromRight(Eigen::Ref<MatX> matrix) const {
     }
     matrix.block<1, 3>(row, PoseIndex(0)) += by_position * d_oldest_position;
     matrix.block<1, 3>(row, PoseIndex(0) + 3) += by_yaw * d_yaw_d_rotation.transpose();
-  }
-  MultiplyColumns(matrix, PoseIndex(frames), unturn);
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    const int index = ExtrinsicIndex(camera) + 3;
-    MultiplyColumns(matrix, index, InverseRightJacobian(-value.segment<3>(index)));
+    auto velocity = matrix.block<1, 3>(row, MotionIndex(0, frames));
+    velocity = Mat<1, 3>(velocity) * unturn;
   }
 }
 

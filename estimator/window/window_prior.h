@@ -10,8 +10,7 @@ namespace haltere {
 
 /// The window's unknowns, but for the landmarks.
 struct WindowValues {
-  double time_offset_s = 0;
-  std::array<Pose, kMaxCameras> T_imu_cam;
+  Correction correction = Correction::Zero();
   std::vector<NavState> states;
 
   /// `step` is ordered as in window_layout.h.

@@ -2,13 +2,17 @@
 
 namespace haltere {
 
+CameraPlacement WindowProblem::Place(const View& view, GeometryJacobian* jacobian) const {
+  return rig.geometry().Place(GeometryOf(values.correction), view.camera,
+                              values.states[view.frame].T_world_imu, keyframes[view.frame].timing,
+                              jacobian);
+}
+
 void WindowProblem::PlaceCameras(std::vector<CameraPlacement>& placements) const {
   placements.resize(keyframes.size() * kMaxCameras);
   for (int frame = 0; frame < frames(); ++frame) {
     for (int camera = 0; camera < cameras(); ++camera) {
-      placements[View{frame, camera}.index()] =
-          PlaceCamera(values.states[frame].T_world_imu, keyframes[frame].timing,
-                      values.T_imu_cam[camera], values.time_offset_s);
+      placements[View{frame, camera}.index()] = Place({frame, camera});
     }
   }
 }
@@ -31,8 +35,7 @@ void WindowProblem::DropOldest() {
 PatchMatch WindowProblem::MatchOf(const Landmark& landmark, const Observation& observation) const {
   const View view = observation.view;
   return {landmark.patch.get(), keyframes[view.frame].images[view.camera].get(),
-          &calibration.cameras[view.camera].model,
-          observation.patch_warp_and_shift.leftCols<2>().cast<double>(),
+          &sensor(view.camera).model, observation.patch_warp_and_shift.leftCols<2>().cast<double>(),
           observation.patch_warp_and_shift.col(2).cast<double>()};
 }
 

@@ -7,6 +7,8 @@
 #include "haltere/core/imu_buffer.h"
 #include "haltere/estimator/window/window_prior.h"
 #include "haltere/factors/anchored_point.h"
+#include "haltere/factors/calibration/corrected_rig.h"
+#include "haltere/factors/calibration/imu_excitation.h"
 #include "haltere/factors/imu_factor.h"
 #include "haltere/factors/photometric.h"
 
@@ -21,6 +23,7 @@ struct Keyframe {
   // The rest describes the interval since the previous keyframe.
   ImuInterval imu_readings;
   ImuNoise imu_noise;
+  ImuExcitation excitation;  ///< As it was before the interval.
   ImuFactor imu;
   std::vector<MotionFactor> other_factors;  ///< Rest, and the user's own.
 };
@@ -76,14 +79,19 @@ struct ProblemSettings {
   double photometric_sigma_grey = 1;
   std::optional<double> cauchy_scale;  ///< In sigmas.
   bool refine_bearings = true;
-  bool estimate_extrinsics = false;
-  bool estimate_time_offset = false;
+  /// Of the correction's prior. A part with zero is held.
+  Correction correction_sigmas = Correction::Zero();
 };
 
 /// One window's least-squares problem, complete and free of any solver.
 struct WindowProblem {
   int frames() const { return static_cast<int>(keyframes.size()); }
-  int cameras() const { return static_cast<int>(calibration.cameras.size()); }
+  int cameras() const { return rig.cameras(); }
+  const CameraCalibration& sensor(int camera) const { return rig.current().cameras[camera]; }
+  ImuGains gains() const {
+    return rig.given_gains() + values.correction.tail<CorrectionAt::kImuSize>();
+  }
+  CameraPlacement Place(const View& view, GeometryJacobian* jacobian = nullptr) const;
 
   /// Fills `placements`, which View::index() indexes.
   void PlaceCameras(std::vector<CameraPlacement>& placements) const;
@@ -96,7 +104,7 @@ struct WindowProblem {
 
   PatchMatch MatchOf(const Landmark& landmark, const Observation& observation) const;
 
-  Calibration calibration;  ///< As given; `values` has the estimates.
+  CorrectedRig rig;  ///< With the correction that the observations were measured at.
   ProblemSettings settings;
   WindowValues values;
   std::vector<Keyframe> keyframes;

@@ -80,11 +80,39 @@ Json ToJson(const Snapshot& snapshot, const CameraModel& camera) {
   return json;
 }
 
+Json ToJson(const std::vector<CalibrationSample>& samples) {
+  Json values = Json::array();
+  for (const auto& [t_s, sample] : samples) {
+    for (std::size_t i = 0; i < sample.size(); ++i) {
+      Json& plot = values[i];
+      plot["name"] = sample[i].name;
+      plot["unit"] = sample[i].unit;
+      plot["given"] = RoundedTo(sample[i].given, 1e7);
+      plot["is_free"] = sample[i].is_free;
+      plot["t"].push_back(RoundedTo(t_s, 1e3));
+      plot["y"].push_back(RoundedTo(sample[i].value, 1e7));
+      plot["bound"].push_back(RoundedTo(3 * sample[i].sigma, 1e7));
+    }
+  }
+  return values;
+}
+
+Json ToJson(const ResidualField& field) {
+  Json cells = Json::array();
+  for (const ResidualField::Cell& cell : field.cells) {
+    cells.push_back({RoundedTo(cell.pixel.x(), 10), RoundedTo(cell.pixel.y(), 10),
+                     RoundedTo(cell.mean_px.x(), 1e3), RoundedTo(cell.mean_px.y(), 1e3),
+                     RoundedTo(cell.rms_px, 1e3)});
+  }
+  return {{"width", field.width}, {"height", field.height}, {"cells", cells}};
+}
+
 Json ToJson(const RunHistory& history) {
   Json json = {{"cameras", history.cameras().size()}, {"states", ToJson(history.states())},
                {"frames", ToJson(history.frames())},  {"health", ToJson(history.health())},
                {"timeline", history.timeline()},      {"waits", Json::array()},
                {"snapshots", Json::array()}};
+  json["calibration"] = ToJson(history.calibration());
   for (const Wait& wait : history.waits()) json["waits"].push_back({wait.from_s, wait.to_s});
   for (const Snapshot& snapshot : history.snapshots()) {
     json["snapshots"].push_back(ToJson(snapshot, history.cameras().front().model));
@@ -96,6 +124,7 @@ Json ToJson(const RunHistory& history) {
 std::string PlotData(const Report& report) {
   Json json = Json::object();
   for (const ReportScene& scene : report.scenes) json["scenes"].push_back(ToJson(scene));
+  for (const ResidualField& field : report.residuals) json["residuals"].push_back(ToJson(field));
   if (report.history != nullptr) json["run"] = ToJson(*report.history);
   return Replaced(json.dump(-1, ' ', false, Json::error_handler_t::replace), {{'<', "\\u003c"}});
 }

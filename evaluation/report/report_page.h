@@ -3,6 +3,7 @@
 #include <string>
 #include <vector>
 
+#include "haltere/core/residual_field.h"
 #include "haltere/evaluation/report/run_history.h"
 #include "haltere/evaluation/report/trajectory_plot.h"
 #include "haltere/evaluation/tables/table.h"
@@ -20,7 +21,8 @@ struct Report {
   std::string title;
   std::vector<Table> tables;
   std::vector<ReportScene> scenes;
-  const RunHistory* history = nullptr;  ///< For the report of a single run.
+  const RunHistory* history = nullptr;   ///< For the report of a single run.
+  std::vector<ResidualField> residuals;  ///< Per camera, for that of a calibration.
 };
 
 /// One HTML page that needs no other file. The scripts in page/ draw its plots.

@@ -43,6 +43,10 @@ void RunHistory::AddHealth(const FrameHealth& health) {
   last_health_s_ = t_s;
 }
 
+void RunHistory::AddCalibration(const std::function<std::vector<CalibratedValue>()>& values) {
+  calibration_.Offer([&] { return CalibrationSample{now_s_, values()}; });
+}
+
 void RunHistory::AddMapPoints(const std::vector<MapPoint>& points) {
   for (const MapPoint& point : points) map_.Offer([&] { return point; });
 }
@@ -57,18 +61,10 @@ void RunHistory::EndFrame(const StageSeconds& stages_s, bool tracking,
 
 Series::Row RunHistory::StateRow(const FrameEstimate& estimate) const {
   Series::Row row = {ToSeconds(estimate.state.t_ns - origin_ns()),
-                     static_cast<double>(estimate.used_features), 1e3 * estimate.time_offset_s};
+                     static_cast<double>(estimate.used_features)};
   AppendXyz(estimate.state.v_world, row);
   AppendXyz(estimate.state.bias.gyro, row);
   AppendXyz(estimate.state.bias.accel, row);
-  for (std::size_t camera = 0; camera < kMaxCameras; ++camera) {
-    Vec6 change = Vec6::Zero();
-    if (camera < cameras_.size()) {
-      change = estimate.T_imu_cam[camera].Minus(cameras_[camera].T_imu_cam);
-    }
-    AppendXyz(1e3 * change.head<3>(), row);
-    AppendXyz(change.tail<3>() / kRadiansPerDegree, row);
-  }
   return row;
 }
 

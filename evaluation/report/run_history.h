@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <functional>
 #include <map>
 #include <optional>
 
@@ -22,11 +23,17 @@ struct Wait {
 /// For rest and each kind of fault, by name: from when to when it held.
 using Timeline = std::map<std::string, std::vector<std::array<double, 2>>>;
 
+struct CalibrationSample {
+  double t_s = 0;
+  std::vector<CalibratedValue> values;
+};
+
 /// What a report shows of a run besides its trajectory. Gathered frame by frame, in memory that
 /// does not grow with the run's length. Times count from the first frame.
 class RunHistory {
  public:
   static constexpr std::size_t kMaxMapPoints = 8000;
+  static constexpr std::size_t kMaxCalibrationSamples = 100;
   static constexpr std::size_t kMaxWaits = 100;
 
   /// CPU seconds to read, decode, track, estimate and write.
@@ -38,6 +45,8 @@ class RunHistory {
   void BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
   void AddHealth(const FrameHealth& health);
+  /// Calls `values` only for the frames whose calibration is kept.
+  void AddCalibration(const std::function<std::vector<CalibratedValue>()>& values);
   void AddMapPoints(const std::vector<MapPoint>& points);
   void EndFrame(const StageSeconds& stages_s, bool tracking, const std::string& waiting_reason);
 
@@ -46,6 +55,7 @@ class RunHistory {
   const Series& states() const { return states_; }
   const Series& frames() const { return frames_; }
   const Series& health() const { return health_; }
+  const std::vector<CalibrationSample>& calibration() const { return calibration_.items(); }
   const Timeline& timeline() const { return timeline_; }
   const std::vector<MapPoint>& map() const { return map_.items(); }
   const std::vector<Snapshot>& snapshots() const { return picker_.snapshots(); }
@@ -64,12 +74,12 @@ class RunHistory {
   StageSeconds stage_sums_s_ = {};
   int summed_frames_ = 0;
 
-  Series states_{{"t", "used_features", "time_offset", "velocity_", "gyro_bias_", "accel_bias_",
-                  "cam0_position_", "cam0_rotation_", "cam1_position_", "cam1_rotation_"}};
+  Series states_{{"t", "used_features", "velocity_", "gyro_bias_", "accel_bias_"}};
   Series frames_{
       {"t", "cam0_features", "cam1_features", "read", "decode", "track", "estimate", "write"}};
   Series health_{
       {"t", "inliers", "distrusted", "pixel_sigma", "gyro_noise", "accel_noise", "scale_sigma"}};
+  Thinned<CalibrationSample> calibration_{kMaxCalibrationSamples};
   Timeline timeline_;
   double last_health_s_ = 0;
   Thinned<MapPoint> map_{kMaxMapPoints};

@@ -6,6 +6,7 @@
 #include <ceres/product_manifold.h>
 
 #include "haltere/core/state.h"
+#include "haltere/factors/calibration/correction.h"
 
 namespace haltere {
 

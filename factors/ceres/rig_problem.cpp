@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include <ceres/normal_prior.h>
+
 #include "haltere/factors/ceres/motion_cost.h"
 
 namespace haltere {
@@ -20,35 +22,44 @@ ceres::Problem::Options BorrowingOptions() {
 
 }  // namespace
 
-RigProblem::RigProblem(int frames, int extra_blocks)
-    : first_state_block_(1 + kMaxCameras + extra_blocks),
-      blocks_(first_state_block_ + 2 * frames),
+RigProblem::RigProblem(int frames, const Correction& correction, const Correction& sigmas)
+    : numbers_(CorrectionAt::kSize + kNumbersPerState * frames),
       ordering_(std::make_shared<ceres::ParameterBlockOrdering>()),
-      problem_(BorrowingOptions()) {}
+      problem_(BorrowingOptions()) {
+  for (const auto [start, size] : kCorrectionBlocks) {
+    AddCorrectionBlock(start, correction.segment(start, size), sigmas.segment(start, size));
+  }
+}
 
-void RigProblem::AddBlock(double* block, std::span<const double> value, bool estimated,
-                          ceres::Manifold* manifold) {
+void RigProblem::AddBlock(double* block, std::span<const double> value, ceres::Manifold* manifold) {
   std::ranges::copy(value, block);
   problem_.AddParameterBlock(block, static_cast<int>(value.size()), manifold);
-  if (!estimated) problem_.SetParameterBlockConstant(block);
   ordering_->AddElementToGroup(block, kRigGroup);
 }
 
-void RigProblem::AddTimeOffset(double time_offset_s, bool estimated) {
-  AddBlock(TimeOffset(), {&time_offset_s, 1}, estimated);
-}
-
-void RigProblem::AddExtrinsic(int camera, const Pose& T_imu_cam, bool estimated) {
-  AddBlock(ExtrinsicOf(camera), ToPoseBlock(T_imu_cam), estimated, &pose_manifold_);
-}
-
-void RigProblem::AddExtraBlock(int index, std::span<const double> value, bool estimated) {
-  AddBlock(ExtraBlock(index), value, estimated);
+void RigProblem::AddCorrectionBlock(int start, const VecX& value, const VecX& sigmas) {
+  double* block = CorrectionBlock(start);
+  AddBlock(block, {value.data(), static_cast<std::size_t>(value.size())});
+  std::vector<int> held;
+  for (int i = 0; i < sigmas.size(); ++i) {
+    if (sigmas[i] == 0) held.push_back(i);
+  }
+  if (std::ssize(held) == sigmas.size()) {
+    problem_.SetParameterBlockConstant(block);
+    return;
+  }
+  if (!held.empty()) {
+    subsets_.push_back(std::make_unique<ceres::SubsetManifold>(sigmas.size(), held));
+    problem_.SetManifold(block, subsets_.back().get());
+  }
+  const VecX weights = (sigmas.array() > 0).select(sigmas.cwiseInverse(), 0);
+  problem_.AddResidualBlock(new ceres::NormalPrior(weights.asDiagonal(), VecX::Zero(value.size())),
+                            nullptr, block);
 }
 
 void RigProblem::AddState(int frame, const NavState& state) {
-  AddBlock(PoseOf(frame), ToPoseBlock(state.T_world_imu), true, &pose_manifold_);
-  AddBlock(MotionOf(frame), ToMotionBlock(state), true);
+  AddBlock(PoseOf(frame), ToPoseBlock(state.T_world_imu), &pose_manifold_);
+  AddBlock(MotionOf(frame), ToMotionBlock(state));
 }
 
 void RigProblem::AddPoint(double* point, ceres::Manifold* manifold) {
@@ -56,9 +67,16 @@ void RigProblem::AddPoint(double* point, ceres::Manifold* manifold) {
   ordering_->AddElementToGroup(point, kPointGroup);
 }
 
-void RigProblem::AddMotionFactor(int frame, MotionFactor factor, ceres::LossFunction* loss) {
-  problem_.AddResidualBlock(new MotionCost(std::move(factor)), loss, PoseOf(frame - 1),
+void RigProblem::AddMotionFactor(int frame, MotionFactor factor) {
+  problem_.AddResidualBlock(new MotionCost(std::move(factor)), nullptr, PoseOf(frame - 1),
                             MotionOf(frame - 1), PoseOf(frame), MotionOf(frame));
+}
+
+void RigProblem::AddImuFactor(int frame, const ImuFactor& factor, const ImuGains& given_gains,
+                              ceres::LossFunction* loss) {
+  problem_.AddResidualBlock(new ImuCost(factor, given_gains), loss, PoseOf(frame - 1),
+                            MotionOf(frame - 1), PoseOf(frame), MotionOf(frame),
+                            CorrectionBlock(CorrectionAt::kImu));
 }
 
 ceres::Solver::Summary RigProblem::Solve(ceres::Solver::Options options) {

@@ -9,6 +9,7 @@
 
 #include "haltere/core/measurements.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/factors/imu_factor.h"
 #include "haltere/factors/motion_residual.h"
 
 namespace haltere {
@@ -17,36 +18,39 @@ namespace haltere {
 /// that eliminates points first. It owns cost functions, but not losses or manifolds.
 class RigProblem {
  public:
-  /// `extra_blocks` are for further calibration, of up to nine numbers each.
-  explicit RigProblem(int frames, int extra_blocks = 0);
+  /// Each part of the correction has a prior of zero with the given sigma, or is held where that
+  /// sigma is zero.
+  RigProblem(int frames, const Correction& correction, const Correction& sigmas);
 
-  double* TimeOffset() { return blocks_.front().data(); }
-  double* ExtrinsicOf(int camera) { return blocks_[1 + camera].data(); }
-  double* ExtraBlock(int index) { return blocks_[1 + kMaxCameras + index].data(); }
-  double* PoseOf(int frame) { return blocks_[first_state_block_ + 2 * frame].data(); }
-  double* MotionOf(int frame) { return blocks_[first_state_block_ + 2 * frame + 1].data(); }
+  /// The block of the correction that begins at this index of CorrectionAt.
+  double* CorrectionBlock(int start) { return &numbers_[start]; }
+  double* PoseOf(int frame) { return &numbers_[CorrectionAt::kSize + kNumbersPerState * frame]; }
+  double* MotionOf(int frame) { return PoseOf(frame) + std::tuple_size_v<PoseBlock>; }
+  Correction correction() const { return Correction(numbers_.data()); }
 
-  void AddTimeOffset(double time_offset_s, bool estimated);
-  void AddExtrinsic(int camera, const Pose& T_imu_cam, bool estimated);
-  void AddExtraBlock(int index, std::span<const double> value, bool estimated);
   void AddState(int frame, const NavState& state);
   /// Three numbers that the caller keeps, and that a solve changes in place.
   void AddPoint(double* point, ceres::Manifold* manifold = nullptr);
 
   /// From the state before `frame` to that of `frame`.
-  void AddMotionFactor(int frame, MotionFactor factor, ceres::LossFunction* loss = nullptr);
+  void AddMotionFactor(int frame, MotionFactor factor);
+  void AddImuFactor(int frame, const ImuFactor& factor, const ImuGains& given_gains,
+                    ceres::LossFunction* loss = nullptr);
   ceres::Problem& problem() { return problem_; }
 
   /// Sets the ordering in `options`, and turns the log off.
   ceres::Solver::Summary Solve(ceres::Solver::Options options);
 
  private:
-  void AddBlock(double* block, std::span<const double> value, bool estimated,
-                ceres::Manifold* manifold = nullptr);
+  static constexpr std::size_t kNumbersPerState =
+      std::tuple_size_v<PoseBlock> + std::tuple_size_v<MotionBlock>;
 
-  int first_state_block_;
+  void AddBlock(double* block, std::span<const double> value, ceres::Manifold* manifold = nullptr);
+  void AddCorrectionBlock(int start, const VecX& value, const VecX& sigmas);
+
   // Ceres orders the blocks of a group by address. One array makes that order repeatable.
-  std::vector<MotionBlock> blocks_;
+  std::vector<double> numbers_;
+  std::vector<std::unique_ptr<ceres::Manifold>> subsets_;
   PoseManifold pose_manifold_;
   std::shared_ptr<ceres::ParameterBlockOrdering> ordering_;
   ceres::Problem problem_;

@@ -7,16 +7,18 @@
 namespace haltere {
 namespace {
 
-constexpr int kPointBlock = 0, kTimeOffsetBlock = 1, kFirstPoseBlock = 2, kMostBlocks = 6;
+constexpr int kPointBlock = 0, kGeometryBlock = 1, kLensBlock = 2;
 
 }  // namespace
 
-VisualCost::VisualCost(int rows, const VisualBlocks& blocks) : point_(*blocks.point) {
+VisualCost::VisualCost(int rows, const VisualBlocks& blocks)
+    : rig_(*blocks.rig), row_px_(blocks.row_px), point_(*blocks.point) {
   set_num_residuals(rows);
   AddBlock(blocks.point->parameters.data(), 3);
-  AddBlock(blocks.time_offset_s, 1);
+  AddBlock(blocks.geometry, CorrectionAt::kGeometrySize);
+  AddBlock(blocks.lens, CorrectionAt::kLensSize);
   const auto add_view = [this](const ViewBlocks& view) {
-    return View{AddBlock(view.pose, 7), AddBlock(view.extrinsic, 7), view.timing};
+    return View{AddBlock(view.pose, 7), view.camera, view.timing};
   };
   views_ = {add_view(blocks.anchor), add_view(blocks.observer)};
 }
@@ -34,36 +36,51 @@ template <int Rows, typename Function>
 bool VisualCost::EvaluateAlongRay(const Function& residual_of, double weight,
                                   const double* const* values, double* residuals,
                                   double** jacobians) const {
-  const auto place = [&](const View& view) {
-    return PlaceCamera(ReadPose(values[view.pose]), view.timing, ReadPose(values[view.extrinsic]),
-                       *values[kTimeOffsetBlock]);
+  const bool wanted = jacobians != nullptr;
+  const bool wants_geometry = wanted && jacobians[kGeometryBlock] != nullptr;
+  const bool wants_lens = wanted && jacobians[kLensBlock] != nullptr;
+  const auto& [anchor, observer] = views_;
+  std::array<GeometryJacobian, 2> d_geometry;
+  const auto place = [&](const View& view, GeometryJacobian& jacobian) {
+    return rig_.geometry().Place(GeometryCorrection(values[kGeometryBlock]), view.camera,
+                                 ReadPose(values[view.pose]), view.timing,
+                                 wants_geometry ? &jacobian : nullptr);
   };
-  const std::array<CameraPlacement, 2> cameras = {place(views_[0]), place(views_[1])};
+  const CameraPlacement from = place(anchor, d_geometry[0]);
+  const CameraPlacement to = place(observer, d_geometry[1]);
   AnchoredPoint point = point_;
   point.parameters = Vec3(values[kPointBlock]);
-  RayJacobians ray_jacobians;
+
+  RayJacobians by;
+  Vec3 ray = RayInObserver(point, from, to, wanted ? &by : nullptr);
+  const LensCorrection lens_step =
+      LensCorrection(values[kLensBlock]) - rig_.lens(observer.camera).correction();
+  RayWarp warp = RayWarp::Zero();
+  if (wants_lens || !lens_step.isZero(0)) {
+    warp = rig_.Warp(observer.camera, observer.timing, row_px_, ray, point.inverse_depth());
+    ray += warp * lens_step;
+  }
   Mat<Rows, 3> d_ray;
-  const bool wanted = jacobians != nullptr;
-  const Vec3 ray = RayInObserver(point, cameras[0], cameras[1], wanted ? &ray_jacobians : nullptr);
   const Vec<Rows> residual = weight * residual_of(ray, wanted ? &d_ray : nullptr);
   std::copy(residual.begin(), residual.end(), residuals);
   if (!wanted) return true;
 
-  // A block that both views use gets the sum of their Jacobians.
-  std::array<Mat<3, 6>, kMostBlocks> d_block;
-  d_block.fill(Mat<3, 6>::Zero());
-  Vec3 d_time_offset = Vec3::Zero();
-  for (int side = 0; side < 2; ++side) {
-    const Mat<3, 6>& d_camera = side == 0 ? ray_jacobians.d_anchor : ray_jacobians.d_observer;
-    d_block[views_[side].pose] += d_camera * cameras[side].d_pose;
-    d_block[views_[side].extrinsic] += d_camera * cameras[side].d_extrinsic;
-    d_time_offset += d_camera * cameras[side].d_time_offset;
-  }
   d_ray *= weight;
-  WriteJacobian(d_ray.lazyProduct(ray_jacobians.d_point).eval(), jacobians[kPointBlock]);
-  WriteJacobian(d_ray.lazyProduct(d_time_offset).eval(), jacobians[kTimeOffsetBlock]);
-  for (std::size_t block = kFirstPoseBlock; block < blocks_.size(); ++block) {
-    WritePoseJacobian(d_ray.lazyProduct(d_block[block]).eval(), values[block], jacobians[block]);
+  WriteJacobian(d_ray.lazyProduct(by.d_point).eval(), jacobians[kPointBlock]);
+  if (wants_lens) WriteJacobian(d_ray.lazyProduct(warp).eval(), jacobians[kLensBlock]);
+  if (wants_geometry) {
+    const Mat<3, CorrectionAt::kGeometrySize> both =
+        by.d_anchor.lazyProduct(d_geometry[0]) + by.d_observer.lazyProduct(d_geometry[1]);
+    WriteJacobian(d_ray.lazyProduct(both).eval(), jacobians[kGeometryBlock]);
+  }
+  const auto write_pose = [&](int block, const Mat<3, 6>& d_pose) {
+    WritePoseJacobian(d_ray.lazyProduct(d_pose).eval(), values[block], jacobians[block]);
+  };
+  if (anchor.pose == observer.pose) {
+    write_pose(anchor.pose, by.d_anchor * from.d_pose + by.d_observer * to.d_pose);
+  } else {
+    write_pose(anchor.pose, by.d_anchor * from.d_pose);
+    write_pose(observer.pose, by.d_observer * to.d_pose);
   }
   return true;
 }

@@ -6,6 +6,7 @@
 #include <ceres/cost_function.h>
 
 #include "haltere/factors/anchored_point.h"
+#include "haltere/factors/calibration/corrected_rig.h"
 #include "haltere/factors/photometric.h"
 
 namespace haltere {
@@ -13,16 +14,19 @@ namespace haltere {
 /// One camera at one frame, as parameter blocks.
 struct ViewBlocks {
   double* pose;
-  double* extrinsic;
+  int camera;
   FrameTiming timing;
 };
 
 /// What a visual residual depends on. The two views may share the frame, the camera or both.
 struct VisualBlocks {
-  AnchoredPoint* point;  ///< Its `parameters` are the block.
-  double* time_offset_s;
+  AnchoredPoint* point;     ///< Its `parameters` are the block.
+  const CorrectedRig* rig;  ///< Must outlive the cost.
+  double* geometry;         ///< The correction's.
+  double* lens;             ///< The correction's, for the observer.
   ViewBlocks anchor;
   ViewBlocks observer;
+  double row_px = 0;  ///< Where the observer saw the point.
 };
 
 /// The geometry shared by every residual that is a function of RayInObserver.
@@ -42,13 +46,15 @@ class VisualCost : public ceres::CostFunction {
  private:
   struct View {
     int pose;
-    int extrinsic;
+    int camera;
     FrameTiming timing;
   };
 
   int AddBlock(double* block, int size);
 
   std::vector<double*> blocks_;
+  const CorrectedRig& rig_;
+  double row_px_;
   AnchoredPoint point_;
   std::array<View, 2> views_{};
 };

@@ -10,8 +10,9 @@ GyroPath::GyroPath(const ImuBuffer& imu, TimeNs begin_ns) {
   ImuSample previous = imu.At(std::max(begin_ns, imu.samples().front().t_ns));
   stamps_ns_.push_back(previous.t_ns);
   orientations_.push_back(Quat::Identity());
-  for (const ImuSample& sample : imu.samples()) {
-    if (sample.t_ns <= previous.t_ns) continue;
+  for (const ImuSample& recorded : imu.samples()) {
+    if (recorded.t_ns <= previous.t_ns) continue;
+    const ImuSample sample = imu.At(recorded.t_ns);
     const Vec3 turn = (previous.gyro + sample.gyro) / 2 * ToSeconds(sample.t_ns - previous.t_ns);
     stamps_ns_.push_back(sample.t_ns);
     orientations_.push_back((orientations_.back() * Exp(turn)).normalized());

@@ -6,6 +6,7 @@
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
+#include "haltere/apps/calibrate/calibrate_sequence.h"
 #include "haltere/apps/evaluate_files.h"
 #include "haltere/apps/json_output.h"
 #include "haltere/apps/run/run_sequence.h"
@@ -44,6 +45,16 @@ void RunToFolder(const path& sequence, const path& out, const std::vector<path>&
   });
 }
 
+void CalibrateToFolder(const path& sequence, const path& out,
+                       const std::vector<path>& calibration_files,
+                       const std::optional<std::string>& lens,
+                       const std::vector<std::string>& assignments) {
+  RunInterruptibly([&](const std::atomic<bool>& should_stop) {
+    CalibrateSequence({sequence, out, calibration_files, LoadSettings(std::nullopt, assignments)},
+                      lens, {.should_stop = [&] { return should_stop.load(); }});
+  });
+}
+
 void SimulateToFolder(const path& out, const std::vector<std::string>& assignments) {
   SimulationSettings settings;
   OptionTable table;
@@ -66,6 +77,8 @@ std::string EvaluateToJson(const path& estimate, const path& reference, const st
 void BindCommands(nb::module_& module) {
   module.def("run", RunToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
              nb::arg().none(), nb::arg());
+  module.def("calibrate", CalibrateToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg());
   module.def("simulate", SimulateToFolder);
   module.def("evaluate", EvaluateToJson);
 }

@@ -49,8 +49,16 @@ OptionalPixels ToPixels(const ImagePtr& image) {
 }
 
 Calibration ToCalibration(const CalibrationTuple& tuple) {
-  const auto& [cameras, noise, time_offset_s] = tuple;
-  Calibration calibration{{}, {noise[0], noise[1], noise[2], noise[3]}, time_offset_s};
+  const auto& [cameras, noise, time_offset_s, drift, matrices, cam1_shift_s] = tuple;
+  const Mat<3, 9> transposed(matrices.data());
+  Calibration calibration{
+      {},
+      {noise[0], noise[1], noise[2], noise[3]},
+      time_offset_s,
+      drift,
+      {transposed.leftCols<3>().transpose(), transposed.middleCols<3>(3).transpose(),
+       transposed.rightCols<3>().transpose()},
+      cam1_shift_s};
   for (const auto& [lens, width, height, intrinsics, coefficients, pose, readout_s, mask] :
        cameras) {
     calibration.cameras.push_back({CameraModel(static_cast<Lens>(lens), width, height,
@@ -70,10 +78,16 @@ CalibrationTuple ToTuple(const Calibration& calibration) {
                          ToArray(PoseNumbers(T_imu_cam)), readout_s, ToPixels(mask));
   }
   const ImuNoise& noise = calibration.imu_noise;
+  const auto& [gyro, accel, gyro_by_accel] = calibration.imu_intrinsics;
+  Mat<3, 9> transposed;
+  transposed << gyro.transpose(), accel.transpose(), gyro_by_accel.transpose();
   return {
       cameras,
       {noise.gyro_density, noise.accel_density, noise.gyro_random_walk, noise.accel_random_walk},
-      calibration.time_offset_s};
+      calibration.time_offset_s,
+      calibration.time_offset_drift,
+      ToArray(transposed),
+      calibration.cam1_stamp_shift_s};
 }
 
 StateTuple ToTuple(const NavState& state) {

@@ -23,8 +23,10 @@ using OptionalPixels = std::optional<Pixels>;
 /// Lens, width, height, intrinsics, coefficients, T_imu_cam, readout time, mask.
 using CameraTuple = std::tuple<int, int, int, std::array<double, 4>, std::vector<double>,
                                std::array<double, 7>, double, OptionalPixels>;
-/// Cameras, the IMU's noise, time offset.
-using CalibrationTuple = std::tuple<std::vector<CameraTuple>, std::array<double, 4>, double>;
+/// Cameras, the IMU's noise, time offset, its drift, the three matrices of ImuIntrinsics row by
+/// row, cam1's shift.
+using CalibrationTuple = std::tuple<std::vector<CameraTuple>, std::array<double, 4>, double, double,
+                                    std::array<double, 27>, double>;
 /// Stamp; position, quaternion x y z w, velocity and biases.
 using StateTuple = std::tuple<TimeNs, std::array<double, 16>>;
 /// Id, u, v.

@@ -16,18 +16,22 @@ except ImportError as error:
         f"Haltere lacks a system library ({error}). On Debian 12, run:\n  {_apt_line}"
     ) from None
 
-from ._calibration import Calibration, Camera, ImuNoise
+from ._calibrate import CalibrationError, CalibrationResult, calibrate
+from ._calibration import Calibration, Camera, ImuIntrinsics, ImuNoise
 from ._offline import Result, TrackingError, evaluate, run, simulate
 from ._states import Estimate, Health, State, Trajectory
 from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
 
 __all__ = [
     "Calibration",
+    "CalibrationError",
+    "CalibrationResult",
     "Camera",
     "Estimate",
     "Frame",
-    "ImuNoise",
     "Health",
+    "ImuIntrinsics",
+    "ImuNoise",
     "ImuSample",
     "InputError",
     "Odometry",
@@ -39,6 +43,7 @@ __all__ = [
     "Tracks",
     "Trajectory",
     "__version__",
+    "calibrate",
     "evaluate",
     "run",
     "simulate",

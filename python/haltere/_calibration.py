@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -44,11 +44,25 @@ class ImuNoise:
 
 
 @dataclass(eq=False)
+class ImuIntrinsics:
+    """The gyro reads gyro @ rate + gyro_by_accel @ force, the accelerometer accel @ force."""
+
+    gyro: ArrayLike = field(default_factory=lambda: np.eye(3))
+    accel: ArrayLike = field(default_factory=lambda: np.eye(3))
+    gyro_by_accel: ArrayLike = field(default_factory=lambda: np.zeros((3, 3)))
+
+
+@dataclass(eq=False)
 class Calibration:
     cameras: list[Camera]
     imu_noise: ImuNoise
     time_offset_s: float = 0
-    """t_imu = t_cam + time_offset_s."""
+    """t_imu = t_cam + time_offset_s, at the first frame."""
+    time_offset_drift: float = 0
+    """In seconds per second."""
+    imu_intrinsics: ImuIntrinsics = field(default_factory=ImuIntrinsics)
+    cam1_stamp_shift_s: float = 0
+    """Takes the second camera's stamps to the first one's clock."""
 
     @staticmethod
     def load(*files: PathLike) -> Calibration:
@@ -88,10 +102,25 @@ def _camera_values(camera: Camera) -> _Camera:
 
 
 def calibration_from(values: _Calibration) -> Calibration:
-    cameras, noise, time_offset_s = values
-    return Calibration([_camera_from(it) for it in cameras], ImuNoise(*noise), time_offset_s)
+    cameras, noise, time_offset_s, drift, matrices, cam1_shift_s = values
+    return Calibration(
+        [_camera_from(it) for it in cameras],
+        ImuNoise(*noise),
+        time_offset_s,
+        drift,
+        ImuIntrinsics(*np.reshape(matrices, (3, 3, 3))),
+        cam1_shift_s,
+    )
 
 
 def calibration_values(calibration: Calibration) -> _Calibration:
     cameras = [_camera_values(camera) for camera in calibration.cameras]
-    return cameras, astuple(calibration.imu_noise), calibration.time_offset_s
+    matrices = [numbers(*it, 3, 3) for it in vars(calibration.imu_intrinsics).items()]
+    return (
+        cameras,
+        astuple(calibration.imu_noise),
+        calibration.time_offset_s,
+        calibration.time_offset_drift,
+        list(np.ravel(matrices)),
+        calibration.cam1_stamp_shift_s,
+    )

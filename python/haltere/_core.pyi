@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 _Pixels: TypeAlias = NDArray[np.uint8] | None
 _Numbers: TypeAlias = Sequence[float]
 _Camera: TypeAlias = tuple[int, int, int, _Numbers, _Numbers, _Numbers, float, _Pixels]
-_Calibration: TypeAlias = tuple[Sequence[_Camera], _Numbers, float]
+_Calibration: TypeAlias = tuple[Sequence[_Camera], _Numbers, float, float, _Numbers, float]
 _State: TypeAlias = tuple[int, _Numbers]
 _Health: TypeAlias = tuple[int, int, float, float, float, bool, float, tuple[str, ...]]
 _Estimate: TypeAlias = tuple[_State, _Numbers, int, int, bool, _Health]
@@ -24,6 +24,14 @@ def run(
     calibration_files: list[Path],
     cloud: Path | None,
     config: str | None,
+    assignments: list[str],
+    /,
+) -> None: ...
+def calibrate(
+    sequence: Path,
+    out: Path,
+    calibration_files: list[Path],
+    lens: str | None,
     assignments: list[str],
     /,
 ) -> None: ...

@@ -21,15 +21,19 @@ TEST_F(BrowserTest, ARunsReportShowsEveryPlotAndNamesStayText) {
     EXPECT_EQ(figures.at(title).at("curves"), 2);
     EXPECT_GT(figures.at(title).at("map_colours"), 10);
   }
-  for (const char* title : {"Velocity in the estimator's world", "Gyro bias", "Accelerometer bias",
-                            "Rotation of cam1", "Position of cam0", "Features"}) {
+  for (const char* title :
+       {"Velocity in the estimator's world", "Gyro bias", "Accelerometer bias", "Features"}) {
     EXPECT_EQ(figures.at(title).at("curves"), 3) << title;
     EXPECT_EQ(figures.at(title).at("waits"), 1) << title;
   }
   EXPECT_EQ(figures.at("Time per stage").at("curves"), 5);
   EXPECT_EQ(figures.at("Position error in z").at("bands"), 1);
-  EXPECT_THAT(figures.at("Time offset").at("hover").get<std::string>(),
-              testing::MatchesRegex("IMU minus camera: -?[0-9.]+ ms at [0-9.]+ s"));
+  EXPECT_THAT(figures.at("time_offset (held)").at("hover").get<std::string>(),
+              testing::ContainsRegex("estimate: 0 ms .3σ [0-9.]+. at [0-9.]+ s"));
+  for (const char* title :
+       {"cam0.focal_length (held)", "cam1.turn_x (held)", "gyro.gain_xx (held)"}) {
+    EXPECT_EQ(figures.at(title).at("bands"), 1) << title;
+  }
 
   const nlohmann::json& frame = figures.at("cam0 at 0.20 s");
   EXPECT_GT(frame.at("trails"), 50);

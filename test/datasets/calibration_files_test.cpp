@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "haltere/core/imu_buffer.h"
 #include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/text/yaml_numbers.h"
@@ -60,6 +61,43 @@ class CalibrationFiles : public testing::Test {
   Sequence sequence = Sequence::Under(folder.path());
   Calibration rig = StereoRigWith(Lens::kRadialTangential, {-0.2, 0.07, 1e-5, 2e-5});
 };
+
+TEST_F(CalibrationFiles, ImuIntrinsicsAndClocksReadBack) {
+  rig.imu_intrinsics = {
+      Exp(Vec3(0.01, 0.02, 0)).toRotationMatrix() * Vec3(1.01, 0.98, 1.03).asDiagonal(),
+      Vec3(0.99, 1.02, 1.01).asDiagonal(), Mat3::Constant(1e-3)};
+  rig.time_offset_drift = 1e-3;
+  rig.cam1_stamp_shift_s = 0.03;
+  WriteKalibrFile(folder / "kalibr.yaml", rig);
+  const Calibration read = ReadKalibrCalibration({folder / "kalibr.yaml"});
+  EXPECT_TRUE(UnmixingOf(read.imu_intrinsics).isApprox(UnmixingOf(rig.imu_intrinsics)));
+  EXPECT_EQ(read.time_offset_drift, 1e-3);
+  EXPECT_NEAR(read.cam1_stamp_shift_s, 0.03, 1e-12);
+}
+
+TEST_F(CalibrationFiles, KalibrsImuModelIsAppliedAndItsSizeEffectIsWarnedOf) {
+  folder.Write("mav0/imu0/sensor.yaml",
+               folder.Read("mav0/imu0/sensor.yaml") + R"(model: scale-misalignment-size-effect
+gyroscopes: {M: [[2, 0, 0], [0, 1, 0], [0, 0, 1]], C_gyro_i: [[0, 1, 0], [-1, 0, 0], [0, 0, 1]]}
+accelerometers: {M: [[1, 0, 0], [0.1, 1, 0], [0, 0, 1]], rx_i: [0, 0, 0], ry_i: [0, 0.01, 0]}
+)");
+  std::vector<std::string> warnings;
+  const ImuIntrinsics read = ReadCalibration(sequence, 1, {}, &warnings).imu_intrinsics;
+  EXPECT_EQ(read.gyro * Vec3::UnitY(), Vec3(2, 0, 0));
+  EXPECT_EQ(read.accel * Vec3::UnitX(), Vec3(1, 0.1, 0));
+  EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("accelerometers.ry_i would change")));
+}
+
+TEST_F(CalibrationFiles, LineDelayCountsFromTheTopRow) {
+  std::string text = folder.Read("mav0/cam0/sensor.yaml");
+  folder.Write("mav0/cam0/sensor.yaml", text + "line_delay: 0.001\n");
+  EXPECT_THAT(InputErrorOf([&] { ReadCalibration(sequence, 1); }), HasSubstr("keep one of them"));
+  folder.Write("mav0/cam0/sensor.yaml",
+               text.erase(text.find("readout_time_s")) + "line_delay: 0.001\n");
+  const Calibration read = ReadCalibration(sequence, 1);
+  EXPECT_DOUBLE_EQ(read.cameras[0].readout_time_s, 0.047);
+  EXPECT_DOUBLE_EQ(read.time_offset_s, -0.015 + 0.0235);
+}
 
 TEST_F(CalibrationFiles, EveryLensReadsBackFromBothFormats) {
   const std::vector<std::pair<Lens, std::vector<double>>> lenses = {
@@ -140,7 +178,7 @@ TEST_F(CalibrationFiles, NamesTheLineAndKeyOfAMistake) {
   EXPECT_THAT(ErrorAfter(camera, "distortion_model", "fish"), HasSubstr("radtan or equidistant"));
   EXPECT_THAT(ErrorAfter(camera, "distortion_model", "none"), HasSubstr("are not zero"));
   EXPECT_THAT(ErrorAfter(camera, "resolution", "[64.5, 48]"), HasSubstr("whole pixels"));
-  EXPECT_THAT(ErrorAfter(camera, "readout_time_s", "30"), HasSubstr("from 0 to 1 seconds"));
+  EXPECT_THAT(ErrorAfter(camera, "readout_time_s", "30"), HasSubstr("from -1 to 1 seconds"));
   EXPECT_THAT(ErrorAfter("imu0/sensor.yaml", "gyroscope_noise_density", "0"),
               HasSubstr("imu0/sensor.yaml:6: gyroscope_noise_density must be above zero"));
   const auto unrelated = folder.Write("other.yaml", "threads: 1\n");

@@ -85,8 +85,9 @@ TEST(Preintegration, CovarianceMatchesMonteCarlo) {
       end.bias.gyro += draw(kNoise.gyro_random_walk * root_dt);
       end.bias.accel += draw(kNoise.accel_random_walk * root_dt);
     }
-    const Vec<15> error =
-        whiten * ImuResidual(Preintegrate(noisy, kNoise, {}), TrueState(0), end).value;
+    const Vec<15> error = whiten * ImuResidual(Preintegrate(noisy, kNoise, {}), TrueState(0), end,
+                                               GainsOf(Mat6::Identity()))
+                                       .value;
     scatter += error * error.transpose() / kRuns;
   }
   // Four standard errors of a sample variance.
@@ -97,7 +98,7 @@ TEST(Preintegration, AGapWidensTheCovarianceToCoverItsError) {
   const ImuFactor across_gap(Preintegrate(TrueReadings(kHalfSecondNs), kNoise, {}));
   const NavState start = TrueState(0);
   const NavState end = TrueState(kHalfSecondNs);
-  EXPECT_GT(ImuResidual(across_gap.imu(), start, end).value.norm(), 0.1);
+  EXPECT_GT(ImuResidual(across_gap.imu(), start, end, across_gap.imu().gains).value.norm(), 0.1);
   EXPECT_LT(2 * across_gap.Cost(start, end), 15);
 }
 
@@ -129,6 +130,35 @@ TEST(ImuFactor, JacobiansMatchCentralDifferences) {
   const ImuFactor factor(Preintegrate(TrueReadings(), kNoise, {}));
   ExpectCorrectMotionJacobians(
       [&](const NavState& start, const NavState& end) { return factor.Evaluate(start, end); });
+}
+
+TEST(ImuFactor, CeresCostHasItsJacobiansWithOtherGains) {
+  std::array poses = {ToPoseBlock(TrueState(0).T_world_imu),
+                      ToPoseBlock(TrueState(kHalfSecondNs).T_world_imu)};
+  std::array motions = {ToMotionBlock(Disturbed(TrueState(0), 0.1)),
+                        ToMotionBlock(TrueState(kHalfSecondNs))};
+  ImuGains change = ImuGains::LinSpaced(-0.02, 0.03);
+  ExpectCorrectJacobians(
+      ImuCost(ImuFactor(Preintegrate(TrueReadings(), kNoise, {})), GainsOf(Mat6::Identity())),
+      {poses[0].data(), motions[0].data(), poses[1].data(), motions[1].data(), change.data()});
+}
+
+TEST(Preintegration, JacobianByTheGainsMatchesIntegratingAgain) {
+  const Mat6 unmixing =
+      WithGains(Mat6::Identity(), GainsOf(Mat6::Identity()) + ImuGains::LinSpaced(-0.03, 0.03));
+  ImuBuffer imu;
+  for (const ImuSample& sample : TrueReadings().samples) imu.Add(sample);
+  const auto integrate = [&](const ImuGains& step) {
+    imu.set_intrinsics(IntrinsicsOf(WithGains(unmixing, GainsOf(unmixing) + step)));
+    return Preintegrate(imu.Between(0, kHalfSecondNs), kNoise, {});
+  };
+  const Propagation propagated = Propagate(integrate(ImuGains::Zero()), TrueState(0));
+  EXPECT_TRUE(MatchesCentralDifferences(
+      propagated.d_gains,
+      [&](const VecX& step) {
+        return integrate(step).Predict(TrueState(0)).Minus(propagated.state);
+      },
+      1e-4));
 }
 
 TEST(RestFactor, JacobiansMatchCentralDifferences) {

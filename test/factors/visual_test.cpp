@@ -82,21 +82,25 @@ class VisualCostSeenBy : public testing::TestWithParam<Observer> {
   VisualBlocks Blocks() {
     point_.parameters << 0.5, -0.3, GetParam().inverse_depth;
     const auto view = [this](int frame, int camera) {
-      return ViewBlocks{poses_[frame].data(),
-                        extrinsics_[camera].data(),
-                        {0.002 * frame, {0.5, -1.0 + frame, 0.3}, {1, 0.5, -0.5 * frame}}};
+      return ViewBlocks{
+          poses_[frame].data(),
+          camera,
+          {0.002 * frame, {0.5, -1.0 + frame, 0.3}, {1, 0.5, -0.5 * frame}, 3.0 + frame}};
     };
-    return {&point_, &time_offset_s_, view(0, 0), view(GetParam().frame, GetParam().camera)};
+    return {&point_,      &rig_,      geometry_.data(),
+            lens_.data(), view(0, 0), view(GetParam().frame, GetParam().camera),
+            170};
   }
 
   CameraModel camera_ = WideCamera();
   MeasuredBearing measured_ = MeasuredBearing::FromPixel(camera_, {230, 170}).value();
   AnchoredPoint point_{measured_, 0};
-  double time_offset_s_ = 0.02;
+  GeometryCorrection geometry_ = GeometryCorrection::LinSpaced(0.002, 0.05);
+  LensCorrection lens_ = LensCorrection::Zero();
   std::array<PoseBlock, 2> poses_ = {ToPoseBlock({Exp({0.3, 0.2, 1}), {1, 2, 3}}),
                                      ToPoseBlock({Exp({0.4, 0.1, 0.9}), {1.3, 1.8, 3.1}})};
-  std::array<PoseBlock, 2> extrinsics_ = {ToPoseBlock({Exp({1.5, 0, 0.1}), {0.05, 0, 0.02}}),
-                                          ToPoseBlock({Exp({1.4, 0.1, 0}), {-0.06, 0.01, 0}})};
+  CorrectedRig rig_{{{{camera_, {Exp({1.5, 0, 0.1}), {0.05, 0, 0.02}}},
+                      {camera_, {Exp({1.4, 0.1, 0}), {-0.06, 0.01, 0}}}}}};
 };
 
 TEST_P(VisualCostSeenBy, ReprojectionJacobiansMatchCentralDifferences) {

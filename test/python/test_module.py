@@ -165,3 +165,15 @@ def test_the_ablation_example_shows_what_the_prior_is_worth():
     errors = {line[:26].strip(): float(line[26:].split()[0]) for line in lines.splitlines()}
     assert len(errors) == 4
     assert errors["window"] < min(0.03, errors["window without its prior"])
+
+
+def test_calibrate_finds_a_wrong_focal_length_and_refuses_rest(tmp_path):
+    error = {"focal_share": 0.05}
+    flight = haltere.simulate(
+        tmp_path / "flight", duration_s=10, tracks={"count": 60}, calibration_error=error
+    )
+    result = haltere.calibrate(flight, lens="radtan")
+    assert result.calibration.cameras[0].intrinsics[0] == pytest.approx(458.6, rel=0.005)
+    assert 0 < result.summary["values"]["cam0.focal_length"]["sigma"] < 1.5
+    with pytest.raises(haltere.CalibrationError, match="turn the rig"):
+        haltere.calibrate(haltere.simulate(tmp_path / "rest", duration_s=3, motion="rest"))

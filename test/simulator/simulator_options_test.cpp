@@ -16,6 +16,7 @@ SimulatorOptions EventfulSimulation() {
           .motion = SimulatedMotion::kStop,
           .pause = span,
           .moving_object = {0, 0.8},
+          .readout_time_s = 0.01,
           .faulty_frames = span,
           .imu = {.gap = span, .held = {0.75, 0.1}}};
 }
@@ -30,6 +31,7 @@ std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_i
   for (const CameraCalibration& camera : simulator.calibration().cameras) {
     append(camera.T_imu_cam.Minus({}));
     append(camera.model.intrinsics());
+    numbers.push_back(camera.readout_time_s);
   }
   for (const ImuSample& sample : simulator.imu()) {
     numbers.push_back(ToSeconds(sample.t_ns - kSimulationStartNs));
@@ -46,17 +48,23 @@ std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_i
 
 TEST(Simulator, EveryOptionChangesTheRecording) {
   // Every other option is a number that can be raised a little.
-  const std::map<std::string, std::string> other_values = {{"seed", "2"},
-                                                           {"motion", "hover"},
-                                                           {"scene", "plane"},
-                                                           {"stereo", "true"},
-                                                           {"lens", "fov"},
-                                                           {"frame_fault", "missing"},
-                                                           {"tracks.count", "100"},
-                                                           {"tracks.fixed_count", "5"},
-                                                           {"imu.burst", "4"},
-                                                           {"tracks.mean_life_s", "1"},
-                                                           {"images.colour", "true"}};
+  const std::map<std::string, std::string> other_values = {
+      {"seed", "2"},
+      {"motion", "hover"},
+      {"scene", "plane"},
+      {"stereo", "true"},
+      {"lens", "fov"},
+      {"field_of_view_deg", "60"},
+      {"random_mounting", "true"},
+      {"clock_drift", "0.001"},
+      {"readout_time_s", "0.05"},
+      {"calibration_error.without_readout", "true"},
+      {"frame_fault", "missing"},
+      {"tracks.count", "100"},
+      {"tracks.fixed_count", "5"},
+      {"imu.burst", "4"},
+      {"tracks.mean_life_s", "1"},
+      {"images.colour", "true"}};
   const std::vector<double> usual = RecordedNumbers(EventfulSimulation(), false);
   const std::vector<double> usual_with_image = RecordedNumbers(EventfulSimulation(), true);
   SimulatorOptions options;

@@ -33,14 +33,17 @@ function clippedTo({ left, top, width, height }, ...children) {
     ...children);
 }
 
+const bandEdge = ({ bound, centre }, sign) => bound.map((value, i) => (centre?.[i] ?? 0) + sign * value);
+
 function band(series, toPoint) {
-  const edge = (sign) => (i) => formatPoint(toPoint(series.t[i], sign * series.bound[i]));
+  const [upper, lower] = [1, -1].map((sign) => bandEdge(series, sign));
+  const edge = (values) => (i) => formatPoint(toPoint(series.t[i], values[i]));
   const d = unbrokenStretches(series.t).map((part) =>
-    `M${[...part.map(edge(1)), ...part.map(edge(-1)).reverse()].join("L")}Z`);
+    `M${[...part.map(edge(upper)), ...part.map(edge(lower)).reverse()].join("L")}Z`);
   return svg("path", { class: "band", d: d.join(""), fill: series.colour, opacity: 0.15 });
 }
 
-// Each series is {name, t, y} and may have a `bound`, which is drawn as a band about zero.
+// Each series is {name, t, y} and may have a `bound`, which is drawn as a band about its `centre` or zero.
 // `waits` are the stretches of time to shade.
 function timeChart(title, quantity, unit, givenSeries, waits = []) {
   const allSeries = givenSeries
@@ -52,7 +55,7 @@ function timeChart(title, quantity, unit, givenSeries, waits = []) {
   const toPoint = drawAxes(image, box,
     extent([...allSeries.map((series) => series.t), ...waits]),
     extent([...allSeries.map((series) => series.y),
-            ...bounded.flatMap(({ bound }) => [bound, bound.map((value) => -value)])]),
+            ...bounded.flatMap((series) => [bandEdge(series, 1), bandEdge(series, -1)])]),
     "time [s]", `${quantity} [${unit}]`);
   const pointOf = (series, i) => toPoint(series.t[i], series.y[i]);
   for (const wait of waits) {

@@ -66,7 +66,7 @@ function addHealth({ health, timeline, waits }) {
   ]);
 }
 
-function addStates({ states, cameras, waits }) {
+function addStates({ states, waits }) {
   const vectorChart = (title, quantity, unit, prefix) => timeChart(title, quantity, unit,
     AXES.map((axis) => ({ name: axis, t: states.t, y: states[`${prefix}_${axis}`] })), waits);
   addSection("State", "Grey stretches have no pose: before initialization, or after a reset.", [
@@ -74,13 +74,28 @@ function addStates({ states, cameras, waits }) {
     vectorChart("Gyro bias", "bias", "rad/s", "gyro_bias"),
     vectorChart("Accelerometer bias", "bias", "m/s²", "accel_bias"),
   ]);
-  addSection("Calibration", "Each camera's pose is its change from the given one, in the IMU's frame.", [
-    timeChart("Time offset", "offset", "ms", seriesOf(states, { "IMU minus camera": "time_offset" }), waits),
-    ...range(cameras).flatMap((i) => [
-      vectorChart(`Rotation of cam${i}`, "change", "deg", `cam${i}_rotation`),
-      vectorChart(`Position of cam${i}`, "change", "mm", `cam${i}_position`),
-    ]),
-  ]);
+}
+
+function addCalibration({ calibration, waits }) {
+  const chart = ({ name, unit, given, is_free, t, y, bound }) =>
+    timeChart(`${name}${is_free ? "" : " (held)"}`, "value", unit || "1", [
+      { name: "estimate", t, y, bound, centre: y },
+      { name: "given", t, y: t.map(() => given), colour: INK, dashed: true }], waits);
+  addSection("Calibration",
+    "A value is held until the data contradict it. Its 3σ band shows how well they determine it.",
+    calibration.map(chart));
+}
+
+function residualFigure({ width, height, cells }, camera) {
+  const magnified = width / 8;
+  const shownHeight = (460 * height) / width;
+  const image = canvas(`Residuals of cam${camera}`, 460, shownHeight + 26);
+  image.append(svg("svg", { y: 26, width: 460, height: shownHeight, viewBox: `0 0 ${width} ${height}` },
+    svg("rect", { width, height, fill: GRID }),
+    ...cells.flatMap(([x, y, dx, dy, rms]) => [
+      svg("circle", { class: "residual", cx: x, cy: y, r: (magnified * rms) / 4, fill: COLOURS[0], opacity: 0.3 }),
+      svg("path", { d: `M${x} ${y}l${magnified * dx} ${magnified * dy}`, stroke: INK, "stroke-width": width / 300 })])));
+  return exportableFigure(image);
 }
 
 function addWorkload({ states, frames, cameras, waits }) {
@@ -108,11 +123,16 @@ function snapshotFigure({ t, width, height, png, trails }) {
   return exportableFigure(image);
 }
 
-const { scenes = [], run } = JSON.parse(document.getElementById("plots").textContent);
+const { scenes = [], run, residuals = [] } = JSON.parse(document.getElementById("plots").textContent);
+addSection("Residuals over the image",
+  "Each line is a cell's mean residual: one pixel is drawn as an eighth of the image's width. A disc's radius is a " +
+  "quarter of the root mean square on that scale. A pattern in the lines means that the lens model does not fit.",
+  residuals.map(residualFigure));
 const shown = scenes.filter((scene) => addScene(scene, run));
 if (run) {
   if (shown.length === 0) addHealth(run);
   addStates(run);
+  addCalibration(run);
   addWorkload(run);
   addSection("Tracks", "Each feature, with its path over the last few frames.", run.snapshots.map(snapshotFigure));
 }

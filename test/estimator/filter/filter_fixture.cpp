@@ -38,9 +38,7 @@ std::optional<FrameEstimate> FilterFromTruth::Step() {
 VecX StateDifference(const FilterState& state, const FilterState& origin) {
   VecX error = VecX::Zero(origin.Size());
   error.head(FilterState::kClones) << state.nav.Minus(origin.nav),
-      state.T_imu_cam0.Minus(origin.T_imu_cam0), state.time_offset_s - origin.time_offset_s,
-      state.T_cam0_cam1.Minus(origin.T_cam0_cam1), state.intrinsics[0] - origin.intrinsics[0],
-      state.intrinsics[1] - origin.intrinsics[1];
+      state.correction - origin.correction;
   for (std::size_t i = 0; i < origin.clones.size(); ++i) {
     error.segment(FilterState::CloneColumn(origin.clones[i].slot), 6) =
         state.clones[i].T_world_cam.Minus(origin.clones[i].T_world_cam);

@@ -24,7 +24,6 @@ OdometryOptions SmallFilter() {
   OdometryOptions options = FilterDefaults();
   options.filter.clones = 5;
   options.filter.landmarks = 8;
-  options.calibrate.intrinsics = true;
   return options;
 }
 
@@ -54,7 +53,7 @@ class FilterMath : public testing::Test {
   FilterState state_ = filter_.state();
   ObservedFrame frame_ = ObserveFrame(run_.last_frame(), run_.simulator().calibration(),
                                       state_.clones.back().slot, {}, 0);
-  VisualModel model_{.stereo = true, .calibrates_intrinsics = true};
+  VisualModel model_{.stereo = true};
 };
 
 TEST_F(FilterMath, TransportIsTheStepsJacobian) {
@@ -69,6 +68,9 @@ TEST_F(FilterMath, TransportIsTheStepsJacobian) {
     EXPECT_TRUE(MatchesCentralDifferences(used, [&](const VecX& change) {
       return StateDifference(StateStep(state_, step + change, readers).result(), taken.result());
     }));
+    MatX all = MatX::Identity(state_.Size(), state_.Size());
+    taken.TransportColumns(all);
+    EXPECT_TRUE(all.isApprox(T));
     EXPECT_TRUE(taken.PullBack(step).isApprox(T.transpose() * step));
     MatX covariance = filter_.covariance();
     taken.TransportCovariance(covariance);
@@ -185,7 +187,11 @@ FilterState SolveWithCeres(const WhitenedMapProblem& map_problem) {
 TEST_F(FilterMath, IteratedUpdateEqualsGaussNewtonByCeres) {
   // A prior that is degrees and decimetres off, so that one linearization is far from enough.
   const Eigen::Index size = state_.Size();
-  const MatX covariance = MatX(filter_.covariance()) + 0.01 * MatX::Identity(size, size);
+  MatX covariance = MatX(filter_.covariance()) + 0.01 * MatX::Identity(size, size);
+  // The Jacobians leave out how the lens's warp changes with the ray.
+  covariance.diagonal()
+      .segment(FilterState::LensColumn(0), 2 * CorrectionAt::kLensSize)
+      .setConstant(1e-20);
   const MatX root = covariance.llt().matrixL();
   const FilterState prior = StateStep(state_, 0.5 * root * NormalNumbers(size)).result();
   for (ObservedFeature& feature : frame_) {
@@ -222,6 +228,28 @@ TEST_F(FilterMath, UpdatedCovarianceIsTheInverseHessian) {
   const MatX H = StackedJacobian(blocks, state_.Size());
   const MatX hessian = prior.llt().solve(identity) + H.transpose() * H;
   EXPECT_TRUE(updated.isApprox(hessian.llt().solve(identity), 1e-3));
+}
+
+TEST_F(FilterMath, FreeingAfterAnUpdateEqualsFreeingBeforeIt) {
+  const CorrectionIndices lens = {CorrectionAt::Lens(0), CorrectionAt::Lens(0) + 2,
+                                  CorrectionAt::Lens(1)};
+  const Correction sigmas = Correction::Constant(0.01);
+  const auto freed = [&](bool before) {
+    KalmanFilter filter = filter_;
+    if (before) filter.Free(filter.evidence().Fit(lens, sigmas).value());
+    const VecX moved = StateDifference(filter.state(), state_);
+    filter.Update([&](const FilterState&) {
+      Linearization blocks = LandmarkResiduals(state_);
+      for (ResidualBlock& block : blocks) block.value += block.Change(moved);
+      return blocks;
+    });
+    if (!before) filter.Free(filter.evidence().Fit(lens, sigmas).value());
+    return filter;
+  };
+  const KalmanFilter early = freed(true);
+  const KalmanFilter late = freed(false);
+  EXPECT_TRUE(early.state().correction(lens).isApprox(late.state().correction(lens), 1e-3));
+  EXPECT_TRUE(MatX(early.covariance()).isApprox(MatX(late.covariance()), 1e-3));
 }
 
 // The information about yaw, N' inv(P) N, may only fall.

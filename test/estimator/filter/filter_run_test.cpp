@@ -175,11 +175,9 @@ TEST(Filter, EveryOptionChangesTheEstimate) {
                                    {"filter.gating", "false"},
                                    {"filter.rest_updates", "false"},
                                    {"calibrate.extrinsics", "false"},
-                                   {"calibrate.time_offset", "false"},
+                                   {"calibrate.gating", "false"},
                                    {"calibrate.intrinsics", "true"},
-                                   {"calibrate.rotation_sigma_deg", "3"},
-                                   {"calibrate.translation_sigma_m", "0.03"},
-                                   {"calibrate.time_offset_sigma_s", "0.001"}}) {
+                                   {"calibrate.rotation_sigma_deg", "3"}}) {
     EXPECT_NE(last_position(key, value), usual) << key;
   }
 }

@@ -43,8 +43,9 @@ TEST(MapVisibility, AgreesWithRayCasting) {
 
 TEST(MapResiduals, HaveTrueJacobians) {
   const CameraCalibration sensor{CameraModel(Lens::kPinhole, 64, 48, {50, 50, 32, 24})};
-  FilterState state{.clone_slots = 1, .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}}};
-  state.intrinsics[0] = sensor.model.intrinsics();
+  const FilterState state{.rig = std::make_shared<CorrectedRig>(Calibration{{sensor}}),
+                          .clone_slots = 1,
+                          .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}}};
   Image ramp{64, 48};
   for (int i = 0; i < 64 * 48; ++i) ramp.grey.push_back(2 * (i % 64) + i / 64);
   const ColouredPoint point{.p_world = {0.5F, 0.2F, 3}, .colour_variance = 4};

@@ -5,10 +5,9 @@
 #include <gtest/gtest.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/odometry.h"
-#include "haltere/estimator/smoother/baseline_cost.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/estimator/smoother/lens_corrected_cost.h"
 #include "haltere/estimator/smoother/pose_prior_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/rest_factor.h"
@@ -69,7 +68,8 @@ struct RoughRun {
       if (standstill.AddFrame(frame, frame.t_ns, imu)) screened.rest_sigma_mps = kFirmestRestMps;
       smoother.AddFrame(screened, imu, EstimateAt(frame.t_ns));
     }
-    return smoother.Smooth(simulator.calibration());
+    const CalibrationGate gate(options.calibrate, CorrectedRig(simulator.calibration()));
+    return smoother.Smooth(simulator.calibration(), gate.LikelySigmas());
   }
 
   double ErrorM(const OdometryOptions& options = {}) const {
@@ -156,7 +156,7 @@ TEST(SmootherTest, RefinesTheCalibrationWhereTheOptionsSaySo) {
   const auto expect_gain = [](const SimulatorOptions& simulated,
                               bool OnlineCalibrationOptions::*refined) {
     const RoughRun run(simulated);
-    OdometryOptions options;
+    OdometryOptions options{.calibrate = {.gating = false}};
     options.calibrate.*refined = false;
     const double without_m = run.ErrorM(options);
     options.calibrate.*refined = true;
@@ -169,7 +169,13 @@ TEST(SmootherTest, RefinesTheCalibrationWhereTheOptionsSaySo) {
   simulated.calibration_error = {.rotation_deg = 2};
   expect_gain(simulated, &OnlineCalibrationOptions::extrinsics);
   simulated.calibration_error = {.intrinsics_px = 8};
-  expect_gain(simulated, &OnlineCalibrationOptions::intrinsics);
+  expect_gain(simulated, &OnlineCalibrationOptions::lens);
+  simulated.readout_time_s = 0.03;
+  simulated.calibration_error = {.without_readout = true};
+  expect_gain(simulated, &OnlineCalibrationOptions::readout);
+  simulated.readout_time_s = 0;
+  simulated.imu.gain_error = 0.03;
+  expect_gain(simulated, &OnlineCalibrationOptions::imu);
 }
 
 TEST(SmootherTest, HoldsAWrongBaselineUnlessAskedToEstimateIt) {
@@ -177,7 +183,8 @@ TEST(SmootherTest, HoldsAWrongBaselineUnlessAskedToEstimateIt) {
   simulated.stereo = true;
   simulated.calibration_error = {.translation_m = 0.01};
   const RoughRun run(simulated);
-  EXPECT_LT(run.ErrorM({.calibrate = {.baseline = true}}), run.ErrorM() / 2);
+  EXPECT_LT(run.ErrorM({.calibrate = {.gating = false, .baseline = true}}),
+            run.ErrorM({.calibrate = {.gating = false}}) / 2);
 }
 
 TEST(SmootherTest, SurvivesOutliers) {
@@ -221,7 +228,7 @@ TEST(SmootherTest, KeepsTheAskedKeyframesAndABoundedSpreadOfHubs) {
 TEST(SmootherTest, OnlyHubsReachOutsideTheBand) {
   const RoughRun run({.duration_s = 20, .motion = SimulatedMotion::kRest, .tracks = {.count = 20}});
   const Recording recording = run.Record({.hubs = 8});
-  Batch batch{recording.keyframes(), nullptr, run.simulator.calibration()};
+  Batch batch{recording.keyframes(), nullptr, CorrectedRig(run.simulator.calibration())};
   GatherLandmarks(batch);
   int far_observations = 0;
   for (const BatchLandmark& landmark : batch.landmarks) {
@@ -234,25 +241,10 @@ TEST(SmootherTest, OnlyHubsReachOutsideTheBand) {
   EXPECT_GT(far_observations, 0);
 }
 
-TEST(SmootherTest, CostFunctionsHaveCorrectJacobians) {
+TEST(SmootherTest, ThePosePriorHasCorrectJacobians) {
   const Pose pose{Exp(Vec3(0.1, 0.2, -0.1)), Vec3(0.3, 0, 0.1)};
   PoseBlock observer = ToPoseBlock(pose);
   ExpectCorrectJacobians(PosePriorCost(pose.Inverse(), Vec6(1, 2, 3, 4, 5, 6)), {observer.data()});
-  PoseBlock beside = ToPoseBlock({pose.rotation, Vec3(0.2, 0.01, 0.1)});
-  ExpectCorrectJacobians(BaselineCost(0.1), {observer.data(), beside.data()});
-
-  const CameraModel model(Lens::kPinhole, 640, 480, {400, 400, 320, 240});
-  const Vec2 pixel(100, 400);
-  const MeasuredBearing seen = MeasuredBearing::FromPixel(model, pixel).value_or(MeasuredBearing{});
-  AnchoredPoint point(seen, 0.2);
-  PoseBlock anchor = ToPoseBlock({});
-  PoseBlock extrinsic = ToPoseBlock({});
-  double offset_s = 0;
-  LensCorrection correction = LensCorrection::Ones();
-  const LensCorrectedCost cost(
-      {&point, &offset_s, {anchor.data(), extrinsic.data()}, {observer.data(), extrinsic.data()}},
-      seen, 0.5, LensBasis(model, pixel), correction.data());
-  ExpectCorrectJacobians(cost, cost.blocks());
 }
 
 TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {

@@ -74,7 +74,8 @@ TEST(Window, CalibratesExtrinsicsAndTimeOffset) {
 
 TEST(Window, LeavesTheCalibrationAloneWhenToldTo) {
   const Simulator simulator(Flight(4, {.time_offset_s = 0.001, .calibration_error = {0.2, 0.01}}));
-  const auto change = [&](const OnlineCalibrationOptions& options) {
+  const auto change = [&](OnlineCalibrationOptions options) {
+    options.gating = options.clock_drift = false;
     const Calibration found = RunOnTracks(simulator, {.calibrate = options}).calibration;
     const Vec6 step =
         found.cameras[0].T_imu_cam.Minus(simulator.calibration().cameras[0].T_imu_cam);
@@ -92,7 +93,7 @@ TEST(Window, CompensatesARollingShutter) {
   const std::vector<TrackedFrame> frames = simulator.Tracks().frames;
   Calibration unaware = simulator.calibration();
   unaware.cameras[0].readout_time_s = 0;
-  Odometry odometry({}, unaware);
+  Odometry odometry(OdometryOptions{.calibrate = {.readout = false}}, unaware);
   const double without = Feed(simulator, odometry, [&](std::size_t i) {
                            return odometry.AddTracks(frames[i]);
                          }).AteM();
@@ -217,13 +218,13 @@ TEST(Window, KeepsAGoodBaselineAndCorrectsABadStereoCalibration) {
 TEST(Window, ThePriorAndRefinedBearingsLowerTheError) {
   const auto error_m = [](const WindowOptions& window) {
     double sum = 0;
-    for (int seed = 1; seed <= 4; ++seed)
+    for (int seed = 1; seed <= 6; ++seed)
       sum += RunOnTracks(Simulator(Flight(15, {.seed = seed})), {.window = window}).AteM();
     return sum;
   };
-  const double with_both = error_m({.keyframes = 6});
-  EXPECT_GT(error_m({.keyframes = 6, .prior = false}), with_both);
-  EXPECT_GT(error_m({.keyframes = 6, .refine_bearings = false}), with_both);
+  const double with_both = error_m({.keyframes = 10});
+  EXPECT_GT(error_m({.keyframes = 10, .prior = false}), with_both);
+  EXPECT_GT(error_m({.keyframes = 10, .refine_bearings = false}), with_both);
 }
 
 TEST(Window, PhotometricFactorsCorrectNoisyTracks) {

@@ -1,3 +1,5 @@
+#include <numeric>
+
 #include <Eigen/Cholesky>
 
 #include "haltere/estimator/dense_kernels.h"
@@ -23,6 +25,8 @@ WindowProblem SmallWindow(SimulatorOptions simulation = {}, OdometryOptions opti
   simulation.duration_s = 2.5;
   simulation.tracks.count = 50;
   options.window.keyframes = 6;
+  options.calibrate.gating = false;
+  options.calibrate.baseline = true;
   const Simulator simulator(simulation);
   const bool images = options.window.visual_factors != VisualFactors::kReprojection;
   return RecordWindow(simulator, images ? TracksWithImages(simulator) : simulator.Tracks().frames,
@@ -32,7 +36,16 @@ WindowProblem SmallWindow(SimulatorOptions simulation = {}, OdometryOptions opti
 Quadratic Linearized(const WindowProblem& problem) {
   WindowLinearizer linearizer;
   linearizer.Linearize(problem, 0);
-  return {linearizer.equations().Hessian(), linearizer.equations().gradient()};
+  Quadratic system{linearizer.equations().Hessian(), linearizer.equations().gradient()};
+  for (int i = 0; i < CorrectionAt::kSize; ++i) {
+    if (problem.settings.correction_sigmas[i] > 0) continue;
+    const int held = CorrectionIndex(problem.frames()) + i;
+    system.hessian.row(held).setZero();
+    system.hessian.col(held).setZero();
+    system.hessian(held, held) = 1;
+    system.gradient[held] = 0;
+  }
+  return system;
 }
 
 VecX GaussNewtonStep(const WindowProblem& problem) {
@@ -92,6 +105,30 @@ TEST(NormalEquations, SparseEliminationEqualsTheDenseSolve) {
   EXPECT_TRUE(covariance.bottomRightCorner(9, 9).isApprox(inverse.bottomRightCorner(9, 9), 1e-5));
 }
 
+TEST(NormalEquations, EvidenceOnHeldPartsPredictsTheStepWithThemFree) {
+  WindowProblem problem = SmallWindow({.stereo = true});
+  problem.values.correction.tail<CorrectionAt::kImuSize>().setZero();
+  const VecX step = GaussNewtonStep(problem);
+  const Correction sigmas = problem.settings.correction_sigmas;
+  problem.settings.correction_sigmas.tail<CorrectionAt::kImuSize>().setZero();
+
+  WindowLinearizer linearizer;
+  linearizer.LinearizeWithHeld(problem);
+  ASSERT_TRUE(linearizer.equations().Factor(0));
+  Correction variances;
+  const CorrectionEvidence evidence = linearizer.equations().Evidence(variances);
+  CorrectionIndices gains(CorrectionAt::kImuSize);
+  std::iota(gains.begin(), gains.end(), CorrectionAt::kImu);
+  const CorrectionFit fit = evidence.Fit(gains, sigmas).value();
+  EXPECT_TRUE(fit.step.isApprox(
+      step.segment<CorrectionAt::kImuSize>(CorrectionIndex(problem.frames()) + CorrectionAt::kImu),
+      1e-4));
+  const int newest = PoseIndex(problem.frames() - 1);
+  const VecX predicted = GaussNewtonStep(problem).segment<6>(newest) +
+                         evidence.dependence(Eigen::seqN(0, 6), gains) * fit.step;
+  EXPECT_TRUE(predicted.isApprox(step.segment<6>(newest), 1e-4));
+}
+
 // One Gauss-Newton step solves the linearized problem exactly.
 TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
   WindowProblem problem = SmallWindow();
@@ -104,7 +141,7 @@ TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
   problem.DropOldest();
   problem.prior = std::move(prior);
   VecX expected(SystemSize(frames - 1));
-  expected << full.head(kCalibrationSize), full.segment(PoseIndex(1), 6 * (frames - 1)),
+  expected << full.segment(PoseIndex(1), 6 * (frames - 1) + CorrectionAt::kSize),
       full.tail(kMotionSize * (frames - 1));
   EXPECT_TRUE(GaussNewtonStep(problem).isApprox(expected, 1e-5));
 }
@@ -112,8 +149,8 @@ TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
 // A window whose prior comes from marginalization, without what fixed position and yaw.
 WindowProblem WindowWithFreeGauge(bool invariant) {
   WindowProblem problem = SmallWindow();
-  problem.prior = FirstPrior(problem.values, 0, {});
-  problem.prior.hessian.diagonal().segment<9>(PoseIndex(problem.frames()) - 6).setZero();
+  problem.prior = FirstPrior(problem.values, 0);
+  problem.prior.hessian.diagonal().segment<3>(MotionIndex(0, problem.frames())).setZero();
   problem.prior.hessian.diagonal().segment<6>(PoseIndex(0)).setZero();
   problem.prior.invariant = invariant;
   WindowLinearizer linearizer;
@@ -141,12 +178,15 @@ TEST(WindowPrior, KeepsExactlyFourDirectionsUnobservableAsTheEstimateMoves) {
 TEST(WindowPrior, CeresCostHasItsJacobiansAndItsValue) {
   const WindowProblem problem = WindowWithFreeGauge(true);
   WindowValues values = problem.values;
-  std::vector<PoseBlock> poses = {ToPoseBlock(values.T_imu_cam[0]),
-                                  ToPoseBlock(values.T_imu_cam[1])};
+  std::vector<PoseBlock> poses;
+  poses.reserve(values.states.size());
   for (const NavState& state : values.states) poses.push_back(ToPoseBlock(state.T_world_imu));
   MotionBlock motion = ToMotionBlock(values.states[0]);
-  std::vector<double*> blocks = {&values.time_offset_s};
+  std::vector<double*> blocks;
+  blocks.reserve(poses.size() + kCorrectionBlocks.size() + 1);
   for (PoseBlock& pose : poses) blocks.push_back(pose.data());
+  for (const CorrectionSpan& span : kCorrectionBlocks)
+    blocks.push_back(&values.correction[span.start]);
   blocks.push_back(motion.data());
   const PriorCost cost(problem.prior);
   ExpectCorrectJacobians(cost, blocks);
@@ -160,7 +200,7 @@ TEST(WindowPrior, CeresCostHasItsJacobiansAndItsValue) {
   };
   const double constant = excess_of_ceres();
   values.states[1] = values.states[1].Plus(Pattern(15, 0.01));
-  poses[3] = ToPoseBlock(values.states[1].T_world_imu);
+  poses[1] = ToPoseBlock(values.states[1].T_world_imu);
   EXPECT_NEAR(excess_of_ceres(), constant, 1e-4);
 }
 
@@ -191,8 +231,9 @@ TEST(WindowSolvers, ReachTheSameMinimumAtRest) {
 }
 
 TEST(WindowSolvers, ReachTheSameMinimumWithEverythingOptionalHeld) {
-  ExpectSolversAgree(SmallWindow({}, {.calibrate = {false, false},
-                                      .window = {.refine_bearings = false, .robust_loss = false}}));
+  ExpectSolversAgree(
+      SmallWindow({}, {.calibrate = {.extrinsics = false, .time_offset = false, .imu = false},
+                       .window = {.refine_bearings = false, .robust_loss = false}}));
 }
 
 TEST(WindowSolvers, ReachTheSameMinimumWithPhotometricFactors) {

@@ -1,0 +1,157 @@
+#include "haltere/apps/calibrate/calibrate_sequence.h"
+
+#include <algorithm>
+#include <array>
+
+#include <fmt/format.h>
+
+#include "haltere/apps/calibrate/calibration_report.h"
+#include "haltere/apps/ros_bags.h"
+#include "haltere/apps/run/front_end.h"
+#include "haltere/apps/run/run_checks.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/text/output_file.h"
+
+namespace haltere {
+namespace {
+
+struct Stopped : std::exception {};
+
+Lens ParseLensName(const std::string& name) {
+  const std::array<std::pair<const char*, Lens>, 6> kinds = {{{"radtan", Lens::kRadialTangential},
+                                                              {"equidistant", Lens::kEquidistant},
+                                                              {"fov", Lens::kFov},
+                                                              {"omni", Lens::kUnified},
+                                                              {"eucm", Lens::kExtendedUnified},
+                                                              {"ds", Lens::kDoubleSphere}}};
+  for (const auto& [known, lens] : kinds) {
+    if (name == known) return lens;
+  }
+  throw InputError(
+      fmt::format("--lens must be radtan, equidistant, fov, omni, eucm or ds, not '{}'", name));
+}
+
+// That of its first readable image. Tracks alone tell only how far they reach.
+Vec2 ImageSizeOf(const Sequence& sequence, int cameras, int camera) {
+  Vec2 reach = Vec2::Zero();
+  std::string first_error =
+      sequence.CameraFolder(camera).string() + ": has neither images nor tracks";
+  FrameReader frames(sequence, cameras);
+  while (const std::optional<RecordedFrame> frame = frames.Next()) {
+    for (const Feature& feature : frame->features[camera]) reach = reach.cwiseMax(feature.pixel);
+    if (frame->image_paths[camera].empty()) continue;
+    try {
+      const ImagePtr image = ImageReader().Read(frame->image_paths[camera]);
+      return {image->width, image->height};
+    } catch (const InputError& error) {
+      first_error = error.what();
+    }
+  }
+  if (reach.minCoeff() <= 0) throw InputError(first_error);
+  constexpr double kUsualMultiple = 16;
+  constexpr double kLargestSide = 16384;
+  return (((reach.array() + 1) / kUsualMultiple).ceil() * kUsualMultiple).min(kLargestSide);
+}
+
+// Wide enough for any lens's corners, so that the tracker takes the whole image.
+CameraCalibration UnknownCamera(const Vec2& size, ImagePtr mask = nullptr) {
+  const double focal_px = size.maxCoeff() / 2;
+  return {.model = CameraModel(Lens::kEquidistant, static_cast<int>(size.x()),
+                               static_cast<int>(size.y()),
+                               {focal_px, focal_px, size.x() / 2, size.y() / 2}, {0, 0, 0, 0}),
+          .mask = std::move(mask)};
+}
+
+Calibration UnknownRig(const Sequence& sequence, int cameras) {
+  constexpr double kSomeBaselineM = 0.1;
+  Calibration rig;
+  for (int camera = 0; camera < cameras; ++camera) {
+    rig.cameras.push_back(UnknownCamera(ImageSizeOf(sequence, cameras, camera)));
+    rig.cameras.back().T_imu_cam.position.x() = camera * kSomeBaselineM;
+  }
+  return rig;
+}
+
+std::vector<TrackedFrame> TrackSubject(const Subject& subject, TrackerOptions options,
+                                       const TrackingRequest& request,
+                                       const RunObserver& observer) {
+  Calibration calibration = request.calibration;
+  if (!request.lens_is_known) {
+    constexpr double kNoEpipolarTestPx = 1000;
+    const CameraCalibration& camera = calibration.cameras.front();
+    calibration.cameras = {
+        UnknownCamera({camera.model.width(), camera.model.height()}, camera.mask)};
+    options.gyro_prediction = false;
+    options.max_epipolar_px = kNoEpipolarTestPx;
+  }
+  FrontEnd front_end(subject.sequence, options, calibration);
+  SequenceReader reader = subject.Read();
+  std::vector<TrackedFrame> frames;
+  while (std::optional<SequenceStep> step = reader.Next()) {
+    if (observer.should_stop()) throw Stopped();
+    FrameWork work{.step = std::move(*step)};
+    RecordedFrame& recorded = work.step.frame;
+    std::swap(recorded.image_paths[0], recorded.image_paths[request.first_camera]);
+    std::swap(recorded.features[0], recorded.features[request.first_camera]);
+    front_end.Decode(work);
+    front_end.Track(work);
+    if (work.tracks) frames.push_back({work.tracks->t_ns, std::move(work.tracks->features)});
+  }
+  return frames;
+}
+
+std::vector<ImuSample> ReadAllImu(SequenceReader reader, const RunObserver& observer) {
+  std::vector<ImuSample> imu;
+  while (const std::optional<SequenceStep> step = reader.Next())
+    imu.insert(imu.end(), step->imu.begin(), step->imu.end());
+  for (const ImuSample& sample : reader.TakeLastImu()) imu.push_back(sample);
+  for (const std::string& warning : reader.Warnings()) observer.warn(warning);
+  return imu;
+}
+
+}  // namespace
+
+std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
+                                                    const std::optional<std::string>& lens,
+                                                    const RunObserver& observer) {
+  const Settings& settings = request.settings;
+  ValidateOptions(settings);
+  CalibrationTask task{.lens = lens ? std::optional(ParseLensName(*lens)) : std::nullopt};
+  RefuseRosBag(request.sequence);
+  const Sequence sequence = Sequence::Open(request.sequence);
+  const int cameras = CamerasToUse(sequence, settings.odometry.cameras);
+  const std::optional<Calibration> given =
+      ReadPartialCalibration(sequence, cameras, request.calibration_files);
+  task.start = given ? *given : UnknownRig(sequence, cameras);
+  task.start_is_given = given.has_value();
+  if (settings.time_offset_s != 0) task.start.time_offset_s = settings.time_offset_s;
+
+  const Subject subject{
+      sequence, task.start, {settings.start_s, settings.duration_s}, settings.imu};
+  SequenceReader reader = subject.Read();
+  CheckBeforeRun(subject, Survey(subject, reader));
+  task.imu = ReadAllImu(std::move(reader), observer);
+  CreateFolders(request.out);
+  task.track = [&](const TrackingRequest& tracking) {
+    return TrackSubject(subject, settings.odometry.tracker, tracking, observer);
+  };
+  task.progress = [&](const std::string& step, double fraction) {
+    if (observer.should_stop()) throw Stopped();
+    observer.progress({.phase = Phase::kCalibrating, .fraction = fraction, .waiting_reason = step});
+  };
+  try {
+    CalibrationOutcome outcome = Calibrate(task);
+    if (outcome.calibration)
+      WriteKalibrFile(request.out / "calibration.yaml", *outcome.calibration);
+    WriteWholeFile(request.out / "calibration.json", FormatJson(outcome));
+    WriteWholeFile(request.out / "report.html",
+                   FormatCalibrationReport(request.sequence.string(), outcome));
+    return outcome;
+  } catch (const Stopped&) {
+    return std::nullopt;
+  }
+}
+
+}  // namespace haltere

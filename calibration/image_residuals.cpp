@@ -1,0 +1,124 @@
+#include "haltere/calibration/image_residuals.h"
+
+#include <algorithm>
+#include <map>
+
+#include "haltere/core/imu_buffer.h"
+#include "haltere/factors/rolling_shutter.h"
+#include "haltere/sensors/track_point.h"
+
+namespace haltere {
+namespace {
+
+constexpr int kFieldColumns = 12;
+constexpr int kFieldRows = 8;
+
+struct FieldSight {
+  Vec2 pixel;
+  FrameTiming timing;
+  CameraPlacement camera;
+};
+
+class FieldSums {
+ public:
+  explicit FieldSums(const CameraCalibration& camera)
+      : camera_(camera), size_(camera.model.width(), camera.model.height()) {}
+
+  void AddTrack(const std::vector<FieldSight>& sights, double sigma_px) {
+    constexpr std::size_t kFewestSights = 4;
+    constexpr double kOutlierSigmas = 5;
+    if (sights.size() < kFewestSights) return;
+    std::vector<MeasuredBearing> bearings(sights.size());
+    std::vector<PlacedSight> placed(sights.size());
+    TrackPoint point{.inverse_depth = 0.3};
+    // A rolling shutter's effect depends on the depth.
+    for (int round = 0; round < 2; ++round) {
+      for (std::size_t i = 0; i < sights.size(); ++i) {
+        const auto bearing = MeasuredBearing::FromPixel(
+            camera_.model, CompensateRollingShutter(camera_, sights[i].timing, sights[i].pixel,
+                                                    point.inverse_depth));
+        if (!bearing) return;
+        bearings[i] = *bearing;
+        placed[i] = {&bearings[i], &sights[i].camera};
+      }
+      point = FitTrackPoint(placed, sigma_px, std::max(point.inverse_depth, 0.01));
+    }
+    for (std::size_t i = 0; i < sights.size(); ++i) {
+      const Vec2 residual = point.Residual(placed[i]);
+      if (residual.norm() < kOutlierSigmas * sigma_px) Add(sights[i].pixel, residual);
+    }
+  }
+
+  ResidualField Field() const {
+    constexpr int kFewestResiduals = 20;
+    ResidualField field{camera_.model.width(), camera_.model.height()};
+    for (const auto& [index, cell] : cells_) {
+      if (cell.count < kFewestResiduals) continue;
+      const Vec2 middle((index.first + 0.5) / kFieldColumns, (index.second + 0.5) / kFieldRows);
+      field.cells.push_back({middle.cwiseProduct(size_), cell.sum / cell.count,
+                             std::sqrt(cell.squares / cell.count)});
+    }
+    field.covered_share = static_cast<double>(field.cells.size()) / (kFieldColumns * kFieldRows);
+    return field;
+  }
+
+ private:
+  struct Cell {
+    Vec2 sum = Vec2::Zero();
+    double squares = 0;
+    int count = 0;
+  };
+
+  void Add(const Vec2& pixel, const Vec2& residual) {
+    const auto index = [](double share, int count) {
+      return static_cast<int>(std::clamp(share * count, 0.0, count - 1.0));
+    };
+    Cell& cell = cells_[{index(pixel.x() / size_.x(), kFieldColumns),
+                         index(pixel.y() / size_.y(), kFieldRows)}];
+    cell.sum += residual;
+    cell.squares += residual.squaredNorm();
+    ++cell.count;
+  }
+
+  const CameraCalibration& camera_;
+  Vec2 size_;
+  std::map<std::pair<int, int>, Cell> cells_;
+};
+
+}  // namespace
+
+ResidualField MeasureImageResiduals(const TrackedRecording& recording, const CalibrationPass& pass,
+                                    int camera) {
+  // Over longer, the path's drift would show.
+  constexpr std::size_t kMostSights = 40;
+  constexpr TimeNs kSameInstantNs = 2'000'000;
+  const Calibration& calibration = pass.calibration;
+  ImuBuffer imu;
+  imu.set_intrinsics(calibration.imu_intrinsics);
+  for (const ImuSample& sample : recording.imu) imu.Add(sample);
+
+  FieldSums sums(calibration.cameras[camera]);
+  std::map<TrackId, std::vector<FieldSight>> tracks;
+  for (const TrackedFrame& frame : recording.frames) {
+    const double age_s = ToSeconds(frame.t_ns - recording.frames.front().t_ns);
+    const TimeNs t_ns = frame.t_ns + ToNanoseconds(calibration.time_offset_s +
+                                                   age_s * calibration.time_offset_drift);
+    const auto state =
+        std::ranges::lower_bound(pass.smoothed, t_ns - kSameInstantNs, {}, &NavState::t_ns);
+    if (state == pass.smoothed.end()) break;
+    const FrameTiming timing = TimingOf(*state, imu.At(state->t_ns).gyro, 0);
+    const CameraPlacement placement =
+        PlaceCamera(state->T_world_imu, timing, calibration.cameras[camera].T_imu_cam, 0);
+    for (const Feature& feature : frame.features[camera])
+      tracks[feature.id].push_back({feature.pixel, timing, placement});
+    for (auto track = tracks.begin(); track != tracks.end();) {
+      const bool is_whole = track->second.size() == kMostSights ||
+                            FindFeature(frame.features[camera], track->first) == nullptr;
+      if (is_whole) sums.AddTrack(track->second, pass.pixel_sigma_px);
+      track = is_whole ? tracks.erase(track) : std::next(track);
+    }
+  }
+  return sums.Field();
+}
+
+}  // namespace haltere

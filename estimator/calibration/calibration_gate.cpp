@@ -1,0 +1,171 @@
+#include "haltere/estimator/calibration/calibration_gate.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <glog/logging.h>
+
+#include "haltere/factors/calibration/corrected_rig.h"
+
+namespace haltere {
+namespace {
+
+constexpr double kDecisiveLogBayesFactor = 4.6;  // A hundred to one.
+constexpr double kLogOddsOfWrongGroup = -3;      // One to twenty.
+// Of the sigma of a wrong calibration: what a good one and a fair one are off by.
+constexpr double kGoodShare = 0.1;
+constexpr double kFairShare = 0.3;
+
+// By how much a group's evidence is discounted. Any group may take the blame for what no group
+// models, and most readily those that the accelerometer shows: its bias wanders with heat and
+// vibration, in step with the motion.
+double CautionFor(GroupKind kind) {
+  switch (kind) {
+    case GroupKind::kAccel:
+      return 16;
+    case GroupKind::kMountPosition:
+    case GroupKind::kGyro:
+      return 4;
+    default:
+      return 2;
+  }
+}
+
+bool IsFreeFromStart(GroupKind kind, const OnlineCalibrationOptions& options) {
+  switch (kind) {
+    case GroupKind::kBaseline:
+      return true;
+    case GroupKind::kPinhole:
+      return !options.gating || options.given_is_a_guess || options.intrinsics;
+    case GroupKind::kDrift:
+    case GroupKind::kReadout:
+    case GroupKind::kGyro:
+    case GroupKind::kAccel:
+      return !options.gating;
+    default:
+      return !options.gating || options.given_is_a_guess;
+  }
+}
+
+// The baseline's length is left out, since it would follow the accelerometer's scale error.
+bool ContradictsStereoCalibration(const Correction& correction, double baseline_m) {
+  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kLargestSwingRad = 5 * kRadiansPerDegree;
+  return correction.segment<3>(CorrectionAt::kStereo + 3).norm() > kLargestTurnRad ||
+         correction.segment<2>(CorrectionAt::kStereo + 1).norm() > kLargestSwingRad * baseline_m;
+}
+
+// The mean square of the share of their sigmas by which the held groups are off, given the data.
+// An exact calibration, such as a simulation's, then adds next to nothing to the covariance.
+double SquaredShareOfHeld(const CorrectionEvidence& evidence, const CorrectionIndices& held,
+                          const Correction& sigmas, double inflation) {
+  constexpr double kMostLogFactor = 300;
+  const std::array<std::pair<double, double>, 3> share_and_chance = {
+      {{kGoodShare / 10, 0.8}, {kGoodShare, 0.2}, {kFairShare, 0.01}}};
+  double weights = 0;
+  double squares = 0;
+  for (const auto& [share, chance] : share_and_chance) {
+    const std::optional<CorrectionFit> fit = evidence.Fit(held, share * sigmas, inflation);
+    const double weight =
+        chance *
+        std::exp(fit ? std::clamp(fit->log_bayes_factor, -kMostLogFactor, kMostLogFactor) : 0);
+    weights += weight;
+    squares += weight * share * share;
+  }
+  return squares / weights;
+}
+
+}  // namespace
+
+CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig)
+    : sigmas_(SigmasIfWrong(options, rig)),
+      baseline_m_(rig.geometry().T_cam0_cam1(GeometryCorrection::Zero()).position.norm()),
+      likely_sigmas_(kGoodShare * sigmas_),
+      posterior_sigmas_(sigmas_) {
+  for (CorrectionGroup group : GroupsOf(rig)) {
+    std::erase_if(group.indices, [this](int index) { return !MayCalibrate(index); });
+    if (group.indices.empty()) continue;
+    if (group.kind == GroupKind::kBaseline && !options.baseline) {
+      baseline_ = group;
+    } else if (IsFreeFromStart(group.kind, options)) {
+      Free(group);
+    } else {
+      held_.push_back(group);
+      // Held exactly, it would let a hundredth of a degree of error in the tracks tilt the world.
+      if (group.kind == GroupKind::kMountRotation)
+        prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
+    }
+  }
+}
+
+void CalibrationGate::Free(const CorrectionGroup& group) {
+  prior_sigmas_(group.indices) = sigmas_(group.indices);
+}
+
+double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
+                                       const CorrectionGroup& group) const {
+  const std::optional<CorrectionFit> fit =
+      evidence.Fit(group.indices, sigmas_, dispersion_.inflation() * CautionFor(group.kind));
+  return fit ? fit->log_bayes_factor : 0;
+}
+
+std::optional<CorrectionFit> CalibrationGate::FreeContradicted(const CorrectionEvidence& evidence,
+                                                               const Correction& correction) {
+  if (baseline_ && ContradictsStereoCalibration(correction, baseline_m_)) {
+    held_.push_back(*baseline_);
+    baseline_.reset();
+  }
+  auto worst = held_.end();
+  double most = kDecisiveLogBayesFactor;
+  for (auto group = held_.begin(); group != held_.end(); ++group) {
+    if (const double factor = LogBayesFactor(evidence, *group); factor > most) {
+      most = factor;
+      worst = group;
+    }
+  }
+  if (worst == held_.end()) return std::nullopt;
+  std::optional<CorrectionFit> fit = evidence.Fit(worst->indices, sigmas_);
+  if (!fit) return std::nullopt;
+  VLOG(1) << "frees the correction from " << worst->indices.front()
+          << " on, at a log Bayes factor of " << most;
+  Free(*worst);
+  held_.erase(worst);
+  return fit;
+}
+
+Correction CalibrationGate::LikelySigmas() const {
+  Correction sigmas = prior_sigmas_;
+  for (const CorrectionGroup& group : held_)
+    sigmas(group.indices) = prior_sigmas_(group.indices).cwiseMax(likely_sigmas_(group.indices));
+  return sigmas;
+}
+
+void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction& variances,
+                            TimeNs t_ns) {
+  CorrectionIndices held;
+  for (const CorrectionGroup& group : held_)
+    held.insert(held.end(), group.indices.begin(), group.indices.end());
+  const double squared_share = SquaredShareOfHeld(evidence, held, sigmas_, dispersion_.inflation());
+  likely_sigmas_ = sigmas_;
+  for (const CorrectionGroup& group : held_) {
+    const double chance_of_wrong =
+        1 / (1 + std::exp(-kLogOddsOfWrongGroup - LogBayesFactor(evidence, group)));
+    likely_sigmas_(group.indices) *= std::sqrt(std::lerp(squared_share, 1.0, chance_of_wrong));
+  }
+  std::optional<CorrectionFit> likely = evidence.Fit(held, likely_sigmas_);
+  const std::optional<CorrectionFit> if_wrong = evidence.Fit(held, sigmas_);
+  if (!likely || !if_wrong) return;
+  dispersion_.Add(*if_wrong, t_ns);
+
+  // The estimate has not taken the step, so that is an error too.
+  likely->covariance += likely->step.lazyProduct(likely->step.transpose());
+  const MatX added = evidence.CovarianceFrom(*likely, NavState::kSize + CorrectionAt::kSize);
+  held_covariance_ = added.topLeftCorner<6, 6>();
+  Correction total = variances + added.diagonal().tail<CorrectionAt::kSize>();
+  total(held) = if_wrong->covariance.diagonal();
+  posterior_sigmas_ =
+      (dispersion_.inflation() * total).cwiseMin(sigmas_.cwiseAbs2()).cwiseMax(0).cwiseSqrt();
+}
+
+}  // namespace haltere

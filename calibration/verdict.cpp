@@ -20,29 +20,53 @@ constexpr const char* kSweepCure =
 struct Demand {
   std::string_view name;  ///< Part of a CalibratedValue's.
   const char* subject;
-  double most_sigma;  ///< In its unit; for pixels, as a share of the focal length.
-  bool is_essential;
+  // In its unit; for pixels, as a share of the focal length.
+  double good_sigma;
+  double usable_sigma;  ///< What a run can still mend.
   const char* cure;
 };
 
-// An essential value must be good, at three sigmas, for odometry to start from it without loss.
+constexpr double kAnySigma = HUGE_VAL;
+constexpr const char* kJerkCure = "start and stop turns quickly";
+
 constexpr std::array<Demand, 11> kDemands = {{
-    {"focal_length", "the focal length", 0.0033, true, kSweepCure},
-    {".cx", "the principal point", 0.005, true, kSweepCure},
-    {".cy", "the principal point", 0.005, true, kSweepCure},
-    {".turn_", "the camera's rotation", 0.2, true, kTurnCure},
-    {"time_offset_drift", "the clocks' drift", 0.05, false,
+    {"focal_length", "the focal length", 0.0033, 0.01, kSweepCure},
+    {".cx", "the principal point", 0.005, 0.02, kSweepCure},
+    {".cy", "the principal point", 0.005, 0.02, kSweepCure},
+    {".turn_", "the camera's rotation", 0.2, 1, kTurnCure},
+    {"time_offset_drift", "the clocks' drift", 0.05, kAnySigma,
      "record for longer, and keep turning the rig"},
-    {"time_offset", "the time offset", 0.7, true, "start and stop turns quickly"},
-    {"baseline", "the stereo baseline", 2, true,
+    {"time_offset", "the time offset", 0.7, 5, kJerkCure},
+    {"baseline", "the stereo baseline", 1, 3,
      "accelerate the rig sideways and up and down, near things"},
-    {".position_", "the camera's position on the IMU", 10, false,
+    {".position_", "the camera's position on the IMU", 10, kAnySigma,
      "turn the rig briskly about all three axes, near things"},
-    {"readout_time", "the readout time", 1.5, false, "start and stop turns quickly"},
-    {"gyro.gain", "the gyro's scale and alignment", 0.003, false, kTurnCure},
-    {"accelerometer.gain", "the accelerometer's scale and alignment", 0.003, false,
+    {"readout_time", "the readout time", 1.5, kAnySigma, kJerkCure},
+    {"gyro.gain", "the gyro's scale and alignment", 0.003, kAnySigma, kTurnCure},
+    {"accelerometer.gain", "the accelerometer's scale and alignment", 0.003, kAnySigma,
      "tilt the rig so that each of its axes points up for a while"},
 }};
+
+struct Doubt {
+  const CalibratedValue* value = nullptr;
+  double size = 0;  ///< In the demand's measure.
+  bool is_a_move = false;
+};
+
+// A pass starts from the one before, so a value that a run could not mend should stay put.
+Doubt WorstDoubt(const CalibrationPass& pass, const Demand& demand) {
+  const double focal_px = pass.calibration.cameras[0].model.intrinsics()[0];
+  Doubt worst;
+  for (const CalibratedValue& value : pass.values) {
+    const auto* first = std::ranges::find_if(
+        kDemands, [&](const Demand& it) { return value.name.find(it.name) != std::string::npos; });
+    if (first != &demand) continue;
+    const double moved = demand.usable_sigma < kAnySigma ? std::abs(value.value - value.given) : 0;
+    const double size = std::max(value.sigma, moved) / (value.unit == "px" ? focal_px : 1);
+    if (size > worst.size) worst = {&value, size, moved > value.sigma};
+  }
+  return worst;
+}
 
 }  // namespace
 
@@ -76,25 +100,16 @@ std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu) {
 }
 
 std::vector<Shortcoming> JudgePass(const CalibrationPass& pass) {
-  // A pass starts from the one before, so it should find the same again.
-  constexpr double kMostMoveSigmas = 4;
-  const double focal_px = pass.calibration.cameras[0].model.intrinsics()[0];
   std::vector<Shortcoming> shortcomings;
-  std::vector<std::string_view> subjects;
-  for (const CalibratedValue& value : pass.values) {
-    const auto* demand = std::ranges::find_if(
-        kDemands, [&](const Demand& it) { return value.name.find(it.name) != std::string::npos; });
-    if (demand == kDemands.end() || std::ranges::count(subjects, demand->subject) > 0) continue;
-    const double most = demand->most_sigma * (value.unit == "px" ? focal_px : 1);
-    const double moved = std::abs(value.value - value.given);
-    const bool is_unsettled = demand->is_essential && moved > kMostMoveSigmas * most;
-    if (value.sigma <= most && !is_unsettled) continue;
-    subjects.emplace_back(demand->subject);
+  for (const Demand& demand : kDemands) {
+    const auto [value, size, is_a_move] = WorstDoubt(pass, demand);
+    if (size <= demand.good_sigma) continue;
     shortcomings.push_back(
-        {fmt::format("{} is undetermined: {} {} by {:.2g}{}{}", demand->subject, value.name,
-                     is_unsettled ? "still moved" : "is uncertain",
-                     is_unsettled ? moved : value.sigma, value.unit.empty() ? "" : " ", value.unit),
-         demand->cure, demand->is_essential});
+        {fmt::format("{} is poorly determined: {} {} by {:.2g}{}{}", demand.subject, value->name,
+                     is_a_move ? "still moved" : "is uncertain",
+                     is_a_move ? std::abs(value->value - value->given) : value->sigma,
+                     value->unit.empty() ? "" : " ", value->unit),
+         demand.cure, size > demand.usable_sigma});
   }
   return shortcomings;
 }

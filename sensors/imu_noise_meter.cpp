@@ -87,7 +87,7 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
 // is no stated figure to respect, so this follows the ratios without a band.
 void ImuNoiseMeter::FollowVibration(double rate, double mean_log_ratio) {
   constexpr double kTrueRatio = 0.7;
-  constexpr double kMostVibrationGain = 5;  // Of the default share: all of the vibration.
+  constexpr double kMostVibrationGain = 3;  // Overstated noise shrinks one camera's scale.
   vibration_gain_ =
       std::clamp(vibration_gain_ * std::exp(rate * (mean_log_ratio - std::log(kTrueRatio))), 1.0,
                  kMostVibrationGain);

@@ -23,13 +23,20 @@ constexpr double kFairShare = 0.3;
 double CautionFor(GroupKind kind) {
   switch (kind) {
     case GroupKind::kAccel:
-      return 16;
+      return 24;
     case GroupKind::kMountPosition:
     case GroupKind::kGyro:
-      return 4;
+      return 6;
     default:
-      return 2;
+      return 3;
   }
+}
+
+// As a share of the sigma. No camera's pose on the IMU is known exactly, and one that is taken to
+// be lets the least error of the tracks tilt the world or change the scale.
+double PlayWhileHeld(GroupKind kind) {
+  if (kind == GroupKind::kMountPosition) return 2 * kGoodShare;
+  return kind == GroupKind::kMountRotation ? kGoodShare : 0;
 }
 
 bool IsFreeFromStart(GroupKind kind, const OnlineCalibrationOptions& options) {
@@ -92,9 +99,7 @@ CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const 
       Free(group);
     } else {
       held_.push_back(group);
-      // Held exactly, it would let a hundredth of a degree of error in the tracks tilt the world.
-      if (group.kind == GroupKind::kMountRotation)
-        prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
+      prior_sigmas_(group.indices) = PlayWhileHeld(group.kind) * sigmas_(group.indices);
     }
   }
 }
@@ -103,10 +108,11 @@ void CalibrationGate::Free(const CorrectionGroup& group) {
   prior_sigmas_(group.indices) = sigmas_(group.indices);
 }
 
+// Squared, since errors that wander come with as many that stay, and those look just like evidence.
 double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
                                        const CorrectionGroup& group) const {
-  const std::optional<CorrectionFit> fit =
-      evidence.Fit(group.indices, sigmas_, dispersion_.inflation() * CautionFor(group.kind));
+  const std::optional<CorrectionFit> fit = evidence.Fit(
+      group.indices, sigmas_, std::pow(dispersion_.inflation(), 2) * CautionFor(group.kind));
   return fit ? fit->log_bayes_factor : 0;
 }
 

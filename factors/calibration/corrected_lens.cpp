@@ -56,7 +56,7 @@ CorrectedLens::CorrectedLens(const CameraCalibration& given)
       first_coefficient_(given_.lens() == Lens::kUnified && given_.coefficients().size() > 1 ? 1
                                                                                              : 0),
       model_(given_) {
-  Nudge(model_, static_cast<int>(CoefficientsOf(model_).size()) - first_coefficient_);
+  Nudge(static_cast<int>(CoefficientsOf(model_).size()) - first_coefficient_);
   const Vec3 ray = OuterRay(model_);
   const Vec2 pixel = model_.Project(ray).value_or(Vec2::Zero());
   for (int i = 0; i < coefficient_count(); ++i) {
@@ -65,15 +65,15 @@ CorrectedLens::CorrectedLens(const CameraCalibration& given)
   }
 }
 
-void CorrectedLens::Nudge(const CameraModel& model, int count) {
+void CorrectedLens::Nudge(int count) {
   constexpr double kStep = 1e-6;
   nudged_.clear();
   for (int i = 0; i < count; ++i) {
     // At the end of its range, a coefficient can go only one way.
     for (const double step : {kStep, -kStep}) {
-      std::vector<double> coefficients = CoefficientsOf(model);
+      std::vector<double> coefficients = CoefficientsOf(model_);
       coefficients[first_coefficient_ + i] += step;
-      if (std::optional<CameraModel> other = Remodel(model, model.intrinsics(), coefficients)) {
+      if (std::optional<CameraModel> other = Remodel(model_, model_.intrinsics(), coefficients)) {
         nudged_.push_back({std::move(*other), step});
         break;
       }
@@ -95,7 +95,7 @@ void CorrectedLens::Set(const LensCorrection& correction) {
   if (std::optional<CameraModel> model = Remodel(given_, intrinsics, std::move(coefficients))) {
     model_ = std::move(*model);
     correction_ = correction;
-    Nudge(model_, coefficient_count());
+    Nudge(coefficient_count());
   }
 }
 

@@ -36,7 +36,7 @@ class CorrectedLens {
   }
 
  private:
-  void Nudge(const CameraModel& model, int count);
+  void Nudge(int count);
 
   CameraModel given_;
   double given_readout_s_;

@@ -90,7 +90,12 @@ std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu) {
   Mat3 scatter = Mat3::Zero();
   for (const Vec3& rate : rates) scatter += (rate - mean) * (rate - mean).transpose() / count;
   const Vec3 spreads = SymmetricEigenpairs(scatter).values.cwiseMax(0).cwiseSqrt();
-  if (spreads[1] >= kLeastRateRadps) return std::nullopt;
+  if (spreads[1] >= kLeastRateRadps) {
+    // Too short a one cannot show whether its own uncertainties are honest.
+    constexpr double kShortestS = 5;
+    if (count * ToSeconds(kBlockNs) >= kShortestS) return std::nullopt;
+    return FailureToFollow("the recording is shorter than 5 s");
+  }
   return Shortcoming{
       fmt::format(
           "the rig {}: its rate varies by {:.1f} and {:.1f} deg/s about its two busiest axes",

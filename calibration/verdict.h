@@ -16,7 +16,7 @@ struct Shortcoming {
   bool is_fatal = false;  ///< No calibration is better than one with this in doubt.
 };
 
-/// From the gyro alone: the rig must turn about two axes.
+/// From the gyro alone: the rig must turn about two axes, for some seconds.
 std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu);
 
 /// What is too uncertain after the last pass, or still moved in it.

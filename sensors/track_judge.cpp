@@ -49,13 +49,8 @@ TrackJudge::TrackJudge(const SensorOptions& options, const NoiseOptions& noise)
 
 void TrackJudge::Refit(const Belief& belief, const Calibration& calibration) {
   const std::optional<double> sigma_px = memory_.Refit(belief.path, calibration, pixel_sigma_px());
-  // A figure that is too small to trust any track could never be measured again.
-  constexpr double kUnmeasuredSigmaPx = 1;
-  constexpr double kGrowthPerSolve = 1.3;
-  const double stale_px =
-      std::max(fitted_sigma_px_, std::min(kGrowthPerSolve * fitted_sigma_px_, kUnmeasuredSigmaPx));
-  fitted_sigma_px_ =
-      std::clamp(sigma_px.value_or(stale_px), noise_.pixel_sigma_px, LargestPixelSigmaPx(noise_));
+  fitted_sigma_px_ = std::clamp(sigma_px.value_or(fitted_sigma_px_), noise_.pixel_sigma_px,
+                                LargestPixelSigmaPx(noise_));
 }
 
 double TrackJudge::pixel_sigma_px() const {

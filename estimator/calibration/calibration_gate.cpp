@@ -18,25 +18,24 @@ constexpr double kGoodShare = 0.1;
 constexpr double kFairShare = 0.3;
 
 // By how much a group's evidence is discounted. Any group may take the blame for what no group
-// models, and most readily those that the accelerometer shows: its bias wanders with heat and
-// vibration, in step with the motion.
-double CautionFor(GroupKind kind) {
+// models, and most readily the accelerometer: its bias wanders with heat and vibration, in step
+// with the motion. The dispersion is squared, since errors that wander come with as many that stay.
+double DiscountOf(GroupKind kind, double dispersion) {
+  constexpr double kUsualDispersion = 4;
   switch (kind) {
-    case GroupKind::kAccel:
-      return 24;
+    // A wrong one of these ruins a run at once, and raises the dispersion by itself.
     case GroupKind::kMountPosition:
+    case GroupKind::kMountRotation:
+    case GroupKind::kBaseline:
+    case GroupKind::kStereo:
+      return std::min(dispersion, kUsualDispersion);
+    case GroupKind::kAccel:
+      return 24 * dispersion * dispersion;
     case GroupKind::kGyro:
-      return 6;
+      return 6 * dispersion * dispersion;
     default:
-      return 3;
+      return 3 * dispersion * dispersion;
   }
-}
-
-// As a share of the sigma. No camera's pose on the IMU is known exactly, and one that is taken to
-// be lets the least error of the tracks tilt the world or change the scale.
-double PlayWhileHeld(GroupKind kind) {
-  if (kind == GroupKind::kMountPosition) return 2 * kGoodShare;
-  return kind == GroupKind::kMountRotation ? kGoodShare : 0;
 }
 
 bool IsFreeFromStart(GroupKind kind, const OnlineCalibrationOptions& options) {
@@ -99,7 +98,10 @@ CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const 
       Free(group);
     } else {
       held_.push_back(group);
-      prior_sigmas_(group.indices) = PlayWhileHeld(group.kind) * sigmas_(group.indices);
+      // Held exactly, it would let a hundredth of a degree of error in the tracks tilt the world.
+      if (group.kind == GroupKind::kMountRotation) {
+        prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
+      }
     }
   }
 }
@@ -108,11 +110,10 @@ void CalibrationGate::Free(const CorrectionGroup& group) {
   prior_sigmas_(group.indices) = sigmas_(group.indices);
 }
 
-// Squared, since errors that wander come with as many that stay, and those look just like evidence.
 double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
                                        const CorrectionGroup& group) const {
-  const std::optional<CorrectionFit> fit = evidence.Fit(
-      group.indices, sigmas_, std::pow(dispersion_.inflation(), 2) * CautionFor(group.kind));
+  const std::optional<CorrectionFit> fit =
+      evidence.Fit(group.indices, sigmas_, DiscountOf(group.kind, dispersion_.inflation()));
   return fit ? fit->log_bayes_factor : 0;
 }
 
@@ -137,6 +138,7 @@ std::optional<CorrectionFit> CalibrationGate::FreeContradicted(const CorrectionE
           << " on, at a log Bayes factor of " << most;
   Free(*worst);
   held_.erase(worst);
+  dispersion_ = {};  // The wrong group will have caused much of it.
   return fit;
 }
 

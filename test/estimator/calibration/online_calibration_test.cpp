@@ -36,7 +36,7 @@ TEST_P(OnlineCalibration, LeavesAGoodCalibrationAlone) {
   EXPECT_THAT(run.warnings, IsEmpty());
   EXPECT_EQ(found.model.intrinsics(), given.model.intrinsics());
   EXPECT_EQ(found.model.coefficients(), given.model.coefficients());
-  EXPECT_LT((found.T_imu_cam.position - given.T_imu_cam.position).norm(), 0.004);
+  EXPECT_EQ(found.T_imu_cam.position, given.T_imu_cam.position);
   EXPECT_EQ(found.readout_time_s, 0);
   EXPECT_EQ(run.calibration.time_offset_s, 0);
   EXPECT_EQ(run.calibration.imu_intrinsics.gyro, Mat3::Identity());

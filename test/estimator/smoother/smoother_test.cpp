@@ -248,7 +248,7 @@ TEST(SmootherTest, ThePosePriorHasCorrectJacobians) {
 }
 
 TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {
-  const Simulator simulator(SparseFlight(6));
+  const Simulator simulator(SparseFlight(12));
   EXPECT_THROW(Odometry({}, simulator.calibration()).Smooth(), InputError);
   for (const BackendKind backend : {BackendKind::kWindow, BackendKind::kFilter}) {
     Odometry odometry(OdometryOptions{.backend = backend, .smooth = true}, simulator.calibration());

@@ -26,6 +26,16 @@ Light BlurRowsAndTranspose(const Light& light, int width, int height) {
   return blurred;
 }
 
+void DarkenCorners(double stops, int width, int height, Light& light) {
+  const Vec2 centre = Vec2(width - 1, height - 1) / 2;
+  for (int y = 0; y < height; ++y) {
+    for (int x = 0; x < width; ++x) {
+      const double radius_squared = (Vec2(x, y) - centre).squaredNorm() / centre.squaredNorm();
+      light[y * width + x] *= std::exp2(static_cast<float>(-stops * radius_squared));
+    }
+  }
+}
+
 // The sum of four uniform numbers: close to normal, and far cheaper.
 float UnitNoise(Random& random) {
   const auto parts = std::bit_cast<std::array<std::uint16_t, 4>>(random.Bits());
@@ -43,6 +53,7 @@ Image ExposeImage(const SimulatedWorld& world, int camera, double t_s, Light lig
     light = BlurRowsAndTranspose(light, image.width, image.height);
     light = BlurRowsAndTranspose(light, image.height, image.width);
   }
+  if (options.vignetting > 0) DarkenCorners(options.vignetting, image.width, image.height, light);
   const double stops = options.exposure_drift * std::sin(1.3 * t_s + camera);
   const auto gain =
       static_cast<float>(world.HasFault(FrameFault::kBlack, t_s) ? 0 : std::exp2(stops));

@@ -22,7 +22,8 @@ enum class RandomStream {
   kStamps,
   kFixedFeatures,
   kImuGains,
-  kMounting
+  kMounting,
+  kScanFaults
 };
 
 /// SplitMix64 with its own samplers: the standard distributions differ between libraries.

@@ -103,6 +103,18 @@ SceneTexture::Colour Renderer::Supersample(std::span<const SceneBox> boxes, cons
 }
 
 std::vector<SceneTexture::Colour> Renderer::Render(double t_s) const {
+  const double exposure_s = world_.options.images.motion_blur_s;
+  if (exposure_s == 0) return RenderInstant(t_s);
+  constexpr int kInstants = 5;
+  std::vector<SceneTexture::Colour> light(rays_.size(), SceneTexture::Colour::Zero());
+  for (int instant = 0; instant < kInstants; ++instant) {
+    const auto part = RenderInstant(t_s + exposure_s * ((instant + 0.5) / kInstants - 0.5));
+    for (std::size_t i = 0; i < light.size(); ++i) light[i] += part[i] / kInstants;
+  }
+  return light;
+}
+
+std::vector<SceneTexture::Colour> Renderer::RenderInstant(double t_s) const {
   const std::vector<SceneBox> boxes = world_.scene.BoxesAt(t_s);
   std::vector<RowPose> poses;
   poses.reserve(height_);

@@ -31,6 +31,7 @@ class Renderer {
     Vec3 p_world_cam;
   };
 
+  std::vector<SceneTexture::Colour> RenderInstant(double t_s) const;
   const PixelRay& RayAt(int x, int y) const;
   std::vector<SceneBox> BoxesInTile(const std::vector<SceneBox>& boxes,
                                     const std::vector<RowPose>& poses, int left, int top) const;

@@ -1,6 +1,7 @@
 #include "haltere/simulator/scene.h"
 
 #include <algorithm>
+#include <array>
 #include <limits>
 
 #include "haltere/simulator/random.h"
@@ -30,24 +31,25 @@ Scene::Scene(const SimulatorOptions& options, const SimulatedTrajectory& traject
       crossing_half_(Vec3(0.25, 0.25, 0.6) * options.world_scale * options.moving_object_scale) {
   if (options.scene == SimulatedScene::kRoom) {
     BuildRoom(options.seed);
+  } else if (options.scene == SimulatedScene::kCorridor) {
+    BuildCorridor(options.seed);
   } else {
     Add({5, -40, -40}, {6, 40, 40});
     bounds_ = {0, {-5, -12, -6}, {5, 12, 10}};
   }
   const double scale = options.world_scale;
-  for (SceneBox& box : boxes_) box = {box.id, scale * box.low, scale * box.high};
+  for (SceneBox& box : boxes_) box = {box.id, scale * box.low, scale * box.high, box.plain_grey};
   bounds_ = {0, scale * bounds_.low, scale * bounds_.high};
   const Pose T_world_imu = trajectory.At(crossing_.start_s + crossing_.duration_s / 2).T_world_imu;
   crossing_centre_ = T_world_imu * Vec3(0, 0, 1.5 * scale);
   crossing_path_ = T_world_imu.rotation * Vec3(0, 4 * scale, 0);
 }
 
-void Scene::Add(const Vec3& low, const Vec3& high) {
-  boxes_.push_back({static_cast<int>(boxes_.size()), low, high});
+void Scene::Add(const Vec3& low, const Vec3& high, std::optional<float> plain_grey) {
+  boxes_.push_back({static_cast<int>(boxes_.size()), low, high, plain_grey});
 }
 
-void Scene::BuildRoom(int seed) {
-  bounds_ = {0, {-6, -5, 0}, {6, 5, 4}};
+void Scene::AddShell() {
   for (int axis = 0; axis < 3; ++axis) {
     const Vec3 low = bounds_.low - Vec3::Ones();
     const Vec3 high = bounds_.high + Vec3::Ones();
@@ -55,6 +57,40 @@ void Scene::BuildRoom(int seed) {
     Add(low, high - inwards);
     Add(low + inwards, high);
   }
+}
+
+void Scene::BuildCorridor(int seed) {
+  constexpr double kHalfWidthM = 1.3;
+  bounds_ = {0, {-30, -kHalfWidthM, 0.4}, {32, kHalfWidthM, 3.2}};
+  AddShell();
+  constexpr std::array kShellGreys = {150.0F, 150.0F, 175.0F, 165.0F, 105.0F, 205.0F};
+  for (SceneBox& box : boxes_) box.plain_grey = kShellGreys.at(box.id);
+  Random random(seed, RandomStream::kScene);
+  for (const double side : {-1, 1}) {
+    // From (x, z) to (x, z), standing out from this side's wall.
+    const auto mount = [&](const Vec2& from, const Vec2& to, double depth_m,
+                           std::optional<float> grey) {
+      const double y = side * kHalfWidthM;
+      Add({from.x(), y - depth_m, from.y()}, {to.x(), y + depth_m, to.y()}, grey);
+    };
+    // A notice board, since an estimator needs corners to start from.
+    mount({1.5, 1.2}, {4.5, 2.6}, 0.01, std::nullopt);
+    for (double x = -28 + random.Uniform(0, 3); x < 30;) {
+      constexpr double kFrameM = 0.12;
+      if (x < 0 || x > 5) {
+        const auto grey = static_cast<float>(random.Uniform(95, 135));
+        mount({x, 0.4}, {x + kFrameM, 3.2}, 0.03, grey);
+        mount({x + 1, 0.4}, {x + 1 + kFrameM, 3.2}, 0.03, grey);
+        mount({x + kFrameM, 2.5}, {x + 1, 2.5 + kFrameM}, 0.03, grey);
+      }
+      x += random.Uniform(4, 7);
+    }
+  }
+}
+
+void Scene::BuildRoom(int seed) {
+  bounds_ = {0, {-6, -5, 0}, {6, 5, 4}};
+  AddShell();
   Random random(seed, RandomStream::kScene);
   const auto stand_box = [&](const Vec2& centre, double height) {
     const Vec2 half{random.Uniform(0.25, 0.6), random.Uniform(0.25, 0.6)};

@@ -14,6 +14,7 @@ struct SceneBox {
   int id = 0;
   Vec3 low;
   Vec3 high;
+  std::optional<float> plain_grey;  ///< In place of the texture.
 };
 
 struct SurfaceHit {
@@ -26,7 +27,8 @@ struct SurfaceHit {
 std::optional<SurfaceHit> CastRay(std::span<const SceneBox> boxes, const Vec3& origin,
                                   const Vec3& direction);
 
-/// A room of 12 x 10 x 4 m with boxes along the walls and on the floor, or a wall at x = 5 m.
+/// A room of 12 x 10 x 4 m with boxes along the walls and on the floor, a wall at x = 5 m, or a
+/// corridor along x.
 class Scene {
  public:
   Scene(const SimulatorOptions& options, const SimulatedTrajectory& trajectory);
@@ -41,7 +43,10 @@ class Scene {
 
  private:
   void BuildRoom(int seed);
-  void Add(const Vec3& low, const Vec3& high);
+  void BuildCorridor(int seed);
+  /// The six slabs around `bounds_`: the low and the high one of each axis.
+  void AddShell();
+  void Add(const Vec3& low, const Vec3& high, std::optional<float> plain_grey = std::nullopt);
 
   std::vector<SceneBox> boxes_;
   SceneBox bounds_;

@@ -51,12 +51,24 @@ struct CloudSampler {
 }  // namespace
 
 std::vector<MapPoint> SampleScene(const Scene& scene, const SceneTexture& texture, double spacing_m,
-                                  int seed) {
+                                  int seed, const ScanFaults& faults) {
   CloudSampler sampler{scene, texture, spacing_m, Random(seed, RandomStream::kCloud)};
+  Random random(seed, RandomStream::kScanFaults);
+  double boxes_to_move = 0;
   for (const SceneBox& box : scene.static_boxes()) {
+    const std::size_t first = sampler.points.size();
     for (int axis = 0; axis < 3; ++axis) {
       for (const int outwards : {-1, 1}) sampler.AddFace(box, axis, outwards);
     }
+    Vec3 shift = Vec3::Zero();
+    if (Encloses(scene.bounds(), (box.low + box.high) / 2)) boxes_to_move += faults.moved_share;
+    if (boxes_to_move > 0.5) {
+      boxes_to_move -= 1;
+      shift.head<2>() = Eigen::Rotation2Dd(random.Angle()) * Vec2::UnitX();
+      shift *= random.Uniform(0.05, 0.5);
+    }
+    for (MapPoint& point : std::span(sampler.points).subspan(first))
+      point.p_world += (shift + faults.noise_m * random.NormalVector<3>()).cast<float>();
   }
   return std::move(sampler.points);
 }

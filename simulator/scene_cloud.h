@@ -7,8 +7,14 @@
 
 namespace haltere {
 
+/// How a scan differs from the scene.
+struct ScanFaults {
+  double noise_m = 0;
+  double moved_share = 0;  ///< Of the boxes that stand in the room.
+};
+
 /// The static faces as a scanner would give them: one point somewhere in each cell of a grid.
 std::vector<MapPoint> SampleScene(const Scene& scene, const SceneTexture& texture, double spacing_m,
-                                  int seed);
+                                  int seed, const ScanFaults& faults);
 
 }  // namespace haltere

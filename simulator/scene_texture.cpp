@@ -24,6 +24,15 @@ SceneTexture::Colour RandomPaint(Random& random) {
   return colour;
 }
 
+// The light of lamps along the corridor's ceiling, on a face normal to `axis`.
+float Shading(const Vec3& p_world, int axis) {
+  constexpr double kLampSpacingM = 5;
+  constexpr double kLampHeightM = 3.2;
+  const double along = std::cos(2 * std::numbers::pi * p_world.x() / kLampSpacingM);
+  const double across = 1 / (1 + (p_world.tail<2>() - Vec2(0, kLampHeightM)).squaredNorm() / 4);
+  return static_cast<float>((axis == 0 ? 0.85 : 1) * (0.75 + across * (0.2 + 0.15 * along)));
+}
+
 }  // namespace
 
 SceneTexture::SceneTexture(int seed) {
@@ -94,6 +103,7 @@ SceneTexture::Colour SceneTexture::Bilinear(int level, float u, float v) const {
 
 SceneTexture::Colour SceneTexture::At(const SceneBox& box, int axis, const Vec3& p_world,
                                       double footprint_m) const {
+  if (box.plain_grey) return Colour::Constant(*box.plain_grey * Shading(p_world, axis));
   // Each face starts elsewhere in the texture, and far enough in for positive coordinates.
   const int face = 3 * box.id + axis;
   const Vec3 texels = (p_world - box.low) * kTexelsPerMetre;

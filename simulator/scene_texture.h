@@ -8,7 +8,7 @@
 namespace haltere {
 
 /// The paint on every face: overlapping discs and rectangles of all sizes, which gives corners at
-/// every distance. It repeats every 8 m.
+/// every distance. It repeats every 8 m. A plain box gets soft shading instead.
 class SceneTexture {
  public:
   /// Red, green, blue and grey, from 0 to 255.

@@ -89,6 +89,15 @@ SimulatedTrajectory::SimulatedTrajectory(const SimulatorOptions& options) : opti
   }
   // The wall must stay in view.
   if (options.scene == SimulatedScene::kPlane) axes_[kYawAxis].flight[0].amplitude = 0;
+  if (options.scene == SimulatedScene::kCorridor) {
+    // A walk of 24 m along it and back, swaying within its walls.
+    constexpr std::array kShares = {0.5, 0.25, 0.3, 0.6, 1.0, 0.5};
+    for (int i = 0; i < kAxes; ++i) {
+      for (Sinusoid& wave : axes_[i].flight) wave.amplitude *= kShares.at(i);
+    }
+    axes_[0].flight[0] = {24, 0.006, 0};
+    axes_[kYawAxis].flight[0].amplitude = 0.2;
+  }
 
   Mat3 level;  // As in EuRoC, the IMU's x points up and its z forward.
   level << 0, 0, 1, 0, -1, 0, 1, 0, 0;

@@ -16,7 +16,8 @@ struct Kinematics {
 };
 
 /// The IMU's motion in closed form: sums of sinusoids, whose clock slows to a halt for a pause.
-/// It stays within 2.9 m of the room's centre in x, 2.5 m in y, and 1.1 m to 2.7 m above the floor.
+/// In the room it stays within 2.9 m of the centre in x, 2.5 m in y, and 1.1 m to 2.7 m above the
+/// floor.
 class SimulatedTrajectory {
  public:
   explicit SimulatedTrajectory(const SimulatorOptions& options);

@@ -103,10 +103,10 @@ void WriteSimulation(const Simulator& simulator, const SimulationOutputOptions& 
   WriteSimulatedMotion(simulator, sequence);
   if (options.cloud == SimulatedCloud::kColoured) {
     PlyWriter cloud(cloud_path);
-    cloud.Add(simulator.Cloud(options.cloud_spacing_m));
+    cloud.Add(simulator.Cloud(options.cloud_spacing_m, options.cloud_faults));
     cloud.Close();
   } else if (options.cloud == SimulatedCloud::kUncoloured) {
-    WriteUncolouredPly(simulator.Cloud(options.cloud_spacing_m), cloud_path);
+    WriteUncolouredPly(simulator.Cloud(options.cloud_spacing_m, options.cloud_faults), cloud_path);
   }
   if (options.output == SimulatedCameraData::kImages) {
     WriteSimulatedImages(simulator, sequence, on_frame);

@@ -14,12 +14,17 @@ struct SimulationOutputOptions {
   SimulatedCameraData output = SimulatedCameraData::kTracks;
   SimulatedCloud cloud = SimulatedCloud::kNone;
   double cloud_spacing_m = 0.03;
+  ScanFaults cloud_faults;
 
   void Declare(OptionTable& table) {
     table.AddChoice("output", output, {"tracks", "images"}, "What the camera folders hold.");
     table.AddChoice("cloud", cloud, {"none", "coloured", "uncoloured"},
                     "Also write the scene as cloud.ply.");
     table.Add("cloud_spacing_m", cloud_spacing_m, 0.005, 1, "The distance between its points.");
+    table.Add("cloud_noise_m", cloud_faults.noise_m, 0, 1,
+              "The error of each of their coordinates.");
+    table.Add("cloud_moved_share", cloud_faults.moved_share, 0, 1,
+              "The share of the boxes that the cloud shows 5 to 50 cm from where they are.");
   }
 };
 

@@ -6,7 +6,6 @@
 
 #include "haltere/simulator/image_sensor.h"
 #include "haltere/simulator/renderer.h"
-#include "haltere/simulator/scene_cloud.h"
 #include "haltere/simulator/sensor_faults.h"
 #include "haltere/simulator/track_simulator.h"
 
@@ -131,8 +130,8 @@ Frame Simulator::Render(TimeNs t_cam_ns) const {
   return frame;
 }
 
-std::vector<MapPoint> Simulator::Cloud(double spacing_m) const {
-  return SampleScene(world_.scene, graphics().texture, spacing_m, options().seed);
+std::vector<MapPoint> Simulator::Cloud(double spacing_m, const ScanFaults& faults) const {
+  return SampleScene(world_.scene, graphics().texture, spacing_m, options().seed, faults);
 }
 
 }  // namespace haltere

@@ -6,6 +6,7 @@
 
 #include "haltere/core/estimate.h"
 #include "haltere/core/measurements.h"
+#include "haltere/simulator/scene_cloud.h"
 #include "haltere/simulator/simulated_world.h"
 
 namespace haltere {
@@ -47,7 +48,7 @@ class Simulator {
   Frame Render(TimeNs t_cam_ns) const;
 
   /// The static scene with its true colours, at about one point per `spacing_m` squared.
-  std::vector<MapPoint> Cloud(double spacing_m) const;
+  std::vector<MapPoint> Cloud(double spacing_m, const ScanFaults& faults = {}) const;
 
   /// When the frame with this stamp was taken, in seconds since the start.
   double SecondsOfFrame(TimeNs t_cam_ns) const;

@@ -47,6 +47,8 @@ void SimulatedImageOptions::Declare(OptionTable& table) {
   table.Add("colour", colour, "Render in colour.");
   table.Add("noise_grey", noise_grey, 0, 100, "Standard deviation of a pixel, in grey levels.");
   table.Add("exposure_drift", exposure_drift, 0, 3, "How far the exposure swings, in stops.");
+  table.Add("motion_blur_s", motion_blur_s, 0, 0.1, "The exposure time, over which motion blurs.");
+  table.Add("vignetting", vignetting, 0, 3, "How much darker the image's corners are, in stops.");
 }
 
 void CalibrationErrorOptions::Declare(OptionTable& table) {
@@ -82,7 +84,8 @@ void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("roll_deg", roll_deg, -180, 180, "Turns the rig about its viewing direction.");
   table.Add("pitch_deg", pitch_deg, -180, 180, "Tilts the rig's view down.");
   table.Add("vibration_mps2", vibration_mps2, 0, 20, "Amplitude of the motors' shaking, per axis.");
-  table.AddChoice("scene", scene, {"room", "plane"}, "A room with boxes, or a single wall.");
+  table.AddChoice("scene", scene, {"room", "plane", "corridor"},
+                  "A room with boxes, a single wall, or a bare corridor.");
   table.Add("world_scale", world_scale, 0.1, 100,
             "Enlarges the scene and the path, but not the rig.");
   table.AddGroup("moving_object", moving_object);

@@ -17,7 +17,7 @@ enum class SimulatedMotion {
   kCreep,
   kTrot
 };
-enum class SimulatedScene { kRoom, kPlane };
+enum class SimulatedScene { kRoom, kPlane, kCorridor };
 enum class FrameFault { kBlack, kBlurred, kMissing, kMissingCam1, kFrozen, kWrongView };
 
 /// In seconds since the start of the sequence.
@@ -60,6 +60,8 @@ struct SimulatedImageOptions {
   bool colour = false;
   double noise_grey = 1.5;
   double exposure_drift = 0;
+  double motion_blur_s = 0;
+  double vignetting = 0;
 
   void Declare(OptionTable& table);
 };

@@ -76,8 +76,9 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   const bool was_at_rest = at_rest_;
   at_rest_ = options_.rest_updates && screened.rest_sigma_mps &&
              TryRestUpdate(filter_, was_at_rest, *screened.rest_sigma_mps);
-  if (map_) map_->Update(filter_, FrameForMap(screened.tracks), frame, model_);
+  if (map_) map_->AdoptLost(filter_, frame, model_);
   landmarks_.Update(filter_, frame, model_, finished_);
+  if (map_) map_->Update(filter_, FrameForMap(screened.tracks), frame, model_);
   // The first clone of a rest stays, as the pose to hold.
   estimate_.is_keyframe =
       at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(tracks_.NewShare(frame));
@@ -112,18 +113,6 @@ void FilterBackend::KeepClone(const ObservedFrame& frame) {
     filter_.RemoveClone(0);
   }
   model_.typical_inverse_depth = MedianInverseDepth(filter_).value_or(model_.typical_inverse_depth);
-  if (maps_own_landmarks_) AdoptLandmarks();
-}
-
-void FilterBackend::AdoptLandmarks() {
-  constexpr double kConvergedRelativeSigma = 0.02;
-  if (!map_) return;
-  for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {
-    const std::optional<FinishedPoint> point = landmarks_.AsPoint(filter_, i);
-    if (point && point->relative_sigma < kConvergedRelativeSigma) {
-      map_->Adopt(*point, filter_.state().clones.back().T_world_cam.position);
-    }
-  }
 }
 
 void FilterBackend::Calibrate() {
@@ -145,12 +134,16 @@ void FilterBackend::UpdateBelief() {
 void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
   estimate_.state = state;
   estimate_.pose_covariance = pose_covariance + gate_.held_covariance();
+  if (map_) estimate_.pose_covariance += map_->DriftOfMap(state.T_world_imu.position);
 }
 
 std::vector<MapPoint> FilterBackend::TakeMapPoints(bool finish) {
   if (map_) {
     finished_.clear();
-    return finish ? map_->map().Export() : std::vector<MapPoint>();
+    if (!finish) return {};
+    KalmanFilter ended = filter_;
+    map_->AdoptLost(ended, {}, model_);
+    return map_->Export();
   }
   for (std::size_t i = 0; finish && i < filter_.state().landmarks.size(); ++i) {
     if (const auto point = landmarks_.AsPoint(filter_, i)) finished_.push_back(*point);

@@ -45,7 +45,6 @@ class FilterBackend final : public Backend {
   void Update(const BackendInput& input, double elapsed_s);
   bool WantsClone(double new_track_share) const;
   void KeepClone(const ObservedFrame& frame);
-  void AdoptLandmarks();
   /// Frees what the data contradict, and brings the rig to the estimate.
   void Calibrate();
   void UpdateBelief();
@@ -61,7 +60,6 @@ class FilterBackend final : public Backend {
   LandmarkUpdater landmarks_;
   TrackUpdater tracks_;
   std::optional<MapUpdater> map_;
-  bool maps_own_landmarks_;
   FrameTiming timing_;                          ///< Of the newest clone.
   std::optional<Preintegrator> preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;

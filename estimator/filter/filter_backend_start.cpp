@@ -26,10 +26,9 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       model_{.gating = options_.gating, .stereo = rig_->cameras() > 1},
       filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,
-                         gate_.prior_sigmas())),
-      tracks_(options_),
-      maps_own_landmarks_(options.map.own_landmarks) {
-  if (maps_own_landmarks_ || !map.cloud.points.empty()) {
+                         gate_.prior_sigmas(), MapUpdater::PieceCount(options.map, map.cloud))),
+      tracks_(options_) {
+  if (!filter_.state().pieces.empty()) {
     map_.emplace(options.map, map.cloud, filter_.state().nav.t_ns);
   }
   const bool placed_in_map = map.T_map_imu.has_value();
@@ -66,7 +65,7 @@ void FilterBackend::Replay(const Initialization& initialization, const ImuBuffer
     ObservedFrame observed = CloneAndObserve(frame->tracks, imu);
     if (initialization.at_rest) at_rest_ = TryRestUpdate(filter_, at_rest_, kFirmestRestMps);
     if (map_ && placed_in_map) {
-      if (is_first) map_->LockOn(filter_, FrameForMap(frame->tracks));
+      if (is_first) map_->LockOn(filter_, FrameForMap(frame->tracks), model_);
       map_->Update(filter_, FrameForMap(frame->tracks), observed, model_);
     }
     tracks_.Add(observed);

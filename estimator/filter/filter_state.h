@@ -5,6 +5,7 @@
 
 #include "haltere/core/measurements.h"
 #include "haltere/core/state.h"
+#include "haltere/estimator/filter/map_piece.h"
 #include "haltere/factors/anchored_point.h"
 #include "haltere/factors/calibration/corrected_rig.h"
 
@@ -35,8 +36,11 @@ struct FilterState {
                        kClones = kCorrection + CorrectionAt::kSize;
   static int LensColumn(int camera) { return kCorrection + CorrectionAt::Lens(camera); }
   static int CloneColumn(int slot) { return kClones + 6 * slot; }
+  int PieceColumn(std::size_t index) const {
+    return CloneColumn(clone_slots) + MapPiece::kSize * static_cast<int>(index);
+  }
   int LandmarkColumn(std::size_t index) const {
-    return CloneColumn(clone_slots) + 3 * static_cast<int>(index);
+    return PieceColumn(pieces.size()) + 3 * static_cast<int>(index);
   }
   int Size() const { return LandmarkColumn(landmarks.size()); }
 
@@ -45,7 +49,8 @@ struct FilterState {
   /// With the correction as of the last update's end.
   std::shared_ptr<const CorrectedRig> rig;
   int clone_slots = 0;
-  std::vector<Clone> clones;  ///< Oldest first.
+  std::vector<Clone> clones;     ///< Oldest first.
+  std::vector<MapPiece> pieces;  ///< Their number is fixed.
   std::vector<StateLandmark> landmarks;
 };
 

@@ -6,8 +6,7 @@ std::optional<FinishedPoint> FinishPoint(const AnchoredPoint& point, const Camer
                                          double inverse_depth_sigma) {
   constexpr double kLargestRelativeSigma = 0.05;
   if (!(inverse_depth_sigma < kLargestRelativeSigma * point.inverse_depth())) return std::nullopt;
-  return FinishedPoint{.p_world = PointInWorld(point, anchor),
-                       .relative_sigma = inverse_depth_sigma / point.inverse_depth()};
+  return FinishedPoint{PointInWorld(point, anchor)};
 }
 
 }  // namespace haltere

@@ -4,16 +4,13 @@
 #include <cstdint>
 #include <optional>
 
-#include "haltere/core/measurements.h"
 #include "haltere/factors/anchored_point.h"
 
 namespace haltere {
 
 /// A point that has left the filter.
 struct FinishedPoint {
-  TrackId id = 0;
   Vec3 p_world;
-  double relative_sigma = 0;  ///< Of its distance.
   std::array<std::uint8_t, 3> rgb = {};
 };
 

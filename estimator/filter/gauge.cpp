@@ -8,6 +8,8 @@ MatX ShiftDirections(const FilterState& state) {
   for (const Clone& clone : state.clones) {
     directions.middleRows<3>(FilterState::CloneColumn(clone.slot)).setIdentity();
   }
+  for (std::size_t i = 0; i < state.pieces.size(); ++i)
+    directions.middleRows<3>(state.PieceColumn(i)).setIdentity();
   return directions;
 }
 
@@ -18,6 +20,11 @@ MatX TurnDirections(const FilterState& state, const Vec3& pivot) {
   for (const Clone& clone : state.clones) {
     directions.middleRows<6>(FilterState::CloneColumn(clone.slot))
         << Hat(pivot - clone.T_world_cam.position),
+        Mat3::Identity();
+  }
+  for (std::size_t i = 0; i < state.pieces.size(); ++i) {
+    directions.middleRows<6>(state.PieceColumn(i))
+        << Hat(pivot - state.pieces[i].T_world_piece.position),
         Mat3::Identity();
   }
   return directions;
@@ -33,6 +40,11 @@ VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
   direction.segment<3>(NavState::kVelocity) = state.nav.v_world;
   for (const Clone& clone : state.clones) {
     direction.segment<3>(FilterState::CloneColumn(clone.slot)) = clone.T_world_cam.position - pivot;
+  }
+  for (std::size_t i = 0; i < state.pieces.size(); ++i) {
+    direction.segment<MapPiece::kSize>(state.PieceColumn(i))
+        << state.pieces[i].T_world_piece.position - pivot,
+        Vec3::Zero(), 1;
   }
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     direction[state.LandmarkColumn(i) + 2] = -state.landmarks[i].point.inverse_depth();

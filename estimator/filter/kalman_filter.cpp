@@ -158,6 +158,14 @@ void KalmanFilter::AddLandmarkNoise(std::size_t index, const Vec3& variances) {
   storage_.diagonal().segment<3>(state_.LandmarkColumn(index)) += variances;
 }
 
+void KalmanFilter::SetPiece(std::size_t index, const MapPiece& piece,
+                            const ResidualBlock& dependence,
+                            const Vec<MapPiece::kSize>& variances) {
+  Derive(state_.PieceColumn(index), dependence);
+  storage_.diagonal().segment<MapPiece::kSize>(state_.PieceColumn(index)) += variances;
+  state_.pieces[index] = piece;
+}
+
 void KalmanFilter::FixGauge(const Pose& T_world_imu, double position_variance,
                             double yaw_variance) {
   constexpr int kYaw = NavState::kRotation + 2;

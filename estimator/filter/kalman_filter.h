@@ -48,6 +48,10 @@ class KalmanFilter {
   void RemoveLandmark(std::size_t index);
   void AddLandmarkNoise(std::size_t index, const Vec3& variances);
 
+  /// The piece's error is `dependence`.jacobian times the state's error, plus independent noise.
+  void SetPiece(std::size_t index, const MapPiece& piece, const ResidualBlock& dependence,
+                const Vec<MapPiece::kSize>& variances);
+
   /// Turns and shifts the world so that the IMU has the position and yaw of `T_world_imu`, and
   /// takes those to be known to within the given variances.
   void FixGauge(const Pose& T_world_imu, double position_variance, double yaw_variance);

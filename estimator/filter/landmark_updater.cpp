@@ -5,14 +5,11 @@
 #include "haltere/core/quantile.h"
 
 namespace haltere {
-namespace {
 
 double LandmarkDepthSigma(const KalmanFilter& filter, std::size_t index) {
   const int column = filter.state().LandmarkColumn(index) + 2;
   return std::sqrt(filter.covariance()(column, column));
 }
-
-}  // namespace
 
 ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cameras,
                                std::size_t index, const CloneObservation& observation,
@@ -86,8 +83,7 @@ void LandmarkUpdater::RemoveLost(KalmanFilter& filter, ObservedFrame& frame,
                                  std::vector<FinishedPoint>& finished) {
   for (std::size_t i = filter.state().landmarks.size(); i-- > 0;) {
     const TrackId id = filter.state().landmarks[i].id;
-    if (ObservedFeature* feature = FindObserved(frame, id);
-        feature != nullptr && !feature->claimed) {
+    if (ObservedFeature* feature = FindObserved(frame, id)) {
       feature->claimed = true;
       histories_[id].rgb = feature->rgb;
       continue;
@@ -121,10 +117,7 @@ std::optional<FinishedPoint> LandmarkUpdater::AsPoint(const KalmanFilter& filter
   std::optional<FinishedPoint> point =
       FinishPoint(landmark.point, PlaceCamera(anchor->T_world_cam, {}, {}, 0),
                   LandmarkDepthSigma(filter, index));
-  if (point) {
-    point->id = landmark.id;
-    point->rgb = history->second.rgb;
-  }
+  if (point) point->rgb = history->second.rgb;
   return point;
 }
 

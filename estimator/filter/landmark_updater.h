@@ -12,8 +12,7 @@ namespace haltere {
 /// Updates the filter with the landmarks in its state, and removes those that are lost or wrong.
 class LandmarkUpdater {
  public:
-  /// `frame` belongs to the newest clone. Landmarks whose track has ended or is claimed go to
-  /// `finished`.
+  /// `frame` belongs to the newest clone. Landmarks whose track has ended go to `finished`.
   void Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,
               std::vector<FinishedPoint>& finished);
 
@@ -35,6 +34,9 @@ class LandmarkUpdater {
 ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cameras,
                                std::size_t index, const CloneObservation& observation,
                                const VisualModel& model);
+
+/// Of its inverse depth.
+double LandmarkDepthSigma(const KalmanFilter& filter, std::size_t index);
 
 /// The median of the landmarks whose depth is known; empty if they are few.
 std::optional<double> MedianInverseDepth(const KalmanFilter& filter);

@@ -9,7 +9,7 @@
 
 namespace haltere {
 
-/// One track in the newest clone. An updater that uses it claims it, so that no other does.
+/// One track in the newest clone. A landmark claims it, so that no constraint uses it too.
 struct ObservedFeature {
   TrackId id = 0;
   std::array<std::optional<CloneObservation>, kMaxCameras> in_camera;

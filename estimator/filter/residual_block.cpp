@@ -28,20 +28,26 @@ void ResidualBlock::ApplyHuberWeight() {
   jacobian *= root_weight;
 }
 
+MatX ResidualBlock::Spread(const ConstMatrixView& covariance) const {
+  MatX spread = MatX::Zero(value.size(), value.size());
+  ForEachStretch([&](const Stretch& outer, const auto& d_outer) {
+    MatX minus_HP = MatX::Zero(value.size(), outer.width);
+    ForEachStretch([&](const Stretch& inner, const auto& d_inner) {
+      SubtractProduct(minus_HP, d_inner,
+                      covariance.block(outer.column, inner.column, outer.width, inner.width));
+    });
+    SubtractProduct(spread, minus_HP, d_outer);
+  });
+  return spread;
+}
+
 bool ResidualBlock::PassesGate(const ConstMatrixView& covariance, int freedom) const {
   const double limit = ChiSquareLimit(freedom);
   if (value.squaredNorm() <= limit) return true;  // The state's uncertainty can only lower it.
   const Eigen::Index rows = value.size();
   MatX system = MatX::Identity(rows + 1, rows);
+  system.topRows(rows) += Spread(covariance);
   system.row(rows) = value;
-  ForEachStretch([&](const Stretch& outer, const auto& d_outer) {
-    MatX minus_HP = MatX::Zero(rows, outer.width);
-    ForEachStretch([&](const Stretch& inner, const auto& d_inner) {
-      SubtractProduct(minus_HP, d_inner,
-                      covariance.block(outer.column, inner.column, outer.width, inner.width));
-    });
-    SubtractProduct(system.topRows(rows), minus_HP, d_outer);
-  });
   return FactorInPlace(system) && system.row(rows).squaredNorm() <= limit;
 }
 

@@ -33,6 +33,9 @@ struct ResidualBlock {
   /// Scales the rows so that least squares minimizes the Huber loss of the block's norm.
   void ApplyHuberWeight();
 
+  /// H P H'
+  MatX Spread(const ConstMatrixView& covariance) const;
+
   /// The chi-square test of r' inv(H P H' + I) r. `freedom` is the rank of the residuals.
   bool PassesGate(const ConstMatrixView& covariance, int freedom) const;
 

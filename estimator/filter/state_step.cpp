@@ -35,6 +35,13 @@ void StateStep::AddPlainly(const VecX& step) {
     clone.T_world_cam = clone.T_world_cam.Plus(step.segment<6>(column));
     add_rotation_block(column + 3);
   }
+  for (std::size_t i = 0; i < result_.pieces.size(); ++i) {
+    MapPiece& piece = result_.pieces[i];
+    const int column = result_.PieceColumn(i);
+    piece.T_world_piece = piece.T_world_piece.Plus(step.segment<6>(column));
+    piece.log_scale += step[column + 6];
+    add_rotation_block(column + 3);
+  }
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
     result_.landmarks[i].point.parameters += step.segment<3>(result_.LandmarkColumn(i));
   }
@@ -50,6 +57,10 @@ void StateStep::Transform(const Vec3& pivot, const Quat& turn, double scale) {
   transform_pose(NavState::kPosition, result_.nav.T_world_imu);
   for (Clone& clone : result_.clones) {
     transform_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
+  }
+  for (std::size_t i = 0; i < result_.pieces.size(); ++i) {
+    transform_pose(result_.PieceColumn(i), result_.pieces[i].T_world_piece);
+    result_.pieces[i].log_scale += std::log(scale);
   }
   result_.nav.v_world = scale * R_turn * result_.nav.v_world;
   blocks_.push_back({NavState::kVelocity, scale * R_turn});

@@ -159,7 +159,7 @@ void TrackUpdater::Conclude(const std::vector<ChosenTrack>& chosen, KalmanFilter
     } else if (auto point =
                    FinishPoint(fit.point, cameras.At(fit.anchor_slot), fit.InverseDepthSigma());
                point && observations.size() >= 3) {
-      finished.push_back({id, point->p_world, point->relative_sigma, track.rgb});
+      finished.push_back({point->p_world, track.rgb});
     }
   }
 }

@@ -31,6 +31,27 @@ double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCa
   return static_cast<float>(Median(std::move(ratios)));
 }
 
+std::vector<const ColouredPoint*> ChooseSteepPoints(const std::vector<VisiblePoint>& visible,
+                                                    const VoxelMap& map, const Image& image,
+                                                    double spacing_px, std::size_t round) {
+  constexpr std::size_t kCandidatesPerCell = 8;
+  const auto columns = static_cast<std::size_t>(image.width / spacing_px) + 1;
+  std::vector<const ColouredPoint*> chosen(
+      columns * (static_cast<std::size_t>(image.height / spacing_px) + 1));
+  std::vector<float> slopes(chosen.size());
+  const std::size_t stride = visible.size() / (kCandidatesPerCell * chosen.size()) + 1;
+  for (std::size_t i = round % stride; i < visible.size(); i += stride) {
+    const Eigen::Array2i cell = (visible[i].pixel / spacing_px).cast<int>();
+    const std::size_t at = cell.y() * columns + cell.x();
+    const float slope = SampleColour(image, visible[i].pixel).d_pixel.squaredNorm();
+    if (slope <= slopes[at]) continue;
+    slopes[at] = slope;
+    chosen[at] = &map[visible[i].handle];
+  }
+  std::erase(chosen, nullptr);
+  return chosen;
+}
+
 void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,
                        const std::vector<const ColouredPoint*>& points,
                        const ColourComparison& comparison) {
@@ -51,7 +72,8 @@ void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& ma
                  ColourComparison comparison) {
   constexpr std::size_t kFewestPoints = 500;
   constexpr std::size_t kWantedPoints = 4000;
-  const std::vector<VisiblePoint> visible = FindVisiblePoints(map, frame.CameraAt(filter.state()));
+  const MapCamera camera = frame.CameraIn(filter.state(), kCloudPiece);
+  const std::vector<VisiblePoint> visible = FindVisiblePoints(map, camera);
   std::vector<const ColouredPoint*> points;
   for (std::size_t i = 0; i < visible.size(); i += visible.size() / kWantedPoints + 1) {
     if (map[visible[i].handle].HasColour()) points.push_back(&map[visible[i].handle]);
@@ -63,7 +85,7 @@ void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& ma
   while (std::min(pyramid.back().width, pyramid.back().height) >= 2 * kNarrowestPx) {
     pyramid.push_back(HalveImage(pyramid.back()));
   }
-  comparison.gain = ExposureGain(points, frame.CameraAt(filter.state()), *frame.image);
+  comparison.gain = ExposureGain(points, camera, *frame.image);
   // A sharp stored colour is far from a blurred image's.
   constexpr double kBlurSigmaGrey = 50;
   comparison.image_sigma_grey = kBlurSigmaGrey;

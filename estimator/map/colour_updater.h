@@ -3,25 +3,20 @@
 #include <vector>
 
 #include "haltere/estimator/filter/kalman_filter.h"
-#include "haltere/estimator/map/map_residuals.h"
+#include "haltere/estimator/map/colour_residual.h"
 #include "haltere/estimator/map/visibility.h"
 
 namespace haltere {
 
-/// The newest clone's frame in the first camera.
-struct MapFrame {
-  const CameraCalibration& sensor;
-  FrameTiming timing;
-  ImagePtr image;  ///< Null for tracks without images.
-
-  MapCamera CameraAt(const FilterState& state) const {
-    return {sensor, timing, state.clones.back().T_world_cam};
-  }
-};
-
 /// The median of observed over stored brightness; 1 if few of the points have a colour.
 double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
                     const Image& image);
+
+/// Points where the image is steep, about `spacing_px` apart. Each `round` draws from other points,
+/// so that a point's own error does not count again and again.
+std::vector<const ColouredPoint*> ChooseSteepPoints(const std::vector<VisiblePoint>& visible,
+                                                    const VoxelMap& map, const Image& image,
+                                                    double spacing_px, std::size_t round);
 
 /// The photometric update.
 void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,

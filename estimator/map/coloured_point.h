@@ -15,7 +15,7 @@ inline float Luma(const Eigen::Vector3f& rgb) {
 /// A map point. Colours are in grey levels, and times in seconds since the map was made.
 struct ColouredPoint {
   Eigen::Vector3f p_world = Eigen::Vector3f::Zero();
-  float range_variance = 0;  ///< Of a triangulated point, along the line of sight.
+  float given_grey = NAN;  ///< As in the cloud. Colouring leaves it alone.
   Eigen::Vector3f rgb = Eigen::Vector3f::Constant(128);
   float colour_variance = INFINITY;  ///< Of each channel.
   float coloured_at_s = INFINITY;    ///< A given colour starts to age when it is first seen.

@@ -2,30 +2,61 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
+#include "haltere/estimator/filter/landmark_updater.h"
 #include "haltere/estimator/map/point_association.h"
-#include "haltere/geometry/pnp.h"
 
 namespace haltere {
+namespace {
+
+// A run's landmarks lie mostly alone in their voxels.
+bool IsDense(const VoxelMap& cloud) {
+  constexpr double kWidestSpacingM = 0.11;
+  std::vector<double> spacings_m;
+  spacings_m.reserve(cloud.voxels().size());
+  for (const VoxelMap::Voxel& voxel : cloud.voxels()) spacings_m.push_back(voxel.SpacingM());
+  return Median(std::move(spacings_m)) < kWidestSpacingM;
+}
+
+std::vector<SeenLandmark> SeenLandmarks(const KalmanFilter& filter, const ObservedFrame& features) {
+  constexpr double kLargestRelativeSigma = 0.15;
+  std::vector<SeenLandmark> seen;
+  for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
+    const StateLandmark& landmark = filter.state().landmarks[i];
+    const auto feature = std::ranges::lower_bound(features, landmark.id, {}, &ObservedFeature::id);
+    const CloneObservation* observation = FindObservation(features, landmark.id, 0);
+    if (observation != nullptr && feature->agrees &&
+        LandmarkDepthSigma(filter, i) < kLargestRelativeSigma * landmark.point.inverse_depth()) {
+      seen.push_back({i, landmark.id, feature->raw_pixel, observation->measured});
+    }
+  }
+  return seen;
+}
+
+}  // namespace
+
+std::size_t MapUpdater::PieceCount(const MapOptions& options, const PointCloud& cloud) {
+  return (cloud.points.empty() ? 0 : 1) + (options.own_landmarks ? OwnMap::kPieces : 0);
+}
 
 MapUpdater::MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns)
     : options_(std::move(options)), start_ns_(start_ns), next_upkeep_ns_(start_ns) {
+  if (options_.own_landmarks) own_.emplace(PieceCount(options_, cloud) - OwnMap::kPieces);
+  if (cloud.points.empty()) return;
   for (const auto& [p_world, rgb] : cloud.points) {
     ColouredPoint point{p_world};
     if (cloud.coloured) {
       point.rgb = Eigen::Vector3f(rgb[0], rgb[1], rgb[2]);
+      point.given_grey = Luma(point.rgb);
       point.colour_variance = static_cast<float>(std::pow(options_.image_sigma_grey, 2));
     }
-    map_.Insert(point);
+    cloud_.Insert(point);
   }
-  map_.ShrinkToFit();
-}
-
-void MapUpdater::Adopt(const FinishedPoint& landmark, const Vec3& p_world_cam) {
-  if (!adopted_.insert(landmark.id).second) return;
-  const double range_sigma_m = landmark.relative_sigma * (landmark.p_world - p_world_cam).norm();
-  map_.Insert({.p_world = landmark.p_world.cast<float>(),
-               .range_variance = static_cast<float>(range_sigma_m * range_sigma_m),
-               .rgb = Eigen::Vector3f(landmark.rgb[0], landmark.rgb[1], landmark.rgb[2])});
+  cloud_.ShrinkToFit();
+  is_scan_ = options_.cloud_kind == CloudKind::kAuto ? !cloud.coloured || IsDense(cloud_)
+                                                     : options_.cloud_kind == CloudKind::kScan;
+  compares_colours_ = options_.photometric_update && cloud.coloured && is_scan_;
+  shared_error_.emplace(options_.shared_sigma_m);
 }
 
 ColourComparison MapUpdater::Comparison(const KalmanFilter& filter, const MapFrame& frame) const {
@@ -36,131 +67,105 @@ ColourComparison MapUpdater::Comparison(const KalmanFilter& filter, const MapFra
           .colour_walk_grey = static_cast<float>(options_.colour_walk_grey)};
 }
 
-void MapUpdater::LockOn(KalmanFilter& filter, const MapFrame& frame) const {
-  if (options_.photometric_update && frame.image) {
-    LockOnToMap(filter, frame, map_, Comparison(filter, frame));
-  }
+void MapUpdater::LockOn(KalmanFilter& filter, const MapFrame& frame, const VisualModel& model) {
+  if (!shared_error_ || !compares_colours_ || !frame.image) return;
+  shared_error_->Follow(filter, model.typical_inverse_depth);
+  LockOnToMap(filter, frame, cloud_, Comparison(filter, frame));
 }
 
-void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, ObservedFrame& features,
-                        const VisualModel& model) {
-  std::erase_if(adopted_, [&](TrackId id) { return FindObserved(features, id) == nullptr; });
-  std::erase_if(tracked_, [&](const TrackedPoint& point) {
-    return FindObservation(features, point.id, 0) == nullptr;
-  });
-  if (options_.reprojection_update) UpdateByReprojection(filter, features, model);
-  if (options_.photometric_update && frame.image) UpdateByColour(filter, frame);
+void MapUpdater::AdoptLost(KalmanFilter& filter, const ObservedFrame& features,
+                           const VisualModel& model) {
+  if (own_) own_->AdoptLost(filter, features, model.typical_inverse_depth);
+}
 
+void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, const ObservedFrame& features,
+                        const VisualModel& model) {
+  if (shared_error_) shared_error_->Follow(filter, model.typical_inverse_depth);
+  const std::vector<SeenLandmark> seen = SeenLandmarks(filter, features);
+  if (own_) {
+    auto holds = own_->Recognize(filter, frame, seen, model.pixel_sigma_px);
+    if (options_.reprojection_update)
+      UpdateWithHolds(filter, std::move(holds), seen, model.pixel_sigma_px);
+  }
   // A frame without features is black or blurred, and would spoil the colours.
+  if (features.empty()) return;
   const TimeNs t_ns = filter.state().nav.t_ns;
-  if (t_ns < next_upkeep_ns_ || features.empty()) return;
+  if (t_ns < next_upkeep_ns_) {
+    UpdateByColour(filter, frame);
+    return;
+  }
   constexpr TimeNs kJitterNs = 5'000'000;
   next_upkeep_ns_ = t_ns + ToNanoseconds(options_.upkeep_interval_s) - kJitterNs;
-  const std::vector<VisiblePoint> visible = FindVisiblePoints(map_, frame.CameraAt(filter.state()));
-  if (options_.colouring && frame.image) {
-    ColourPoints(visible, Comparison(filter, frame), frame.sensor.model.PixelsPerRadian(), map_);
-  }
-  TrackNewPoints(filter.state(), visible, frame.sensor.model, features);
+  std::erase_if(tried_, [&](TrackId id) { return FindObservation(features, id, 0) == nullptr; });
+
+  std::vector<VisiblePoint> visible =
+      FindVisiblePoints(cloud_, frame.CameraIn(filter.state(), kCloudPiece), is_scan_);
+  if (options_.reprojection_update) HoldToCloud(filter, frame, visible, seen, model);
+  if (!frame.image) return;
+  if (compares_colours_)
+    compared_ =
+        ChooseSteepPoints(visible, cloud_, *frame.image, options_.track_radius_px, upkeeps_++);
+  UpdateByColour(filter, frame);
+  if (options_.colouring) Colour(filter, frame, visible);
 }
 
-void MapUpdater::KeepPnpInliers(const FilterState& state, const ObservedFrame& features,
-                                const VisualModel& model) {
-  constexpr double kInlierSigmas = 3;
-  const Pose& T_world_cam = state.clones.back().T_world_cam;
-  std::vector<SeenPoint> points;
-  std::vector<double> tolerances_px;
-  for (const TrackedPoint& point : tracked_) {
-    const MeasuredBearing& bearing = FindObservation(features, point.id, 0)->measured;
-    const double point_sigma_px = bearing.pixels_per_radian.row(0).norm() *
-                                  std::sqrt(point.covariance.trace()) /
-                                  (point.p_world - T_world_cam.position).norm();
-    points.push_back({point.p_world, bearing});
-    tolerances_px.push_back(kInlierSigmas * std::hypot(model.pixel_sigma_px, point_sigma_px));
+void MapUpdater::HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
+                             const std::vector<VisiblePoint>& visible,
+                             const std::vector<SeenLandmark>& seen, const VisualModel& model) {
+  if (visible.empty()) return;
+  const CloudView view{
+      filter, frame, cloud_, visible, options_.point_sigma_m, model.pixel_sigma_px};
+  std::vector<LandmarkHold> holds;
+  for (const SeenLandmark& landmark : seen) {
+    if (!tried_.insert(landmark.id).second) continue;
+    if (auto hold = is_scan_ ? HoldToScan(view, landmark) : HoldToCorner(view, landmark))
+      holds.push_back(std::move(*hold));
   }
-  const std::vector<bool> inliers = FindPnpInliers(points, tolerances_px, T_world_cam);
-  std::vector<TrackedPoint> kept;
-  for (std::size_t i = 0; i < tracked_.size(); ++i) {
-    if (inliers[i]) kept.push_back(tracked_[i]);
-  }
-  tracked_ = std::move(kept);
-}
-
-void MapUpdater::UpdateByReprojection(KalmanFilter& filter, ObservedFrame& features,
-                                      const VisualModel& model) {
-  const auto residual = [&](const FilterState& state, const TrackedPoint& point) {
-    return MapReprojectionResidual(state, point.p_world, point.covariance,
-                                   *FindObservation(features, point.id, 0), model.pixel_sigma_px);
-  };
-  const auto drop_outliers = [&] {
-    std::erase_if(tracked_, [&](const TrackedPoint& point) {
-      return !residual(filter.state(), point).PassesGate(filter.covariance(), 2);
-    });
-  };
-  KeepPnpInliers(filter.state(), features, model);
-  drop_outliers();
-  if (tracked_.empty()) return;
-  filter.Update([&](const FilterState& state) {
-    Linearization blocks;
-    for (const TrackedPoint& point : tracked_) {
-      blocks.push_back(residual(state, point));
-      blocks.back().ApplyHuberWeight();
-    }
-    return Linearization{Compress(blocks)};
-  });
-  drop_outliers();
-  for (const TrackedPoint& point : tracked_) {
-    ObservedFeature& feature = *FindObserved(features, point.id);
-    feature.claimed = feature.agrees = true;
-  }
+  UpdateWithHolds(filter, std::move(holds), seen, model.pixel_sigma_px);
 }
 
 void MapUpdater::UpdateByColour(KalmanFilter& filter, const MapFrame& frame) {
-  const auto points = [&] {
-    std::vector<const ColouredPoint*> list;
-    list.reserve(tracked_.size());
-    for (const TrackedPoint& point : tracked_) list.push_back(&map_[point.handle]);
-    return list;
-  };
-  const MapCamera camera = frame.CameraAt(filter.state());
+  if (compared_.empty() || !frame.image) return;
+  const FilterState& state = filter.state();
+  const MapCamera camera = frame.CameraAt(state);
   ColourComparison comparison = Comparison(filter, frame);
-  comparison.gain = ExposureGain(points(), camera, *frame.image);
-  std::erase_if(tracked_, [&](const TrackedPoint& point) {
-    const auto block = MapColourResidual(filter.state(), camera, map_[point.handle], comparison);
-    return block && !block->PassesGate(filter.covariance(), static_cast<int>(block->value.size()));
+  comparison.gain = ExposureGain(compared_, frame.CameraIn(state, kCloudPiece), *frame.image);
+  std::erase_if(compared_, [&](const ColouredPoint* point) {
+    const auto block = MapColourResidual(state, camera, *point, comparison);
+    return !block || !block->PassesGate(filter.covariance(), static_cast<int>(block->value.size()));
   });
-  UpdateWithColours(filter, frame, points(), comparison);
+  UpdateWithColours(filter, frame, compared_, comparison);
 }
 
-void MapUpdater::TrackNewPoints(const FilterState& state, const std::vector<VisiblePoint>& visible,
-                                const CameraModel& camera, ObservedFrame& features) {
-  std::vector<Vec2> taken;
-  taken.reserve(tracked_.size());
-  for (const TrackedPoint& point : tracked_) {
-    taken.push_back(FindObservation(features, point.id, 0)->pixel);
+void MapUpdater::Colour(const KalmanFilter& filter, const MapFrame& frame,
+                        const std::vector<VisiblePoint>& visible) {
+  constexpr double kMostSigmaPx = 2;
+  const ColourComparison comparison = Comparison(filter, frame);
+  const double pixels_per_radian = frame.sensor.model.PixelsPerRadian();
+  if (own_) {
+    ColourPoints(FindVisiblePoints(own_->cloud(), frame.CameraAt(filter.state())), comparison,
+                 pixels_per_radian, own_->cloud());
   }
-  std::vector<Vec2> pixels;
-  pixels.reserve(features.size());
-  for (const ObservedFeature& feature : features) {
-    pixels.push_back(feature.in_camera[0] ? feature.raw_pixel : Vec2(-1, -1));
-  }
-  const std::vector<const VisiblePoint*> nearest = NearestVisiblePoints(pixels, visible, camera);
-  const Pose& T_world_cam = state.clones.back().T_world_cam;
-  for (std::size_t i = 0; i < features.size(); ++i) {
-    if (nearest[i] == nullptr) continue;
-    const CloneObservation& seen = *FindObservation(features, features[i].id, 0);
-    if (std::ranges::any_of(taken, [&](const Vec2& other) {
-          return (other - seen.pixel).norm() < options_.track_radius_px;
-        })) {
-      continue;
-    }
-    const Vec3 ray_world = T_world_cam.rotation * seen.measured.direction;
-    const Mat3 covariance =
-        std::pow(options_.point_sigma_m, 2) * Mat3::Identity() +
-        map_[nearest[i]->handle].range_variance * ray_world * ray_world.transpose();
-    tracked_.push_back({features[i].id, nearest[i]->handle,
-                        T_world_cam.position + nearest[i]->distance_m * ray_world, covariance});
-    taken.push_back(seen.pixel);
-  }
+  if (visible.empty()) return;
+  // A doubtful pose would smear the colours that are to correct it.
+  const Vec3 p_map = cloud_[visible[visible.size() / 2].handle].p_world.cast<double>();
+  if (!compares_colours_ || frame.ProjectionSigmaPx(filter, kCloudPiece, p_map) < kMostSigmaPx)
+    ColourPoints(visible, comparison, pixels_per_radian, cloud_);
+}
+
+Mat6 MapUpdater::DriftOfMap(const Vec3& p_world) const {
+  // What odometry with one camera is usually off by, in scale and in yaw.
+  constexpr double kDriftShare = 0.01;
+  if (!shared_error_ || is_scan_) return Mat6::Zero();
+  Vec6 sigmas;
+  sigmas << Vec3::Constant(kDriftShare * p_world.norm()), 0, 0, kDriftShare;
+  return sigmas.cwiseAbs2().asDiagonal();
+}
+
+std::vector<MapPoint> MapUpdater::Export() const {
+  std::vector<MapPoint> points = cloud_.Export();
+  if (own_) std::ranges::copy(own_->cloud().Export(), std::back_inserter(points));
+  return points;
 }
 
 }  // namespace haltere

@@ -5,57 +5,60 @@
 #include <vector>
 
 #include "haltere/core/point_cloud.h"
-#include "haltere/estimator/filter/finished_point.h"
-#include "haltere/estimator/filter/observed_frame.h"
 #include "haltere/estimator/filter/visual_model.h"
 #include "haltere/estimator/map/colour_updater.h"
 #include "haltere/estimator/map/map_options.h"
+#include "haltere/estimator/map/own_map.h"
+#include "haltere/estimator/map/shared_error.h"
 
 namespace haltere {
 
-/// Holds a point map and the few of its points that features follow, and updates the filter
-/// against them.
+/// Holds a given cloud or a map of the filter's own landmarks, and updates the filter against it.
 class MapUpdater {
  public:
+  /// How many pieces the filter's state must have.
+  static std::size_t PieceCount(const MapOptions& options, const PointCloud& cloud);
+
   /// `cloud` is empty for a map of the filter's own landmarks.
   MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns);
 
   /// Corrects a rough pose by the map's colours. Comes before any Update.
-  void LockOn(KalmanFilter& filter, const MapFrame& frame) const;
+  void LockOn(KalmanFilter& filter, const MapFrame& frame, const VisualModel& model);
+
+  /// Comes before the filter drops the landmarks that are not among `features`.
+  void AdoptLost(KalmanFilter& filter, const ObservedFrame& features, const VisualModel& model);
 
   /// The reprojection update, the photometric update, and when they are due, colouring and upkeep.
-  /// Claims the features whose reprojection it uses.
-  void Update(KalmanFilter& filter, const MapFrame& frame, ObservedFrame& features,
+  void Update(KalmanFilter& filter, const MapFrame& frame, const ObservedFrame& features,
               const VisualModel& model);
 
-  /// Adds a landmark to the map, unless its track already gave one.
-  void Adopt(const FinishedPoint& landmark, const Vec3& p_world_cam);
+  /// What an earlier run's map had drifted by at this place, which no update can see.
+  Mat6 DriftOfMap(const Vec3& p_world) const;
 
-  const VoxelMap& map() const { return map_; }
+  const VoxelMap& map() const { return cloud_; }
+  std::vector<MapPoint> Export() const;
 
  private:
-  struct TrackedPoint {
-    TrackId id;
-    PointHandle handle;
-    Vec3 p_world;  ///< On the feature's ray, as far away as the map point.
-    Mat3 covariance;
-  };
-
   ColourComparison Comparison(const KalmanFilter& filter, const MapFrame& frame) const;
-  void KeepPnpInliers(const FilterState& state, const ObservedFrame& features,
-                      const VisualModel& model);
-  void UpdateByReprojection(KalmanFilter& filter, ObservedFrame& features,
-                            const VisualModel& model);
   void UpdateByColour(KalmanFilter& filter, const MapFrame& frame);
-  void TrackNewPoints(const FilterState& state, const std::vector<VisiblePoint>& visible,
-                      const CameraModel& camera, ObservedFrame& features);
+  void HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
+                   const std::vector<VisiblePoint>& visible, const std::vector<SeenLandmark>& seen,
+                   const VisualModel& model);
+  void Colour(const KalmanFilter& filter, const MapFrame& frame,
+              const std::vector<VisiblePoint>& visible);
 
   MapOptions options_;
   TimeNs start_ns_;
   TimeNs next_upkeep_ns_;
-  VoxelMap map_;
-  std::vector<TrackedPoint> tracked_;
-  std::set<TrackId> adopted_;  ///< Only of tracks that lived at the last update.
+  std::size_t upkeeps_ = 0;
+  VoxelMap cloud_;
+  bool is_scan_ = false;
+  /// Colours that this run gave would only hand its own poses back.
+  bool compares_colours_ = false;
+  std::optional<SharedError> shared_error_;  ///< Set if there is a cloud.
+  std::optional<OwnMap> own_;
+  std::vector<const ColouredPoint*> compared_;  ///< The points of the photometric update.
+  std::set<TrackId> tried_;  ///< The living tracks that were sought in the cloud.
 };
 
 }  // namespace haltere

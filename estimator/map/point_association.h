@@ -1,14 +1,29 @@
 #pragma once
 
+#include <optional>
 #include <vector>
 
+#include "haltere/estimator/map/landmark_hold.h"
+#include "haltere/estimator/map/map_frame.h"
 #include "haltere/estimator/map/visibility.h"
 
 namespace haltere {
 
-/// For each pixel, the visible point that projects nearest to it, or null if none is within 3 px.
-std::vector<const VisiblePoint*> NearestVisiblePoints(const std::vector<Vec2>& pixels,
-                                                      const std::vector<VisiblePoint>& visible,
-                                                      const CameraModel& model);
+/// A given cloud as one frame sees it.
+struct CloudView {
+  const KalmanFilter& filter;
+  const MapFrame& frame;
+  const VoxelMap& cloud;
+  const std::vector<VisiblePoint>& visible;
+  double point_sigma_m;
+  double pixel_sigma_px;
+};
+
+/// Holds the landmark to the scan's plane around it; where the scan's given colours can be aligned
+/// with the image, to one point of that plane. Empty where the scan is not flat.
+std::optional<LandmarkHold> HoldToScan(const CloudView& view, const SeenLandmark& landmark);
+
+/// Holds the landmark to an earlier run's, if only one of those can be the same corner.
+std::optional<LandmarkHold> HoldToCorner(const CloudView& view, const SeenLandmark& landmark);
 
 }  // namespace haltere

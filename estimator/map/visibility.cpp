@@ -49,7 +49,8 @@ bool MayBeInView(const VoxelMap::Voxel& voxel, const MapCamera& camera, double p
 
 }  // namespace
 
-std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera& camera) {
+std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera& camera,
+                                            bool occlusion) {
   constexpr float kNearestM = 0.05F;
   constexpr float kCoverPerSpacing = 0.7F;
   const auto pixels_per_radian = static_cast<float>(camera.model().PixelsPerRadian());
@@ -65,7 +66,7 @@ std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera
       const std::optional<Vec2> pixel = camera.Project(p_world.cast<double>());
       const float distance_m = (p_world - origin).norm();
       if (!pixel || distance_m < kNearestM || !camera.model().Contains(*pixel)) continue;
-      depth.Cover(pixel->cast<float>(), cover / distance_m, distance_m);
+      if (occlusion) depth.Cover(pixel->cast<float>(), cover / distance_m, distance_m);
       if (camera.Sees(*pixel)) visible.push_back({{v, i}, pixel->cast<float>(), distance_m});
     }
   }

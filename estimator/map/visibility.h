@@ -13,8 +13,9 @@ struct VisiblePoint {
   float distance_m = 0;
 };
 
-/// The points in the image that no others hide. Each point hides what lies behind a square as wide
-/// as the gaps between its neighbours.
-std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera& camera);
+/// The points in the image that no others hide. With `occlusion`, each point hides what lies behind
+/// a square as wide as the gaps between its neighbours.
+std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera& camera,
+                                            bool occlusion = true);
 
 }  // namespace haltere

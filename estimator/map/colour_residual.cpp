@@ -1,12 +1,12 @@
-#include "haltere/estimator/map/map_residuals.h"
+#include "haltere/estimator/map/colour_residual.h"
 
 #include "haltere/estimator/map/colour_sampling.h"
 
 namespace haltere {
 namespace {
 
-// The Jacobians for the pose and the lens, then the residual.
-constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + 1;
+// The Jacobians for the pose, the lens and the piece, then the residual.
+constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + MapPiece::kSize + 1;
 
 template <int Rows>
 ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
@@ -17,36 +17,19 @@ ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTer
   FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + kMapTerms, Rows));
   ResidualBlock block(system.row(Rows + kMapTerms - 1).transpose(),
                       {{FilterState::CloneColumn(state.clones.back().slot), 6},
-                       {FilterState::LensColumn(0), CorrectionAt::kLensSize}});
+                       {FilterState::LensColumn(0), CorrectionAt::kLensSize},
+                       {state.PieceColumn(kCloudPiece), MapPiece::kSize}});
   block.jacobian = system.template middleRows<kMapTerms - 1>(Rows).transpose();
   return block;
 }
 
 }  // namespace
 
-ResidualBlock MapReprojectionResidual(const FilterState& state, const Vec3& p_world,
-                                      const Mat3& point_covariance,
-                                      const CloneObservation& observation, double pixel_sigma_px) {
-  const Pose& T_world_cam = state.clones.back().T_world_cam;
-  const Mat3 R_cam_world = T_world_cam.rotation.conjugate().toRotationMatrix();
-  const Vec3 ray_world = p_world - T_world_cam.position;
-  Mat<2, 3> d_ray;
-  RayWarp warp;
-  const Vec3 ray =
-      WarpRay(state, state.clones.back(), observation, R_cam_world * ray_world, 1, &warp);
-  const Vec2 residual = ReprojectionResidual(observation.measured, ray, &d_ray);
-  const Mat<2, 3> d_point = d_ray * R_cam_world;
-  Mat<2, kMapTerms> terms;
-  terms << -d_point, d_point * Hat(ray_world), d_ray * warp, residual;
-  return WhitenedMapBlock<2>(state, terms,
-                             pixel_sigma_px * pixel_sigma_px * Mat2::Identity() +
-                                 d_point * point_covariance * d_point.transpose());
-}
-
 std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const MapCamera& camera,
                                                const ColouredPoint& point,
                                                const ColourComparison& comparison) {
-  const Vec3 p_world = point.p_world.cast<double>();
+  Mat<3, MapPiece::kSize> d_piece;
+  const Vec3 p_world = state.pieces[kCloudPiece].ToWorld(point.p_world.cast<double>(), &d_piece);
   Mat<2, 3> d_point;
   const std::optional<Vec2> projected = camera.Project(p_world, &d_point);
   if (!point.HasColour() || !projected || !camera.Sees(*projected)) return std::nullopt;
@@ -64,7 +47,7 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   const Mat<3, 2> gradient = comparison.image_scale * seen.d_pixel.cast<double>();
   Mat<3, kMapTerms> terms;
   terms << gradient * camera.PoseJacobian(p_world, d_point), gradient * d_lens,
-      seen.rgb.cast<double>() - comparison.gain * stored;
+      gradient * d_point * d_piece, seen.rgb.cast<double>() - comparison.gain * stored;
 
   const Mat3 d_position = gradient * d_point;
   const double colour_variance =

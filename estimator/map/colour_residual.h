@@ -4,15 +4,9 @@
 
 #include "haltere/estimator/filter/clone_cameras.h"
 #include "haltere/estimator/map/coloured_point.h"
-#include "haltere/estimator/map/map_camera.h"
+#include "haltere/estimator/map/map_frame.h"
 
-// Both residuals depend on the newest clone and on the first camera's lens.
 namespace haltere {
-
-/// Predicted minus tracked pixel. Its noise is the tracker's plus the point's, projected.
-ResidualBlock MapReprojectionResidual(const FilterState& state, const Vec3& p_world,
-                                      const Mat3& point_covariance,
-                                      const CloneObservation& observation, double pixel_sigma_px);
 
 struct ColourComparison {
   const Image* image = nullptr;
@@ -26,7 +20,8 @@ struct ColourComparison {
 
 /// The colour at the point's projection minus its stored one: three rows, or one for a grey image.
 /// Its noise is that of both colours plus the point's position through the image's gradient.
-/// `camera` is at the newest clone. Empty out of view, and for a point without a colour.
+/// It depends on the newest clone, where `camera` is, on the lens and on the cloud's piece. Empty
+/// out of view, and for a point without a colour.
 std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const MapCamera& camera,
                                                const ColouredPoint& point,
                                                const ColourComparison& comparison);

@@ -1,0 +1,31 @@
+#pragma once
+
+#include "haltere/estimator/filter/kalman_filter.h"
+#include "haltere/estimator/map/map_camera.h"
+
+namespace haltere {
+
+/// A given cloud is the state's first piece.
+constexpr std::size_t kCloudPiece = 0;
+
+/// The newest clone's frame in the first camera.
+struct MapFrame {
+  const CameraCalibration& sensor;
+  FrameTiming timing;
+  ImagePtr image;  ///< Null for tracks without images.
+
+  /// For points in the world.
+  MapCamera CameraAt(const FilterState& state) const {
+    return {sensor, timing, state.clones.back().T_world_cam};
+  }
+
+  /// For points as the map stores them.
+  MapCamera CameraIn(const FilterState& state, std::size_t piece) const {
+    return {sensor, timing, state.pieces[piece].ToMap(state.clones.back().T_world_cam)};
+  }
+
+  /// How far from its projection a piece's point may appear, for the error of pose and piece.
+  double ProjectionSigmaPx(const KalmanFilter& filter, std::size_t piece, const Vec3& p_map) const;
+};
+
+}  // namespace haltere

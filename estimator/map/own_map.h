@@ -1,0 +1,60 @@
+#pragma once
+
+#include <map>
+#include <vector>
+
+#include "haltere/estimator/filter/observed_frame.h"
+#include "haltere/estimator/map/landmark_hold.h"
+#include "haltere/estimator/map/map_frame.h"
+#include "haltere/estimator/map/voxel_map.h"
+
+namespace haltere {
+
+/// The landmarks that have left the filter, with their looks, to be found again. Each belongs to a
+/// piece that was cloned from the state, so the filter knows how their errors go with its own.
+class OwnMap {
+ public:
+  static constexpr std::size_t kPieces = 10;
+
+  /// It owns the state's pieces from `first_piece` on.
+  explicit OwnMap(std::size_t first_piece) : first_piece_(first_piece) {}
+
+  /// Takes the looks of new landmarks, and holds those that are known corners to the map.
+  std::vector<LandmarkHold> Recognize(const KalmanFilter& filter, const MapFrame& frame,
+                                      const std::vector<SeenLandmark>& seen, double pixel_sigma_px);
+
+  /// Adopts the converged landmarks that are not among `features`, before the filter drops them.
+  void AdoptLost(KalmanFilter& filter, const ObservedFrame& features, double inverse_depth);
+
+  /// All that were ever adopted.
+  VoxelMap& cloud() { return cloud_; }
+  const VoxelMap& cloud() const { return cloud_; }
+
+ private:
+  static constexpr int kLookSide = 9;
+  struct Look {
+    Eigen::Matrix<float, kLookSide, kLookSide> greys;
+    Mat<3, 2> steps_m;  ///< From one of them to the next, on a plane that faces the camera.
+    Eigen::Vector3f rgb;
+  };
+  struct Point {
+    Vec3 p_map;
+    Mat3 covariance;  ///< Relative to its piece.
+    Look look;
+  };
+
+  static std::optional<Look> LookOf(const MapFrame& frame, const FilterState& state,
+                                    const SeenLandmark& landmark);
+  std::optional<LandmarkHold> Match(const KalmanFilter& filter, const MapFrame& frame,
+                                    const SeenLandmark& landmark, double pixel_sigma_px);
+  void StartPiece(KalmanFilter& filter, double inverse_depth);
+
+  std::size_t first_piece_;
+  std::vector<std::vector<Point>> points_;  ///< Per piece in use.
+  std::vector<Pose> T_world_views_;         ///< Where each of those began.
+  std::size_t newest_ = 0;
+  std::map<TrackId, std::optional<Look>> looks_;  ///< Empty for a corner that the map has already.
+  VoxelMap cloud_;
+};
+
+}  // namespace haltere

@@ -1,3 +1,4 @@
-# The window with reprojection factors alone, as by default.
+# The window with reprojection factors alone, even where corners are scarce.
 window:
   visual_factors: reprojection
+  direct_points_when_scarce: false

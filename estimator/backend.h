@@ -31,6 +31,9 @@ class Backend {
   /// Leaves the counts of features and the health to the caller.
   virtual FrameEstimate Process(const BackendInput& input) = 0;
 
+  /// How many points that no track follows agree with the estimate.
+  virtual int direct_points() const { return 0; }
+
   /// After the latest solve or update.
   virtual const Belief& belief() const = 0;
 

@@ -67,7 +67,7 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
   estimate.tracked_features = estimate.health.tracks;
   estimate.used_features = estimate.health.inliers;
   if (std::optional<std::string> reason =
-          loss_detector_.Check(estimate, sensors_.contradicts_imu())) {
+          loss_detector_.Check(estimate, sensors_.contradicts_imu(), backend_->direct_points())) {
     Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }

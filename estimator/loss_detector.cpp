@@ -24,8 +24,8 @@ bool IsFinite(const FrameEstimate& estimate) {
 
 }  // namespace
 
-std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate,
-                                               bool contradicts_imu) {
+std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate, bool contradicts_imu,
+                                               int direct_points) {
   const NavState& state = estimate.state;
   if (!IsFinite(estimate)) return "the estimate is no longer finite";
   if (state.v_world.norm() > kLargestSpeedMps) {
@@ -45,7 +45,8 @@ std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate,
       return "most features disagree with the estimate";
     return fmt::format("no usable features for {:.1f} s", blind_s);
   }
-  if (!last_agreement_ns_ || estimate.used_features >= kFewestFeatures)
+  // A point on an edge measures half of what a corner does.
+  if (!last_agreement_ns_ || estimate.used_features + direct_points / 2 >= kFewestFeatures)
     last_agreement_ns_ = state.t_ns;
 
   // Good frames pay the count back slowly, so that it also catches a fault that comes and goes.

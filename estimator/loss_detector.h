@@ -11,7 +11,8 @@ namespace haltere {
 class LossDetector {
  public:
   /// The reason, if this estimate must not be trusted.
-  std::optional<std::string> Check(const FrameEstimate& estimate, bool contradicts_imu = false);
+  std::optional<std::string> Check(const FrameEstimate& estimate, bool contradicts_imu = false,
+                                   int direct_points = 0);
 
   /// The last estimate rested on enough tracks, with no sign of trouble.
   bool IsAtEase() const { return disagreement_s_ == 0 && last_agreement_ns_ == previous_ns_; }

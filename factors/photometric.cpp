@@ -6,7 +6,7 @@
 namespace haltere {
 namespace {
 
-constexpr double kPatchSpacingPx = 2;
+constexpr double kPatchSpacingPx = 2 * kPatchReachPx / (kPatchSide - 1);
 
 Vec2 PatchOffset(int index) {
   constexpr int kCentre = kPatchSide / 2;
@@ -41,14 +41,19 @@ Vec3 Interpolate(const Image& image, const Vec2& pixel) {
 
 }  // namespace
 
+PatchSamples SampleGreys(const Image& image, const Vec2& centre, const Mat2& warp) {
+  PatchSamples samples;
+  for (int i = 0; i < kPatchPixels; ++i)
+    samples.row(i) = Interpolate(image, centre + warp * PatchOffset(i));
+  return samples;
+}
+
 std::optional<PatchVector> SamplePatch(const Image& image, const Vec2& pixel) {
-  const double reach = PatchOffset(kPatchPixels - 1).x();
-  if (pixel.minCoeff() < reach || pixel.x() + reach > image.width - 1 ||
-      pixel.y() + reach > image.height - 1) {
+  if (pixel.minCoeff() < kPatchReachPx || pixel.x() + kPatchReachPx > image.width - 1 ||
+      pixel.y() + kPatchReachPx > image.height - 1) {
     return std::nullopt;
   }
-  PatchVector patch;
-  for (int i = 0; i < kPatchPixels; ++i) patch[i] = Interpolate(image, pixel + PatchOffset(i))[0];
+  PatchVector patch = SampleGreys(image, pixel, Mat2::Identity()).col(0);
   patch.array() -= patch.mean();
   if (patch.norm() < 1) return std::nullopt;
   return patch.normalized();
@@ -62,11 +67,7 @@ PatchVector PhotometricResidual(const PatchMatch& match, const Vec3& ray_cam,
     if (d_ray != nullptr) d_ray->setZero();
     return PatchVector::Zero();
   }
-  Mat<kPatchPixels, 3> samples;
-  for (int i = 0; i < kPatchPixels; ++i) {
-    samples.row(i) =
-        Interpolate(*match.image, *centre + match.shift_px + match.warp * PatchOffset(i));
-  }
+  PatchSamples samples = SampleGreys(*match.image, *centre + match.shift_px, match.warp);
   // Fitting offset and gain is a constant projection, so it applies to the gradients as well.
   for (int column = 0; column < 3; ++column) {
     auto values = samples.col(column);

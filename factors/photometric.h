@@ -11,6 +11,15 @@ constexpr int kPatchSide = 5;
 constexpr int kPatchPixels = kPatchSide * kPatchSide;
 using PatchVector = Vec<kPatchPixels>;
 
+/// Per pixel of a patch: the intensity and its gradient.
+using PatchSamples = Mat<kPatchPixels, 3>;
+
+/// From a patch's centre to its outer pixels.
+constexpr double kPatchReachPx = 4;
+
+/// Bicubic. `warp` takes the pattern's offsets to those in the image.
+PatchSamples SampleGreys(const Image& image, const Vec2& centre, const Mat2& warp);
+
 /// The intensities around `pixel`, with zero mean and unit norm. Empty if they are all the same or
 /// not all in the image.
 std::optional<PatchVector> SamplePatch(const Image& image, const Vec2& pixel);

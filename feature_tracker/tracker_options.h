@@ -16,6 +16,9 @@ struct TrackerOptions {
   double max_round_trip_px = 0.5;
   double max_epipolar_px = 1;
 
+  /// With fewer than this, a scene is short of corners.
+  int ScarceFeatures() const { return max_features / 3; }
+
   void Declare(OptionTable& table) {
     table.Add("max_features", max_features, 10, 5000, "The most features followed at once.");
     table.Add("min_distance_px", min_distance_px, 2, 500,

@@ -17,6 +17,7 @@ struct ScreenedFrame {
   std::optional<double> rest_sigma_mps;
   bool imu_revised = false;  ///< Earlier samples have come into doubt, and need integrating again.
   bool repeated = false;     ///< The image is an old one, and no back end should see it.
+  int distrusted = 0;        ///< How many features were taken out.
 };
 
 }  // namespace haltere

@@ -64,7 +64,7 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
   }
   frame.rest_sigma_mps = TestRest(frame, calibration);
   health_.at_rest = frame.rest_sigma_mps.has_value();
-  health_.distrusted = health_.tracks - CountFeatures(frame.tracks);
+  frame.distrusted = health_.distrusted = health_.tracks - CountFeatures(frame.tracks);
   return frame;
 }
 

@@ -6,13 +6,14 @@
 
 namespace haltere {
 
-double TrackSequence(const RunRequest& request, const RunObserver& observer) {
+TrackingSummary TrackSequence(const RunRequest& request, const RunObserver& observer) {
   const Subject subject = SubjectOf(request);
   SequenceReader reader = subject.Read();
   FrontEnd front_end(subject.sequence, request.settings.odometry.tracker, subject.calibration);
   TracksWriter writer(request.out, subject.sequence, subject.calibration);
   RunLog log(request.sequence, subject.calibration, observer);
   double total_s = 0;
+  bool scarce = false;
   while (std::optional<SequenceStep> step = reader.Next()) {
     FrameWork work{.step = std::move(*step)};
     front_end.Decode(work);
@@ -20,12 +21,15 @@ double TrackSequence(const RunRequest& request, const RunObserver& observer) {
     total_s += work.times.Total();
     log.AddFrame(work);
     writer.Add(work.step.imu);
-    if (work.tracks) writer.Add(*work.tracks);
+    if (!work.tracks) continue;
+    writer.Add(*work.tracks);
+    scarce = scarce || std::ssize(work.tracks->features[0]) <
+                           request.settings.odometry.tracker.ScarceFeatures();
   }
   writer.Add(reader.TakeLastImu());
   writer.Close();
   log.WarnOfSkippedInput(reader.Warnings());
-  return 1e3 * total_s / log.summary().frames;
+  return {1e3 * total_s / log.summary().frames, scarce};
 }
 
 }  // namespace haltere

@@ -9,6 +9,7 @@
 #include "haltere/apps/sweep/job_checker.h"
 #include "haltere/apps/sweep/task_pool.h"
 #include "haltere/config/option_text.h"
+#include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
@@ -24,6 +25,14 @@ struct JobInput {
 
 JobInput OutputOf(const Task& task) {
   return {task.folder, {}, task.fingerprint, std::make_shared<const Task>(task)};
+}
+
+// Beside shared tracks that cannot stand in for their images in the window.
+constexpr const char* kScarceCornersFile = "scarce_corners";
+
+bool NeedsImagesAfterAll(const OdometryOptions& options, const JobInput& tracks) {
+  return options.backend == BackendKind::kWindow && options.window.direct_points_when_scarce &&
+         PathExists(tracks.path / kScarceCornersFile);
 }
 
 bool BackEndReadsImages(const OdometryOptions& options) {
@@ -53,7 +62,8 @@ class Planner {
   explicit Planner(std::filesystem::path out) : out_(std::move(out)) {}
 
   PlannedJob Plan(const Job& job) {
-    JobInput input = job.sequence->simulation ? Simulation(job) : Recording(*job.sequence);
+    const JobInput source = job.sequence->simulation ? Simulation(job) : Recording(*job.sequence);
+    JobInput input = source;
     Settings settings = job.settings;
     const bool replays = HasImages(*job.sequence) && !BackEndReadsImages(settings.odometry);
     if (replays) {
@@ -69,7 +79,11 @@ class Planner {
         out_ / "runs" / FolderName(label.sequence) /
             (FolderName(label.variant) + SeedSuffix(label) + start),
         Digest(input.fingerprint + FormatSettings(settings)), input.maker,
-        [=](const std::filesystem::path& folder) {
+        [=, asked = job.settings](const std::filesystem::path& folder) {
+          if (replays && NeedsImagesAfterAll(asked.odometry, input)) {
+            RunSequence(RequestFor(source, asked, folder, name), WarningsOf(name));
+            return;
+          }
           RunSequence(RequestFor(input, settings, folder, name), WarningsOf(name));
           if (!replays) return;
           std::filesystem::copy_file(input.path / kFrontEndTimeFile, folder / kFrontEndTimeFile);
@@ -108,9 +122,10 @@ class Planner {
                          (FolderName(job.label.sequence) + SeedSuffix(job.label) + '.' + front_end),
                      Digest(images.fingerprint + front_end), images.maker,
                      [=, settings = job.settings](const std::filesystem::path& folder) {
-                       const double ms = TrackSequence(RequestFor(images, settings, folder, ""),
-                                                       WarningsOf(name));
+                       const auto [ms, scarce] = TrackSequence(
+                           RequestFor(images, settings, folder, ""), WarningsOf(name));
                        WriteWholeFile(folder / kFrontEndTimeFile, fmt::format("{:.3f}\n", ms));
+                       if (scarce) WriteWholeFile(folder / kScarceCornersFile, "");
                      }});
   }
 

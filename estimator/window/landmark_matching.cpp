@@ -12,33 +12,14 @@ namespace {
 // Relative. A depth from an earlier estimate is a mere guess, lest its evidence count twice.
 constexpr double kCarriedDepthSigma = 0.3;
 
-std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
-                                       const Vec2& pixel, double inverse_depth) {
-  return MeasuredBearing::FromPixel(camera.model,
-                                    CompensateRollingShutter(camera, timing, pixel, inverse_depth));
-}
-
-DepthGuess TypicalDepth(const WindowProblem& problem) {
-  constexpr double kRoomInverseDepth = 0.3;
-  std::vector<double> known;
-  for (const Landmark& landmark : problem.landmarks) {
-    if (landmark.point.inverse_depth() > 3 * landmark.inverse_depth_sigma) {
-      known.push_back(landmark.point.inverse_depth());
-    }
-  }
-  if (known.empty()) return {kRoomInverseDepth, kRoomInverseDepth};
-  const double median = Median(std::move(known));
-  return {median, std::max(median, kRoomInverseDepth)};
-}
-
 std::vector<Observation> ObserveInNewest(const WindowProblem& problem, const TrackedFrame& tracks,
                                          TrackId id, double inverse_depth) {
   std::vector<Observation> observations;
   for (int camera = 0; camera < problem.cameras(); ++camera) {
     const Feature* feature = FindFeature(tracks.features[camera], id);
     if (feature == nullptr) continue;
-    if (const auto measured = Measure(problem.sensor(camera), problem.keyframes.back().timing,
-                                      feature->pixel, inverse_depth)) {
+    if (const auto measured = MeasurePixel(problem.sensor(camera), problem.keyframes.back().timing,
+                                           feature->pixel, inverse_depth)) {
       observations.push_back({{problem.frames() - 1, camera}, *measured, feature->pixel});
     }
   }
@@ -61,6 +42,26 @@ void Anchor(const WindowProblem& problem, const DepthGuess& guess, Landmark& lan
 
 }  // namespace
 
+std::optional<MeasuredBearing> MeasurePixel(const CameraCalibration& camera,
+                                            const FrameTiming& timing, const Vec2& pixel,
+                                            double inverse_depth) {
+  return MeasuredBearing::FromPixel(camera.model,
+                                    CompensateRollingShutter(camera, timing, pixel, inverse_depth));
+}
+
+DepthGuess TypicalDepth(const WindowProblem& problem) {
+  constexpr double kRoomInverseDepth = 0.3;
+  std::vector<double> known;
+  for (const Landmark& landmark : problem.landmarks) {
+    if (landmark.point.inverse_depth() > 3 * landmark.inverse_depth_sigma) {
+      known.push_back(landmark.point.inverse_depth());
+    }
+  }
+  if (known.empty()) return {kRoomInverseDepth, kRoomInverseDepth};
+  const double median = Median(std::move(known));
+  return {median, std::max(median, kRoomInverseDepth)};
+}
+
 std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const TrackedFrame& tracks,
                                           const FrameTiming& timing) {
   std::vector<LandmarkMatch> matches;
@@ -69,8 +70,8 @@ std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const Tr
     for (int camera = 0; landmark.follows_track && camera < problem.cameras(); ++camera) {
       const Feature* feature = FindFeature(tracks.features[camera], landmark.id);
       if (feature == nullptr) continue;
-      if (const auto measured = Measure(problem.sensor(camera), timing, feature->pixel,
-                                        landmark.point.inverse_depth())) {
+      if (const auto measured = MeasurePixel(problem.sensor(camera), timing, feature->pixel,
+                                             landmark.point.inverse_depth())) {
         matches.push_back({index, camera, feature->pixel, *measured});
       }
     }
@@ -80,11 +81,17 @@ std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const Tr
 
 void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors factors,
                      WindowProblem& problem) {
+  // Beside a track that is sharper than this, a corner's patch only repeats the tracker's
+  // alignment.
+  constexpr double kSharpTrackPx = 0.5;
+  const bool with_patches =
+      factors == VisualFactors::kPhotometric ||
+      (factors == VisualFactors::kBoth && problem.settings.pixel_sigma_px > kSharpTrackPx);
   for (const LandmarkMatch& match : matches) {
     Landmark& landmark = problem.landmarks[match.landmark];
     Observation observation{{problem.frames() - 1, match.camera}, match.measured, match.pixel};
-    observation.photometric = factors != VisualFactors::kReprojection && landmark.patch &&
-                              problem.keyframes.back().images[match.camera];
+    observation.photometric =
+        with_patches && landmark.patch && problem.keyframes.back().images[match.camera];
     observation.reprojection = factors != VisualFactors::kPhotometric || !observation.photometric;
     landmark.observations.push_back(observation);
   }

@@ -16,6 +16,14 @@ struct LandmarkMatch {
   MeasuredBearing measured;
 };
 
+/// With the rolling shutter's effect taken out. Empty for a pixel that no ray reaches.
+std::optional<MeasuredBearing> MeasurePixel(const CameraCalibration& camera,
+                                            const FrameTiming& timing, const Vec2& pixel,
+                                            double inverse_depth);
+
+/// The median of the landmarks whose depth is known.
+DepthGuess TypicalDepth(const WindowProblem& problem);
+
 /// Ordered by landmark, then camera.
 std::vector<LandmarkMatch> MatchLandmarks(const WindowProblem& problem, const TrackedFrame& tracks,
                                           const FrameTiming& timing);

@@ -45,6 +45,21 @@ double ParallaxInformation(const Landmark& landmark, const std::vector<CameraPla
   return std::max(0.0, spread) / (pixel_sigma_px * pixel_sigma_px);
 }
 
+// The same for a direct point, whose observers see it move only across its edge.
+double EdgeInformation(const Landmark& landmark, const std::vector<CameraPlacement>& cameras,
+                       double pixel_sigma_px) {
+  const Vec3& p_world_anchor = cameras[landmark.anchor.index()].p_world_cam;
+  double squares = 0;
+  for (const Observation& observation : landmark.observations) {
+    const CameraPlacement& observer = cameras[observation.view.index()];
+    squares += (observation.measured.pixels_per_radian * observer.R_world_cam.transpose() *
+                (observer.p_world_cam - p_world_anchor))
+                   .squaredNorm();
+  }
+  // Evenly spaced observers spread about their mean by a quarter of that.
+  return squares / (4 * pixel_sigma_px * pixel_sigma_px);
+}
+
 // But for the ray's length, a residual is linear in the inverse depth.
 void Triangulate(const std::vector<CameraPlacement>& cameras, double pixel_sigma_px,
                  Landmark& landmark) {
@@ -74,7 +89,8 @@ void RefreshDepth(const std::vector<CameraPlacement>& cameras, double pixel_sigm
     guess.sigma =
         std::max(guess.sigma, 2 * std::abs(landmark.point.inverse_depth() - guess.inverse_depth));
   }
-  const double information = ParallaxInformation(landmark, cameras, pixel_sigma_px);
+  const double information =
+      (landmark.direct ? EdgeInformation : ParallaxInformation)(landmark, cameras, pixel_sigma_px);
   landmark.guess.active = information * std::pow(landmark.guess.sigma, 2) < kGuessOutweighed;
   landmark.inverse_depth_sigma = 1 / std::sqrt(information + landmark.guess.information());
 }
@@ -94,9 +110,10 @@ void RefreshObservations(const WindowProblem& problem, const std::vector<CameraP
     const Vec2 pixel =
         CompensateRollingShutter(camera, problem.keyframes[observation.view.frame].timing,
                                  observation.pixel, landmark.point.inverse_depth() / length);
-    if (may_have_moved) {
-      observation.measured =
-          MeasuredBearing::FromPixel(camera.model, pixel).value_or(observation.measured);
+    if (const auto measured =
+            may_have_moved ? MeasuredBearing::FromPixel(camera.model, pixel) : std::nullopt) {
+      observation.measured = {measured->direction,
+                              observation.sharpness.cast<double>() * measured->pixels_per_radian};
       if (observation.view == landmark.anchor && !problem.settings.refine_bearings)
         landmark.point.bearing = observation.measured.direction;
     }

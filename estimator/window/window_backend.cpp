@@ -1,6 +1,7 @@
 #include "haltere/estimator/window/window_backend.h"
 
 #include <algorithm>
+#include <climits>
 #include <utility>
 
 #include "haltere/core/track_lists.h"
@@ -29,6 +30,11 @@ OnlineCalibrationOptions CalibrationOptionsFrom(const OdometryOptions& options) 
   return calibrate;
 }
 
+int ScarceFeatures(const OdometryOptions& options) {
+  if (options.window.visual_factors != VisualFactors::kReprojection) return INT_MAX;
+  return options.window.direct_points_when_scarce ? options.tracker.ScarceFeatures() : 0;
+}
+
 }  // namespace
 
 WindowBackend::WindowBackend(const OdometryOptions& options, const Initialization& initialization,
@@ -37,6 +43,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
       problem_{CorrectedRig(initialization.calibration), SettingsFrom(options)},
       gate_(CalibrationOptionsFrom(options), problem_.rig),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
+      direct_(problem_.sensor(0).model),
+      scarce_features_(ScarceFeatures(options)),
       solver_(options_.solver == WindowSolverKind::kCeres ? MakeCeresSolver() : MakeSchurSolver()),
       imu_noise_(initialization.calibration.imu_noise),
       preintegrator_(imu_noise_, {}) {
@@ -73,8 +81,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 }
 
 FrameEstimate WindowBackend::Process(const BackendInput& input) {
-  const auto& [tracks, t_ns, imu_noise, pixel_sigma_px, rest_sigma_mps, imu_revised, repeated] =
-      input.frame;
+  const auto& [tracks, t_ns, imu_noise, pixel_sigma_px, rest_sigma_mps, imu_revised, repeated,
+               distrusted] = input.frame;
   const NavState keyframe = problem_.values.states.back();
   problem_.settings.pixel_sigma_px = pixel_sigma_px;
   if (imu_revised || preintegrator_.result().duration_ns == 0) {
@@ -105,7 +113,12 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   }
   AddObservations(matches, options_.visual_factors, problem_);
   AddLandmarks(tracks, problem_);
+  // A view whose corners lie has edges that lie too.
+  direct_.AddKeyframe(tracks, std::ssize(tracks.features[0]) + distrusted < scarce_features_,
+                      problem_);
   Optimize(options_.iterations);
+  direct_.Relinearize(problem_);
+  proven_direct_points_ = CountProvenDirectPoints(problem_);
   if (t_ns >= next_test_ns_) TestCalibration();
   // A stop tells much about the flight before it, but that must not move a rig that stands still.
   if (at_rest_) {
@@ -126,8 +139,14 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
   constexpr double kStampJitterS = 0.005;
   const double elapsed_s = preintegrator_.result().duration_s();
   if (elapsed_s + kStampJitterS >= options_.keyframe_interval_s) return true;
+  double parallax_rad = frame.parallax_rad;
+  if (proven_direct_points_ > features) {
+    // About half of a move is across the lines of sight.
+    const Vec3 moved = frame.state.T_world_imu.position - belief_.state.T_world_imu.position;
+    parallax_rad = moved.norm() * TypicalDepth(problem_).inverse_depth / 2;
+  }
   return !at_rest_ && elapsed_s >= kShortestIntervalS &&
-         (frame.parallax_rad >= options_.keyframe_parallax_deg * kRadiansPerDegree ||
+         (parallax_rad >= options_.keyframe_parallax_deg * kRadiansPerDegree ||
           frame.agreeing_features < kLeastKnownShare * features);
 }
 
@@ -225,7 +244,7 @@ void WindowBackend::AppendMapPoints(int last_anchor_frame) {
   problem_.PlaceCameras(cameras);
   for (const Landmark& landmark : problem_.landmarks) {
     if (landmark.anchor.frame > last_anchor_frame) break;
-    if (!landmark.has_successor && landmark.observations.size() >= 3 &&
+    if (!landmark.direct && !landmark.has_successor && landmark.observations.size() >= 3 &&
         landmark.inverse_depth_sigma < kLargestRelativeSigma * landmark.point.inverse_depth()) {
       map_points_.push_back(
           {PointInWorld(landmark.point, cameras[landmark.anchor.index()]).cast<float>(),

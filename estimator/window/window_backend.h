@@ -4,6 +4,7 @@
 
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/odometry_options.h"
+#include "haltere/estimator/window/direct/direct_points.h"
 #include "haltere/estimator/window/frame_follower.h"
 #include "haltere/estimator/window/window_linearizer.h"
 #include "haltere/estimator/window/window_solver.h"
@@ -24,6 +25,7 @@ class WindowBackend final : public Backend {
   const Belief& belief() const override { return belief_; }
   const Calibration& calibration() const override { return problem_.rig.current(); }
   const CalibrationGate& gate() const override { return gate_; }
+  int direct_points() const override { return proven_direct_points_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame. Not finite if the solve failed.
@@ -52,6 +54,9 @@ class WindowBackend final : public Backend {
   TimeNs first_stamp_ns_;
   TimeNs next_test_ns_ = 0;  ///< Of the calibration.
   ImuExcitation excitation_;
+  DirectPoints direct_;
+  int scarce_features_;  ///< With fewer than this, direct points are added.
+  int proven_direct_points_ = 0;
   std::unique_ptr<WindowSolver> solver_;
   WindowLinearizer marginalizer_;
   Belief belief_;

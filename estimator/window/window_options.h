@@ -15,6 +15,7 @@ struct WindowOptions {
   double keyframe_parallax_deg = 2;
   double keyframe_interval_s = 0.5;
   double photometric_sigma_grey = 12;
+  bool direct_points_when_scarce = true;
   bool prior = true;
   bool invariant_prior = true;
   bool refine_bearings = true;
@@ -27,7 +28,8 @@ struct WindowOptions {
     table.AddChoice("solver", solver, {"ceres", "schur"},
                     "Ceres, or Haltere's own faster solver for the same problem.");
     table.AddChoice("visual_factors", visual_factors, {"reprojection", "photometric", "both"},
-                    "The residuals that tie landmarks to images after initialization.");
+                    "The residuals that tie landmarks to images after initialization. Photometric "
+                    "and both add direct points on edges and gradients.");
     table.Add("keyframes", keyframes, 3, 200, "The size of the window.");
     table.Add("iterations", iterations, 1, 100, "The most solver steps per keyframe.");
     table.Add("keyframe_parallax_deg", keyframe_parallax_deg, 0, 90,
@@ -36,6 +38,10 @@ struct WindowOptions {
               "The longest time between keyframes.");
     table.Add("photometric_sigma_grey", photometric_sigma_grey, 0.1, 1000,
               "The error of a patch's pixel, in grey levels.");
+    table.Add(
+        "direct_points_when_scarce", direct_points_when_scarce,
+        "Add direct points to the reprojection factors too, while the tracker has less than a "
+        "third of tracker.max_features.");
     table.Add("prior", prior, "Keep what leaves the window as a prior, rather than drop it.");
     table.Add("invariant_prior", invariant_prior,
               "Let the prior turn and shift with the window, which keeps yaw and position "

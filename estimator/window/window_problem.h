@@ -5,6 +5,7 @@
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/imu_buffer.h"
+#include "haltere/estimator/window/direct/direct_patch.h"
 #include "haltere/estimator/window/window_prior.h"
 #include "haltere/factors/anchored_point.h"
 #include "haltere/factors/calibration/corrected_rig.h"
@@ -46,6 +47,8 @@ struct Observation {
   bool reprojection = true;
   bool photometric = false;
   Eigen::Matrix<float, 2, 3> patch_warp_and_shift = Eigen::Matrix<float, 2, 3>::Zero();
+  /// What `measured`.pixels_per_radian has been multiplied by: an edge is sharp only across itself.
+  Eigen::Matrix2f sharpness = Eigen::Matrix2f::Identity();
 };
 
 /// Keeps an inverse depth in place until parallax determines it.
@@ -65,6 +68,7 @@ struct Landmark {
   DepthGuess guess;
   double inverse_depth_sigma = 1;  ///< Given the poses.
   std::shared_ptr<const PatchVector> patch;
+  std::shared_ptr<const DirectPatch> direct;  ///< Null for a corner.
   std::array<std::uint8_t, 3> rgb = {};
   int rejections_in_a_row = 0;
   bool follows_track = true;

@@ -1,0 +1,45 @@
+#pragma once
+
+#include <map>
+
+#include "haltere/estimator/window/direct/epipolar_search.h"
+#include "haltere/estimator/window/direct/exposure_model.h"
+#include "haltere/estimator/window/window_problem.h"
+
+namespace haltere {
+
+/// Keeps the window's direct points: landmarks on edges and gradients, which no track follows and
+/// only photometric factors see. A factor is kept as the quadratic around its minimum, which has
+/// the form of a weighted reprojection, so that no solver step reads an image.
+class DirectPoints {
+ public:
+  explicit DirectPoints(const CameraModel& camera) : exposure_(camera) {}
+
+  /// Seeks the living points in the newest keyframe. With `add`, anchors new ones there too.
+  void AddKeyframe(const TrackedFrame& tracks, bool add, WindowProblem& problem);
+
+  /// Fits again where a solve has moved a point along its edge, away from where it was fitted.
+  void Relinearize(WindowProblem& problem);
+
+ private:
+  struct ExposedView {
+    DirectImages images;
+    double log_exposure = 0;
+  };
+  using ViewKey = std::pair<TimeNs, int>;  ///< The stamp and the camera.
+
+  const ExposedView& ViewOf(const WindowProblem& problem, const View& view) const;
+  PatchPlacer Placer(const WindowProblem& problem, const Landmark& landmark,
+                     const View& view) const;
+  void Seek(const View& view, ExposedView& exposed, WindowProblem& problem);
+  void Anchor(const TrackedFrame& tracks, const ExposedView& exposed, WindowProblem& problem) const;
+
+  ExposureModel exposure_;
+  std::map<ViewKey, ExposedView> views_;
+  std::vector<CameraPlacement> cameras_;
+};
+
+/// How many direct points agree with the newest keyframe, and with enough others to mean it.
+int CountProvenDirectPoints(const WindowProblem& problem);
+
+}  // namespace haltere

@@ -1,5 +1,7 @@
 #include "haltere/apps/json_output.h"
 
+#include <algorithm>
+
 #include <nlohmann/json.hpp>
 
 #include "haltere/datasets/format_version.h"
@@ -95,6 +97,7 @@ std::string FormatJson(const RunSummary& summary) {
       {"threads", summary.cost.threads},
       {"time", TimeJson(summary.cost, summary.frames)},
       {"peak_memory_mb", Rounded(summary.cost.peak_memory_mb)}};
+  if (summary.loops) json["loops"] = std::ranges::count_if(*summary.loops, &Loop::kept);
   if (summary.errors) json["errors"] = ToJson(*summary.errors);
   if (summary.smoothed_errors) json["smoothed_errors"] = ToJson(*summary.smoothed_errors);
   return Dump(json);

@@ -1,5 +1,7 @@
 #include "haltere/apps/text_output.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 namespace haltere {
@@ -21,6 +23,8 @@ std::string FramesLine(const RunSummary& summary) {
                                  summary.cameras == 1 ? "mono" : "stereo", summary.poses);
   if (summary.first_pose_s) line += fmt::format(", the first at {:.2f} s", *summary.first_pose_s);
   if (!summary.resets.empty()) line += fmt::format("; resets: {}", summary.resets.size());
+  if (summary.loops)
+    line += fmt::format("; loops: {}", std::ranges::count_if(*summary.loops, &Loop::kept));
   return line + '\n';
 }
 

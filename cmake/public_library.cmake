@@ -3,6 +3,7 @@
 # What is listed here, and in exported_symbols.map, is a promise to users.
 set(haltere_public_headers
   config/load_options.h
+  datasets/place_file.h
   datasets/player.h
   estimator/custom_factor.h
   estimator/odometry.h
@@ -16,6 +17,7 @@ set(haltere_public_headers
   core/health.h
   core/image.h
   core/measurements.h
+  core/place_map.h
   core/point_cloud.h
   core/pose.h
   core/so3.h
@@ -30,7 +32,7 @@ configure_file(cmake/version.h.in ${haltere_public_root}/haltere/version.h)
 
 add_library(haltere_library SHARED)
 add_library(Haltere::haltere ALIAS haltere_library)
-foreach(folder core geometry feature_tracker factors sensors initialization estimator datasets simulator config)
+foreach(folder core geometry feature_tracker factors sensors initialization places estimator datasets simulator config)
   target_sources(haltere_library PRIVATE $<TARGET_OBJECTS:haltere_${folder}>)
 endforeach()
 target_link_libraries(haltere_library PUBLIC Eigen3::Eigen PRIVATE haltere_config)

@@ -2,9 +2,11 @@
 
 #include <array>
 #include <cstdint>
+#include <vector>
 
 #include "haltere/core/health.h"
 #include "haltere/core/measurements.h"
+#include "haltere/core/place_map.h"
 #include "haltere/core/state.h"
 
 namespace haltere {
@@ -20,6 +22,12 @@ struct FrameEstimate {
   int used_features = 0;  ///< Those that agreed with the estimate.
   bool is_keyframe = false;
   FrameHealth health;
+  /// Free of jumps, as in ROS's odom frame: neither a loop nor a solve moves it at once. It drifts.
+  Pose T_odom_imu;
+  /// False while the rig is being sought in a given map, and for up to five seconds of such a search
+  /// after a reset. `state` is then in no known frame, and only T_odom_imu is of use.
+  bool is_located = true;
+  std::vector<Loop> loops;  ///< Those that this frame closed.
 };
 
 struct MapPoint {

@@ -31,6 +31,7 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
       sensors_(SensorOptionsOf(options_), options_.noise, options_.initializer.standstill,
                calibration) {
   if (options_.smooth) smoother_.emplace(options_, calibration);
+  if (options_.loop_closure) UsePlaces({});
   WaitForStart("no frame has arrived");
 }
 
@@ -40,7 +41,26 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame) : TryToStart(frame);
   if (estimate) estimate = Accept(std::move(*estimate));
   if (smoother_) smoother_->AddFrame(frame, sensors_.imu(), estimate);
+  if (!estimate) return std::nullopt;
+  estimate->T_odom_imu = continuous_.Follow(estimate->state, sensors_.imu(), frame.imu_noise);
+  if (places_)
+    places_->Follow(frame.tracks, backend_->belief(), sensors_, calibration(), *estimate);
   return estimate;
+}
+
+void Estimator::UsePlaces(const PlaceMap& map) {
+  if (first_stamp_ns_) throw InputError("a map of places must be given before the first frame");
+  if (!map_.cloud.points.empty())
+    throw InputError(
+        "a cloud holds the pose by itself; use it without loop_closure and without a map of "
+        "places");
+  places_.emplace(map, options_.loop_closure, given_.cameras() == 1, options_.smooth);
+}
+
+PlaceMap Estimator::Places() const {
+  if (!places_) return {};
+  auto stored = std::make_shared<StoredPlaces>(places_->closer().atlas().stored());
+  return {std::move(stored)};
 }
 
 std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, ScreenedFrame frame) {
@@ -83,7 +103,10 @@ std::vector<NavState> Estimator::Smooth() const {
   if (!smoother_) throw InputError("Smooth() needs the option smooth=true");
   Calibration current = FinalCalibration();
   current.imu_noise = sensors_.imu_noise();
-  return smoother_->Smooth(current, gate().LikelySigmas());
+  Smoother::Placer place;
+  if (places_ && !Loops().empty())
+    place = [this](const NavState& state) { return places_->InFinalMap(state); };
+  return smoother_->Smooth(current, gate().LikelySigmas(), place);
 }
 
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
@@ -91,6 +114,7 @@ void Estimator::Lose(TimeNs t_ns, std::string reason) {
   if (status_.tracking) status_.resets.push_back({t_ns, reason});
   if (last_good_) bridge_.emplace(*last_good_, covariance_at_start_, sensors_.imu_noise());
   last_good_.reset();
+  if (places_) places_->Restart();
   WaitForStart(std::move(reason));
 }
 
@@ -155,10 +179,16 @@ void Estimator::WaitForStart(std::string reason) {
 }
 
 std::vector<MapPoint> Estimator::TakeMapPoints(bool finish) {
+  if (places_ && !places_->closer().IsLocated()) return {};
   std::vector<MapPoint> points =
       backend_ ? backend_->TakeMapPoints(finish) : std::vector<MapPoint>();
   points.insert(points.begin(), lost_map_.begin(), lost_map_.end());
   lost_map_ = {};
+  if (places_ && places_->closer().Variances()) {
+    const Placement T_map_odom = places_->closer().T_map_odom();
+    for (MapPoint& point : points)
+      point.p_world = (T_map_odom * Vec3(point.p_world.cast<double>())).cast<float>();
+  }
   return points;
 }
 
@@ -181,6 +211,8 @@ std::vector<std::string> Estimator::Warnings() const {
   for (const FaultReport& report : sensors_.Reports()) warnings.push_back(report.InOneLine());
   for (std::string& warning : CorrectionWarnings(given_, FinalCalibration(), gate()))
     warnings.push_back(std::move(warning));
+  if (places_ && last_estimate_.tracked_features > 0 && !places_->has_seen_images())
+    warnings.emplace_back("no place can be known again from tracks alone; give the images");
   return warnings;
 }
 

@@ -6,10 +6,12 @@
 
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/bridge.h"
+#include "haltere/estimator/continuous_pose.h"
 #include "haltere/estimator/loss_detector.h"
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
+#include "haltere/estimator/place_keeper.h"
 #include "haltere/estimator/smoother/smoother.h"
 #include "haltere/factors/calibration/corrected_rig.h"
 #include "haltere/initialization/initializer.h"
@@ -37,6 +39,13 @@ class Estimator {
 
   /// Throws InputError unless the back end is the window.
   void AddFactorSource(FactorSource source);
+
+  /// Throws InputError after the first frame, and beside a cloud.
+  void UsePlaces(const PlaceMap& map);
+  PlaceMap Places() const;
+  std::vector<Loop> Loops() const {
+    return places_ ? places_->closer().Loops() : std::vector<Loop>();
+  }
 
   std::vector<MapPoint> TakeMapPoints(bool finish);
   const OdometryStatus& status() const { return status_; }
@@ -66,6 +75,8 @@ class Estimator {
   Calibration start_calibration_;  ///< A lost back end's own estimates may be what failed.
   SensorLayer sensors_;
   std::optional<Smoother> smoother_;
+  ContinuousPose continuous_;
+  std::optional<PlaceKeeper> places_;
   std::optional<Initializer> initializer_;
   std::unique_ptr<Backend> backend_;
   LossDetector loss_detector_;

@@ -161,6 +161,21 @@ void Odometry::AddFactorSource(FactorSource source) {
   implementation_->estimator.AddFactorSource(std::move(source));
 }
 
+void Odometry::UsePlaces(const PlaceMap& map) {
+  const std::lock_guard lock(implementation_->mutex);
+  implementation_->estimator.UsePlaces(map);
+}
+
+PlaceMap Odometry::Places() const {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.Places();
+}
+
+std::vector<Loop> Odometry::Loops() const {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.Loops();
+}
+
 std::vector<MapPoint> Odometry::TakeMapPoints(bool finish) {
   const std::lock_guard lock(implementation_->mutex);
   return implementation_->estimator.TakeMapPoints(finish);

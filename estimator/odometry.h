@@ -59,6 +59,14 @@ class Odometry {
   /// the exception reaches the caller of the Add function and tracking starts again.
   void AddFactorSource(FactorSource source);
 
+  /// Localizes among an earlier run's places, and with the option loop_closure adds to them. Call
+  /// it before the first frame. Until FrameEstimate::is_located, the rig has not been found there.
+  void UsePlaces(const PlaceMap& map);
+  /// The given places and those of this run, for SavePlaces or UsePlaces.
+  PlaceMap Places() const;
+  /// All so far, each with the present verdict on it.
+  std::vector<Loop> Loops() const;
+
   /// Hands over the map points that will not change any more; with `finish`, all the others too.
   std::vector<MapPoint> TakeMapPoints(bool finish = false);
 

@@ -19,6 +19,7 @@ struct OdometryOptions {
   BackendKind backend = BackendKind::kWindow;
   CameraUse cameras = CameraUse::kAuto;
   bool smooth = false;
+  bool loop_closure = false;
   TrackerOptions tracker;
   InitializerOptions initializer;
   NoiseOptions noise;
@@ -35,6 +36,9 @@ struct OdometryOptions {
     table.AddChoice("cameras", cameras, {"auto", "mono", "stereo"},
                     "The cameras to use; auto takes all that the calibration has.");
     table.Add("smooth", smooth, "Also compute the offline estimate over the whole recording.");
+    table.Add(
+        "loop_closure", loop_closure,
+        "Know places again, correct the drift by them, and save them as a map. Needs images.");
     table.AddGroup("tracker", tracker);
     table.AddGroup("initializer", initializer);
     table.AddGroup("noise", noise);

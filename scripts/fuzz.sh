@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the parsers, by default each of table, calibration, image and ply for ten minutes.
+# Fuzzes the parsers, by default each of table, calibration, image, ply and places for ten minutes.
 # Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(table calibration image ply)
+((${#targets[@]} > 0)) || targets=(table calibration image ply places)
 install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
 cmake --preset fuzz --log-level=WARNING
 cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
 
 make_seeds() {
   local flight=flight/mav0 file
-  mkdir -p table calibration image ply
+  mkdir -p table calibration image ply places
   ../../build/haltere simulate --out flight duration_s=2 stereo=true
   ../../build/haltere run flight --out result
   for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
@@ -28,6 +28,9 @@ make_seeds() {
   printf '\x89PNG\r\n\x1a\n\0\0\0\rIHDR\0\0\0\1\0\0\0\1\x08\0\0\0\0\x3a\x7e\x9b\x55\0\0\0\0IEND\xae\x42\x60\x82' >image/png
   printf '\xff\xd8\xff\xc0\0\x0b\x08\0\x08\0\x08\1\1\x11\0\xff\xda\0\x08\1\1\0\0\x3f\0\xff\xd9' >image/jpeg
   cp result/map.ply ply/
+  ../../build/haltere simulate --out seen duration_s=2 frame_rate_hz=10 stereo=true output=images
+  ../../build/haltere run seen --out result loop_closure=true tracker.max_features=20
+  head -c -4 result/places.bin >places/run
   printf 'ply\nformat ascii 1.0\nelement vertex 1\nproperty double x\nproperty int y\nproperty short z\nelement face 1\nproperty list uchar int i\nend_header\n1 2 3\n2 0 0\n' >ply/text
 }
 mkdir -p build-fuzz/corpus

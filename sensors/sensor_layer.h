@@ -50,6 +50,10 @@ class SensorLayer {
 
   /// Null while no back end runs.
   const Prediction* prediction() const { return running_ ? &running_->prediction : nullptr; }
+  /// Where the back end's path puts a track's point. Null if that is unknown or distrusted.
+  const TrackPoint* TrustedPoint(TrackId id) const {
+    return running_ ? running_->judge.memory().TrustedPoint(id) : nullptr;
+  }
   const std::vector<TrackId>& fixed_features() const { return fixed_.ids(); }
   /// The IMU's clock has just been replaced, so that its past does not fit its future.
   bool changed_imu_clock() const { return changed_imu_clock_; }

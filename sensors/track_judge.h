@@ -46,6 +46,7 @@ class TrackJudge {
   TrackVerdict Judge(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
                      const Calibration& calibration);
 
+  const TrackMemory& memory() const { return memory_; }
   double pixel_sigma_px() const;
   double typical_inverse_depth() const { return memory_.typical_inverse_depth(); }
 

@@ -48,6 +48,12 @@ class TrackMemory {
   /// Null for a track that began after the last solve.
   WatchedTrack* Find(TrackId id);
 
+  /// Null for an unknown or distrusted track.
+  const TrackPoint* TrustedPoint(TrackId id) const {
+    const auto found = tracks_.find(id);
+    return found == tracks_.end() || found->second.distrusted ? nullptr : &found->second.point;
+  }
+
   /// Empty for a pixel that no ray reaches.
   std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
                                          const Vec2& pixel) const;

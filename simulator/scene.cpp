@@ -75,7 +75,7 @@ void Scene::BuildCorridor(int seed) {
     };
     // A notice board, since an estimator needs corners to start from.
     mount({1.5, 1.2}, {4.5, 2.6}, 0.01, std::nullopt);
-    for (double x = -28 + random.Uniform(0, 3); x < 30;) {
+    for (double x = -28 + random.Uniform(0, 10); x < 30;) {
       constexpr double kFrameM = 0.12;
       if (x < 0 || x > 5) {
         const auto grey = static_cast<float>(random.Uniform(95, 135));
@@ -83,7 +83,7 @@ void Scene::BuildCorridor(int seed) {
         mount({x + 1, 0.4}, {x + 1 + kFrameM, 3.2}, 0.03, grey);
         mount({x + kFrameM, 2.5}, {x + 1, 2.5 + kFrameM}, 0.03, grey);
       }
-      x += random.Uniform(4, 7);
+      x += random.Uniform(12, 20);
     }
   }
 }

@@ -18,11 +18,14 @@ constexpr const char* kRunHelp =
                         in place of the sequence's sensor.yaml; may be repeated
   --map CLOUD.ply       A point cloud for backend=filter to localize in and to colour;
                         map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
+  --map RESULT_DIR      An earlier run with loop_closure=true, among whose places this one
+                        finds itself
   key=value             Settings to apply last, such as cameras=mono, threads=1, start_s=5,
                         duration_s=20 or smooth=true; 'haltere config' lists them all
 
 Ctrl-C stops the run and keeps its results.
-Exit code: 0 done, 2 bad usage or input, 3 never initialized or lost, 130 interrupted.
+Exit code: 0 done, 2 bad usage or input, 3 never initialized, lost or not found in the
+map, 130 interrupted.
 
 Example: haltere run MH_05_difficult --out out cameras=mono
 )";
@@ -55,7 +58,7 @@ Command RunCommand() {
       .name = "run",
       .purpose = "Estimate the trajectory of a recording.",
       .syntax = {.usage = "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
-                          "[--map CLOUD.ply] [key=value ...]",
+                          "[--map CLOUD.ply|RESULT_DIR] [key=value ...]",
                  .operands = {"SEQUENCE"},
                  .flags = {"--out", "--config", "--calib", "--map"},
                  .takes_assignments = true},

@@ -2,7 +2,9 @@
 
 #include "haltere/apps/json_output.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/health_table.h"
+#include "haltere/datasets/results/loop_table.h"
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
@@ -10,10 +12,18 @@ namespace {
 
 std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& folder,
                                                bool with_tracks, const Sequence& source) {
-  std::vector<std::filesystem::path> names = {
-      "summary.json",     "trajectory.tum", "trajectory_smoothed.tum",
-      "states.csv",       "map.ply",        "config.yaml",
-      "calibration.yaml", "report.html",    "health.csv"};
+  std::vector<std::filesystem::path> names = {"summary.json",
+                                              "trajectory.tum",
+                                              "trajectory_smoothed.tum",
+                                              "states.csv",
+                                              "map.ply",
+                                              "config.yaml",
+                                              "calibration.yaml",
+                                              "report.html",
+                                              "health.csv",
+                                              "trajectory_continuous.tum",
+                                              "loops.csv",
+                                              "places.bin"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
   for (const std::filesystem::path& name : TracksWriter::FilesUnder("tracks"))
@@ -32,6 +42,7 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
                   ? std::make_optional<TracksWriter>(folder_ / "tracks", sequence, calibration)
                   : std::nullopt),
       trajectory_(Claim(summary) / "trajectory.tum"),
+      continuous_(folder_ / "trajectory_continuous.tum"),
       states_(StatesPath()),
       health_(folder_ / "health.csv"),
       map_(folder_ / "map.ply") {
@@ -57,6 +68,9 @@ void ResultFolder::AddInput(const std::vector<ImuSample>& imu,
 
 void ResultFolder::AddEstimates(const std::vector<FrameEstimate>& estimates) {
   for (const FrameEstimate& estimate : estimates) {
+    continuous_.Write(TumRow({estimate.state.t_ns, estimate.T_odom_imu}));
+    continuous_.Flush();
+    if (!estimate.is_located) continue;
     trajectory_.Write(TumRow(estimate.state));
     trajectory_.Flush();
     states_.Write(StatesRow(estimate));
@@ -71,11 +85,20 @@ void ResultFolder::AddHealth(const FrameHealth& health) {
 
 void ResultFolder::Close(const Calibration& calibration) {
   trajectory_.Close();
+  continuous_.Close();
   states_.Close();
   health_.Close();
   map_.Close();
   if (tracks_) tracks_->Close();
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+}
+
+void ResultFolder::WriteLoops(const std::vector<Loop>& loops) const {
+  WriteWholeFile(folder_ / "loops.csv", LoopTable(loops));
+}
+
+void ResultFolder::WritePlaces(const PlaceMap& places) const {
+  SavePlaces(folder_ / "places.bin", places);
 }
 
 void ResultFolder::WriteSmoothed(const std::vector<NavState>& states) const {

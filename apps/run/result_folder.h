@@ -28,6 +28,8 @@ class ResultFolder {
   /// Ends the files that grow, and writes the final calibration.
   void Close(const Calibration& calibration);
 
+  void WriteLoops(const std::vector<Loop>& loops) const;
+  void WritePlaces(const PlaceMap& places) const;
   void WriteSmoothed(const std::vector<NavState>& states) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
@@ -46,6 +48,7 @@ class ResultFolder {
   EarlierResults earlier_;  // Before the files, so that they are closed when it acts.
   std::optional<TracksWriter> tracks_;
   OutputFile trajectory_;
+  OutputFile continuous_;
   OutputFile states_;
   OutputFile health_;
   PlyWriter map_;

@@ -78,6 +78,11 @@ void RunLog::Conclude(const OdometryStatus& status, bool interrupted,
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;
     summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);
+  } else if (summary_.poses == 0 && unlocated_ > 0) {
+    summary_.status = RunStatus::kNotLocated;
+    summary_.reason =
+        "never found in the map: no view of this recording shows one of its places, so it is "
+        "probably of somewhere else; trajectory_continuous.tum has the odometry";
   } else if (summary_.poses == 0) {
     summary_.status = RunStatus::kNotInitialized;
     summary_.reason = "never initialized: " + status.waiting_reason;

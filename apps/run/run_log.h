@@ -16,6 +16,8 @@ class RunLog {
 
   void AddFrame(const FrameWork& work);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  /// Counts estimates that are in no known frame.
+  void AddUnlocated(std::size_t count) { unlocated_ += count; }
   void ReportProgress(double fraction, const OdometryStatus& status);
   void ReportSmoothing();
   void Warn(const std::string& text);
@@ -37,6 +39,7 @@ class RunLog {
   TimeNs first_frame_ns_ = 0;
   int usable_frames_ = 0;
   UnreadableImages unreadable_;
+  std::size_t unlocated_ = 0;
   std::size_t reported_resets_ = 0;
 };
 

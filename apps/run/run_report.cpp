@@ -1,5 +1,6 @@
 #include "haltere/apps/run/run_report.h"
 
+#include <algorithm>
 #include <map>
 
 #include <fmt/format.h>
@@ -23,6 +24,8 @@ Table OverviewTable(const RunSummary& summary) {
   };
   add("Poses", fmt::format("{} of {}", summary.poses, summary.frames));
   add("Resets", std::to_string(summary.resets.size()));
+  if (summary.loops)
+    add("Loops", std::to_string(std::ranges::count_if(*summary.loops, &Loop::kept)));
   if (const std::optional<Evaluation>& errors = summary.errors) {
     add("Path", fmt::format("{:.1f} m", errors->path_length_m));
     add("ATE", fmt::format("{:.4f} m, {:.2f} deg", errors->ate.position_m.rmse,
@@ -76,6 +79,11 @@ ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
     scene.trajectories.push_back(PlotTrajectory(
         "smoothed offline", results.SmoothedPath(), reference,
         summary.smoothed_errors ? summary.smoothed_errors->fit : fit, history.origin_ns()));
+  }
+  for (const Loop& loop : summary.loops.value_or(std::vector<Loop>())) {
+    if (loop.kept)
+      scene.loops_s.push_back({ToSeconds(loop.earlier_t_ns - history.origin_ns()),
+                               ToSeconds(loop.t_ns - history.origin_ns())});
   }
   for (MapPoint& point : scene.map) {
     point.p_world = (fit.motion * Vec3(point.p_world.cast<double>())).cast<float>();

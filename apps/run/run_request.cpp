@@ -6,6 +6,11 @@
 
 namespace haltere {
 
+bool NamesPlaces(const std::optional<std::filesystem::path>& map) {
+  std::error_code ignored;
+  return map && (std::filesystem::is_directory(*map, ignored) || map->extension() == ".bin");
+}
+
 int CamerasToUse(const Sequence& sequence, CameraUse use) {
   if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
     throw InputError(sequence.CameraFolder(1).string() +

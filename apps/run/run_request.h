@@ -15,9 +15,12 @@ struct RunRequest {
   std::filesystem::path out;
   std::vector<std::filesystem::path> calibration_files;
   Settings settings;
-  std::optional<std::filesystem::path> map;  ///< A PLY cloud for the filter.
+  std::optional<std::filesystem::path> map;  ///< A PLY cloud, or an earlier run's places.
   std::string title;                         ///< Of the report; the sequence's path if empty.
 };
+
+/// Whether --map names an earlier result folder or its places, and no cloud.
+bool NamesPlaces(const std::optional<std::filesystem::path>& map);
 
 /// Throws InputError if the sequence has too few.
 int CamerasToUse(const Sequence& sequence, CameraUse use);

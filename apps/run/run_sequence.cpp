@@ -6,10 +6,32 @@
 #include "haltere/apps/run/run_log.h"
 #include "haltere/apps/run/run_report.h"
 #include "haltere/core/errors.h"
+#include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/ply_reader.h"
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {
+
+Odometry MakeOdometry(const RunRequest& request, const Subject& subject) {
+  const bool has_places = NamesPlaces(request.map);
+  Odometry odometry(request.settings.odometry, subject.calibration,
+                    request.map && !has_places ? ReadPly(*request.map) : PointCloud());
+  if (!request.map || !has_places) return odometry;
+  std::error_code ignored;
+  for (const std::filesystem::path& folder :
+       {*request.map, std::filesystem::absolute(*request.map).parent_path()}) {
+    if (PathExists(folder / "places.bin") &&
+        std::filesystem::equivalent(folder, request.out, ignored))
+      throw InputError(request.out.string() +
+                       ": holds the map, which a run never changes; choose another --out");
+  }
+  if (subject.sequence.HoldsTracks())
+    throw InputError(request.sequence.string() +
+                     ": holds tracks, and a map of places needs images");
+  odometry.UsePlaces(LoadPlaces(*request.map));
+  return odometry;
+}
 
 class SequenceRun {
  public:
@@ -24,8 +46,8 @@ class SequenceRun {
         survey_(subject_, reader_),
         first_warnings_(CheckBeforeRun(subject_, survey_)),
         front_end_(subject_.sequence, settings_.odometry.tracker, subject_.calibration),
-        odometry_(settings_.odometry, subject_.calibration,
-                  request.map ? ReadPly(*request.map) : PointCloud()),
+        odometry_(MakeOdometry(request, subject_)),
+        uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
         history_(subject_.calibration),
         results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {}
@@ -97,6 +119,8 @@ class SequenceRun {
       history_.AddHealth(health);
     }
     results_.AddEstimates(estimates);
+    log_.AddUnlocated(
+        std::erase_if(estimates, [](const FrameEstimate& it) { return !it.is_located; }));
     log_.AddEstimates(estimates);
     history_.AddEstimates(estimates);
     KeepMapPoints(points);
@@ -112,8 +136,12 @@ class SequenceRun {
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
+    if (uses_places_) results_.WriteLoops(log_.summary().loops.emplace(odometry_.Loops()));
+    if (settings_.odometry.loop_closure && log_.summary().poses > 0)
+      results_.WritePlaces(odometry_.Places());
     log_.Conclude(odometry_.status(), interrupted_, reader_.Warnings());
     for (const std::string& warning : odometry_.Warnings()) log_.Warn(warning);
+    if (log_.summary().status == RunStatus::kNotLocated) return;
     log_.AddFindings(CheckAfterRun(subject_, survey_, settings_.odometry, log_.summary(),
                                    odometry_.calibration()));
     if (!Smooths()) return;
@@ -166,6 +194,7 @@ class SequenceRun {
   std::vector<std::string> first_warnings_;
   FrontEnd front_end_;
   Odometry odometry_;
+  bool uses_places_;
   RunLog log_;
   RunHistory history_;
   ResultFolder results_;             // Last, so that bad input leaves earlier results alone.

@@ -11,11 +11,11 @@
 
 namespace haltere {
 
-enum class RunStatus { kRunning, kOk, kInterrupted, kNotInitialized, kLost, kError };
+enum class RunStatus { kRunning, kOk, kInterrupted, kNotInitialized, kLost, kError, kNotLocated };
 
 constexpr const char* RunStatusName(RunStatus status) {
-  constexpr std::array kNames = {"running",         "ok",   "interrupted",
-                                 "not_initialized", "lost", "error"};
+  constexpr std::array kNames = {"running", "ok",    "interrupted", "not_initialized",
+                                 "lost",    "error", "not_located"};
   return kNames.at(static_cast<std::size_t>(status));
 }
 
@@ -32,6 +32,7 @@ struct RunSummary {
   std::optional<double> first_pose_s;
   std::int64_t map_points = 0;
   std::vector<Reset> resets;
+  std::optional<std::vector<Loop>> loops;  ///< Set if the run sought places.
   std::vector<std::string> warnings;
   RunCost cost;
   std::optional<Evaluation> errors;

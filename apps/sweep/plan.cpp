@@ -36,7 +36,7 @@ bool NeedsImagesAfterAll(const OdometryOptions& options, const JobInput& tracks)
 }
 
 bool BackEndReadsImages(const OdometryOptions& options) {
-  if (options.smooth) return true;
+  if (options.smooth || options.loop_closure) return true;
   return options.backend == BackendKind::kFilter
              ? options.map.own_landmarks
              : options.window.visual_factors != VisualFactors::kReprojection;

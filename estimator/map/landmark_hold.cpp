@@ -1,6 +1,7 @@
 #include "haltere/estimator/map/landmark_hold.h"
 
 #include <algorithm>
+#include <span>
 
 #include <Eigen/Cholesky>
 

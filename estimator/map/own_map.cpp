@@ -62,12 +62,16 @@ std::optional<LandmarkHold> OwnMap::Match(const KalmanFilter& filter, const MapF
   constexpr double kLargestStretch = 1.6;
   const FilterState& state = filter.state();
   const Vec3 p_world = LandmarkInWorld(state, landmark.index);
-  for (std::size_t i = 0; i < points_.size(); ++i) {
+  for (std::size_t i = 0; i < pieces_.size(); ++i) {
+    // A point that has just left still shares more with the landmarks in the state than its piece
+    // tells.
+    constexpr TimeNs kLeastAgeNs = 5'000'000'000;
+    if (state.nav.t_ns - pieces_[i].last_adoption_ns < kLeastAgeNs) continue;
     const std::size_t piece = first_piece_ + i;
     const MapCamera camera = frame.CameraIn(state, piece);
     const double sigma_px =
         frame.ProjectionSigmaPx(filter, piece, state.pieces[piece].ToMap(p_world));
-    for (Point& point : points_[i]) {
+    for (Point& point : pieces_[i].points) {
       Mat<2, 3> d_point;
       const std::optional<Vec2> pixel = camera.Project(point.p_map, &d_point);
       if (!pixel || (*pixel - landmark.pixel).norm() > SearchRadiusPx(sigma_px) + kSameCornerPx)
@@ -114,16 +118,17 @@ void OwnMap::AdoptLost(KalmanFilter& filter, const ObservedFrame& features, doub
                    kConvergedRelativeSigma * state.landmarks[i].point.inverse_depth())) {
       continue;
     }
-    if (points_.empty() || points_[newest_].size() >= kMostPointsInPiece ||
-        ChangeOfView(T_world_views_[newest_], state.clones.back().T_world_cam, inverse_depth) >
+    if (pieces_.empty() || pieces_[newest_].points.size() >= kMostPointsInPiece ||
+        ChangeOfView(pieces_[newest_].T_world_cam, state.clones.back().T_world_cam, inverse_depth) >
             kPieceRad) {
       StartPiece(filter, inverse_depth);
     }
     const std::size_t piece = first_piece_ + newest_;
     const Vec3 p_world = LandmarkInWorld(state, i);
     const LandmarkHold itself{i, piece, state.pieces[piece].ToMap(p_world)};
-    points_[newest_].push_back(
+    pieces_[newest_].points.push_back(
         {itself.p_map, HoldResidual(state, state, itself).Spread(filter.covariance()), *look});
+    pieces_[newest_].last_adoption_ns = state.nav.t_ns;
     cloud_.Insert({.p_world = p_world.cast<float>(), .rgb = look->rgb});
   }
   std::erase_if(looks_, [&](const auto& entry) { return is_lost(entry.first); });
@@ -133,21 +138,20 @@ void OwnMap::AdoptLost(KalmanFilter& filter, const ObservedFrame& features, doub
 void OwnMap::StartPiece(KalmanFilter& filter, double inverse_depth) {
   const FilterState& state = filter.state();
   const Clone& clone = state.clones.back();
-  if (points_.size() < kPieces) {
-    newest_ = points_.size();
-    points_.emplace_back();
-    T_world_views_.emplace_back();
+  if (pieces_.size() < kPieces) {
+    newest_ = pieces_.size();
+    pieces_.emplace_back();
   } else {
     double least_rad = HUGE_VAL;
     for (std::size_t i = 1; i < kPieces; ++i) {
       for (std::size_t other = 0; other < i; ++other) {
-        const double rad = ChangeOfView(T_world_views_[other], T_world_views_[i], inverse_depth);
+        const double rad =
+            ChangeOfView(pieces_[other].T_world_cam, pieces_[i].T_world_cam, inverse_depth);
         if (rad < least_rad) std::tie(least_rad, newest_) = std::pair(rad, i);
       }
     }
   }
-  points_[newest_].clear();
-  T_world_views_[newest_] = clone.T_world_cam;
+  pieces_[newest_] = {clone.T_world_cam};
   ResidualBlock dependence(Vec<MapPiece::kSize>::Zero(), {{0, state.Size()}});
   dependence.jacobian.block<6, 6>(0, FilterState::CloneColumn(clone.slot)).setIdentity();
   dependence.jacobian.row(6) = GaugeReaders(state, filter.covariance()).col(kScaleReader);

@@ -42,6 +42,11 @@ class OwnMap {
     Mat3 covariance;  ///< Relative to its piece.
     Look look;
   };
+  struct Piece {
+    Pose T_world_cam;  ///< Where it began.
+    TimeNs last_adoption_ns = 0;
+    std::vector<Point> points;
+  };
 
   static std::optional<Look> LookOf(const MapFrame& frame, const FilterState& state,
                                     const SeenLandmark& landmark);
@@ -50,8 +55,7 @@ class OwnMap {
   void StartPiece(KalmanFilter& filter, double inverse_depth);
 
   std::size_t first_piece_;
-  std::vector<std::vector<Point>> points_;  ///< Per piece in use.
-  std::vector<Pose> T_world_views_;         ///< Where each of those began.
+  std::vector<Piece> pieces_;  ///< Those in use.
   std::size_t newest_ = 0;
   std::map<TrackId, std::optional<Look>> looks_;  ///< Empty for a corner that the map has already.
   VoxelMap cloud_;

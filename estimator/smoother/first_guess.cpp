@@ -33,7 +33,7 @@ class StateGuesser {
  public:
   explicit StateGuesser(Batch& batch) : batch_(batch) {}
 
-  void GuessAll() {
+  void GuessAll(bool share_frame) {
     const int count = static_cast<int>(batch_.keyframes.size());
     batch_.states.resize(count);
     while (!batch_.keyframes[first_].causal) ++first_;
@@ -46,7 +46,8 @@ class StateGuesser {
         const Pose& restarted = causal->T_world_imu;
         const Quat yaw =
             Exp(TwistAboutZ(predicted.rotation * restarted.rotation.conjugate()) * Vec3::UnitZ());
-        TakeCausalStretch({yaw, predicted.position - yaw * restarted.position});
+        TakeCausalStretch(share_frame ? Pose()
+                                      : Pose{yaw, predicted.position - yaw * restarted.position});
       } else {
         Extend(last_, 1);
       }
@@ -119,6 +120,6 @@ class StateGuesser {
 
 }  // namespace
 
-void GuessStates(Batch& batch) { StateGuesser(batch).GuessAll(); }
+void GuessStates(Batch& batch, bool share_frame) { StateGuesser(batch).GuessAll(share_frame); }
 
 }  // namespace haltere

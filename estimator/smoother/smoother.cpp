@@ -21,6 +21,15 @@ PoseTether GaugeAt(int keyframe) {
   return tether;
 }
 
+// Keeps the loops closed until the images of their two ends have been matched.
+void TetherAll(const std::vector<RecordedKeyframe>& keyframes, std::vector<PoseTether>& tethers) {
+  constexpr double kSigmaM = 0.1;
+  for (int i = 0; i < std::ssize(keyframes); ++i) {
+    if (keyframes[i].causal)
+      tethers.emplace_back(PoseTether{i}).weights.head<3>().setConstant(1 / kSigmaM);
+  }
+}
+
 void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Batch& batch) {
   const auto solve = [&](int iterations, bool trust_revisits) {
     settings.iterations = iterations;
@@ -33,7 +42,10 @@ void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Ba
   if (options.match_revisits) {
     const int revisits = MatchRevisits(batch);
     VLOG(1) << revisits << " revisits";
-    if (revisits > 0) solve(4, true);
+    if (revisits > 0) {
+      settings.tethers.resize(1);
+      solve(4, true);
+    }
   }
   if (options.remove_outliers) RemoveBatchOutliers(batch);
   solve(6, false);
@@ -71,8 +83,14 @@ void Smoother::AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                       frame.rest_sigma_mps.has_value());
 }
 
-std::vector<NavState> Smoother::Smooth(const Calibration& current, const Correction& sigmas) const {
-  const std::vector<RecordedKeyframe>& keyframes = recording_.keyframes();
+std::vector<NavState> Smoother::Smooth(const Calibration& current, const Correction& sigmas,
+                                       const Placer& place) const {
+  std::vector<RecordedKeyframe> placed;
+  if (place) placed = recording_.keyframes();
+  for (RecordedKeyframe& keyframe : placed) {
+    if (keyframe.causal) keyframe.causal = place(*keyframe.causal);
+  }
+  const std::vector<RecordedKeyframe>& keyframes = place ? placed : recording_.keyframes();
   const auto first_estimated = std::ranges::find_if(
       keyframes, [](const RecordedKeyframe& keyframe) { return keyframe.causal.has_value(); });
   if (first_estimated == keyframes.end()) return {};
@@ -91,11 +109,12 @@ std::vector<NavState> Smoother::Smooth(const Calibration& current, const Correct
   batch.rig.Set(batch.correction);
   std::vector<TimeNs> times_ns = recording_.stamps_ns();
   for (TimeNs& t_ns : times_ns) t_ns = batch.TimeOf(t_ns);
-  GuessStates(batch);
-  AdjustBatch(options_.smoother,
-              {.tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
-               .correction_sigmas = sigmas},
-              batch);
+  GuessStates(batch, /*share_frame=*/!placed.empty());
+  BatchSolveSettings settings{
+      .tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
+      .correction_sigmas = sigmas};
+  if (place) TetherAll(keyframes, settings.tethers);
+  AdjustBatch(options_.smoother, settings, batch);
   return StatesOfAllFrames(batch, times_ns);
 }
 

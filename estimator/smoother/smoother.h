@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <vector>
 
@@ -14,6 +15,9 @@ namespace haltere {
 /// Listens to a run of either back end, and then estimates all of it at once. See docs/smoother.md.
 class Smoother {
  public:
+  /// Takes a causal state to where the loops put it.
+  using Placer = std::function<NavState(const NavState&)>;
+
   /// `given` is the calibration that the run starts with.
   Smoother(const OdometryOptions& options, const Calibration& given);
 
@@ -25,7 +29,8 @@ class Smoother {
   /// One state per frame so far, at its stamp plus the time offset of `current`, the run's latest
   /// calibration and IMU noise. None if the run never started. `sigmas` says how far each part of
   /// the calibration may be from the given one.
-  std::vector<NavState> Smooth(const Calibration& current, const Correction& sigmas) const;
+  std::vector<NavState> Smooth(const Calibration& current, const Correction& sigmas,
+                               const Placer& place = {}) const;
 
  private:
   OdometryOptions options_;

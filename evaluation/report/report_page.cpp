@@ -55,7 +55,10 @@ Json ToJson(const std::vector<MapPoint>& map) {
 }
 
 Json ToJson(const ReportScene& scene) {
-  Json json = {{"name", scene.name}, {"map", ToJson(scene.map)}, {"trajectories", Json::array()}};
+  Json json = {{"name", scene.name},
+               {"map", ToJson(scene.map)},
+               {"loops", scene.loops_s},
+               {"trajectories", Json::array()}};
   for (const TrajectoryPlot& plot : scene.trajectories) {
     json["trajectories"].push_back({{"name", plot.name},
                                     {"path", ToJson(plot.path)},

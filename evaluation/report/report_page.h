@@ -15,6 +15,8 @@ struct ReportScene {
   std::string name;
   std::vector<TrajectoryPlot> trajectories;
   std::vector<MapPoint> map;  ///< In the same world.
+  /// The times of both ends of each kept loop within the first trajectory.
+  std::vector<std::array<double, 2>> loops_s;
 };
 
 struct Report {

@@ -127,12 +127,21 @@ nb::tuple ToHealthTuple(const FrameHealth& health) {
 
 }  // namespace
 
+nb::list ToList(const std::vector<Loop>& loops) {
+  nb::list list;
+  for (const auto& [t_ns, earlier_t_ns, T_earlier_imu, inliers, kept] : loops)
+    list.append(
+        nb::make_tuple(t_ns, earlier_t_ns, ToArray(PoseNumbers(T_earlier_imu)), inliers, kept));
+  return list;
+}
+
 nb::list ToList(const std::vector<FrameEstimate>& estimates) {
   nb::list list;
   for (const FrameEstimate& estimate : estimates) {
-    list.append(nb::make_tuple(ToTuple(estimate.state), ToArray(estimate.pose_covariance),
-                               estimate.tracked_features, estimate.used_features,
-                               estimate.is_keyframe, ToHealthTuple(estimate.health)));
+    list.append(nb::make_tuple(
+        ToTuple(estimate.state), ToArray(estimate.pose_covariance), estimate.tracked_features,
+        estimate.used_features, estimate.is_keyframe, ToHealthTuple(estimate.health),
+        ToArray(PoseNumbers(estimate.T_odom_imu)), estimate.is_located, ToList(estimate.loops)));
   }
   return list;
 }

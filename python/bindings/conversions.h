@@ -39,6 +39,7 @@ CalibrationTuple ToTuple(const Calibration& calibration);
 StateTuple ToTuple(const NavState& state);
 std::vector<Feature> ToFeatures(const FeatureTuples& tuples);
 nb::tuple ToTuple(const Measurement& measurement);
+nb::list ToList(const std::vector<Loop>& loops);
 nb::list ToList(const std::vector<FrameEstimate>& estimates);
 
 }  // namespace haltere

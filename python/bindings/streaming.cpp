@@ -4,6 +4,7 @@
 #include <nanobind/stl/string.h>
 
 #include "haltere/config/load_options.h"
+#include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/ply_reader.h"
 
 #include "conversions.h"
@@ -118,6 +119,16 @@ void BindStreaming(nb::module_& module) {
       .def("latest_state", LatestStateOf)
       .def("smooth", SmoothedStatesOf)
       .def("take_map_points", TakeMapPointsOf)
+      .def("use_places",
+           [](Odometry& it, const std::filesystem::path& path) {
+             WithoutGil([&] { it.UsePlaces(LoadPlaces(path)); });
+           })
+      .def("save_places",
+           [](const Odometry& it, const std::filesystem::path& file) {
+             WithoutGil([&] { SavePlaces(file, it.Places()); });
+           })
+      .def("loops",
+           [](const Odometry& it) { return ToList(WithoutGil([&] { return it.Loops(); })); })
       .def("status", StatusOf)
       .def("warnings",
            [](const Odometry& odometry) {

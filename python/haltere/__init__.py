@@ -19,7 +19,7 @@ except ImportError as error:
 from ._calibrate import CalibrationError, CalibrationResult, calibrate
 from ._calibration import Calibration, Camera, ImuIntrinsics, ImuNoise
 from ._offline import Result, TrackingError, evaluate, run, simulate
-from ._states import Estimate, Health, State, Trajectory
+from ._states import Estimate, Health, Loop, State, Trajectory
 from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
 
 __all__ = [
@@ -34,6 +34,7 @@ __all__ = [
     "ImuNoise",
     "ImuSample",
     "InputError",
+    "Loop",
     "Odometry",
     "Player",
     "Result",

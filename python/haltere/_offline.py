@@ -14,7 +14,7 @@ import numpy as np
 from . import _core
 from ._arguments import Floats, PathLike, assignments, numbers, optional_path, paths, stamp
 from ._calibration import Calibration
-from ._states import Trajectory
+from ._states import Loop, Trajectory, loops_from
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,10 +30,16 @@ class Result(Trajectory):
     calibration: Calibration
     smoothed: Trajectory | None
     """The offline estimate, with smooth=True."""
+    continuous: Trajectory | None = None
+    """Causal too, and free of jumps."""
+    loops: tuple[Loop, ...] = ()
 
 
 class TrackingError(RuntimeError):
-    """The estimator never initialized, or did not recover. `result` has what there is."""
+    """The estimator never initialized, did not recover, or was not found in the map.
+
+    `result` has what there is.
+    """
 
     def __init__(self, result: Result) -> None:
         super().__init__(result)
@@ -50,12 +56,20 @@ def _read_table(path: Path, separator: str, columns: int) -> tuple[list[str], Fl
     return [row[0] for row in rows], values
 
 
-def _read_smoothed(path: Path) -> Trajectory | None:
+def _read_tum(path: Path) -> Trajectory | None:
     if not path.exists():
         return None
     stamps, values = _read_table(path, " ", 7)
     t_ns = np.array([int(Decimal(text).scaleb(9)) for text in stamps], dtype=np.int64)
     return Trajectory(t_ns, values[:, :3], values[:, 3:])
+
+
+def _read_loops(path: Path) -> list[Loop]:
+    lines = path.read_text().splitlines()[1:] if path.exists() else []
+    return loops_from(
+        (int(now), int(then), [float(text) for text in pose], int(inliers), kept == "1")
+        for now, then, *pose, inliers, kept in (line.split(",") for line in lines)
+    )
 
 
 def _read_result(folder: Path) -> Result:
@@ -73,7 +87,9 @@ def _read_result(folder: Path) -> Result:
         covariance=covariance,
         summary=json.loads((folder / "summary.json").read_bytes()),
         calibration=Calibration.load(folder / "calibration.yaml"),
-        smoothed=_read_smoothed(folder / "trajectory_smoothed.tum"),
+        smoothed=_read_tum(folder / "trajectory_smoothed.tum"),
+        continuous=_read_tum(folder / "trajectory_continuous.tum"),
+        loops=tuple(_read_loops(folder / "loops.csv")),
     )
 
 
@@ -84,12 +100,15 @@ def run(
     config: PathLike | None = None,
     calib: PathLike | Iterable[PathLike] = (),
     cloud: PathLike | None = None,
+    places: PathLike | None = None,
     **settings: object,
 ) -> Result:
-    """As `haltere run`, with `cloud` for --map. Without `out`, no file is kept.
+    """As `haltere run`, with `cloud` or `places` for --map. Without `out`, no file is kept.
 
     A group of settings is a mapping, as in window={"keyframes": 10}.
     """
+    if cloud is not None and places is not None:
+        raise _core.InputError("give a cloud or places, not both")
     with TemporaryDirectory(prefix="haltere-") as scratch:
         folder = Path(scratch if out is None else out)
         config_name = None if config is None else os.fspath(config)
@@ -97,7 +116,7 @@ def run(
             Path(sequence),
             folder,
             paths(calib),
-            optional_path(cloud),
+            optional_path(cloud if places is None else places),
             config_name,
             assignments(settings),
         )

@@ -1,7 +1,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from ._arguments import Floats
 
 if TYPE_CHECKING:
-    from ._core import _Estimate, _State
+    from ._core import _Estimate, _Loop, _State
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +40,18 @@ class Health:
 
 
 @dataclass(frozen=True, eq=False)
+class Loop:
+    """A place that was seen again, with the IMU's pose now as seen from the IMU then."""
+
+    t_ns: int
+    earlier_t_ns: int
+    position: Floats
+    quaternion: Floats
+    inliers: int
+    kept: bool
+
+
+@dataclass(frozen=True, eq=False)
 class Estimate(State):
     """What the estimator knew just after one frame."""
 
@@ -49,6 +61,13 @@ class Estimate(State):
     used_features: int
     is_keyframe: bool
     health: Health = Health()
+    continuous_position: Floats = field(default_factory=lambda: np.zeros(3))
+    """With the next, the pose that never jumps, as in trajectory_continuous.tum."""
+    continuous_quaternion: Floats = field(default_factory=lambda: np.array([0.0, 0, 0, 1]))
+    is_located: bool = True
+    """False while the rig is sought among places. Only the continuous pose is then of use."""
+    loops: tuple[Loop, ...] = ()
+    """Those that this frame closed."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,10 +97,26 @@ def state_from(values: _State) -> State:
     return State(*_parts(values))
 
 
+def loops_from(rows: Iterable[_Loop]) -> list[Loop]:
+    return [
+        Loop(t_ns, earlier_t_ns, np.array(pose[:3]), np.array(pose[3:]), inliers, kept)
+        for t_ns, earlier_t_ns, pose, inliers, kept in rows
+    ]
+
+
 def estimates_from(rows: list[_Estimate]) -> list[Estimate]:
     return [
         Estimate(
-            *_parts(state), np.array(covariance).reshape(6, 6), seen, used, key, Health(*health)
+            *_parts(state),
+            np.array(covariance).reshape(6, 6),
+            seen,
+            used,
+            key,
+            Health(*health),
+            np.array(continuous[:3]),
+            np.array(continuous[3:]),
+            is_located,
+            tuple(loops_from(loops)),
         )
-        for state, covariance, seen, used, key, health in rows
+        for state, covariance, seen, used, key, health, continuous, is_located, loops in rows
     ]

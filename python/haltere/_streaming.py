@@ -21,7 +21,7 @@ from ._arguments import (
     stamp,
 )
 from ._calibration import Calibration, calibration_from, calibration_values
-from ._states import Estimate, State, estimates_from, state_from
+from ._states import Estimate, Loop, State, estimates_from, loops_from, state_from
 
 Features: TypeAlias = Mapping[int, tuple[float, float]]
 
@@ -143,6 +143,19 @@ class Odometry:
     def take_map_points(self, finish: bool = False) -> Floats:
         """Rows of x, y, z, red, green, blue that will not change; with `finish`, all the rest."""
         return np.array(self._odometry.take_map_points(finish), dtype=np.float64).reshape(-1, 6)
+
+    def use_places(self, path: PathLike) -> None:
+        """Localizes in a result folder's places, or a saved file's. Call it before any frame."""
+        self._odometry.use_places(Path(path))
+
+    def save_places(self, file: PathLike) -> None:
+        """The given places, and with loop_closure=True those of this run."""
+        self._odometry.save_places(Path(file))
+
+    @property
+    def loops(self) -> list[Loop]:
+        """All so far, each with the present verdict on it."""
+        return loops_from(self._odometry.loops())
 
     @property
     def status(self) -> Status:

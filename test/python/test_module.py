@@ -177,3 +177,24 @@ def test_calibrate_finds_a_wrong_focal_length_and_refuses_rest(tmp_path):
     assert 0 < result.summary["values"]["cam0.focal_length"]["sigma"] < 1.5
     with pytest.raises(haltere.CalibrationError, match="turn the rig"):
         haltere.calibrate(haltere.simulate(tmp_path / "rest", duration_s=3, motion="rest"))
+
+
+def test_places_are_saved_and_found_again(tmp_path):
+    flight = haltere.simulate(tmp_path / "flight", output="images", duration_s=4, frame_rate_hz=10)
+    first = haltere.Odometry(haltere.Player(flight).calibration, config="slam")
+    mapped = {it.t_ns: it.position for it in stream(first, haltere.Player(flight))}
+    first.save_places(tmp_path / "places.bin")
+
+    second = haltere.Odometry(haltere.Player(flight).calibration, backend="filter")
+    second.use_places(tmp_path / "places.bin")
+    estimates = stream(second, haltere.Player(flight))
+    assert not estimates[0].is_located
+    assert estimates[-1].is_located
+    assert np.linalg.norm(estimates[-1].position - mapped[max(mapped)]) < 0.03
+    assert sum(len(it.loops) for it in estimates) == len(second.loops) > 0
+    with pytest.raises(haltere.InputError, match="before the first frame"):
+        second.use_places(tmp_path / "places.bin")
+
+    result = haltere.run(flight, places=tmp_path / "places.bin", backend="filter")
+    assert [it.inliers for it in result.loops] == [it.inliers for it in second.loops]
+    assert np.allclose(result.continuous.position[-1], estimates[-1].continuous_position)

@@ -92,5 +92,20 @@ TEST(SimulationWriter, ReplacesASimulationButNoRecording) {
   std::filesystem::remove_all(folder);
 }
 
+TEST(SimulatedCloud, HasTheChosenNoiseAndMovedBoxes) {
+  const Simulator simulator({.duration_s = 0.1});
+  const std::vector<MapPoint> exact = simulator.Cloud(0.1);
+  const auto share_beyond = [&](const ScanFaults& faults, double limit_m) {
+    const std::vector<MapPoint> cloud = simulator.Cloud(0.1, faults);
+    double count = 0;
+    for (std::size_t i = 0; i < exact.size(); ++i)
+      count += (cloud.at(i).p_world - exact[i].p_world).norm() > limit_m ? 1 : 0;
+    return count / static_cast<double>(exact.size());
+  };
+  EXPECT_NEAR(share_beyond({.noise_m = 0.02}, 1.538 * 0.02), 0.5, 0.02);  // The median of chi(3).
+  EXPECT_NEAR(share_beyond({.moved_share = 0.5}, 0.04) / share_beyond({.moved_share = 1}, 0.04),
+              0.5, 0.2);
+}
+
 }  // namespace
 }  // namespace haltere

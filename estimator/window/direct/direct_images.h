@@ -19,6 +19,8 @@ class DirectImages {
 
   /// The camera's pixels in one of the level's.
   static double Scale(Level level) { return level == kFine ? 1 : 4; }
+  /// By how much the level has less noise than the image.
+  static double Smoothing(Level level) { return level == kFine ? 3.7 : 5.5; }
   static Vec2 ToLevel(Level level, const Vec2& pixel) {
     return (pixel.array() + 0.5) / Scale(level) - 0.5;
   }

@@ -58,10 +58,11 @@ PatchPlacer DirectPoints::Placer(const WindowProblem& problem, const Landmark& l
                                                   *projected, inverse_depth / ray.norm());
     if (!PatchIsInView(sensor, pixel, patch.level)) return std::nullopt;
     const ExposedView& exposed = ViewOf(problem, view);
-    return PlacedPatch{{exposure_.Gain(patch, pixel, exposed.log_exposure) * patch.greys,
-                        &exposed.images.At(patch.level), d_pixel * d_ray.d_point.leftCols<2>(),
-                        problem.settings.photometric_sigma_grey / DirectImages::Scale(patch.level)},
-                       DirectImages::ToLevel(patch.level, pixel)};
+    return PlacedPatch{
+        {exposure_.Gain(patch, pixel, exposed.log_exposure) * patch.greys,
+         &exposed.images.At(patch.level), d_pixel * d_ray.d_point.leftCols<2>(),
+         problem.settings.photometric_sigma_grey / DirectImages::Smoothing(patch.level)},
+        DirectImages::ToLevel(patch.level, pixel)};
   };
 }
 

@@ -112,6 +112,7 @@ function topView(paths, map) {
   const toPoint = drawAxes(image, box, widen(xs, box.width), widen(ys, box.height), "x [m]", "y [m]");
   const pointOf = (points, i) => toPoint(points.x[i], points.y[i]);
   if (map) image.append(clippedTo(box, cloud(map, (i) => pointOf(map, i))));
+  image.append(...paths.filter(({ loops }) => loops?.length).map((path) => loopLines(path, (i) => pointOf(path, i))));
   image.append(...paths.map((path) => curve(path, (i) => pointOf(path, i))));
   addHover(image, (pointer) => describeNearestPosition(paths, pointOf, pointer));
   return exportableFigure(image);

@@ -3,6 +3,7 @@
 
 // Okabe and Ito's colours, which stay apart under colour blindness.
 const COLOURS = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const LOOP = "#d55e00";
 const INK = "#1d2733";
 const GRID = "#dde2e8";
 
@@ -61,6 +62,13 @@ function curve(series, pointAt) {
     class: "curve", d: d.join(""), fill: "none", stroke: series.colour, "stroke-width": 1.4,
     "stroke-linejoin": "round", "stroke-dasharray": series.dashed ? "4 3" : "none",
   });
+}
+
+// Joins the two ends of each of the path's loops. An end in another run has no point here.
+function loopLines({ t, loops = [] }, pointAt) {
+  const at = (time) => formatPoint(pointAt(indexOfLeast(t.length, (i) => Math.abs(t[i] - time))));
+  const d = loops.map(([then, now]) => `M${at(then >= t[0] && then < now ? then : now)}L${at(now)}`);
+  return svg("path", { class: "loops", d: d.join(""), stroke: LOOP, opacity: 0.5, "stroke-linecap": "round" });
 }
 
 // One path per colour, at four bits a channel, keeps thousands of points quick to redraw.

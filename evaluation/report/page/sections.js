@@ -25,12 +25,13 @@ function errorCharts(trajectories, waits) {
 }
 
 // Returns false if there is nothing to show.
-function addScene({ name, trajectories: given, map }, run) {
+function addScene({ name, trajectories: given, map, loops }, run) {
   const trajectories = given
     .map((trajectory, i) => ({ colour: COLOURS[i % COLOURS.length], ...trajectory }))
     .filter(({ path }) => path.t.length > 0);
   if (trajectories.length === 0) return false;
   const paths = trajectories.map((trajectory) => ({ ...trajectory, ...trajectory.path }));
+  paths[0].loops = loops;
   const truth = trajectories.find(({ errors }) => errors.t.length > 0)?.errors;
   if (truth) {
     paths.unshift({ name: "ground truth", colour: INK, dashed: true,
@@ -39,6 +40,7 @@ function addScene({ name, trajectories: given, map }, run) {
   const heading = (text) => (name ? `${name}: ${text.toLowerCase()}` : text);
   addSection(heading("Trajectory"),
     `${truth ? "Fitted to the ground truth by a rotation and a translation." : "There is no ground truth."}` +
+    (loops.length > 0 ? " In the top view, red lines join the two ends of each loop." : "") +
     " Drag the 3D view to turn it; Ctrl and the wheel zoom.",
     [topView(paths, map), orbitView(paths, map)], "large");
   const charts = errorCharts(trajectories, run?.waits);

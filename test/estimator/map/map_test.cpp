@@ -5,6 +5,8 @@
 #include <gmock/gmock.h>
 
 #include "haltere/estimator/map/given_map.h"
+#include "haltere/estimator/map/map_updater.h"
+#include "haltere/feature_tracker/feature_tracker.h"
 #include "haltere/geometry/pnp.h"
 
 #include "estimator/filter/filter_fixture.h"
@@ -43,20 +45,26 @@ TEST(MapVisibility, AgreesWithRayCasting) {
 
 TEST(MapResiduals, HaveTrueJacobians) {
   const CameraCalibration sensor{CameraModel(Lens::kPinhole, 64, 48, {50, 50, 32, 24})};
-  const FilterState state{.rig = std::make_shared<CorrectedRig>(Calibration{{sensor}}),
-                          .clone_slots = 1,
-                          .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}}};
+  const FilterState state{
+      .rig = std::make_shared<CorrectedRig>(Calibration{{sensor}}),
+      .clone_slots = 1,
+      .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}},
+      .pieces = {{{0, 0, 1}, {Exp({0, 0.02, 0}), {0.02, 0, 1}}, 0.01}},
+      .landmarks = {
+          {1, 0,
+           AnchoredPoint(
+               MeasuredBearing::FromPixel(sensor.model, {40, 30}).value_or(MeasuredBearing()),
+               0.3)}}};
   Image ramp{64, 48};
   for (int i = 0; i < 64 * 48; ++i) ramp.grey.push_back(2 * (i % 64) + i / 64);
   const ColouredPoint point{.p_world = {0.5F, 0.2F, 3}, .colour_variance = 4};
-  const CloneObservation seen =
-      CloneObservation::FromPixel(0, 0, sensor.model, {40, 30}).value_or(CloneObservation());
+  const LandmarkHold hold = LandmarkHold::AtPoint(0, 0, {0.5, 0.2, 3}, 0.1 * Mat3::Identity());
   const Measurement measurement = [&](const FilterState& at) {
     const MapCamera camera(sensor, {}, at.clones[0].T_world_cam);
-    return Linearization{MapReprojectionResidual(at, {0.5, 0.2, 3}, Mat3::Zero(), seen, 1),
+    return Linearization{HoldResidual(at, state, hold),
                          MapColourResidual(at, camera, point, {&ramp}).value_or(ResidualBlock())};
   };
-  ASSERT_EQ(StackedResiduals(measurement(state)).size(), 3);
+  ASSERT_EQ(StackedResiduals(measurement(state)).size(), 4);
   EXPECT_TRUE(MatchesCentralDifferences(
       StackedJacobian(measurement(state), state.Size()),
       [&](const VecX& step) {
@@ -128,6 +136,8 @@ TEST_F(FlightInCloud, ColoursCorrectARoughStartAndEveryOptionCounts) {
                                    {"map.upkeep_interval_s", "1"},
                                    {"map.track_radius_px", "100"},
                                    {"map.point_sigma_m", "0.02"},
+                                   {"map.shared_sigma_m", "0.03"},
+                                   {"map.cloud_kind", "landmarks"},
                                    {"map.image_sigma_grey", "20"},
                                    {"map.colour_walk_grey", "5"}}) {
     OdometryOptions options = FilterDefaults();
@@ -136,10 +146,47 @@ TEST_F(FlightInCloud, ColoursCorrectARoughStartAndEveryOptionCounts) {
     table.Set(key, value);
     const SimulatedRun run = Run(true, start_error, options);
     EXPECT_TRUE(UnalignedErrorM(run) != usual_m || run.map.size() > cloud_.size()) << key;
-    if (!options.map.photometric_update) {
-      EXPECT_GT(UnalignedErrorM(run), 0.04);
-    }
   }
+}
+
+TEST_F(FlightInCloud, EitherUpdateAloneAndPlainSurfacesCorrectARoughStart) {
+  Vec6 start_error;
+  start_error << 0.05, -0.05, 0.03, 0, 0, 0.02;
+  const auto error_m = [&](bool coloured, bool reprojection, bool photometric) {
+    OdometryOptions options = FilterDefaults();
+    options.map = {.reprojection_update = reprojection, .photometric_update = photometric};
+    return UnalignedErrorM(Run(coloured, start_error, options));
+  };
+  EXPECT_GT(error_m(true, false, false), 0.04);
+  EXPECT_LT(error_m(true, true, false), 0.02);
+  EXPECT_LT(error_m(true, false, true), 0.02);
+  EXPECT_LT(error_m(false, true, true), 0.03);
+}
+
+TEST(OwnMap, FindsItsLandmarksAgainAndNarrowsTheCovariance) {
+  const Simulator simulator(
+      {.duration_s = 22, .scene = SimulatedScene::kPlane, .frame_rate_hz = 5});
+  FeatureTracker tracker({}, simulator.calibration());
+  for (const ImuSample& sample : simulator.imu()) tracker.AddImu(sample);
+  std::vector<TrackedFrame> frames;
+  for (const TimeNs t_ns : simulator.frame_times_ns()) {
+    frames.push_back(tracker.Track(simulator.Render(t_ns)));
+    // No track lasts for more than four seconds, so only the map remembers.
+    for (Feature& feature : frames.back().features[0])
+      feature.id = 100 * feature.id + (std::ssize(frames) + feature.id % 20) / 20;
+  }
+  OdometryOptions options = FilterDefaults();
+  const SimulatedRun plain = RunOnTracks(simulator, frames, options);
+  options.map.own_landmarks = true;
+  const SimulatedRun mapped = RunOnTracks(simulator, frames, options);
+  const auto yaw_variance = [](const SimulatedRun& run) {
+    return run.estimates.back().pose_covariance(5, 5);
+  };
+  EXPECT_LT(yaw_variance(mapped), 0.8 * yaw_variance(plain));
+  const Vec3 error = mapped.FinalError().head<3>();
+  EXPECT_LT(
+      error.dot(mapped.estimates.back().pose_covariance.topLeftCorner<3, 3>().inverse() * error),
+      16);
 }
 
 TEST_F(FlightInCloud, AnUncolouredCloudTakesOnTheTrueColours) {

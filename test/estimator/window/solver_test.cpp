@@ -237,8 +237,12 @@ TEST(WindowSolvers, ReachTheSameMinimumWithEverythingOptionalHeld) {
 }
 
 TEST(WindowSolvers, ReachTheSameMinimumWithPhotometricFactors) {
-  ExpectSolversAgree(
-      SmallWindow({.frame_rate_hz = 10}, {.window = {.visual_factors = VisualFactors::kBoth}}));
+  for (const VisualFactors factors : {VisualFactors::kBoth, VisualFactors::kPhotometric}) {
+    const WindowProblem problem =
+        SmallWindow({.frame_rate_hz = 10}, {.window = {.visual_factors = factors}});
+    EXPECT_GT(CountProvenDirectPoints(problem), 50);
+    ExpectSolversAgree(problem);
+  }
 }
 
 }  // namespace

@@ -1,0 +1,123 @@
+#include "haltere/estimator/place_keeper.h"
+
+#include <algorithm>
+#include <utility>
+
+namespace haltere {
+namespace {
+
+std::vector<ViewedPoint> ViewedPoints(const TrackedFrame& tracks, const SensorLayer& sensors,
+                                      const Vec3& p_odom_cam) {
+  constexpr double kLargestRangeShare = 0.1;
+  std::vector<ViewedPoint> points;
+  for (const Feature& feature : tracks.features[0]) {
+    const TrackPoint* point = sensors.TrustedPoint(feature.id);
+    if (point == nullptr ||
+        !(point->inverse_depth_sigma < kLargestRangeShare * point->inverse_depth))
+      continue;
+    const Vec3 p_odom = point->origin + point->direction / point->inverse_depth;
+    points.push_back({feature.pixel, (p_odom - p_odom_cam).norm(),
+                      point->inverse_depth_sigma / point->inverse_depth});
+  }
+  return points;
+}
+
+NavState Placed(const Placement& T_map_odom, NavState state) {
+  state.T_world_imu = T_map_odom * state.T_world_imu;
+  state.v_world = T_map_odom.Stretch(state.v_world);
+  return state;
+}
+
+}  // namespace
+
+void PlaceKeeper::Follow(const TrackedFrame& tracks, const Belief& belief,
+                         const SensorLayer& sensors, const Calibration& calibration,
+                         FrameEstimate& estimate) {
+  // An odometry learns its scale and its calibration over its first half minute.
+  constexpr double kBestScaleSigma = 0.005;
+  constexpr double kWorstScaleSigma = 0.05;
+  constexpr double kLearningS = 30;
+  if (restarted_ || !last_covariance_) start_ns_ = estimate.state.t_ns;
+  const double age_s = ToSeconds(estimate.state.t_ns - start_ns_);
+  const CameraCalibration& sensor = calibration.cameras.front();
+  OdometryStep step{
+      .t_ns = estimate.state.t_ns,
+      .T_odom_cam = estimate.state.T_world_imu * sensor.T_imu_cam,
+      .scale_sigma = std::clamp(estimate.health.scale_sigma, kBestScaleSigma, kWorstScaleSigma) *
+                     std::max(1.0, kLearningS / (age_s + 1)),
+      .memory_ns = belief.path.back().stamp_ns - belief.path.front().stamp_ns,
+      .restarted = std::exchange(restarted_, false),
+      .image = tracks.images[0]};
+  has_seen_images_ = has_seen_images_ || step.image != nullptr;
+  if (belief.state.t_ns == estimate.state.t_ns) {
+    step.variances = VariancesSinceLast(estimate);
+    step.revision = RevisionOf(belief.path);
+    // A revision is not quite rigid.
+    constexpr double kUnrigidShare = 0.1;
+    const auto& [shift, yaw, log_scale] = step.revision;
+    step.variances += (kUnrigidShare * Vec3(shift.norm(), yaw, log_scale)).cwiseAbs2();
+    step.points = ViewedPoints(tracks, sensors, step.T_odom_cam.position);
+    last_state_ = estimate.state;
+    last_covariance_ = estimate.pose_covariance;
+    last_path_ = belief.path;
+  }
+  estimate.loops = closer_.Follow(step, sensor);
+  if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)
+    links_[step.t_ns] = *link;
+
+  estimate.is_located = closer_.IsLocated();
+  const std::optional<Vec3> variances = closer_.Variances();
+  if (!variances) return;
+  estimate.state = Placed(closer_.T_map_odom(), estimate.state);
+  // No loop tells the tilt.
+  const double tilt_variance = estimate.pose_covariance.block<2, 2>(3, 3).trace() / 2;
+  estimate.pose_covariance.setZero();
+  estimate.pose_covariance.diagonal() << Vec3::Constant(variances->x()), tilt_variance,
+      tilt_variance, variances->y();
+}
+
+// What the covariance has grown by, and at least what good odometry drifts by.
+Vec3 PlaceKeeper::VariancesSinceLast(const FrameEstimate& estimate) const {
+  if (!last_covariance_) return Vec3::Zero();
+  const Vec3 per_root_metre(0.003, 3e-4, 0.002);
+  const Vec3 per_root_second(0.001, 1e-4, 0.001);
+  const Vec6 grown = (estimate.pose_covariance - *last_covariance_).diagonal();
+  const double moved_m =
+      (estimate.state.T_world_imu.position - last_state_.T_world_imu.position).norm();
+  const Vec3 least =
+      moved_m * per_root_metre.cwiseAbs2() +
+      ToSeconds(estimate.state.t_ns - last_state_.t_ns) * per_root_second.cwiseAbs2();
+  return least.cwiseMax(Vec3(grown.head<3>().mean(), grown[5], 0));
+}
+
+// From the views that this solve's path shares with the last one's.
+Placement PlaceKeeper::RevisionOf(const std::vector<PastView>& path) const {
+  // Keeps a rig that barely moves from passing noise off as scale.
+  constexpr double kLeastSpreadM2 = 1e-3;
+  std::vector<std::pair<Pose, Pose>> shared;
+  for (const PastView& before : last_path_) {
+    const auto now = std::ranges::find(path, before.stamp_ns, &PastView::stamp_ns);
+    if (now != path.end()) shared.emplace_back(before.T_world_cam, now->T_world_cam);
+  }
+  if (shared.empty()) return {};
+  const auto [newest_before, newest_now] = shared.back();
+  double outwards = 0;
+  double spread = kLeastSpreadM2;
+  for (const auto& [before, now] : shared) {
+    const Vec3 offset = before.position - newest_before.position;
+    outwards += offset.norm() * ((now.position - newest_now.position).norm() - offset.norm());
+    spread += offset.squaredNorm();
+  }
+  return {newest_now.position - newest_before.position,
+          TwistAboutZ(newest_now.rotation * newest_before.rotation.conjugate()),
+          is_mono_ ? std::log1p(outwards / spread) : 0};
+}
+
+NavState PlaceKeeper::InFinalMap(const NavState& state) const {
+  if (links_.empty()) return state;
+  auto link = links_.lower_bound(state.t_ns);
+  if (link == links_.end()) --link;
+  return Placed(closer_.atlas().InMap(link->second), state);
+}
+
+}  // namespace haltere

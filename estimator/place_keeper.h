@@ -1,0 +1,46 @@
+#pragma once
+
+#include <map>
+
+#include "haltere/core/estimate.h"
+#include "haltere/places/loop_closer.h"
+#include "haltere/sensors/sensor_layer.h"
+
+namespace haltere {
+
+/// Tells the loop closer what any back end believes, and takes the estimates into the map's frame.
+class PlaceKeeper {
+ public:
+  /// `remember` keeps what InFinalMap needs.
+  PlaceKeeper(const PlaceMap& given, bool extend, bool is_mono, bool remember)
+      : closer_(given, extend, is_mono), is_mono_(is_mono), remember_(remember) {}
+
+  void Follow(const TrackedFrame& tracks, const Belief& belief, const SensorLayer& sensors,
+              const Calibration& calibration, FrameEstimate& estimate);
+
+  /// The next estimate comes from a new back end.
+  void Restart() { restarted_ = last_covariance_.has_value(); }
+
+  /// An odometry's state of the past, where all loops up to now put it.
+  NavState InFinalMap(const NavState& state) const;
+
+  const LoopCloser& closer() const { return closer_; }
+  bool has_seen_images() const { return has_seen_images_; }
+
+ private:
+  Vec3 VariancesSinceLast(const FrameEstimate& estimate) const;
+  Placement RevisionOf(const std::vector<PastView>& path) const;
+
+  LoopCloser closer_;
+  bool is_mono_;
+  bool remember_;
+  bool restarted_ = false;
+  bool has_seen_images_ = false;
+  TimeNs start_ns_ = 0;  ///< Of the running back end.
+  NavState last_state_;
+  std::optional<Mat6> last_covariance_;  ///< At the last solve.
+  std::vector<PastView> last_path_;
+  std::map<TimeNs, PlaceLink> links_;
+};
+
+}  // namespace haltere

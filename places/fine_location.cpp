@@ -1,0 +1,175 @@
+#include "haltere/places/fine_location.h"
+
+#include <algorithm>
+
+#include "haltere/core/numerics.h"
+#include "haltere/core/quantile.h"
+#include "haltere/geometry/reprojection.h"
+#include "haltere/places/look_alignment.h"
+
+namespace haltere {
+namespace {
+
+struct FoundPoint {
+  const PlacePoint* point;
+  FoundLook look;
+  MeasuredBearing bearing;
+};
+
+struct FoundPoints {
+  std::vector<FoundPoint> found;
+  int sought = 0;
+};
+
+FoundPoints FindPoints(const Place& place, const PlaceView& view, const Pose& T_place_cam) {
+  constexpr std::size_t kEnough = 70;
+  // A look that faces its own camera no longer fits after a larger change of angle or distance.
+  constexpr double kLeastCosine = 0.75;
+  constexpr double kLargestStretch = 2.2;
+  constexpr double kBorderPx = 14;
+  const CameraModel& model = view.sensor.model;
+  const Mat3 R_cam_place = T_place_cam.rotation.conjugate().toRotationMatrix();
+  FoundPoints result;
+  for (const PlacePoint& point : place.points) {
+    const Vec3 p_place = point.p_place.cast<double>();
+    const Vec3 ray = p_place - T_place_cam.position;
+    const double stretch = p_place.norm() / ray.norm();
+    Mat<2, 3> d_pixel;
+    const std::optional<Vec2> pixel = model.Project(R_cam_place * ray, &d_pixel);
+    if (!pixel || !model.Contains(*pixel, kBorderPx) ||
+        std::max(stretch, 1 / stretch) > kLargestStretch ||
+        ray.normalized().dot(p_place.normalized()) < kLeastCosine) {
+      continue;
+    }
+    ++result.sought;
+    const auto look =
+        AlignLook(point, view.pyramid, *pixel, d_pixel * R_cam_place * LookSteps(point));
+    const auto bearing = look ? MeasuredBearing::FromPixel(model, look->pixel) : std::nullopt;
+    if (look && bearing) result.found.push_back({&point, *look, *bearing});
+    if (result.found.size() == kEnough) break;
+  }
+  return result;
+}
+
+struct PoseFit {
+  Pose T_place_cam;
+  Mat6 covariance = Mat6::Identity();
+  std::vector<FoundPoint> inliers;
+};
+
+// Robust Gauss-Newton. A point's error of range shows as the camera moves away from the place.
+PoseFit FitPose(const std::vector<FoundPoint>& found, const Pose& guess) {
+  constexpr int kIterations = 8;
+  constexpr double kLeastSigmaPx = 0.15;
+  constexpr double kMostErrorPx = 2.5;
+  PoseFit fit{guess};
+  std::vector<double> squared_sigmas(found.size(), HUGE_VAL);
+  for (int iteration = 0; iteration < kIterations; ++iteration) {
+    // The median of a chi-square with two degrees is 1.39.
+    const double variance = iteration == 0 ? 1e3 : std::max(1.0, Median(squared_sigmas) / 1.39);
+    const Mat3 R_cam_place = fit.T_place_cam.rotation.conjugate().toRotationMatrix();
+    Mat6 hessian = 1e-6 * Mat6::Identity();
+    Vec6 gradient = Vec6::Zero();
+    fit.inliers.clear();
+    for (std::size_t i = 0; i < found.size(); ++i) {
+      const auto& [point, look, bearing] = found[i];
+      const Vec3 ray = point->p_place.cast<double>() - fit.T_place_cam.position;
+      Mat<2, 3> d_ray;
+      const Vec2 residual = ReprojectionResidual(bearing, R_cam_place * ray, &d_ray);
+      d_ray *= R_cam_place;
+      const Vec2 by_range = d_ray * (point->range_share * point->p_place).cast<double>();
+      const Mat2 information =
+          ((look.sigma_px * look.sigma_px + kLeastSigmaPx * kLeastSigmaPx) * Mat2::Identity() +
+           by_range * by_range.transpose())
+              .inverse();
+      squared_sigmas[i] = residual.dot(information * residual);
+      Mat<2, 6> jacobian;
+      jacobian << -d_ray, d_ray * Hat(ray);
+      const Mat<6, 2> weighted = jacobian.transpose() * information *
+                                 CauchyWeight(squared_sigmas[i] / variance, 2.5) / variance;
+      hessian += weighted * jacobian;
+      gradient += weighted * residual;
+      if (squared_sigmas[i] < 16 * variance && residual.norm() < kMostErrorPx)
+        fit.inliers.push_back(found[i]);
+    }
+    fit.covariance = InverseOf(hessian);
+    fit.T_place_cam = fit.T_place_cam.Plus(-fit.covariance * gradient);
+  }
+  return fit;
+}
+
+// Compares the distances of the points that both the place and the view have.
+void MeasureScale(const PoseFit& fit, const PlaceView& view, UncertainPlacement& T_place_view) {
+  constexpr double kSameCornerPx = 4;
+  constexpr std::size_t kFewestShared = 6;
+  constexpr double kUnknownSigma = 0.05;
+  constexpr double kSharedSigma = 0.003;
+  std::vector<double> ratios;
+  for (const FoundPoint& inlier : fit.inliers) {
+    const auto same = std::ranges::find_if(view.points, [&](const ViewedPoint& point) {
+      return (point.pixel - inlier.look.pixel).squaredNorm() < kSameCornerPx * kSameCornerPx;
+    });
+    if (same == view.points.end()) continue;
+    ratios.push_back(
+        std::log((inlier.point->p_place.cast<double>() - fit.T_place_cam.position).norm() /
+                 same->distance_m));
+  }
+  double& variance = T_place_view.variances[UncertainPlacement::kScale];
+  variance = kUnknownSigma * kUnknownSigma;
+  if (ratios.size() < kFewestShared) return;
+  const double median = T_place_view.mean.log_scale = Median(ratios);
+  for (double& ratio : ratios) ratio = std::abs(ratio - median);
+  // A median's error is 1.86 median deviations over the root of the count.
+  variance = std::pow(1.86 * Median(ratios), 2) / static_cast<double>(ratios.size()) +
+             kSharedSigma * kSharedSigma;
+}
+
+std::optional<Location> LocateFrom(const Place& place, const PlaceView& view, const Pose& guess) {
+  constexpr int kFewestInliers = 14;
+  constexpr double kLeastInlierShare = 0.25;
+  constexpr double kMostTiltRad = 0.05;
+  constexpr double kMostSigmaPerDepth = 0.01;
+  const auto [found, sought] = FindPoints(place, view, guess);
+  if (found.size() < kFewestInliers) return std::nullopt;
+  const PoseFit fit = FitPose(found, guess);
+  const Quat R_place_view = fit.T_place_cam.rotation * view.R_view_cam.conjugate();
+  Location location{{{fit.T_place_cam.position, TwistAboutZ(R_place_view)}},
+                    static_cast<int>(fit.inliers.size()),
+                    static_cast<double>(fit.inliers.size()) / sought};
+  // The two disagree a little on what is level, and the later odometry knows better.
+  Placement& mean = location.T_place_view.mean;
+  mean.position = mean.rotation() * (R_place_view.conjugate() * mean.position);
+  const double position_variance = fit.covariance.topLeftCorner<3, 3>().trace() / 3;
+  if (location.inliers < kFewestInliers || location.inlier_share < kLeastInlierShare ||
+      !(location.T_place_view.mean.rotation().angularDistance(R_place_view) < kMostTiltRad) ||
+      !(position_variance < std::pow(kMostSigmaPerDepth * place.depth_m, 2))) {
+    return std::nullopt;
+  }
+  // The points share errors of the lens and of their odometry, which the fit cannot see.
+  constexpr double kSharedRad = 5e-4;
+  constexpr double kSharedPerBaseline = 0.005;
+  location.T_place_view.variances
+      << position_variance + std::pow(kSharedRad * place.depth_m, 2) +
+             (kSharedPerBaseline * fit.T_place_cam.position).squaredNorm(),
+      fit.covariance(5, 5) + kSharedRad * kSharedRad, 0;
+  MeasureScale(fit, view, location.T_place_view);
+  return location;
+}
+
+}  // namespace
+
+std::optional<Location> LocateFinely(const Place& place, const PlaceView& view,
+                                     const Placement& guess) {
+  return LocateFrom(place, view, guess * Pose{view.R_view_cam});
+}
+
+std::optional<Location> LocateFromRough(const Place& place, const PlaceView& view,
+                                        const Placement& guess) {
+  constexpr std::size_t kFewestPoints = 6;
+  const Pose T_place_cam = guess * Pose{view.R_view_cam};
+  const std::vector<FoundPoint> found = FindPoints(place, view, T_place_cam).found;
+  if (found.size() < kFewestPoints) return std::nullopt;
+  return LocateFrom(place, view, FitPose(found, T_place_cam).T_place_cam);
+}
+
+}  // namespace haltere

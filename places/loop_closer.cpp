@@ -1,0 +1,243 @@
+#include "haltere/places/loop_closer.h"
+
+#include <algorithm>
+#include <utility>
+
+#include <glog/logging.h>
+
+namespace haltere {
+namespace {
+
+constexpr TimeNs kLookIntervalNs = 190'000'000;
+constexpr TimeNs kConfirmIntervalNs = 90'000'000;
+constexpr TimeNs kQueryIntervalNs = 450'000'000;
+constexpr TimeNs kLongestSearchNs = 5'000'000'000;
+constexpr std::size_t kFewestViewedPoints = 15;
+
+// The Kalman update of each part.
+UncertainPlacement Fused(const UncertainPlacement& prior, const UncertainPlacement& measured) {
+  const Vec3 gains = prior.variances.cwiseQuotient(prior.variances + measured.variances);
+  const Placement& a = prior.mean;
+  const Placement& b = measured.mean;
+  return {{a.position + gains[0] * (b.position - a.position),
+           a.yaw + gains[1] * std::remainder(b.yaw - a.yaw, 2 * std::numbers::pi),
+           a.log_scale + gains[2] * (b.log_scale - a.log_scale)},
+          gains.cwiseProduct(measured.variances)};
+}
+
+}  // namespace
+
+LoopCloser::LoopCloser(const PlaceMap& given, bool extend, bool free_scale)
+    : atlas_(given, free_scale),
+      extend_(extend),
+      first_in_frame_(atlas_.size()),
+      is_outside_map_(given.stored != nullptr) {}
+
+std::vector<Loop> LoopCloser::Follow(const OdometryStep& step, const CameraCalibration& sensor) {
+  Advance(step);
+  const bool has_points = step.points.size() >= kFewestViewedPoints;
+  if (!step.image || t_ns_ < next_look_ns_ || (!suspicion_ && step.points.empty())) return {};
+  if (!pyramid_) pyramid_.emplace(step.image->width, step.image->height, PlaceView::kLevels);
+  pyramid_->Build(step.image);
+  const PlaceView view{sensor, *pyramid_, step.T_odom_cam.rotation, step.points};
+
+  std::vector<Sighting> sightings =
+      suspicion_ ? Confirm(view) : SightNear(T_map_view_.mean, view, [this](std::size_t place) {
+        return IsOld(place) && IsInFrame(place);
+      });
+  if (!suspicion_ && has_points &&
+      (first_in_frame_ > 0 || (sightings.empty() && t_ns_ >= next_query_ns_)))
+    Suspect(view);
+  std::vector<Loop> loops = Hold(sightings, view);
+  if (extend_ && has_points) ConsiderAsPlace(view, sightings);
+  next_look_ns_ = t_ns_ + (suspicion_ ? kConfirmIntervalNs : kLookIntervalNs);
+  return loops;
+}
+
+void LoopCloser::Advance(const OdometryStep& step) {
+  const double elapsed_s = std::min(1.0, ToSeconds(step.t_ns - std::exchange(t_ns_, step.t_ns)));
+  memory_ns_ = step.memory_ns;
+  // What the odometry learns about its past is no motion, but changes its units.
+  Vec3 motion = step.T_odom_cam.position - p_odom_view_ - step.revision.position;
+  Vec3 variances = step.variances;
+  if (loops_.empty()) {
+    // What new units do not explain, such as a new tilt, is news about the whole way from the
+    // origin.
+    const Vec3 news = step.revision.position - (step.revision.Stretch(p_odom_view_) - p_odom_view_);
+    motion += news;
+    variances[UncertainPlacement::kPosition] += news.squaredNorm() / 3;
+  }
+  const Placement units{Vec3::Zero(), -step.revision.yaw, -step.revision.log_scale};
+  UncertainPlacement moved{units * Placement{motion}, variances};
+  p_odom_view_ = step.T_odom_cam.position;
+  if (step.restarted) {
+    // Only the IMU has bridged the loss, and it may be what failed.
+    moved.variances += Vec3(100, 1, 0.01);
+    first_in_frame_ = atlas_.size();
+    suspicion_.reset();
+    if (atlas_.size() > 0) withheld_until_ns_ = t_ns_ + kLongestSearchNs;
+  }
+  T_map_view_ = T_map_view_ * moved;
+  if (newest_) newest_->T_place_view = newest_->T_place_view * moved;
+  if (anchor_) anchor_->T_place_view = anchor_->T_place_view * moved;
+  if (suspicion_) suspicion_->link.T_place_view = suspicion_->link.T_place_view * moved;
+
+  // The odometry's scale is right on average, and its error lasts about this long.
+  constexpr double kScaleMemoryS = 10;
+  if (anchor_) {
+    const double variance = step.scale_sigma * step.scale_sigma +
+                            anchor_->T_place_view.variances[UncertainPlacement::kScale];
+    atlas_.AddScaleEvidence(anchor_->place, -anchor_->T_place_view.mean.log_scale,
+                            elapsed_s / (kScaleMemoryS * variance));
+  }
+}
+
+// A newer place would only repeat what the odometry's own landmarks say.
+bool LoopCloser::IsOld(std::size_t place) const {
+  constexpr TimeNs kLeastAgeNs = 3'000'000'000;
+  return place < atlas_.given_places() || !IsInFrame(place) ||
+         t_ns_ - atlas_[place].t_ns > std::max(kLeastAgeNs, memory_ns_);
+}
+
+// The nearest place and the oldest near one, which has drifted the least.
+std::vector<Sighting> LoopCloser::SightNear(const Placement& T_map_view, const PlaceView& view,
+                                            const Atlas::Filter& wanted) const {
+  constexpr std::size_t kConsidered = 5;
+  std::vector<std::size_t> near = atlas_.Nearest(T_map_view, view, wanted);
+  near.resize(std::min(near.size(), kConsidered));
+  if (near.size() > 2) near = {near[0], *std::min_element(near.begin() + 1, near.end())};
+  std::vector<Sighting> sightings;
+  for (const std::size_t place : near) {
+    if (const auto location =
+            LocateFinely(atlas_[place], view, atlas_[place].T_map_place.Inverse() * T_map_view))
+      sightings.push_back({place, *location});
+  }
+  return sightings;
+}
+
+void LoopCloser::Suspect(const PlaceView& view) {
+  next_query_ns_ = t_ns_ + kQueryIntervalNs;
+  const auto is_old = [this](std::size_t place) { return IsOld(place); };
+  const std::vector<std::size_t> near = atlas_.Nearest(T_map_view_.mean, view, is_old);
+  const std::optional<Sighting> found =
+      atlas_.Recognize(view, is_old, near.empty() ? std::nullopt : std::optional(near[0]));
+  if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link()};
+}
+
+// The odometry's motion must lead from one sighting to the next, twice.
+std::vector<Sighting> LoopCloser::Confirm(const PlaceView& view) {
+  constexpr int kConfirmations = 2;
+  Suspicion suspicion = std::exchange(suspicion_, std::nullopt).value_or(Suspicion());
+  const std::size_t suspect = suspicion.link.place;
+  const Placement T_map_view = atlas_.InMap(suspicion.link);
+  std::vector<Sighting> sightings = SightNear(T_map_view, view, [&](std::size_t place) {
+    return IsOld(place) && IsInFrame(place) == IsInFrame(suspect);
+  });
+  if (sightings.empty()) {
+    const auto again = LocateFromRough(atlas_[suspect], view, suspicion.link.T_place_view.mean);
+    if (!again) return {};
+    sightings.push_back({suspect, *again});
+  }
+  if (++suspicion.confirmations < kConfirmations) {
+    suspicion_ = {sightings[0].Link(), suspicion.confirmations};
+    return {};
+  }
+  if (!IsInFrame(suspect)) JoinFrames(sightings[0]);
+  return sightings;
+}
+
+bool LoopCloser::AgreesWithOdometry(const PlaceLink& link) const {
+  // Generous, since real odometry is worse than its covariance. A look-alike is off by far more.
+  constexpr double kMostSigmas = 10;
+  const auto chain =
+      anchor_ ? SurestChain(atlas_.stored(), link.place, anchor_->place) : std::nullopt;
+  if (!anchor_ || !chain) return true;
+  const UncertainPlacement expected = *chain * anchor_->T_place_view;
+  const Placement miss = expected.mean.Inverse() * link.T_place_view.mean;
+  const Vec3 sigmas = (expected.variances + link.T_place_view.variances).cwiseSqrt();
+  VLOG(1) << t_ns_ << " recognizes place " << link.place << ", off by " << miss.position.norm()
+          << " m and " << miss.yaw << " rad; sigmas " << sigmas.transpose();
+  return miss.position.norm() < kMostSigmas * sigmas[0] &&
+         std::abs(miss.yaw) < kMostSigmas * sigmas[1];
+}
+
+void LoopCloser::JoinFrames(const Sighting& sighting) {
+  Placement T_found_believed = atlas_.InMap(sighting.Link());
+  T_found_believed.log_scale = T_map_view_.mean.log_scale;
+  T_found_believed = T_found_believed * T_map_view_.mean.Inverse();
+  const bool enters_map = is_outside_map_ && sighting.place < atlas_.given_places();
+  atlas_.Move(enters_map ? atlas_.given_places() : first_in_frame_, T_found_believed);
+  T_map_view_.mean = T_found_believed * T_map_view_.mean;
+  T_map_view_.variances += Vec3::Ones();
+  is_outside_map_ = is_outside_map_ && !enters_map;
+  first_in_frame_ = is_outside_map_ ? atlas_.given_places() : 0;
+  withheld_until_ns_ = 0;
+}
+
+std::vector<Loop> LoopCloser::Hold(const std::vector<Sighting>& sightings, const PlaceView& view) {
+  std::vector<Loop> loops;
+  for (const Sighting& sighting : sightings) {
+    const auto edge =
+        anchor_ ? atlas_.Tie(*anchor_, sighting.Link(), /*is_loop=*/true) : std::nullopt;
+    if (edge || !anchor_) {
+      const Place& place = atlas_[sighting.place];
+      const Pose T_view_imu = Pose{view.R_view_cam} * view.sensor.T_imu_cam.Inverse();
+      Pose T_earlier_imu =
+          place.T_place_imu.Inverse() * (sighting.location.T_place_view.mean * T_view_imu);
+      T_earlier_imu.position *= std::exp(place.T_map_place.log_scale);
+      loops.push_back({t_ns_, place.t_ns, T_earlier_imu, sighting.location.inliers});
+      loops_.emplace_back(loops.back(), edge);
+    }
+    if (anchor_) {
+      const Placement T_map_anchor = atlas_[anchor_->place].T_map_place;
+      if (atlas_.Relax(/*surely=*/edge && loops_.size() == 1))
+        T_map_view_.mean =
+            atlas_[anchor_->place].T_map_place * T_map_anchor.Inverse() * T_map_view_.mean;
+    }
+    if (edge && !atlas_.stored().edges[*edge].kept) continue;
+    anchor_ = sighting.Link();
+    T_map_view_ = Fused(T_map_view_, {atlas_.InMap(*anchor_), anchor_->T_place_view.variances});
+  }
+  return loops;
+}
+
+void LoopCloser::ConsiderAsPlace(const PlaceView& view, const std::vector<Sighting>& sightings) {
+  constexpr double kNewViewRad = 0.15;
+  constexpr double kKnownViewRad = 0.3;
+  if (newest_ && IsInFrame(newest_->place) &&
+      ChangeOfView(atlas_[newest_->place], newest_->T_place_view.mean, view) < kNewViewRad)
+    return;
+  if (std::ranges::any_of(sightings, [&](const Sighting& sighting) {
+        return ChangeOfView(atlas_[sighting.place], sighting.location.T_place_view.mean, view) <
+               kKnownViewRad;
+      })) {
+    return;
+  }
+  const Vec3 variances =
+      anchor_ ? Vec3(atlas_[anchor_->place].variances + T_map_view_.variances) : Vec3::Zero();
+  const PlaceLink made{atlas_.AddPlace({t_ns_, T_map_view_.mean, variances}, view)};
+  // The odometry's own edge is what remains if the loops prove false.
+  if (newest_) atlas_.Tie(*newest_, made, /*is_loop=*/false);
+  if (anchor_) atlas_.Tie(*anchor_, made, /*is_loop=*/true);
+  newest_ = anchor_ = made;
+  T_map_view_.variances.setZero();
+}
+
+std::optional<Vec3> LoopCloser::Variances() const {
+  if (loops_.empty() || !anchor_) return std::nullopt;
+  return atlas_[anchor_->place].variances + T_map_view_.variances;
+}
+
+std::optional<PlaceLink> LoopCloser::LinkOfOdometry() const {
+  if (!anchor_) return std::nullopt;
+  return PlaceLink{anchor_->place, {atlas_[anchor_->place].T_map_place.Inverse() * T_map_odom()}};
+}
+
+std::vector<Loop> LoopCloser::Loops() const {
+  std::vector<Loop> loops;
+  for (const auto& [loop, edge] : loops_)
+    loops.emplace_back(loop).kept = !edge || atlas_.stored().edges[*edge].kept;
+  return loops;
+}
+
+}  // namespace haltere

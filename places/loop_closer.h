@@ -1,0 +1,83 @@
+#pragma once
+
+#include "haltere/places/atlas.h"
+
+namespace haltere {
+
+/// What the odometry knows at one frame.
+struct OdometryStep {
+  TimeNs t_ns = 0;
+  Pose T_odom_cam;
+  /// Since the previous step, as in UncertainPlacement.
+  Vec3 variances = Vec3::Zero();
+  /// How a solve has just moved, turned and enlarged the odometry's recent past, about the camera.
+  Placement revision;
+  double scale_sigma = 1;
+  TimeNs memory_ns = 0;  ///< How far back the odometry's own poses reach.
+  bool restarted = false;
+  ImagePtr image;
+  std::vector<ViewedPoint> points;  ///< Empty between the back end's solves.
+};
+
+/// Keeps the transform from the odometry's frame to the map's. It makes a place of each new view,
+/// holds the pose to the old places that are in view, and ties those to each other.
+class LoopCloser {
+ public:
+  /// Without `extend`, it only finds itself among the given places.
+  LoopCloser(const PlaceMap& given, bool extend, bool free_scale);
+
+  /// Returns the loops that this frame closes.
+  std::vector<Loop> Follow(const OdometryStep& step, const CameraCalibration& sensor);
+
+  Placement T_map_odom() const { return T_map_view_.mean * Placement{-p_odom_view_}; }
+  /// As in UncertainPlacement. Empty until the first loop, when the odometry's own hold.
+  std::optional<Vec3> Variances() const;
+  /// False until it is found in a given map, and for a short search after a restart.
+  bool IsLocated() const { return !is_outside_map_ && t_ns_ >= withheld_until_ns_; }
+
+  /// Where the odometry's frame now is from a place, and so in the map after any later loops.
+  std::optional<PlaceLink> LinkOfOdometry() const;
+  const Atlas& atlas() const { return atlas_; }
+  std::vector<Loop> Loops() const;
+
+ private:
+  /// A recognition that later frames have yet to confirm.
+  struct Suspicion {
+    PlaceLink link;
+    int confirmations = 0;
+  };
+
+  void Advance(const OdometryStep& step);
+  bool IsOld(std::size_t place) const;
+  bool IsInFrame(std::size_t place) const { return place >= first_in_frame_; }
+  std::vector<Sighting> SightNear(const Placement& T_map_view, const PlaceView& view,
+                                  const Atlas::Filter& wanted) const;
+  void Suspect(const PlaceView& view);
+  std::vector<Sighting> Confirm(const PlaceView& view);
+  bool AgreesWithOdometry(const PlaceLink& link) const;
+  void JoinFrames(const Sighting& sighting);
+  std::vector<Loop> Hold(const std::vector<Sighting>& sightings, const PlaceView& view);
+  void ConsiderAsPlace(const PlaceView& view, const std::vector<Sighting>& sightings);
+
+  Atlas atlas_;
+  bool extend_;
+  std::optional<Pyramid> pyramid_;
+  TimeNs t_ns_ = 0;
+  TimeNs memory_ns_ = 0;
+  TimeNs next_look_ns_ = 0;
+  TimeNs next_query_ns_ = 0;
+  TimeNs withheld_until_ns_ = 0;
+  Vec3 p_odom_view_ = Vec3::Zero();
+  /// Its variances are relative to the place of `anchor_`.
+  UncertainPlacement T_map_view_;
+  std::optional<PlaceLink> newest_;  ///< From the newest place, by the odometry alone.
+  std::optional<PlaceLink> anchor_;  ///< From the place that was last made or seen.
+  std::optional<Suspicion> suspicion_;
+  /// The places before this one are in a frame that the view has not been found in.
+  std::size_t first_in_frame_ = 0;
+  bool is_outside_map_ = false;
+  /// Each with the edge that it gave, if any.
+  std::vector<std::pair<Loop, std::optional<std::size_t>>> loops_;
+};
+
+}  // namespace haltere

@@ -1,0 +1,44 @@
+#pragma once
+
+#include <deque>
+#include <functional>
+
+#include "haltere/places/descriptor.h"
+
+namespace haltere {
+
+/// Finds the places that have descriptors like given ones, by multi-index hashing: two similar
+/// descriptors nearly agree in one of a few short keys. It grows with the run, and needs no
+/// vocabulary.
+class PlaceIndex {
+ public:
+  /// Places are numbered in the order of these calls.
+  void Add(const std::vector<Descriptor>& descriptors);
+
+  /// At most `count` of the places that are `wanted`, the most alike first. The work is bounded,
+  /// however many there are.
+  std::vector<std::size_t> Query(const std::vector<Descriptor>& descriptors, std::size_t count,
+                                 const std::function<bool(std::size_t)>& wanted) const;
+
+ private:
+  static constexpr unsigned kTables = 4;
+  static constexpr unsigned kKeyBits = 16;
+  static constexpr std::uint32_t kNone = ~0U;
+
+  struct Entry {
+    Descriptor descriptor;
+    std::array<std::uint32_t, kTables> next;  ///< With the same key.
+    std::uint32_t place;
+  };
+
+  static std::size_t Bucket(const Descriptor& descriptor, unsigned table);
+  /// Pairs of differing bits and place.
+  void FindSimilar(const Descriptor& descriptor,
+                   std::vector<std::pair<int, std::uint32_t>>& similar) const;
+
+  std::vector<std::uint32_t> first_ = std::vector<std::uint32_t>(kTables << kKeyBits, kNone);
+  std::deque<Entry> entries_;
+  std::uint32_t places_ = 0;
+};
+
+}  // namespace haltere

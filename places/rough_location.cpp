@@ -10,6 +10,7 @@ namespace {
 
 // Two trackers put one corner a few pixels apart, and each odometry's tilt is a little off.
 constexpr double kRoughToleranceRad = 0.015;
+constexpr double kMostDistanceError = 0.3;
 
 struct LookMatch {
   Vec3 p_place;
@@ -49,7 +50,6 @@ std::optional<Placement> FromTwo(const LookMatch& a, const LookMatch& b) {
   const double root = std::sqrt(
       half * half - (start.squaredNorm() - apart.head<2>().squaredNorm()) / slope.squaredNorm());
   const Vec2 stretches = nearest + (std::copysign(root, half) - half) * along;
-  constexpr double kMostDistanceError = 0.4;
   if (!((stretches.array() - 1).abs() < kMostDistanceError).all()) return std::nullopt;
   const Vec3 seen_apart = rays * stretches;
   Placement T_place_view{.yaw = std::atan2(apart.y(), apart.x()) -
@@ -85,7 +85,8 @@ std::optional<Placement> Refined(Placement T_place_view, const std::vector<LookM
 
 std::optional<Placement> LocateRoughly(const Place& place, const std::vector<PlacePoint>& seen,
                                        const std::vector<Descriptor>& descriptors) {
-  constexpr std::size_t kFewestInliers = 5;
+  // Two cameras of different resolution choose few of the same corners. The fine location decides.
+  constexpr std::size_t kFewestInliers = 3;
   const std::vector<LookMatch> matches = MatchLooks(place, seen, descriptors);
   if (matches.size() < kFewestInliers) return std::nullopt;
   const auto fit = [&](std::span<const std::size_t> chosen) -> std::optional<Placement> {
@@ -99,7 +100,10 @@ std::optional<Placement> LocateRoughly(const Place& place, const std::vector<Pla
   const Consensus<Placement> best = FindConsensus<Placement>(
       matches.size(), {.sample_size = 2, .fewest_samples = 20, .most_samples = 400}, fit,
       [&](const Placement& T_place_view, std::size_t i) {
-        const Vec3 expected = (matches[i].p_place - T_place_view.position).normalized();
+        const Vec3 ray = matches[i].p_place - T_place_view.position;
+        if (std::abs(ray.norm() / matches[i].p_view.norm() - 1) > kMostDistanceError)
+          return HUGE_VAL;
+        const Vec3 expected = ray.normalized();
         return ((T_place_view.rotation() * matches[i].p_view.normalized() - expected) /
                 kRoughToleranceRad)
             .squaredNorm();

@@ -106,7 +106,9 @@ void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, const Obser
     compared_ =
         ChooseSteepPoints(visible, cloud_, *frame.image, options_.track_radius_px, upkeeps_++);
   UpdateByColour(filter, frame);
-  if (options_.colouring) Colour(filter, frame, visible);
+  if (!options_.colouring) return;
+  FollowCamera(cloud_, frame.CameraIn(filter.state(), kCloudPiece), visible);
+  Colour(filter, frame, visible);
 }
 
 void MapUpdater::HoldToCloud(KalmanFilter& filter, const MapFrame& frame,

@@ -74,4 +74,13 @@ std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera
   return visible;
 }
 
+void FollowCamera(const VoxelMap& map, const MapCamera& camera,
+                  std::vector<VisiblePoint>& visible) {
+  std::erase_if(visible, [&](VisiblePoint& point) {
+    const std::optional<Vec2> pixel = camera.Project(map[point.handle].p_world.cast<double>());
+    if (pixel) point.pixel = pixel->cast<float>();
+    return !pixel || !camera.Sees(*pixel);
+  });
+}
+
 }  // namespace haltere

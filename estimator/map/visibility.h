@@ -18,4 +18,7 @@ struct VisiblePoint {
 std::vector<VisiblePoint> FindVisiblePoints(const VoxelMap& map, const MapCamera& camera,
                                             bool occlusion = true);
 
+/// Moves the pixels to where a slightly corrected camera sees them, and drops those that it cannot.
+void FollowCamera(const VoxelMap& map, const MapCamera& camera, std::vector<VisiblePoint>& visible);
+
 }  // namespace haltere

@@ -36,7 +36,7 @@ struct WindowOptions {
               "The median parallax since the last keyframe that makes a new one.");
     table.Add("keyframe_interval_s", keyframe_interval_s, 0, 5,
               "The longest time between keyframes.");
-    table.Add("photometric_sigma_grey", photometric_sigma_grey, 0.1, 1000,
+    table.Add("photometric_sigma_grey", photometric_sigma_grey, 0.1, 1e5,
               "The error of a patch's pixel, in grey levels.");
     table.Add(
         "direct_points_when_scarce", direct_points_when_scarce,

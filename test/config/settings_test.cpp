@@ -85,13 +85,12 @@ TEST(Settings, MistakesNameThePlaceAndTheNearestKeyOrTheRange) {
               HasSubstr("the presets are default, "));
 }
 
-TEST(Presets, AllLoadAndAllButThoseThatNameTheDefaultsChangeSomething) {
+TEST(Presets, AllLoadAndAllButTheDefaultChangeSomething) {
   ASSERT_GT(Presets().size(), 1);
   for (const Preset& preset : Presets()) {
     EXPECT_TRUE(preset.yaml.starts_with("# ")) << preset.name << " needs a description";
     const Settings settings = LoadSettings(std::string(preset.name), {});
-    EXPECT_EQ(FormatSettings(settings) == FormatSettings({}),
-              preset.name == "default" || preset.name == "reprojection")
+    EXPECT_EQ(FormatSettings(settings) == FormatSettings({}), preset.name == "default")
         << preset.name;
   }
 }

@@ -171,9 +171,11 @@ void DirectPoints::Relinearize(WindowProblem& problem) {
 int CountProvenDirectPoints(const WindowProblem& problem) {
   // The first observer can always be explained by some depth.
   constexpr std::size_t kFewestObservations = 4;
+  constexpr float kLeastSharpness = 0.05F;  // Of a corner's.
   return static_cast<int>(std::ranges::count_if(problem.landmarks, [&](const Landmark& landmark) {
     return landmark.direct && landmark.direct->level == DirectImages::kFine &&
            landmark.observations.size() >= kFewestObservations &&
+           landmark.observations.back().sharpness.norm() > kLeastSharpness &&
            landmark.observations.back().view.frame == problem.frames() - 1;
   }));
 }

@@ -103,6 +103,9 @@ TEST(MapOptions, RefuseWhatDoesNotGoTogether) {
 
 class FlightInCloud : public testing::Test {
  protected:
+  explicit FlightInCloud(double duration_s = 3)
+      : simulator_({.duration_s = duration_s, .frame_rate_hz = 10, .images = {.colour = true}}) {}
+
   SimulatedRun Run(bool coloured, const Vec6& start_error, OdometryOptions options) const {
     const Pose start = simulator_.true_states()[0].T_world_imu.Plus(start_error);
     std::ostringstream text;
@@ -119,7 +122,7 @@ class FlightInCloud : public testing::Test {
         .norm();
   }
 
-  Simulator simulator_{{.duration_s = 3, .frame_rate_hz = 10, .images = {.colour = true}}};
+  Simulator simulator_;
   std::vector<TrackedFrame> frames_ = TracksWithImages(simulator_);
   std::vector<MapPoint> cloud_ = simulator_.Cloud(0.05);
 };
@@ -189,7 +192,13 @@ TEST(OwnMap, FindsItsLandmarksAgainAndNarrowsTheCovariance) {
       16);
 }
 
-TEST_F(FlightInCloud, AnUncolouredCloudTakesOnTheTrueColours) {
+// Plain walls tell nothing of the height, so the flight must last until it has seen the floor.
+class LongFlightInCloud : public FlightInCloud {
+ protected:
+  LongFlightInCloud() : FlightInCloud(8) {}
+};
+
+TEST_F(LongFlightInCloud, AnUncolouredCloudTakesOnTheTrueColours) {
   const SimulatedRun run = Run(false, Vec6::Zero(), FilterDefaults());
   ASSERT_EQ(run.map.size(), cloud_.size());
   const auto key = [](const MapPoint& point) {

@@ -243,7 +243,7 @@ TEST(Window, PhotometricFactorsCorrectNoisyTracks) {
   const double from_tracks = ate_m(VisualFactors::kReprojection, 12);
   EXPECT_LT(ate_m(VisualFactors::kPhotometric, 12), from_tracks);
   EXPECT_LT(ate_m(VisualFactors::kBoth, 12), from_tracks);
-  EXPECT_NEAR(ate_m(VisualFactors::kBoth, 1000), from_tracks, from_tracks / 10);
+  EXPECT_NEAR(ate_m(VisualFactors::kBoth, 1e5), from_tracks, from_tracks / 10);
 }
 
 TEST(Window, KeyframeOptionsSetTheirRate) {

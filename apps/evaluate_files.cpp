@@ -26,18 +26,39 @@ std::string DescribeSpan(const std::filesystem::path& path) {
                      FormatSeconds(last_ns));
 }
 
+std::optional<QuaternionOrder> ParseOrder(const std::optional<std::string>& name) {
+  if (!name) return std::nullopt;
+  if (name != "xyzw" && name != "wxyz")
+    throw InputError("a quaternion's order must be xyzw or wxyz, not " + Quoted(*name));
+  return name == "xyzw" ? QuaternionOrder::kXyzw : QuaternionOrder::kWxyz;
+}
+
 }  // namespace
 
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,
-                         const std::filesystem::path& reference_or_sequence, Alignment alignment) {
+                         const std::filesystem::path& reference_or_sequence, Alignment alignment,
+                         const PairOptions& options) {
   const std::filesystem::path reference = ReferenceFile(reference_or_sequence);
-  const std::optional<Evaluation> evaluation = Evaluate(estimate, reference, alignment);
+  const std::optional<Evaluation> evaluation = Evaluate(estimate, reference, alignment, options);
   if (!evaluation) {
     throw InputError(fmt::format("the reference covers fewer than {} of the poses: {}, and {}",
                                  Evaluation::kMinPoses, DescribeSpan(estimate),
                                  DescribeSpan(reference)));
   }
+  if (!evaluation->doubt.empty()) throw InputError(evaluation->doubt);
   return *evaluation;
+}
+
+PairOptions ParsePairOptions(const std::optional<std::string>& estimate_order,
+                             const std::optional<std::string>& reference_order,
+                             const std::optional<std::string>& max_gap_s) {
+  constexpr double kLongestS = 1e6;
+  const PairOptions options{ParseOrder(estimate_order), ParseOrder(reference_order),
+                            max_gap_s ? ParseNumber(*max_gap_s) : std::nullopt};
+  if (max_gap_s && !(options.max_gap_s >= 0 && options.max_gap_s <= kLongestS))
+    throw InputError(
+        fmt::format("max_gap_s must be from 0 to {}, not {}", kLongestS, Quoted(*max_gap_s)));
+  return options;
 }
 
 }  // namespace haltere

@@ -6,6 +6,12 @@ namespace haltere {
 
 /// As `haltere eval`. Throws InputError, also if the two share too few poses.
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,
-                         const std::filesystem::path& reference_or_sequence, Alignment alignment);
+                         const std::filesystem::path& reference_or_sequence, Alignment alignment,
+                         const PairOptions& options = {});
+
+/// From the text of --estimate_order, --reference_order and --max_gap_s. Throws InputError.
+PairOptions ParsePairOptions(const std::optional<std::string>& estimate_order,
+                             const std::optional<std::string>& reference_order,
+                             const std::optional<std::string>& max_gap_s);
 
 }  // namespace haltere

@@ -10,4 +10,7 @@ enum class ExitCode {
   kInterrupted = 130,
 };
 
+constexpr const char* kOutOfMemory =
+    "out of memory; allow the process more, or use fewer threads or a shorter stretch (duration_s)";
+
 }  // namespace haltere

@@ -1,5 +1,6 @@
 #include "haltere/apps/ros_bags.h"
 
+#include <algorithm>
 #include <cerrno>
 
 #include <fmt/format.h>
@@ -11,11 +12,9 @@
 namespace haltere {
 namespace {
 
-bool IsRosBag(const std::filesystem::path& path) {
-  if (!PathExists(path) || PathExists(path / "mav0") || PathExists(path / "cam0")) return false;
+bool HasBagEnding(const std::filesystem::path& path) {
   const std::filesystem::path ending = path.extension();
-  return ending == ".bag" || ending == ".db3" || ending == ".mcap" ||
-         PathExists(path / "metadata.yaml");
+  return ending == ".bag" || ending == ".db3" || ending == ".mcap";
 }
 
 // A program that is not on the PATH, as in a build folder, is named in full.
@@ -29,12 +28,19 @@ std::string ProgramCommand() {
 
 }  // namespace
 
+bool IsRosBag(const std::filesystem::path& path) {
+  if (!PathExists(path) || PathExists(path / "mav0") || PathExists(path / "cam0")) return false;
+  std::error_code ignored;
+  return HasBagEnding(path) || PathExists(path / "metadata.yaml") ||
+         std::any_of(std::filesystem::directory_iterator(path, ignored), {}, HasBagEnding);
+}
+
 void RefuseRosBag(const std::filesystem::path& path) {
   if (!IsRosBag(path)) return;
   const std::filesystem::path named = path.has_filename() ? path : path.parent_path();
   throw InputError(
       fmt::format("{0}: this is a ROS bag; convert it, then run the folder with your calibration:\n"
-                  "  {1} import-bag {2} --out {3}\n"
+                  "  {1} import {2} --out {3}\n"
                   "  {1} run {3} --out DIR --calib CAMCHAIN.yaml --calib IMU.yaml",
                   path.string(), ProgramCommand(), EscapeShell(path.string()),
                   EscapeShell(named.stem().string() + "_euroc")));

@@ -18,6 +18,12 @@ std::string NeesLine(const std::optional<Nees>& nees) {
                      nees->orientation);
 }
 
+std::string GapNote(const Evaluation& evaluation) {
+  if (evaluation.poses_in_gaps == 0) return "";
+  return fmt::format("; {} left out in the reference's gaps of over {:.3g} s (--max_gap_s)",
+                     evaluation.poses_in_gaps, evaluation.max_gap_s);
+}
+
 std::string FramesLine(const RunSummary& summary) {
   std::string line = fmt::format("Frames    {} {}, {} with a pose", summary.frames,
                                  summary.cameras == 1 ? "mono" : "stereo", summary.poses);
@@ -39,19 +45,19 @@ std::string SpeedLine(const RunSummary& summary) {
 
 std::string AteLine(std::string_view label, const std::optional<Evaluation>& errors) {
   if (!errors) return "";
-  return fmt::format("{:<10}ATE {:.4f} m and {:.2f} deg over {:.1f} m; scale {:.4f}\n", label,
+  return fmt::format("{:<10}ATE {:.4f} m and {:.2f} deg over {:.1f} m; scale {:.4f}: {}\n", label,
                      errors->ate.position_m.rmse, errors->ate.rotation_deg.rmse,
-                     errors->path_length_m, errors->scale);
+                     errors->path_length_m, errors->scale, DescribeScale(errors->scale));
 }
 
 }  // namespace
 
 std::string FormatText(const Evaluation& evaluation) {
   std::string text = fmt::format(
-      "Poses     {} of {} matched, over {:.1f} m\n"
-      "Aligned   {}; a Sim(3) fit scales the estimate by {:.4f}\n",
-      evaluation.matched_poses, evaluation.poses, evaluation.path_length_m,
-      AlignmentName(evaluation.alignment), evaluation.scale);
+      "Poses     {} of {} matched, over {:.1f} m{}\n"
+      "Aligned   {}; a Sim(3) fit scales the estimate by {:.4f}: it is {}\n",
+      evaluation.matched_poses, evaluation.poses, evaluation.path_length_m, GapNote(evaluation),
+      AlignmentName(evaluation.alignment), evaluation.scale, DescribeScale(evaluation.scale));
   text += NeesLine(evaluation.nees);
   text += fmt::format("\n{:>33}{:>9}{:>9}{:>9}\n", "rmse", "mean", "median", "max");
   text += StatisticsLine("ATE position [m]", evaluation.ate.position_m);

@@ -105,9 +105,13 @@ class Calibrator {
                 [&](const Vec2& pixel) { return rough.Unproject(pixel); });
     if (!model) return {.failure = fmt::format("no lens fits the images of cam{}", index)};
 
-    camera.model = *model;
     camera.T_imu_cam = {rough.R_imu_cam.normalized()};
     guess.time_offset_s = rough.time_offset_s;
+    if (task_.lenses_are_given && !task_.start_is_given) {
+      CalibrationPass pass = Refine(recording, guess, fmt::format("placing cam{}", index));
+      if (pass.failure.empty()) return pass;
+    }
+    camera.model = *model;
     return Refine(recording, guess, fmt::format("refining cam{}", index));
   }
 

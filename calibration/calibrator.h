@@ -21,8 +21,9 @@ struct CalibrationTask {
   std::vector<ImuSample> imu;
   /// With the size of each camera's images, and a time offset within 0.3 s of the true one.
   Calibration start;
-  bool start_is_given = false;  ///< Its other values are a user's, and worth trying.
-  std::optional<Lens> lens;     ///< If empty, radial-tangential or equidistant, whichever fits.
+  bool start_is_given = false;    ///< Its other values are a user's, and worth trying.
+  bool lenses_are_given = false;  ///< At least those are.
+  std::optional<Lens> lens;       ///< If empty, radial-tangential or equidistant, whichever fits.
   /// Gives the frames' tracks, without images.
   std::function<std::vector<TrackedFrame>(const TrackingRequest&)> track;
   /// Told of each step, with the share that is done. May throw to stop the work.

@@ -17,7 +17,7 @@ endif()
 
 install(TARGETS haltere)
 # The program looks for the bag importer here.
-install(DIRECTORY python/_haltere_bags DESTINATION share/haltere/python
+install(DIRECTORY python/_haltere_tools DESTINATION share/haltere/python
   FILES_MATCHING PATTERN *.py PATTERN __pycache__ EXCLUDE)
 # The program has the presets compiled in; these copies are for users to start from.
 install(DIRECTORY config/ DESTINATION ${CMAKE_INSTALL_DATADIR}/haltere/config

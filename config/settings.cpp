@@ -30,6 +30,8 @@ void Settings::Declare(OptionTable& table) {
             "Also write the run's input as a sequence of tracks, in the folder `tracks`.");
   table.Add("time_offset_s", time_offset_s, -4e9, 4e9,
             "Unless 0, replaces the calibration's timeshift_cam_imu: t_imu = t_cam + offset.");
+  table.Add("image_bits", image_bits, 0, 16,
+            "The bits in use in 16-bit images, of which the upper 8 are kept; 0 finds them.");
   table.AddGroup("imu", imu);
   odometry.Declare(table);
 }

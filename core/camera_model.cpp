@@ -41,7 +41,7 @@ void CheckCoefficients(Lens lens, std::span<const double> c) {
       RequireCount(c, {0}, "pinhole", "no distortion");
       break;
     case Lens::kRadialTangential:
-      RequireCount(c, {4, 5}, "radial-tangential", "k1 k2 p1 p2 [k3]");
+      RequireCount(c, {4, 5, 8}, "radial-tangential", "k1 k2 p1 p2 [k3 [k4 k5 k6]]");
       break;
     case Lens::kEquidistant:
       RequireCount(c, {4}, "equidistant", "k1 k2 k3 k4");

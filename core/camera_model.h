@@ -10,7 +10,7 @@ namespace haltere {
 /// How a lens bends rays, with the coefficients that each kind takes.
 enum class Lens {
   kPinhole,           ///< none
-  kRadialTangential,  ///< k1 k2 p1 p2 [k3]
+  kRadialTangential,  ///< k1 k2 p1 p2 [k3 [k4 k5 k6]], as in OpenCV
   kEquidistant,       ///< k1 k2 k3 k4
   kFov,               ///< w
   kUnified,           ///< xi [k1 k2 p1 p2]

@@ -4,12 +4,13 @@
 
 #include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
+#include "haltere/datasets/sequences/image_depth.h"
 #include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
 
 Calibration LoadCalibration(const std::vector<std::filesystem::path>& files) {
-  return ReadKalibrCalibration(files);
+  return ReadCalibrationFiles(files);
 }
 
 struct Player::Implementation {
@@ -17,7 +18,8 @@ struct Player::Implementation {
       : holds_tracks(sequence.HoldsTracks()),
         calibration(
             ReadCalibration(sequence, sequence.CameraCount(), files, &calibration_warnings)),
-        reader(sequence, calibration, {}) {}
+        reader(sequence, calibration, {}),
+        decoder(calibration, ImageBitsOf(sequence)) {}
 
   void ReadStep() {
     std::optional<SequenceStep> step = reader.Next();
@@ -44,7 +46,7 @@ struct Player::Implementation {
   std::vector<std::string> calibration_warnings;
   Calibration calibration;
   SequenceReader reader;
-  FrameDecoder decoder{calibration};
+  FrameDecoder decoder;
   std::deque<Measurement> ready;
   bool ended = false;
   UnreadableImages unreadable;

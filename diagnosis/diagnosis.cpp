@@ -12,7 +12,7 @@ namespace haltere {
 Findings QuickFindings(const Subject& subject, const Survey& survey) {
   // Throws if the images are not of the calibration's size.
   std::vector<std::string> unreadable;
-  FrameDecoder(subject.calibration).Decode(survey.first_frame, unreadable);
+  FrameDecoder(subject.calibration, subject.image_bits).Decode(survey.first_frame, unreadable);
 
   Findings findings;
   findings.reserve(subject.calibration_warnings.size());

@@ -11,6 +11,7 @@ struct Subject {
   TimeRange range;
   ImuFormat imu_format;
   std::vector<std::string> calibration_warnings;  ///< From its files.
+  int image_bits = 16;                            ///< From ImageBitsOf.
 
   SequenceReader Read() const { return {sequence, calibration, range, imu_format}; }
 };

@@ -5,7 +5,7 @@
 #include "haltere/evaluation/alignment.h"
 #include "haltere/evaluation/nees.h"
 #include "haltere/evaluation/pose_errors.h"
-#include "haltere/evaluation/trajectory.h"
+#include "haltere/evaluation/trajectory_pair.h"
 
 namespace haltere {
 
@@ -16,18 +16,25 @@ struct Evaluation {
   Alignment alignment = Alignment::kSe3;
   Similarity fit;  ///< Takes the estimate into the reference's world.
   int poses = 0;
-  int matched_poses = 0;     ///< Those that the reference covers. No other counts below.
+  int matched_poses = 0;  ///< Those that the reference covers. No other counts below.
+  int poses_in_gaps = 0;  ///< Left out, since the reference has a hole there.
+  double max_gap_s = 0;
   double path_length_m = 0;  ///< Of the reference.
   /// What a Sim(3) fit multiplies the estimate by, whatever the alignment.
   double scale = 1;
   PoseErrors ate;
   std::optional<PoseErrors> rpe;
   std::optional<Nees> nees;  ///< If the estimate has covariances.
+  std::string doubt;         ///< See TrajectoryPair.
 };
 
 /// Scores one trajectory against another, which is interpolated. Empty if they share fewer
 /// than kMinPoses poses. Throws InputError for a missing or malformed file.
 std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
-                                   const std::filesystem::path& reference, Alignment alignment);
+                                   const std::filesystem::path& reference, Alignment alignment,
+                                   const PairOptions& options = {});
+
+/// Such as "1.2% too large", for Evaluation::scale.
+std::string DescribeScale(double scale);
 
 }  // namespace haltere

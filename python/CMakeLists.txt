@@ -7,7 +7,7 @@ function(haltere_stage_package package)
   endforeach()
 endfunction()
 
-haltere_stage_package(_haltere_bags)
+haltere_stage_package(_haltere_tools)
 if(NOT HALTERE_BUILD_PYTHON)
   return()
 endif()

@@ -12,10 +12,13 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/sequences/image_depth.h"
 #include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {
+
+constexpr double kSomeBaselineM = 0.1;
 
 struct Stopped : std::exception {};
 
@@ -65,11 +68,9 @@ CameraCalibration UnknownCamera(const Vec2& size, ImagePtr mask = nullptr) {
 }
 
 Calibration UnknownRig(const Sequence& sequence, int cameras) {
-  constexpr double kSomeBaselineM = 0.1;
   Calibration rig;
   for (int camera = 0; camera < cameras; ++camera) {
     rig.cameras.push_back(UnknownCamera(ImageSizeOf(sequence, cameras, camera)));
-    rig.cameras.back().T_imu_cam.position.x() = camera * kSomeBaselineM;
   }
   return rig;
 }
@@ -86,7 +87,7 @@ std::vector<TrackedFrame> TrackSubject(const Subject& subject, TrackerOptions op
     options.gyro_prediction = false;
     options.max_epipolar_px = kNoEpipolarTestPx;
   }
-  FrontEnd front_end(subject.sequence, options, calibration);
+  FrontEnd front_end(subject, options, calibration);
   SequenceReader reader = subject.Read();
   std::vector<TrackedFrame> frames;
   while (std::optional<SequenceStep> step = reader.Next()) {
@@ -122,14 +123,17 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
   RefuseRosBag(request.sequence);
   const Sequence sequence = Sequence::Open(request.sequence);
   const int cameras = CamerasToUse(sequence, settings.odometry.cameras);
-  const std::optional<Calibration> given =
+  const std::optional<PartialCalibration> given =
       ReadPartialCalibration(sequence, cameras, request.calibration_files);
-  task.start = given ? *given : UnknownRig(sequence, cameras);
-  task.start_is_given = given.has_value();
+  task.start = given ? given->calibration : UnknownRig(sequence, cameras);
+  task.start_is_given = given && given->has_poses;
+  task.lenses_are_given = given.has_value();
+  if (cameras == 2 && !task.start_is_given)
+    task.start.cameras[1].T_imu_cam.position.x() = kSomeBaselineM;
   if (settings.time_offset_s != 0) task.start.time_offset_s = settings.time_offset_s;
 
-  const Subject subject{
-      sequence, task.start, {settings.start_s, settings.duration_s}, settings.imu};
+  const Subject subject{sequence,     task.start, {settings.start_s, settings.duration_s},
+                        settings.imu, {},         ImageBitsOf(sequence, settings.image_bits)};
   SequenceReader reader = subject.Read();
   CheckBeforeRun(subject, Survey(subject, reader));
   task.imu = ReadAllImu(std::move(reader), observer);

@@ -24,7 +24,10 @@ Command CompareCommand();
 Command SweepCommand();
 Command CheckCommand();
 Command CalibrateCommand();
+Command ImportCommand();
 Command ImportBagCommand();
+Command ExportCommand();
+Command ViewCommand();
 Command ConfigCommand();
 
 }  // namespace haltere

@@ -1,11 +1,11 @@
 #include <algorithm>
 #include <iostream>
-#include <thread>
 
 #include <fmt/format.h>
 
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/sweep/collect.h"
+#include "haltere/apps/usable_cores.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/results/trajectory_reader.h"
 #include "haltere/datasets/sequences/sequence.h"
@@ -78,6 +78,8 @@ std::vector<TrajectoryFile> OtherSystems(const std::vector<std::string>& words,
     }
     for (std::size_t i = 0; i < paths.size(); ++i) {
       others.push_back(ScoreTrajectory(sequences[i], name, paths[i]));
+      if (others.back().errors && !others.back().errors->doubt.empty())
+        throw InputError(others.back().errors->doubt);
       if (!others.back().errors && Sequence::Open(sequences[i].path).FindReference()) {
         throw InputError(fmt::format("{}: the ground truth of {} does not cover its stamps",
                                      paths[i], sequences[i].name));
@@ -127,7 +129,7 @@ ExitCode CompareAndReport(const Arguments& arguments) {
   const std::vector<PlannedJob> jobs = PlanJobs(ListJobs(experiment), out);
   const auto others = OtherSystems(arguments.All("--with"), experiment.sequences);
   CreateFolders(out);
-  CompleteJobs(jobs, std::max(1, static_cast<int>(std::thread::hardware_concurrency())));
+  CompleteJobs(jobs, UsableCores());
 
   std::vector<JobResult> results;
   Report page{"Window against filter"};

@@ -15,14 +15,20 @@ constexpr const char* kEvalHelp =
   --align    What is fitted before the ATE: se3 (default), sim3 (also the scale),
              posyaw (position and yaw) or none
   --json     Print JSON
+  --max_gap_s S
+             Leave out poses in longer gaps of the reference; by default 2.5 of its steps
+  --estimate_order, --reference_order xyzw|wxyz
+             The quaternions' order in a file without a header, if the motion does not tell
 
 Example: haltere eval out/trajectory.tum MH_05_difficult --align posyaw
 )";
 
 ExitCode PrintEvaluation(const Arguments& arguments) {
   const Alignment alignment = ParseAlignment(arguments.Optional("--align").value_or("se3"));
-  const Evaluation evaluation =
-      EvaluateFiles(arguments.Operand(0), arguments.Operand(1), alignment);
+  const Evaluation evaluation = EvaluateFiles(
+      arguments.Operand(0), arguments.Operand(1), alignment,
+      ParsePairOptions(arguments.Optional("--estimate_order"),
+                       arguments.Optional("--reference_order"), arguments.Optional("--max_gap_s")));
   std::cout << (arguments.Has("--json") ? FormatJson(evaluation) : FormatText(evaluation));
   return ExitCode::kDone;
 }
@@ -35,7 +41,8 @@ Command EvalCommand() {
       .purpose = "Score a trajectory against a reference: ATE, RPE and NEES.",
       .syntax = {.usage = "haltere eval ESTIMATE REFERENCE [--align se3|sim3|posyaw|none] [--json]",
                  .operands = {"ESTIMATE", "REFERENCE"},
-                 .flags = {"--align", "--json"}},
+                 .flags = {"--align", "--json", "--max_gap_s", "--estimate_order",
+                           "--reference_order"}},
       .help = kEvalHelp,
       .run = PrintEvaluation};
 }

@@ -13,6 +13,9 @@ DEFINE_string(lens, "", "The kind of lens to calibrate");
 DEFINE_string(map, "", "A point cloud to localize in");
 DEFINE_string(align, "se3", "What is fitted before the ATE");
 DEFINE_bool(json, false, "Print JSON");
+DEFINE_string(max_gap_s, "", "The longest gap of a reference to interpolate across");
+DEFINE_string(estimate_order, "", "The order of the estimate's quaternions");
+DEFINE_string(reference_order, "", "The order of the reference's quaternions");
 DEFINE_string(with, "", "Another system's trajectory; may be repeated");
 DEFINE_string(data, "", "The folder of a sweep's recordings");
 DEFINE_int64(processes, 0, "Jobs at a time");
@@ -21,7 +24,15 @@ DEFINE_int64(job, 0, "The one job to run");
 DEFINE_bool(collect, false, "Write a sweep's tables from what is there");
 DEFINE_string(cam0, "", "The first camera's topic");
 DEFINE_string(cam1, "", "The second camera's topic");
-DEFINE_string(imu, "", "The IMU's topic");
+DEFINE_string(imu, "", "The IMU's topic or table");
+DEFINE_string(gyro, "", "The gyro's topic or table");
+DEFINE_string(accel, "", "The accelerometer's topic or table");
+DEFINE_string(reference, "", "The topic of the reference's poses");
+DEFINE_string(frames, "", "The table of a video's frame times");
+DEFINE_string(format, "", "The program to export for");
+DEFINE_bool(undistort, false, "Export pinhole images");
+DEFINE_string(sequence, "", "Where a result's recording is now");
+DEFINE_string(save, "", "The Rerun file to write");
 
 namespace haltere {
 namespace {

@@ -30,9 +30,10 @@ Every command also takes:
 bool AsksForHelp(const std::string& word) { return word == "--help" || word == "-h"; }
 
 ExitCode Dispatch(const std::vector<std::string>& words) {
-  const std::vector<Command> commands = {RunCommand(),       EvalCommand(),      SimulateCommand(),
-                                         CompareCommand(),   SweepCommand(),     CheckCommand(),
-                                         CalibrateCommand(), ImportBagCommand(), ConfigCommand()};
+  const std::vector<Command> commands = {RunCommand(),       EvalCommand(),   SimulateCommand(),
+                                         CompareCommand(),   SweepCommand(),  CheckCommand(),
+                                         CalibrateCommand(), ImportCommand(), ImportBagCommand(),
+                                         ExportCommand(),    ViewCommand(),   ConfigCommand()};
   if (words.empty()) throw InputError("no command given\n\n" + Overview(commands));
   if (AsksForHelp(words.front()) || words.front() == "--version") {
     std::cout << (AsksForHelp(words.front()) ? Overview(commands)
@@ -63,6 +64,9 @@ ExitCode RunProgram(const std::vector<std::string>& words) {
     return code;
   } catch (const InputError& error) {
     std::cerr << "haltere: " << error.what() << '\n';
+    return ExitCode::kBadInput;
+  } catch (const std::bad_alloc&) {
+    std::cerr << "haltere: " << kOutOfMemory << '\n';
     return ExitCode::kBadInput;
   } catch (const std::exception& error) {
     std::cerr << "haltere: internal error: " << error.what() << '\n';

@@ -14,8 +14,8 @@ constexpr const char* kRunHelp =
   --out DIR             Where the results go; they replace an earlier run's, unless
                         this one ends in an error
   --config PRESET|FILE  Settings to apply over the defaults
-  --calib FILE          A Kalibr camchain or IMU file, or a run's calibration.yaml, to use
-                        in place of the sequence's sensor.yaml; may be repeated
+  --calib FILE          A calibration of Kalibr, EuRoC, VINS, ORB-SLAM3, Basalt, ROS or an earlier
+                        run, to use in place of the sequence's sensor.yaml; may be repeated
   --map CLOUD.ply       A point cloud for backend=filter to localize in and to colour;
                         map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
   --map RESULT_DIR      An earlier run with loop_closure=true, among whose places this one

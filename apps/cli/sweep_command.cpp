@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <iostream>
-#include <thread>
 
 #include <fmt/format.h>
 
@@ -8,6 +7,7 @@
 #include "haltere/apps/sweep/collect.h"
 #include "haltere/apps/sweep/schedulers.h"
 #include "haltere/apps/sweep/sweep_file.h"
+#include "haltere/apps/usable_cores.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text/output_file.h"
 
@@ -96,12 +96,12 @@ ExitCode SweepAndReport(const Arguments& arguments) {
     CompleteJobs(one, 1);
     return ReportUnfinished(one);
   }
-  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  const int cores = UsableCores();
   const int processes =
       arguments.Count("--processes", 4096).value_or(std::max(1, cores / MostThreads(jobs)));
   std::vector<PlannedJob> planned = PlanJobs(jobs, out);
   CreateFolders(out);
-  arguments.Has("--collect") ? AdoptOtherReleases(planned) : CompleteJobs(planned, processes);
+  arguments.Has("--collect") ? AdoptOtherBuilds(planned) : CompleteJobs(planned, processes);
   PublishSweep(file.stem(), CollectResults(planned, out), out);
   return ReportUnfinished(planned);
 }

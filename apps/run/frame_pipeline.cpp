@@ -8,7 +8,7 @@
 #include <thread>
 #include <vector>
 
-#include <sched.h>
+#include "haltere/apps/usable_cores.h"
 
 namespace haltere {
 namespace {
@@ -132,10 +132,7 @@ class Pipeline {
 
 int ResolveThreadCount(int threads) {
   constexpr int kUsefulThreads = 4;  // Two serial stages, and decoding.
-  cpu_set_t allowed;
-  const int cores =
-      sched_getaffinity(0, sizeof(allowed), &allowed) == 0 ? CPU_COUNT(&allowed) : kUsefulThreads;
-  return std::min(threads > 0 ? threads : kUsefulThreads, cores);
+  return std::min(threads > 0 ? threads : kUsefulThreads, UsableCores());
 }
 
 void RunFramePipeline(const FrameStages& stages, int threads) { Pipeline(stages).Run(threads); }

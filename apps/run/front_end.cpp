@@ -2,10 +2,10 @@
 
 namespace haltere {
 
-FrontEnd::FrontEnd(const Sequence& sequence, const TrackerOptions& options,
+FrontEnd::FrontEnd(const Subject& subject, const TrackerOptions& options,
                    const Calibration& calibration)
-    : decoder_(calibration) {
-  if (!sequence.HoldsTracks()) tracker_.emplace(options, calibration);
+    : decoder_(calibration, subject.image_bits) {
+  if (!subject.sequence.HoldsTracks()) tracker_.emplace(options, calibration);
 }
 
 void FrontEnd::Decode(FrameWork& work) {

@@ -4,6 +4,7 @@
 
 #include "haltere/apps/run/frame_pipeline.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
+#include "haltere/diagnosis/subject.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 
 namespace haltere {
@@ -11,7 +12,7 @@ namespace haltere {
 /// The two stages that turn a recorded frame into tracks. Recorded tracks pass through.
 class FrontEnd {
  public:
-  FrontEnd(const Sequence& sequence, const TrackerOptions& options, const Calibration& calibration);
+  FrontEnd(const Subject& subject, const TrackerOptions& options, const Calibration& calibration);
 
   /// Thread-safe. Notes an unreadable image in `work`; throws InputError for one of a wrong size.
   void Decode(FrameWork& work);

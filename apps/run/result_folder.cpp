@@ -1,5 +1,7 @@
 #include "haltere/apps/run/result_folder.h"
 
+#include <fmt/format.h>
+
 #include "haltere/apps/json_output.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/place_file.h"
@@ -23,7 +25,8 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
                                               "health.csv",
                                               "trajectory_continuous.tum",
                                               "loops.csv",
-                                              "places.bin"};
+                                              "places.bin",
+                                              "calibration_history.csv"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
   for (const std::filesystem::path& name : TracksWriter::FilesUnder("tracks"))
@@ -91,6 +94,16 @@ void ResultFolder::Close(const Calibration& calibration) {
   map_.Close();
   if (tracks_) tracks_->Close();
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+}
+
+void ResultFolder::WriteCalibrationHistory(const RunHistory& history) const {
+  std::string text = "#timestamp [ns],name,value,sigma,estimated\n";
+  for (const auto& [t_s, values] : history.calibration()) {
+    for (const CalibratedValue& it : values)
+      text += fmt::format("{},{},{:.9g},{:.3g},{:d}\n", history.origin_ns() + ToNanoseconds(t_s),
+                          it.name, it.value, it.sigma, it.is_free);
+  }
+  WriteWholeFile(folder_ / "calibration_history.csv", text);
 }
 
 void ResultFolder::WriteLoops(const std::vector<Loop>& loops) const {

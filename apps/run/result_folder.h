@@ -8,6 +8,7 @@
 #include "haltere/config/settings.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/sequences/tracks_writer.h"
+#include "haltere/evaluation/report/run_history.h"
 
 namespace haltere {
 
@@ -28,6 +29,7 @@ class ResultFolder {
   /// Ends the files that grow, and writes the final calibration.
   void Close(const Calibration& calibration);
 
+  void WriteCalibrationHistory(const RunHistory& history) const;
   void WriteLoops(const std::vector<Loop>& loops) const;
   void WritePlaces(const PlaceMap& places) const;
   void WriteSmoothed(const std::vector<NavState>& states) const;

@@ -27,7 +27,7 @@ bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
 // What the sensor layer says during a run that writes nothing.
 std::vector<std::string> WarningsOfTrialRun(const Subject& subject, OdometryOptions options) {
   options.smooth = false;
-  FrontEnd front_end(subject.sequence, options.tracker, subject.calibration);
+  FrontEnd front_end(subject, options.tracker, subject.calibration);
   Odometry odometry(options, subject.calibration);
   SequenceReader reader = subject.Read();
   while (std::optional<SequenceStep> step = reader.Next()) {

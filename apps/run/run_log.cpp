@@ -10,6 +10,7 @@ RunLog::RunLog(const std::filesystem::path& sequence, const Calibration& calibra
                const RunObserver& observer)
     : observer_(observer),
       summary_{.sequence = sequence.string(),
+               .sequence_path = std::filesystem::absolute(sequence).string(),
                .cameras = static_cast<int>(calibration.cameras.size())} {}
 
 void RunLog::AddFrame(const FrameWork& work) {

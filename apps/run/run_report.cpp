@@ -31,7 +31,8 @@ Table OverviewTable(const RunSummary& summary) {
     add("ATE", fmt::format("{:.4f} m, {:.2f} deg", errors->ate.position_m.rmse,
                            errors->ate.rotation_deg.rmse));
     if (errors->rpe) add("RPE over 1 s", fmt::format("{:.4f} m", errors->rpe->position_m.rmse));
-    add("Scale", fmt::format("{:.4f}", errors->scale));
+    add("Scale",
+        fmt::format("{:.4f}: the estimate is {}", errors->scale, DescribeScale(errors->scale)));
     if (errors->nees) {
       add("NEES position, orientation",
           fmt::format("{:.2f}, {:.2f}", errors->nees->position, errors->nees->orientation));

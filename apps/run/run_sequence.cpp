@@ -45,7 +45,7 @@ class SequenceRun {
         reader_(subject_.Read()),
         survey_(subject_, reader_),
         first_warnings_(CheckBeforeRun(subject_, survey_)),
-        front_end_(subject_.sequence, settings_.odometry.tracker, subject_.calibration),
+        front_end_(subject_, settings_.odometry.tracker, subject_.calibration),
         odometry_(MakeOdometry(request, subject_)),
         uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
@@ -136,6 +136,7 @@ class SequenceRun {
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
     results_.Close(odometry_.calibration());
+    results_.WriteCalibrationHistory(history_);
     if (uses_places_) results_.WriteLoops(log_.summary().loops.emplace(odometry_.Loops()));
     if (settings_.odometry.loop_closure && log_.summary().poses > 0)
       results_.WritePlaces(odometry_.Places());
@@ -159,6 +160,7 @@ class SequenceRun {
     if (!reference || summary.poses < Evaluation::kMinPoses) return;
     summary.errors = Evaluate(results_.StatesPath(), *reference, Alignment::kSe3);
     if (!summary.errors) log_.Warn(reference->string() + ": does not cover the trajectory");
+    if (summary.errors && !summary.errors->doubt.empty()) log_.Warn(summary.errors->doubt);
     if (Smooths()) {
       summary.smoothed_errors = Evaluate(results_.SmoothedPath(), *reference, Alignment::kSe3);
     }

@@ -24,6 +24,7 @@ struct RunSummary {
   RunStatus status = RunStatus::kRunning;
   std::string reason;
   std::string sequence;
+  std::string sequence_path;  ///< From the root, so that later commands find it from anywhere.
   int cameras = 0;
   double recording_s = 0;
   int frames = 0;

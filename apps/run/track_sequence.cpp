@@ -9,7 +9,7 @@ namespace haltere {
 TrackingSummary TrackSequence(const RunRequest& request, const RunObserver& observer) {
   const Subject subject = SubjectOf(request);
   SequenceReader reader = subject.Read();
-  FrontEnd front_end(subject.sequence, request.settings.odometry.tracker, subject.calibration);
+  FrontEnd front_end(subject, request.settings.odometry.tracker, subject.calibration);
   TracksWriter writer(request.out, subject.sequence, subject.calibration);
   RunLog log(request.sequence, subject.calibration, observer);
   double total_s = 0;

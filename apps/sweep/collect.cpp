@@ -81,33 +81,40 @@ Table FailureTable(const std::vector<JobResult>& results) {
   return table;
 }
 
-// Keys that the release did not know take their defaults.
-std::optional<std::string> OtherReleaseThatRan(const PlannedJob& job) {
+// Keys that the other build did not know take their defaults.
+std::optional<std::string> OtherBuildThatRan(const PlannedJob& job) {
   const std::filesystem::path& folder = job.task->folder;
   const auto summary =
       nlohmann::json::parse(OpenInputFile(folder / "summary.json"), nullptr, false);
-  if (!summary.contains("version") || summary["version"] == HALTERE_VERSION) return std::nullopt;
+  if (!summary.contains("version")) return std::nullopt;
+  std::string build;
+  std::string input;
+  std::ifstream(folder / kOriginFile) >> build >> input;
+  if (build == job.build || (!input.empty() && input != job.input)) return std::nullopt;
   const Settings stored = LoadSettings(folder / "config.yaml", {});
-  if (FormatSettings(stored) != FormatSettings(job.settings)) return std::nullopt;
-  return summary["version"].dump();
+  const std::string settings = FormatSettings(stored);
+  if (settings != FormatSettings(job.settings) && settings != FormatSettings(job.asked))
+    return std::nullopt;
+  return fmt::format("release {}, build {}", summary["version"].dump(),
+                     build.empty() ? "unknown" : build);
 }
 
 }  // namespace
 
-void AdoptOtherReleases(std::vector<PlannedJob>& jobs) {
+void AdoptOtherBuilds(std::vector<PlannedJob>& jobs) {
   std::map<std::string, int> counts;
   for (PlannedJob& job : jobs) {
     const std::optional<std::string> stored = job.task->StoredFingerprint();
-    const std::optional<std::string> release = stored ? OtherReleaseThatRan(job) : std::nullopt;
-    if (!release) continue;
+    const std::optional<std::string> build = stored ? OtherBuildThatRan(job) : std::nullopt;
+    if (!build) continue;
     Task adopted = *job.task;
     adopted.fingerprint = *stored;
     job.task = std::make_shared<const Task>(adopted);
-    ++counts[*release];
+    ++counts[*build];
   }
-  for (const auto& [release, count] : counts) {
-    std::cerr << fmt::format("warning: {} of the {} results are from release {}\n", count,
-                             jobs.size(), release);
+  for (const auto& [build, count] : counts) {
+    std::cerr << fmt::format("warning: {} of the {} results are from {}; this is build {}\n", count,
+                             jobs.size(), build, jobs.front().build);
   }
 }
 

@@ -7,8 +7,8 @@
 
 namespace haltere {
 
-/// Counts a job as done, and says so, if another release left whole results with its settings.
-void AdoptOtherReleases(std::vector<PlannedJob>& jobs);
+/// Counts a job as done, and says so, if another build left whole results with its settings.
+void AdoptOtherBuilds(std::vector<PlannedJob>& jobs);
 
 /// What the folder `out` holds of each job now.
 std::vector<JobResult> CollectResults(const std::vector<PlannedJob>& jobs,

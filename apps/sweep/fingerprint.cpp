@@ -57,7 +57,11 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
     text += DescribeFiles(folder, holds_images ? SizeAndTime : ContentDigest);
     text += DescribeFiles(folder / "data", SizeAndTime);
   }
-  if (const auto reference = sequence.FindReference()) text += ContentDigest(*reference);
+  if (const auto reference = sequence.FindReference()) {
+    text += ContentDigest(*reference);
+    const std::filesystem::path frame = reference->parent_path() / "sensor.yaml";
+    if (PathExists(frame)) text += ContentDigest(frame);
+  }
   for (const std::filesystem::path& file : sequence.KalibrFiles()) text += ContentDigest(file);
   for (const std::filesystem::path& file : calibration_files) text += ContentDigest(file);
   return Digest(text);

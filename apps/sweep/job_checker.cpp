@@ -57,8 +57,8 @@ std::string FrontEndSettings(const Job& job) {
   OptionTable table;
   settings.odometry.tracker.Declare(table);
   settings.imu.Declare(table);
-  return fmt::format("{} {} {} {}\n{}", stereo, settings.start_s, settings.duration_s,
-                     settings.time_offset_s, FormatYaml(table));
+  return fmt::format("{} {} {} {} {}\n{}", stereo, settings.start_s, settings.duration_s,
+                     settings.time_offset_s, settings.image_bits, FormatYaml(table));
 }
 
 void JobChecker::Check(const Job& job) {

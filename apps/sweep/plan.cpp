@@ -21,10 +21,11 @@ struct JobInput {
   std::vector<std::filesystem::path> calibration_files;
   std::string fingerprint;  ///< Takes in the program's.
   TaskPtr maker;            ///< Null for a recording.
+  std::string content;      ///< A fingerprint that leaves the program out.
 };
 
-JobInput OutputOf(const Task& task) {
-  return {task.folder, {}, task.fingerprint, std::make_shared<const Task>(task)};
+JobInput OutputOf(const Task& task, const std::string& content = "") {
+  return {task.folder, {}, task.fingerprint, std::make_shared<const Task>(task), content};
 }
 
 // Beside shared tracks that cannot stand in for their images in the window.
@@ -79,7 +80,8 @@ class Planner {
         out_ / "runs" / FolderName(label.sequence) /
             (FolderName(label.variant) + SeedSuffix(label) + start),
         Digest(input.fingerprint + FormatSettings(settings)), input.maker,
-        [=, asked = job.settings](const std::filesystem::path& folder) {
+        [=, asked = job.settings, build = program_](const std::filesystem::path& folder) {
+          WriteWholeFile(folder / kOriginFile, fmt::format("{}\n{}\n", build, source.content));
           if (replays && NeedsImagesAfterAll(asked.odometry, input)) {
             RunSequence(RequestFor(source, asked, folder, name), WarningsOf(name));
             return;
@@ -88,16 +90,18 @@ class Planner {
           if (!replays) return;
           std::filesystem::copy_file(input.path / kFrontEndTimeFile, folder / kFrontEndTimeFile);
         }});
-    return {label, task, HasImages(*job.sequence), settings};
+    return {label,    task,          HasImages(*job.sequence), settings, job.settings,
+            program_, source.content};
   }
 
  private:
   JobInput Recording(const NamedSequence& sequence) {
     std::string& fingerprint = recording_fingerprints_[sequence.name];
     if (fingerprint.empty()) {
-      fingerprint = program_ + RecordingFingerprint(sequence.path, sequence.calibration_files);
+      fingerprint = RecordingFingerprint(sequence.path, sequence.calibration_files);
     }
-    return {sequence.path, sequence.calibration_files, fingerprint};
+    return {sequence.path, sequence.calibration_files, program_ + fingerprint, nullptr,
+            fingerprint};
   }
 
   JobInput Simulation(const Job& job) const {
@@ -111,7 +115,8 @@ class Planner {
          Digest(program_ + FormatYaml(table)), nullptr,
          [settings](const std::filesystem::path& folder) {
            WriteSimulation(Simulator(settings.simulator), settings.output, folder);
-         }});
+         }},
+        Digest(FormatYaml(table)));
   }
 
   JobInput Tracks(const Job& job, const JobInput& images) const {

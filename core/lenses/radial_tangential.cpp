@@ -1,6 +1,7 @@
 #include "haltere/core/lenses/radial_tangential.h"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "haltere/core/so3.h"
@@ -20,21 +21,39 @@ RadialTangentialLens::RadialTangentialLens(std::span<const double> coefficients,
       p1_(CoefficientOrZero(coefficients, 2)),
       p2_(CoefficientOrZero(coefficients, 3)),
       k3_(CoefficientOrZero(coefficients, 4)),
+      k4_(CoefficientOrZero(coefficients, 5)),
+      k5_(CoefficientOrZero(coefficients, 6)),
+      k6_(CoefficientOrZero(coefficients, 7)),
+      is_rational_(coefficients.size() > 5),
       fold_radius_(fold_radius) {}
+
+inline RadialTangentialLens::Gain RadialTangentialLens::RadialGain(double r2) const {
+  const Gain numerator{1 + r2 * (k1_ + r2 * (k2_ + r2 * k3_)), k1_ + r2 * (2 * k2_ + r2 * 3 * k3_)};
+  if (!is_rational_) return numerator;
+  const double value = numerator.value / Denominator(r2);
+  return {value,
+          (numerator.by_r2 - value * (k4_ + r2 * (2 * k5_ + r2 * 3 * k6_))) / Denominator(r2)};
+}
 
 // The Jacobian is symmetric, so the map is one-to-one on a disk where it is positive definite.
 double RadialTangentialLens::FoldRadius(std::span<const double> coefficients) {
-  constexpr int kSteps = 900;
+  static const auto radii = [] {
+    constexpr int kSteps = 900;
+    std::array<double, kSteps - 1> table{};
+    for (int step = 1; step < kSteps; ++step)
+      table[step - 1] = std::tan(90 * kRadiansPerDegree * step / kSteps);
+    return table;
+  }();
   const RadialTangentialLens lens(coefficients, 0);
   const double tangential = 6 * std::hypot(lens.p1_, lens.p2_);
   double safe_radius = 0;
-  for (int step = 1; step < kSteps; ++step) {
-    const double radius = std::tan(90 * kRadiansPerDegree * step / kSteps);
+  for (const double radius : radii) {
     const double r2 = radius * radius;
-    const double stretch_around = 1 + r2 * (lens.k1_ + r2 * (lens.k2_ + r2 * lens.k3_));
-    const double stretch_outward =
-        1 + r2 * (3 * lens.k1_ + r2 * (5 * lens.k2_ + r2 * 7 * lens.k3_));
-    if (std::min(stretch_around, stretch_outward) <= tangential * radius) break;
+    const auto [stretch_around, by_r2] = lens.RadialGain(r2);
+    const double stretch_outward = stretch_around + 2 * r2 * by_r2;
+    if (!(lens.Denominator(r2) > 0) ||
+        std::min(stretch_around, stretch_outward) <= tangential * radius)
+      break;
     safe_radius = radius;
   }
   return safe_radius;
@@ -44,8 +63,7 @@ Vec2 RadialTangentialLens::Distort(const Vec2& ideal, Mat2& jacobian) const {
   const double x = ideal.x();
   const double y = ideal.y();
   const double r2 = x * x + y * y;
-  const double gain = 1 + r2 * (k1_ + r2 * (k2_ + r2 * k3_));
-  const double d_gain_d_r2 = k1_ + r2 * (2 * k2_ + r2 * 3 * k3_);
+  const auto [gain, d_gain_d_r2] = RadialGain(r2);
   jacobian(0, 0) = gain + 2 * x * x * d_gain_d_r2 + 2 * p1_ * y + 6 * p2_ * x;
   jacobian(1, 1) = gain + 2 * y * y * d_gain_d_r2 + 6 * p1_ * y + 2 * p2_ * x;
   jacobian(0, 1) = jacobian(1, 0) = 2 * (x * y * d_gain_d_r2 + p1_ * x + p2_ * y);

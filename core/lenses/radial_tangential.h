@@ -7,10 +7,11 @@
 
 namespace haltere {
 
-/// Polynomial distortion of the plane z = 1.
+/// Polynomial or rational distortion of the plane z = 1.
 class RadialTangentialLens {
  public:
-  /// `coefficients` is k1 k2 p1 p2 k3; those left off are zero. `fold_radius` is from FoldRadius.
+  /// `coefficients` is k1 k2 p1 p2 k3 k4 k5 k6; those left off are zero. `fold_radius` is from
+  /// FoldRadius.
   RadialTangentialLens(std::span<const double> coefficients, double fold_radius);
 
   /// The radius of a disk on which the distortion is one-to-one.
@@ -20,9 +21,17 @@ class RadialTangentialLens {
   std::optional<Vec3> Unproject(const Vec2& distorted) const;
 
  private:
+  struct Gain {
+    double value;
+    double by_r2;
+  };
+
+  Gain RadialGain(double r2) const;
+  double Denominator(double r2) const { return 1 + r2 * (k4_ + r2 * (k5_ + r2 * k6_)); }
   Vec2 Distort(const Vec2& ideal, Mat2& jacobian) const;
 
-  double k1_, k2_, p1_, p2_, k3_;
+  double k1_, k2_, p1_, p2_, k3_, k4_, k5_, k6_;
+  bool is_rational_;
   double fold_radius_;
 };
 

@@ -33,7 +33,8 @@ constexpr std::array<LensName, 8> kLensNames = {{
 }};
 
 std::string KalibrDistortionName(const std::string& name) {
-  if (name == "radial-tangential" || name == "plumb_bob") return "radtan";
+  if (name == "radial-tangential" || name == "plumb_bob" || name == "rational_polynomial")
+    return "radtan";
   return name == "equi" ? "equidistant" : name;
 }
 
@@ -68,8 +69,7 @@ std::vector<double> ParseDistortion(const YamlValue& camera, const LensName& nam
   return {};
 }
 
-std::array<int, 2> ParseResolution(const YamlValue& value) {
-  const std::vector<double> size = value.Numbers(2, "width, height");
+std::array<int, 2> WholeSides(const YamlValue& value, const std::vector<double>& size) {
   for (const double side : size) {
     if (side < 1 || side > 1e6 || side != std::round(side)) {
       value.Fail(fmt::format("must count whole pixels, not {}", side));
@@ -82,18 +82,25 @@ std::array<int, 2> ParseResolution(const YamlValue& value) {
 
 CameraModel ParseCameraModel(const YamlValue& camera) {
   const LensName& name = FindLensName(camera);
-  const auto [width, height] = ParseResolution(camera.Get("resolution"));
+  const std::vector<double> size = camera.Get("resolution").Numbers(2, "width, height");
+  WholeSides(camera.Get("resolution"), size);
   const YamlValue listed = camera.Get("intrinsics");
   std::vector<double> coefficients = listed.Numbers(name.leading_count + 4, name.intrinsics_layout);
   const Vec<4> intrinsics(&coefficients[name.leading_count]);
   coefficients.resize(name.leading_count);
   for (const double coefficient : ParseDistortion(camera, name))
     coefficients.push_back(coefficient);
+  return MakeCameraModel(listed, name.lens, size, intrinsics, coefficients);
+}
+
+CameraModel MakeCameraModel(const YamlValue& place, Lens lens, const std::vector<double>& size,
+                            const Vec<4>& intrinsics, const std::vector<double>& coefficients) {
+  const auto [width, height] = WholeSides(place, size);
   try {
-    return {name.lens, width, height, intrinsics, coefficients};
+    return {lens, width, height, intrinsics, coefficients};
   } catch (const InputError& error) {
     throw InputError(fmt::format("{}: in resolution, intrinsics or the distortion: {}",
-                                 listed.Place(), error.what()));
+                                 place.Place(), error.what()));
   }
 }
 

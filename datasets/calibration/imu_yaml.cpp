@@ -1,5 +1,7 @@
 #include "haltere/datasets/calibration/imu_yaml.h"
 
+#include <algorithm>
+
 #include <Eigen/Cholesky>
 #include <fmt/format.h>
 
@@ -8,8 +10,6 @@
 
 namespace haltere {
 namespace {
-
-using RowMajor3 = Eigen::Matrix<double, 3, 3, Eigen::RowMajor>;
 
 Mat3 MatrixOr(const std::optional<YamlValue>& parent, std::string_view key, const Mat3& otherwise) {
   const std::optional<YamlValue> value = parent ? parent->Find(key) : std::nullopt;
@@ -52,14 +52,15 @@ std::string FormatMatrix(std::string_view indent, std::string_view key, const Ro
 
 }  // namespace
 
-ImuNoise ParseImuNoise(const YamlValue& imu) {
+ImuNoise ParseImuNoise(const YamlValue& imu, const NoiseKeys& keys) {
   const auto positive = [&](std::string_view key) {
     const YamlValue value = imu.Get(key);
-    if (value.Number() <= 0) value.Fail("must be above zero; the IMU's datasheet gives a start");
-    return value.Number();
+    const double number =
+        value.IsList() ? std::ranges::max(value.Numbers(3, "x, y, z")) : value.Number();
+    if (number <= 0) value.Fail("must be above zero; the IMU's datasheet gives a start");
+    return number;
   };
-  return {positive("gyroscope_noise_density"), positive("accelerometer_noise_density"),
-          positive("gyroscope_random_walk"), positive("accelerometer_random_walk")};
+  return {positive(keys[0]), positive(keys[1]), positive(keys[2]), positive(keys[3])};
 }
 
 ImuIntrinsics ParseImuIntrinsics(const YamlValue& imu, std::vector<std::string>& warnings) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <array>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -9,7 +10,13 @@
 
 namespace haltere {
 
-ImuNoise ParseImuNoise(const YamlValue& imu);
+/// The keys of the gyro's and the accelerometer's white noise, then of their random walks.
+using NoiseKeys = std::array<std::string_view, 4>;
+constexpr NoiseKeys kKalibrNoiseKeys = {"gyroscope_noise_density", "accelerometer_noise_density",
+                                        "gyroscope_random_walk", "accelerometer_random_walk"};
+
+/// Of values per axis, the largest counts.
+ImuNoise ParseImuNoise(const YamlValue& imu, const NoiseKeys& keys = kKalibrNoiseKeys);
 /// Kalibr's model "scale-misalignment". Adds to `warnings` for each key that would change the IMU's
 /// model and is not applied.
 ImuIntrinsics ParseImuIntrinsics(const YamlValue& imu, std::vector<std::string>& warnings);

@@ -1,5 +1,6 @@
 #include "haltere/datasets/images/image_file.h"
 
+#include <bit>
 #include <cerrno>
 #include <fstream>
 #include <string>
@@ -43,9 +44,20 @@ struct ImageReader::Pools {
   RecyclingPool<Image> images;
 };
 
-ImageReader::ImageReader() : pools_(std::make_shared<Pools>()) {}
+ImageReader::ImageReader(int bits) : bits_(bits), pools_(std::make_shared<Pools>()) {}
 
 ImagePtr ImageReader::Read(const std::filesystem::path& path) const {
+  DeepSamples deep{bits_};
+  return Read(path, deep);
+}
+
+std::optional<int> ImageReader::BitsInUse(const std::filesystem::path& path) const {
+  DeepSamples deep;
+  Read(path, deep);
+  return deep.largest ? std::optional<int>(std::bit_width(*deep.largest)) : std::nullopt;
+}
+
+ImagePtr ImageReader::Read(const std::filesystem::path& path, DeepSamples& deep) const {
   const std::shared_ptr<Pools::Workspace> workspace = pools_->workspaces.Borrow();
   std::shared_ptr<Image> image = pools_->images.Borrow();
   try {
@@ -53,9 +65,9 @@ ImagePtr ImageReader::Read(const std::filesystem::path& path) const {
     if (IsJpeg(workspace->file)) {
       DecodeJpeg(workspace->file, *image);
     } else if (IsPnm(workspace->file)) {
-      DecodePnm(workspace->file, *image);
+      DecodePnm(workspace->file, *image, deep);
     } else {
-      workspace->decoder.Decode(workspace->file, *image);
+      workspace->decoder.Decode(workspace->file, *image, &deep);
     }
   } catch (const InputError& error) {
     throw InputError(path.string() + ": " + error.what());

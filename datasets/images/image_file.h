@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <memory>
 
-#include "haltere/core/image.h"
+#include "haltere/datasets/images/pixels.h"
 
 namespace haltere {
 
@@ -11,13 +11,20 @@ namespace haltere {
 /// once its last owner lets go of it, which may be after the reader's end. Thread-safe.
 class ImageReader {
  public:
-  ImageReader();
+  /// Of samples that are stored in 16 bits, the upper 8 of the lowest `bits` are kept.
+  explicit ImageReader(int bits = 16);
 
   /// Throws InputError, naming the file and the cause, if it is missing, damaged or too large.
   ImagePtr Read(const std::filesystem::path& path) const;
 
+  /// The bits that a file's largest sample needs. Empty unless it is stored in 16. Throws as Read.
+  std::optional<int> BitsInUse(const std::filesystem::path& path) const;
+
  private:
   struct Pools;
+  ImagePtr Read(const std::filesystem::path& path, DeepSamples& deep) const;
+
+  int bits_;
   std::shared_ptr<Pools> pools_;
 };
 

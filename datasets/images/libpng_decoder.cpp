@@ -35,7 +35,6 @@ class LibpngReader {
   void ReadRows(std::size_t row_size, std::size_t rows, std::uint8_t* pixels) {
     png_read_info(png_, info_);
     png_set_expand(png_);
-    png_set_strip_16(png_);
     png_set_strip_alpha(png_);
     const int passes = png_set_interlace_handling(png_);
     png_read_update_info(png_, info_);
@@ -68,9 +67,13 @@ class LibpngReader {
 
 }  // namespace
 
-void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image) {
+void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image, DeepSamples& deep) {
   Bytes& pixels = PrepareImage(header.width, header.height, header.HasColour(), image);
-  LibpngReader(file).Read(pixels.size() / header.height, header.height, pixels.data());
+  Bytes big_endian(header.bit_depth == 16 ? 2 * pixels.size() : 0);
+  Bytes& stored = big_endian.empty() ? pixels : big_endian;
+  LibpngReader(file).Read(stored.size() / header.height, header.height, stored.data());
+  for (std::size_t i = 0; i < big_endian.size() / 2; ++i)
+    pixels[i] = deep.Narrow(big_endian[2 * i] << 8U | big_endian[2 * i + 1]);
   DeriveGrey(image);
 }
 

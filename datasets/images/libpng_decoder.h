@@ -5,8 +5,8 @@
 
 namespace haltere {
 
-/// Decodes a PNG file of any kind. Sixteen bits keep their upper eight, and alpha is dropped.
+/// Decodes a PNG file of any kind. Alpha is dropped.
 /// Throws InputError, giving the cause alone.
-void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image);
+void DecodeWithLibpng(ByteSpan file, const PngHeader& header, Image& image, DeepSamples& deep);
 
 }  // namespace haltere

@@ -1,6 +1,8 @@
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -11,6 +13,17 @@ namespace haltere {
 
 using Bytes = std::vector<std::uint8_t>;
 using ByteSpan = std::span<const std::uint8_t>;
+
+/// Brings samples that are stored in 16 bits down to 8, and notes how many bits they use.
+struct DeepSamples {
+  int bits = 16;                         ///< The upper 8 of these are kept.
+  std::optional<std::uint32_t> largest;  ///< Empty while no sample was deep.
+
+  std::uint8_t Narrow(std::uint32_t sample) {
+    largest = std::max(largest.value_or(0), sample);
+    return static_cast<std::uint8_t>(std::min((sample << 8U) >> bits, 255U));
+  }
+};
 
 /// Throws InputError, giving the cause alone, for an empty or a huge image.
 void CheckImageSize(std::uint64_t width, std::uint64_t height);

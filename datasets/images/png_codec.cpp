@@ -42,14 +42,15 @@ PngDecoder::PngDecoder()
   if (!inflater_) throw std::bad_alloc();
 }
 
-void PngDecoder::Decode(ByteSpan file, Image& image) {
+void PngDecoder::Decode(ByteSpan file, Image& image, DeepSamples* deep) {
   const PngHeader header = SplitPng(file, compressed_);
   image.width = header.width;
   image.height = header.height;
   if (header.IsPlainGrey()) {
     DecodePlainGrey(image);
   } else {
-    DecodeWithLibpng(file, header, image);
+    DeepSamples all_bits;
+    DecodeWithLibpng(file, header, image, deep != nullptr ? *deep : all_bits);
   }
 }
 

@@ -16,7 +16,7 @@ class PngDecoder {
   PngDecoder();
 
   /// Throws InputError, giving the cause alone.
-  void Decode(ByteSpan file, Image& image);
+  void Decode(ByteSpan file, Image& image, DeepSamples* deep = nullptr);
 
  private:
   void DecodePlainGrey(Image& image);

@@ -38,7 +38,7 @@ bool IsPnm(ByteSpan file) {
          (file[1] == '2' || file[1] == '3' || file[1] == '5' || file[1] == '6');
 }
 
-void DecodePnm(ByteSpan file, Image& image) {
+void DecodePnm(ByteSpan file, Image& image, DeepSamples& deep) {
   const bool has_colour = file[1] == '3' || file[1] == '6';
   const bool is_binary = file[1] >= '5';
   ByteSpan rest = file.subspan(2);
@@ -59,7 +59,9 @@ void DecodePnm(ByteSpan file, Image& image) {
   } else {
     for (std::uint8_t& pixel : pixels) {
       const std::uint32_t value = is_binary ? TakeBinary(rest, bytes) : TakeDecimal(rest);
-      pixel = static_cast<std::uint8_t>((std::min(value, white) * 0xFF + white / 2) / white);
+      pixel = white == 0xFFFF
+                  ? deep.Narrow(value)
+                  : static_cast<std::uint8_t>((std::min(value, white) * 0xFF + white / 2) / white);
     }
   }
   DeriveGrey(image);

@@ -7,7 +7,8 @@ namespace haltere {
 /// PGM or PPM, binary or as text.
 bool IsPnm(ByteSpan file);
 
-/// The file's largest possible value becomes 255. Throws InputError, giving the cause alone.
-void DecodePnm(ByteSpan file, Image& image);
+/// The file's largest possible value becomes 255, unless that is 65535, which programs write for
+/// any depth. Throws InputError, giving the cause alone.
+void DecodePnm(ByteSpan file, Image& image, DeepSamples& deep);
 
 }  // namespace haltere

@@ -109,11 +109,19 @@ std::optional<PlyColumns> FindPlyColumns(const PlyElement& element,
   return columns;
 }
 
-// Floating-point colours run from 0 to 1, and 16-bit ones to 65535.
-std::uint8_t PlyColour(double value, PlyType type) {
-  if (type.kind == PlyKind::kFloat) value *= 255;
-  if (type.kind == PlyKind::kUnsigned && type.bytes == 2) value /= 257;
-  return value > 0 ? std::lround(std::min(value, 255.0)) : 0;
+// Beyond bytes, programs differ in what they write for white, so the brightest value decides.
+void Paint(const std::vector<float>& values, PlyType type, PointCloud& cloud) {
+  constexpr double kOvershoot = 1.5;  // Of filtered colours.
+  float brightest = 0;
+  for (const float value : values)
+    brightest = std::isfinite(value) ? std::max(brightest, value) : brightest;
+  double white = 255;
+  if (type.kind == PlyKind::kFloat && brightest <= kOvershoot) white = 1;
+  if (brightest > kOvershoot * 255) white = 65535;
+  for (std::size_t i = 0; i < values.size(); ++i) {
+    const double value = values[i] * 255.0 / white;
+    cloud.points[i / 3].rgb[i % 3] = value > 0 ? std::lround(std::min(value, 255.0)) : 0;
+  }
 }
 
 PointCloud ReadPlyVertices(PlyRows& rows, const PlyElement& element, const PlyColumns& position) {
@@ -121,18 +129,18 @@ PointCloud ReadPlyVertices(PlyRows& rows, const PlyElement& element, const PlyCo
   auto colour = FindPlyColumns(element, {"red", "green", "blue"});
   if (!colour) colour = FindPlyColumns(element, {"diffuse_red", "diffuse_green", "diffuse_blue"});
   PointCloud cloud{.coloured = colour.has_value()};
+  std::vector<float> colours;
   while (rows.Next()) {
     const Vec3 p_world(rows[position[0]], rows[position[1]], rows[position[2]]);
     if (!p_world.allFinite()) continue;
     if (p_world.norm() > kFarthestM) {
       rows.Fail("more than 100 km from the origin; the cloud must be in metres and near it");
     }
-    MapPoint point{p_world.cast<float>()};
-    for (std::size_t i = 0; colour && i < 3; ++i) {
-      point.rgb[i] = PlyColour(rows[(*colour)[i]], element.properties[(*colour)[i]].type);
-    }
-    cloud.points.push_back(point);
+    cloud.points.push_back({p_world.cast<float>()});
+    for (std::size_t i = 0; colour && i < 3; ++i)
+      colours.push_back(static_cast<float>(rows[(*colour)[i]]));
   }
+  if (colour) Paint(colours, element.properties[colour->front()].type, cloud);
   return cloud;
 }
 

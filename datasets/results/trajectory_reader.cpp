@@ -25,27 +25,6 @@ TableKind PoseTable(const std::filesystem::path& path) {
           TimeUnit::kSeconds};
 }
 
-// Without names, TUM's x y z w is told from EuRoC's w x y z by the habits of the two formats.
-bool HasTumOrder(const TextTable& table) {
-  if (table.layout().is_named) return false;
-  const Separator separator = table.layout().separator;
-  const bool in_nanoseconds = table.time_unit() == TimeUnit::kNanoseconds;
-  const std::filesystem::path ending = table.path().extension();
-  if (separator == Separator::kBlanks || separator == Separator::kTab) {
-    if (table.columns() >= kFirstCovarianceColumn) return false;
-    if (table.columns() > kPoseColumns) {
-      table.Fail(
-          fmt::format("expected 8 columns (t x y z qx qy qz qw), found {}", table.columns()));
-    }
-    return !in_nanoseconds || ending != ".csv";
-  }
-  if (in_nanoseconds || table.columns() > kPoseColumns) return false;
-  if (ending == ".tum") return true;
-  table.Fail(
-      "the quaternion's order is ambiguous, since the stamps are like TUM's and the separators "
-      "like EuRoC's; add a header such as t,x,y,z,qx,qy,qz,qw");
-}
-
 std::optional<Mat6> ParseCovariance(const TextTable& table) {
   const bool in_usual_order = std::ranges::max(table.layout().places) < kPoseColumns;
   if (table.columns() != kStatesColumns || !in_usual_order) return std::nullopt;
@@ -62,12 +41,34 @@ std::optional<Mat6> ParseCovariance(const TextTable& table) {
 TrajectoryReader::TrajectoryReader(const std::filesystem::path& path)
     : table_(path, PoseTable(path)) {}
 
+void TrajectoryReader::ChooseOrder() {
+  const TableLayout& layout = table_.layout();
+  if (layout.is_named) return;
+  const std::size_t columns = table_.columns() - (layout.fraction ? 1 : 0);
+  const bool by_blanks =
+      layout.separator == Separator::kBlanks || layout.separator == Separator::kTab;
+  const bool in_nanoseconds = table_.time_unit() == TimeUnit::kNanoseconds;
+  const std::filesystem::path ending = table_.path().extension();
+  const bool has_states = columns >= kFirstCovarianceColumn;
+  if (by_blanks && columns > kPoseColumns && !has_states) {
+    table_.Fail(
+        fmt::format("expected 8 columns (t x y z qx qy qz qw), found {}", table_.columns()));
+  }
+  const bool is_tum = columns == kPoseColumns &&
+                      (ending == ".tum" || (by_blanks && table_.time_unit() == TimeUnit::kSeconds));
+  const bool is_like_euroc =
+      columns > kPoseColumns || (in_nanoseconds && (!by_blanks || ending == ".csv"));
+  order_ = is_like_euroc && !is_tum ? QuaternionOrder::kWxyz : QuaternionOrder::kXyzw;
+  evidence_ = is_tum || has_states ? OrderEvidence::kFormat : OrderEvidence::kNone;
+}
+
 std::optional<TrajectoryRow> TrajectoryReader::Next() {
   if (!table_.NextRow()) return std::nullopt;
   table_.RequireColumns();
-  if (!previous_ns_) has_tum_order_ = HasTumOrder(table_);
-  const Vec3 imaginary = table_.Vector(has_tum_order_ ? 4 : 5);
-  const Quat rotation(table_.Number(has_tum_order_ ? 7 : 4), imaginary.x(), imaginary.y(),
+  if (!previous_ns_) ChooseOrder();
+  const bool ends_in_w = order_ == QuaternionOrder::kXyzw;
+  const Vec3 imaginary = table_.Vector(ends_in_w ? 4 : 5);
+  const Quat rotation(table_.Number(ends_in_w ? 7 : 4), imaginary.x(), imaginary.y(),
                       imaginary.z());
   if (std::abs(rotation.norm() - 1) > 0.1) {
     table_.Fail(fmt::format("the quaternion's length is {:.3g}, not 1", rotation.norm()));

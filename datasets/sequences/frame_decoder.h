@@ -12,7 +12,9 @@ namespace haltere {
 /// Reads the images of recorded frames. Thread-safe.
 class FrameDecoder {
  public:
-  explicit FrameDecoder(const Calibration& calibration) : cameras_(calibration.cameras) {}
+  /// `image_bits` is from ImageBitsOf.
+  FrameDecoder(const Calibration& calibration, int image_bits)
+      : cameras_(calibration.cameras), images_(image_bits) {}
 
   /// An image that cannot be read stays null, and adds to `errors`. One of another size than the
   /// calibration's throws InputError.

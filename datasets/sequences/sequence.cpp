@@ -51,7 +51,8 @@ std::vector<std::filesystem::path> Sequence::KalibrFiles() const {
 }
 
 std::optional<std::filesystem::path> Sequence::FindReference() const {
-  for (const auto& path : {GroundTruth(), ReferenceTum(), mav0_ / "mocap0/data.csv"}) {
+  for (const auto& path :
+       {GroundTruth(), ReferenceTum(), mav0_ / "gt/data.csv", mav0_ / "mocap0/data.csv"}) {
     if (PathExists(path)) return path;
   }
   return std::nullopt;

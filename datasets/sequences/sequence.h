@@ -32,7 +32,7 @@ class Sequence {
   bool HoldsTracks() const;
   /// Those of TUM-VI's dso/camchain.yaml and dso/imu_config.yaml that stand in for a sensor.yaml.
   std::vector<std::filesystem::path> KalibrFiles() const;
-  /// The ground truth or, failing that, reference.tum or TUM-VI's mocap0.
+  /// The ground truth or, failing that, reference.tum, gt/ or TUM-VI's mocap0.
   std::optional<std::filesystem::path> FindReference() const;
 
  private:

@@ -2,6 +2,7 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/calibration/reference_frame.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 
@@ -41,6 +42,8 @@ TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& 
   if (const std::optional<std::filesystem::path> reference = source.FindReference()) {
     CopyBytes(*reference,
               *reference == source.ReferenceTum() ? target_.ReferenceTum() : target_.GroundTruth());
+    if (const std::optional<Pose> T_tracked_imu = ReadImuInTrackedFrame(*reference))
+      WriteTrackedFrame(target_.GroundTruth(), *T_tracked_imu);
   }
 }
 
@@ -58,7 +61,7 @@ void TracksWriter::CheckTarget(const std::filesystem::path& folder, const Sequen
 std::vector<std::filesystem::path> TracksWriter::FilesUnder(const std::filesystem::path& folder) {
   const Sequence target = Sequence::Under(folder);
   std::vector files = {target.ImuYaml(), target.ImuData(), target.GroundTruth(),
-                       target.ReferenceTum()};
+                       target.GroundTruth().replace_filename("sensor.yaml"), target.ReferenceTum()};
   for (int camera = 0; camera < kMaxCameras; ++camera) {
     files.insert(files.end(), {target.CameraYaml(camera), target.Tracks(camera),
                                target.CameraFolder(camera) / "mask.png"});

@@ -17,20 +17,6 @@ bool IsOneOf(std::string_view word, Spellings spellings) {
   return std::ranges::find(spellings, word) != spellings.end();
 }
 
-// Both "w_RS_S_x [rad s^-1]" and "GyroX" become lower-case words, without the unit.
-std::vector<std::string> WordsOf(std::string_view field) {
-  field = field.substr(0, field.find_first_of("[("));
-  std::vector<std::string> words(1);
-  for (std::size_t i = 0; i < field.size(); ++i) {
-    const bool in_word = IsLower(InLowerCase(field[i])) || (field[i] >= '0' && field[i] <= '9');
-    const bool is_hump = i > 0 && IsUpper(field[i]) && IsLower(field[i - 1]);
-    if ((!in_word || is_hump) && !words.back().empty()) words.emplace_back();
-    if (in_word) words.back() += InLowerCase(field[i]);
-  }
-  if (words.size() > 1 && words.back().empty()) words.pop_back();
-  return words;
-}
-
 class Words {
  public:
   explicit Words(std::string_view field) : words_(WordsOf(field)) {}
@@ -66,6 +52,19 @@ class Words {
 
 }  // namespace
 
+std::vector<std::string> WordsOf(std::string_view field) {
+  field = field.substr(0, field.find_first_of("[("));
+  std::vector<std::string> words(1);
+  for (std::size_t i = 0; i < field.size(); ++i) {
+    const bool in_word = IsLower(InLowerCase(field[i])) || (field[i] >= '0' && field[i] <= '9');
+    const bool is_hump = i > 0 && IsUpper(field[i]) && IsLower(field[i - 1]);
+    if ((!in_word || is_hump) && !words.back().empty()) words.emplace_back();
+    if (in_word) words.back() += InLowerCase(field[i]);
+  }
+  if (words.size() > 1 && words.back().empty()) words.pop_back();
+  return words;
+}
+
 std::string Column::Name() const {
   constexpr std::array kNames = {"timestamp", "filename", "track_id", "", "w_", "a_", "p_", "q_"};
   std::string name = kNames.at(quantity);
@@ -79,7 +78,7 @@ bool NamesColumn(std::string_view field, const Column& column) {
   switch (column.quantity) {
     case Column::kStamp:
       return words.Has({"timestamp", "time", "stamp", "ts"}) ||
-             (words.Has({"t", "sec", "seconds"}) && !words.Has({"x", "y", "z"}));
+             (words.Has({"t", "sec", "secs", "seconds"}) && !words.Has({"x", "y", "z"}));
     case Column::kFile:
       return words.Has({"filename", "file", "image", "name", "path"}) &&
              !NamesColumn(field, {Column::kStamp});
@@ -89,11 +88,13 @@ bool NamesColumn(std::string_view field, const Column& column) {
     case Column::kPixel:
       return component == 'u' ? words.Are({"u", "x"}) : words.Are({"v", "y"});
     case Column::kGyro:
+      if (words.Has({"ang"}) && words.Has({"vel", "velocity", "rate"}))
+        return words.NameComponent(component, {}, {"ang"});
       return !words.Has({"acceleration"}) &&
              words.NameComponent(component, {"w", "g"},
                                  {"gyro", "gyr", "gyroscope", "angular", "omega"});
     case Column::kAccel:
-      return !words.Has({"angular"}) &&
+      return !words.Has({"angular", "ang"}) &&
              words.NameComponent(component, {"a"},
                                  {"acc", "accel", "accelerometer", "acceleration", "alpha"});
     case Column::kPosition:

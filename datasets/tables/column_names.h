@@ -2,6 +2,7 @@
 
 #include <string>
 #include <string_view>
+#include <vector>
 
 namespace haltere {
 
@@ -16,6 +17,9 @@ struct Column {
   /// Its usual name, for messages.
   std::string Name() const;
 };
+
+/// Both "w_RS_S_x [rad s^-1]" and "GyroX" become lower-case words, without the unit. Never empty.
+std::vector<std::string> WordsOf(std::string_view field);
 
 /// Whether a header's field names this column, in any of the spellings in common use.
 bool NamesColumn(std::string_view field, const Column& column);

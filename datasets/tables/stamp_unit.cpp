@@ -48,12 +48,16 @@ struct StampSample {
 }  // namespace
 
 std::optional<TimeUnit> TimeUnitNamed(std::string_view name) {
-  if (name == "ns" || name == "nsec" || name == "nanoseconds") return TimeUnit::kNanoseconds;
-  if (name == "us" || name == "usec" || name == "microseconds" || name == "µs" || name == "μs") {
+  const auto is_one_of = [&](std::initializer_list<std::string_view> spellings) {
+    return std::ranges::count(spellings, name) > 0;
+  };
+  if (is_one_of({"ns", "nsec", "nsecs", "nanos", "nanosec", "nanosecs", "nanoseconds"}))
+    return TimeUnit::kNanoseconds;
+  if (is_one_of({"us", "usec", "usecs", "micros", "microsec", "microseconds", "µs", "μs"}))
     return TimeUnit::kMicroseconds;
-  }
-  if (name == "ms" || name == "msec" || name == "milliseconds") return TimeUnit::kMilliseconds;
-  if (name == "s" || name == "sec" || name == "seconds") return TimeUnit::kSeconds;
+  if (is_one_of({"ms", "msec", "msecs", "millis", "millisec", "milliseconds"}))
+    return TimeUnit::kMilliseconds;
+  if (is_one_of({"s", "sec", "secs", "seconds"})) return TimeUnit::kSeconds;
   return std::nullopt;
 }
 

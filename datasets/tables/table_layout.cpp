@@ -7,12 +7,11 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/tables/stamp_columns.h"
 #include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
 namespace {
-
-using Fields = std::vector<std::string_view>;
 
 constexpr std::size_t kMostLinesAboveRows = 200;
 
@@ -44,15 +43,12 @@ class HeaderReading {
  public:
   HeaderReading(const Fields& fields, const std::vector<Column>& wanted)
       : fields_(fields), wanted_(wanted), places_(wanted.size()) {
-    for (std::size_t i = 0; i < wanted.size(); ++i) {
+    places_[0] = StampPlacesIn(fields);
+    for (std::size_t i = 1; i < wanted.size(); ++i) {
       for (std::size_t place = 0; place < fields.size(); ++place) {
         if (NamesColumn(fields[place], wanted[i])) places_[i].push_back(place);
       }
     }
-    // ROS exports the time of reception first, and the sensor's own stamp after it.
-    const auto own = std::ranges::find_if(
-        places_[0], [&](std::size_t place) { return fields[place].ends_with("header.stamp"); });
-    if (own != places_[0].end()) places_[0] = {std::size_t{*own}};
   }
 
   bool IsComplete() const {
@@ -83,6 +79,7 @@ class HeaderReading {
       layout.places[i] = places_[i].empty() ? i : places_[i][0];
       if (layout.places[i] < fields_.size()) layout.units[i] = UnitIn(fields_[layout.places[i]]);
     }
+    layout.fraction = FractionNamedIn(fields_, layout.places[0]);
   }
 
  private:
@@ -91,14 +88,36 @@ class HeaderReading {
   std::vector<std::vector<std::size_t>> places_;
 };
 
-// A header may have kept its commas when the rows lost theirs.
-Fields HeaderFields(std::string_view line, Separator separator) {
+// Without the comment sign, and a label such as "format:".
+std::string_view HeaderText(std::string_view line) {
   line.remove_prefix(std::min(line.find_first_not_of("#% "), line.size()));
+  const std::size_t end = line.find_first_of(":=,;\t[(");
+  const bool has_label = end < line.size() && (line[end] == ':' || line[end] == '=') &&
+                         line.find(line[end], end + 1) == std::string_view::npos;
+  return has_label ? Trimmed(line.substr(end + 1)) : line;
+}
+
+// A header may have kept its commas when the rows lost theirs, or the reverse.
+Fields HeaderFields(std::string_view line, Separator separator) {
+  line = HeaderText(line);
   Fields fields;
   SplitFields(line, Separator::kComma, fields);
   const bool kept_commas = SeparatorOf(line) == Separator::kComma && fields.size() > 2;
   if (!kept_commas) SplitFields(line, separator, fields);
+  if (fields.size() == 1) SplitFields(line, Separator::kBlanks, fields);
   return fields;
+}
+
+// In "# TUM format timestamp tx ...", the first words name no column, and the rows are narrower.
+void SkipLeadingProse(const Fields& header, std::size_t row_width, TableLayout& layout) {
+  const std::size_t first = std::ranges::min(layout.places);
+  if (header.size() <= row_width) return;
+  const std::size_t surplus = std::min(header.size() - row_width, first);
+  for (const char* counter : {"id", "index", "seq", "frame"}) {
+    if (surplus > 0 && WordsOf(header[surplus - 1]).front() == counter) return;
+  }
+  for (std::size_t& place : layout.places) place -= surplus;
+  if (layout.fraction) layout.fraction->place -= surplus;
 }
 
 void TakeUnitsRow(const Fields& fields, TableLayout& layout) {
@@ -124,6 +143,7 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
   std::iota(layout.places.begin(), layout.places.end(), 0);
   std::size_t other_lines = 0;
   Fields row;
+  Fields prose_header;
   for (; layout.first_row < lines.size(); ++layout.first_row) {
     const NumberedLine& line = lines[layout.first_row];
     const bool is_comment = HoldsNoRow(line.text);
@@ -137,11 +157,16 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
     const HeaderReading header(fields, wanted);
     if (header.IsComplete() && header.Doubt().empty()) {
       header.ApplyTo(layout);
+      prose_header = SeparatorOf(line.text) == Separator::kBlanks ? fields : Fields();
     } else if (layout.is_named && !is_comment) {
       TakeUnitsRow(fields, layout);
     }
   }
-  if (layout.is_named || layout.first_row == lines.size()) return layout;
+  if (layout.first_row == lines.size()) return layout;
+  if (layout.is_named) {
+    SkipLeadingProse(prose_header, row.size(), layout);
+    return layout;
+  }
 
   // The nearest line that is as wide as the rows is the header, though it names too little.
   for (std::size_t i = layout.first_row; i-- > 0;) {

@@ -2,17 +2,24 @@
 
 #include <cstdint>
 #include <filesystem>
+#include <optional>
 #include <string>
 #include <vector>
 
 #include "haltere/datasets/tables/column_names.h"
 #include "haltere/datasets/tables/fields.h"
+#include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
 
 struct NumberedLine {
   std::int64_t number = 0;
   std::string text;
+};
+
+struct StampFraction {
+  std::size_t place = 0;
+  TimeUnit unit = TimeUnit::kNanoseconds;
 };
 
 /// How one file arranges a table.
@@ -23,6 +30,8 @@ struct TableLayout {
   // For each wanted column:
   std::vector<std::size_t> places;
   std::vector<std::string> units;
+  /// Where a stamp takes two columns, the first has whole seconds and this one the rest.
+  std::optional<StampFraction> fraction;
 };
 
 /// Whether a line is a '#' comment, or holds nothing but separators.

@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/tables/stamp_columns.h"
 
 namespace haltere {
 namespace {
@@ -31,14 +32,24 @@ TextTable::TextTable(const std::filesystem::path& path, TableKind kind)
       first_lines_(ReadFirstLines(lines_)),
       layout_(DetectLayout(first_lines_, kind_.columns, path)) {
   next_first_line_ = layout_.first_row;
-  ChooseUnit();
+  std::vector<Fields> rows;
+  for (std::size_t i = layout_.first_row; i < first_lines_.size(); ++i) {
+    if (!HoldsNoRow(first_lines_[i].text))
+      SplitFields(first_lines_[i].text, layout_.separator, rows.emplace_back());
+  }
+  if (kind_.stamps_may_be_displaced) FindDisplacedStamps(rows, layout_);
+  SettleFraction(rows, layout_);
+  if (layout_.fraction) {
+    time_unit_ = TimeUnit::kSeconds;
+  } else {
+    ChooseUnit(rows);
+  }
 }
 
-void TextTable::ChooseUnit() {
+void TextTable::ChooseUnit(const std::vector<Fields>& rows) {
   std::vector<std::string> stamps;
-  for (std::size_t i = layout_.first_row; i < first_lines_.size(); ++i) {
-    if (HoldsNoRow(first_lines_[i].text)) continue;
-    SplitFields(first_lines_[i].text, layout_.separator, fields_);
+  for (const Fields& row : rows) {
+    fields_ = row;
     stamps.push_back(PlainNumber(Text(0)));
   }
   if (LookRoundedBySpreadsheet(stamps)) {
@@ -89,7 +100,15 @@ TimeNs TextTable::Stamp() const {
   std::optional<TimeNs> t_ns = ParseStamp(Text(0), time_unit_);
   if (!t_ns) t_ns = ParseStamp(PlainNumber(Text(0)), time_unit_);
   if (!t_ns) FailColumn(0, "a time in s, ms, us or ns");
-  return *t_ns;
+  if (!layout_.fraction) return *t_ns;
+  const auto [place, unit] = *layout_.fraction;
+  const std::string_view text = place < fields_.size() ? fields_[place] : "";
+  const std::optional<TimeNs> rest_ns = ParseStamp(PlainNumber(text), unit);
+  if (!rest_ns || *rest_ns < 0 || *rest_ns > ToNanoseconds(1)) {
+    Fail(fmt::format("column {} must be the stamp's part of a second, not {}", place + 1,
+                     Quoted(text)));
+  }
+  return *t_ns + *rest_ns;
 }
 
 std::string_view TextTable::Text(std::size_t column) const {

@@ -18,6 +18,8 @@ struct TableKind {
   StampHabits stamps;
   /// Stands for stamps.unit where blanks or tabs separate the columns.
   std::optional<TimeUnit> unit_between_blanks = std::nullopt;
+  /// Without names, they may then stand behind a counter, or behind the values.
+  bool stamps_may_be_displaced = false;
 };
 
 /// Reads a stamped table one row at a time, however it was saved; docs/your-data.md lists the ways.
@@ -54,7 +56,7 @@ class TextTable {
   double FractionRead() const;
 
  private:
-  void ChooseUnit();
+  void ChooseUnit(const std::vector<std::vector<std::string_view>>& rows);
   std::optional<std::string_view> NextLine();
   std::size_t PlaceOf(std::size_t column) const;
   [[noreturn]] void FailColumn(std::size_t column, std::string_view expected) const;

@@ -34,19 +34,30 @@ std::string FormatNumberLine(std::string_view indent, std::string_view key, doub
   return fmt::format("{}{}: {}\n", indent, key, FormatYamlNumber(number));
 }
 
-Pose ParseTransform(const YamlValue& value) {
+std::vector<double> ParseMatrix(const YamlValue& value, std::size_t count,
+                                std::string_view layout) {
+  return (value.IsMapping() ? value.Get("data") : value).Numbers(count, layout);
+}
+
+Quat RotationOf(const YamlValue& place, const Mat3& rotation) {
   constexpr double kTolerance = 5e-3;  // Admits a matrix rounded to three decimals.
-  const YamlValue list = value.IsMapping() ? value.Get("data") : value;
-  const RowMajorTransform matrix(list.Numbers(16, "a 4x4 matrix, row after row").data());
+  if (!(rotation * rotation.transpose()).isIdentity(kTolerance)) {
+    place.Fail("is not a rigid transform: the rows of its rotation are not orthonormal");
+  }
+  if (rotation.determinant() < 0) place.Fail("is not a rigid transform: it mirrors an axis");
+  return Quat(rotation).normalized();
+}
+
+Pose ParseTransform(const YamlValue& value) {
+  const bool lacks_last_row = value.IsMapping() && value.NumberOr("rows", 4) == 3;
+  std::vector<double> numbers =
+      ParseMatrix(value, lacks_last_row ? 12 : 16, "a 4x4 matrix, row after row");
+  if (lacks_last_row) numbers.insert(numbers.end(), {0, 0, 0, 1});
+  const RowMajorTransform matrix(numbers.data());
   if (matrix.row(3) != Eigen::RowVector4d(0, 0, 0, 1)) {
     value.Fail("is not a rigid transform: its last row must be 0, 0, 0, 1; is it transposed?");
   }
-  const Mat3 rotation = matrix.topLeftCorner<3, 3>();
-  if (!(rotation * rotation.transpose()).isIdentity(kTolerance)) {
-    value.Fail("is not a rigid transform: the rows of its rotation are not orthonormal");
-  }
-  if (rotation.determinant() < 0) value.Fail("is not a rigid transform: it mirrors an axis");
-  return {Quat(rotation).normalized(), matrix.topRightCorner<3, 1>()};
+  return {RotationOf(value, matrix.topLeftCorner<3, 3>()), matrix.topRightCorner<3, 1>()};
 }
 
 std::string FormatFlatTransform(const Pose& transform) {

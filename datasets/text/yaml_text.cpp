@@ -81,6 +81,13 @@ std::string WithPlainSpaces(std::string_view line) {
   return plain.append(line);
 }
 
+// OpenCV reads "key:value" as an entry, where YAML reads one word.
+std::string WithBlankAfterKey(std::string line) {
+  const std::size_t colon = line.find(':');
+  const bool follows_key = colon != std::string::npos && line.find_first_of("#\"'[{,") > colon;
+  return follows_key ? line.insert(colon + 1, " ") : line;
+}
+
 // A tab stands for one level, which is as wide as the file's narrowest indentation by spaces.
 std::string WithoutLeadingTabs(const std::string& text) {
   std::size_t level = 4;
@@ -102,12 +109,17 @@ std::string WithoutLeadingTabs(const std::string& text) {
 std::string ReadYamlText(const std::filesystem::path& path) {
   LineReader lines(path, 2 * kMaxYamlBytes);
   std::string text;
+  bool is_opencv = false;
   while (const std::optional<std::string_view> line = lines.Next()) {
     if (text.size() + line->size() > kMaxYamlBytes) {
       throw InputError(
           fmt::format("{}: a YAML file may hold at most {} bytes", path.string(), kMaxYamlBytes));
     }
-    text += line->starts_with("%YAML:") ? "" : WithPlainSpaces(*line);
+    if (line->starts_with("%YAML:")) {
+      is_opencv = true;
+    } else {
+      text += is_opencv ? WithBlankAfterKey(WithPlainSpaces(*line)) : WithPlainSpaces(*line);
+    }
     text += '\n';
   }
   return WithoutLeadingTabs(text);

@@ -46,11 +46,28 @@ std::vector<YamlValue> YamlValue::Entries() const {
 }
 
 std::optional<YamlValue> YamlValue::Find(std::string_view key) const {
-  const std::string wanted = KeyOf(key);
-  for (const YamlValue& entry : Entries()) {
-    if (entry.key_ == wanted) return entry;
+  if (!IsMapping() && !node_->IsNull()) Fail("must hold 'key: value' entries");
+  std::optional<YamlValue> found;
+  for (const auto& entry : *node_) {
+    if (entry.first.Scalar() != key) continue;
+    const YamlValue value(entry.second, source_, KeyOf(key), entry.first.Mark().line + 1);
+    if (found) value.Fail("is given twice");
+    found = value;
   }
-  return std::nullopt;
+  return found;
+}
+
+std::vector<double> YamlValue::NumbersOf(std::initializer_list<std::string_view> keys,
+                                         std::string_view prefix) const {
+  std::vector<double> numbers;
+  for (const std::string_view key : keys)
+    numbers.push_back(Get(fmt::format("{}{}", prefix, key)).Number());
+  return numbers;
+}
+
+double YamlValue::NumberOr(std::string_view key, double otherwise) const {
+  const std::optional<YamlValue> value = Find(key);
+  return value ? value->Number() : otherwise;
 }
 
 YamlValue YamlValue::Get(std::string_view key) const {

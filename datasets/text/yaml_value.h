@@ -40,6 +40,10 @@ class YamlValue {
   /// A list of numbers, or a list of such lists joined row after row.
   std::vector<double> Numbers() const;
   std::vector<double> Numbers(std::size_t count, std::string_view layout) const;
+  /// This mapping's numbers for these keys, each with `prefix` before it.
+  std::vector<double> NumbersOf(std::initializer_list<std::string_view> keys,
+                                std::string_view prefix = "") const;
+  double NumberOr(std::string_view key, double otherwise) const;
 
   /// Throws "file:line: key cause".
   [[noreturn]] void Fail(std::string_view cause) const;

@@ -1,6 +1,7 @@
 #include "haltere/evaluation/report/trajectory_plot.h"
 
 #include "haltere/evaluation/reference_trajectory.h"
+#include "haltere/evaluation/trajectory_pair.h"
 
 namespace haltere {
 namespace {
@@ -29,11 +30,12 @@ TrajectoryPlot PlotTrajectory(const std::string& name, const std::filesystem::pa
                               const std::optional<std::filesystem::path>& reference,
                               const Similarity& fit, TimeNs origin_ns) {
   TrajectoryPlot plot{.name = name};
-  TrajectoryReader rows(estimate);
+  const auto pair = reference ? std::optional(OpenPair(estimate, *reference)) : std::nullopt;
+  const PoseStream next = (pair ? pair->estimate : Trajectory(estimate)).Open();
   std::optional<ReferenceTrajectory> true_poses;
-  if (reference) true_poses.emplace(Trajectory(*reference));
+  if (pair) true_poses.emplace(pair->reference);
   std::optional<Pose> T_estimate_reference;
-  while (const std::optional<TrajectoryRow> row = rows.Next()) {
+  while (const std::optional<TrajectoryRow> row = next()) {
     const double t_s = ToSeconds(row->t_ns - origin_ns);
     plot.has_covariance = row->covariance.has_value();
     plot.path.rows.Offer([&] {

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "haltere/evaluation/tables/latex_letters.h"
+
 namespace haltere {
 
 std::string Replaced(std::string_view text, Replacements replacements) {
@@ -39,30 +41,31 @@ std::string EscapeMarkdown(std::string_view text) {
 
 std::string EscapeLatex(std::string_view text) {
   // A bracket or a star at the start of a row would be read as part of the line break before it.
-  return Replaced(text, {{'\\', R"(\textbackslash{})"},
-                         {'{', R"(\{)"},
-                         {'}', R"(\})"},
-                         {'$', R"(\$)"},
-                         {'&', R"(\&)"},
-                         {'#', R"(\#)"},
-                         {'_', R"(\_)"},
-                         {'%', R"(\%)"},
-                         {'^', R"(\textasciicircum{})"},
-                         {'~', R"(\textasciitilde{})"},
-                         {'<', R"(\textless{})"},
-                         {'>', R"(\textgreater{})"},
-                         {'|', R"(\textbar{})"},
-                         {'"', R"(\texttt{\char34})"},
-                         {'\'', R"(\textquotesingle{})"},
-                         {'`', R"(\textasciigrave{})"},
-                         {'-', "{-}"},
-                         {'[', "{[}"},
-                         {'*', "{*}"}});
+  const std::string escaped = Replaced(text, {{'\\', R"(\textbackslash{})"},
+                                              {'{', R"(\{)"},
+                                              {'}', R"(\})"},
+                                              {'$', R"(\$)"},
+                                              {'&', R"(\&)"},
+                                              {'#', R"(\#)"},
+                                              {'_', R"(\_)"},
+                                              {'%', R"(\%)"},
+                                              {'^', R"(\textasciicircum{})"},
+                                              {'~', R"(\textasciitilde{})"},
+                                              {'<', R"(\textless{})"},
+                                              {'>', R"(\textgreater{})"},
+                                              {'|', R"(\textbar{})"},
+                                              {'"', R"(\texttt{\char34})"},
+                                              {'\'', R"(\textquotesingle{})"},
+                                              {'`', R"(\textasciigrave{})"},
+                                              {'-', "{-}"},
+                                              {'[', "{[}"},
+                                              {'*', "{*}"}});
+  return SpellForLatex(escaped);
 }
 
 std::string EscapeCsv(std::string_view text) {
   const std::string guard = text.find_first_of("=+-@\t\r") == 0 ? "'" : "";
-  if (text.find_first_of(",\"\r\n") == std::string_view::npos) return guard + std::string(text);
+  if (text.find_first_of(",;\t\"\r\n") == std::string_view::npos) return guard + std::string(text);
   return '"' + guard + Replaced(text, {{'"', "\"\""}}) + '"';
 }
 

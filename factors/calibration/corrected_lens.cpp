@@ -45,7 +45,8 @@ Vec3 OuterRay(const CameraModel& model) {
 
 std::vector<double> CoefficientsOf(const CameraModel& model) {
   std::vector<double> coefficients = model.coefficients();
-  if (IsRadialTangential(model.lens())) coefficients.resize(CorrectionAt::kMostCoefficients);
+  if (IsRadialTangential(model.lens()) && coefficients.size() < CorrectionAt::kMostCoefficients)
+    coefficients.resize(CorrectionAt::kMostCoefficients);
   return coefficients;
 }
 
@@ -56,7 +57,9 @@ CorrectedLens::CorrectedLens(const CameraCalibration& given)
       first_coefficient_(given_.lens() == Lens::kUnified && given_.coefficients().size() > 1 ? 1
                                                                                              : 0),
       model_(given_) {
-  Nudge(static_cast<int>(CoefficientsOf(model_).size()) - first_coefficient_);
+  // A rational lens's denominator is held: its numerator can make the same small changes.
+  Nudge(std::min<int>(CorrectionAt::kMostCoefficients,
+                      static_cast<int>(CoefficientsOf(model_).size()) - first_coefficient_));
   const Vec3 ray = OuterRay(model_);
   const Vec2 pixel = model_.Project(ray).value_or(Vec2::Zero());
   for (int i = 0; i < coefficient_count(); ++i) {

@@ -67,9 +67,13 @@ void SimulateToFolder(const path& out, const std::vector<std::string>& assignmen
   });
 }
 
-std::string EvaluateToJson(const path& estimate, const path& reference, const std::string& align) {
+std::string EvaluateToJson(const path& estimate, const path& reference, const std::string& align,
+                           const std::optional<std::string>& estimate_order,
+                           const std::optional<std::string>& reference_order,
+                           const std::optional<std::string>& max_gap_s) {
   const nb::gil_scoped_release unlocked;
-  return FormatJson(EvaluateFiles(estimate, reference, ParseAlignment(align)));
+  return FormatJson(EvaluateFiles(estimate, reference, ParseAlignment(align),
+                                  ParsePairOptions(estimate_order, reference_order, max_gap_s)));
 }
 
 }  // namespace
@@ -80,7 +84,8 @@ void BindCommands(nb::module_& module) {
   module.def("calibrate", CalibrateToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
              nb::arg());
   module.def("simulate", SimulateToFolder);
-  module.def("evaluate", EvaluateToJson);
+  module.def("evaluate", EvaluateToJson, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
+             nb::arg().none(), nb::arg().none());
 }
 
 }  // namespace haltere

@@ -6,6 +6,6 @@ from pathlib import Path
 
 
 def main() -> None:
-    os.environ.setdefault("HALTERE_PYTHON", sys.executable)  # It has rosbags, for import-bag.
+    os.environ.setdefault("HALTERE_PYTHON", sys.executable)  # It has what import and view need.
     name = sys.argv[0] if Path(sys.argv[0]).name == "haltere" else "haltere"
     os.execv(Path(__file__).parent / "_bin" / "haltere", [name, *sys.argv[1:]])

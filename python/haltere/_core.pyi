@@ -37,7 +37,15 @@ def calibrate(
     /,
 ) -> None: ...
 def simulate(out: Path, assignments: list[str], /) -> None: ...
-def evaluate(estimate: Path, reference: Path, align: str, /) -> str: ...
+def evaluate(
+    estimate: Path,
+    reference: Path,
+    align: str,
+    estimate_order: str | None,
+    reference_order: str | None,
+    max_gap_s: str | None,
+    /,
+) -> str: ...
 def load_calibration(files: list[Path], /) -> _Calibration: ...
 
 class Player:

@@ -140,13 +140,24 @@ def _as_file(poses: Trajectory | PathLike, scratch_file: Path) -> Path:
 
 
 def evaluate(
-    estimate: Trajectory | PathLike, reference: Trajectory | PathLike, align: str = "se3"
+    estimate: Trajectory | PathLike,
+    reference: Trajectory | PathLike,
+    align: str = "se3",
+    *,
+    estimate_order: str | None = None,
+    reference_order: str | None = None,
+    max_gap_s: float | None = None,
 ) -> dict[str, Any]:
     """As `haltere eval --json`. The reference may also be a sequence."""
     with TemporaryDirectory(prefix="haltere-") as scratch:
         estimate_file = _as_file(estimate, Path(scratch, "estimate"))
         reference_file = _as_file(reference, Path(scratch, "reference"))
-        errors: dict[str, Any] = json.loads(_core.evaluate(estimate_file, reference_file, align))
+        gap = None if max_gap_s is None else str(max_gap_s)
+        errors: dict[str, Any] = json.loads(
+            _core.evaluate(
+                estimate_file, reference_file, align, estimate_order, reference_order, gap
+            )
+        )
     return errors
 
 

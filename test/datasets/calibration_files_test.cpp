@@ -69,7 +69,7 @@ TEST_F(CalibrationFiles, ImuIntrinsicsAndClocksReadBack) {
   rig.time_offset_drift = 1e-3;
   rig.cam1_stamp_shift_s = 0.03;
   WriteKalibrFile(folder / "kalibr.yaml", rig);
-  const Calibration read = ReadKalibrCalibration({folder / "kalibr.yaml"});
+  const Calibration read = ReadCalibrationFiles({folder / "kalibr.yaml"});
   EXPECT_TRUE(UnmixingOf(read.imu_intrinsics).isApprox(UnmixingOf(rig.imu_intrinsics)));
   EXPECT_EQ(read.time_offset_drift, 1e-3);
   EXPECT_NEAR(read.cam1_stamp_shift_s, 0.03, 1e-12);

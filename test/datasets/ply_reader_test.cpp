@@ -84,5 +84,17 @@ TEST(PlyReader, NamesThePlaceAndTheCause) {
   }
 }
 
+TEST(PlyColours, AreScaledByWhatTheFileTakesForWhite) {
+  const TemporaryFolder folder;
+  for (const char* values : {"0.2 0.4 0", "51 102 0", "13107 26214 0"}) {
+    const PointCloud cloud = ReadPly(folder.Write(
+        "a.ply", std::string("ply\nformat ascii 1.0\nelement vertex 1\nproperty float x\nproperty "
+                             "float y\nproperty float z\nproperty float red\nproperty float "
+                             "green\nproperty float blue\nend_header\n1 2 3 ") +
+                     values + '\n'));
+    EXPECT_THAT(cloud.points.at(0).rgb, testing::ElementsAre(51, 102, 0)) << values;
+  }
+}
+
 }  // namespace
 }  // namespace haltere

@@ -231,8 +231,46 @@ TEST(Trajectories, KeepTheirQuaternionOrderHoweverTheyAreSaved) {
     EXPECT_EQ(row.t_ns, 2'500'000'000) << text;
     EXPECT_LT(row.T_world_imu.Minus({Quat(0.8, 0.6, 0, 0), {1, 2, 3}}).norm(), 1e-12) << text;
   }
-  EXPECT_THAT(InputErrorOf([&] { read("a.csv", "2.5,1,2,3,1,0,0,0\n2.55,1,2,3,1,0,0,0\n"); }),
-              HasSubstr("the quaternion's order is ambiguous"));
+}
+
+TEST(Stamps, KeepTheirFractionFromASecondColumn) {
+  const std::string rows =
+      "1700000000995000000,1,2,3,4,5,6\n1700000001000000007,1,2,3,4,5,6\n1700000001005000000,1,2,3,"
+      "4,5,6\n";
+  const auto spelled = [](const std::string& before, int divisor) {
+    std::string text;
+    for (const int ns : {995'000'000, 7, 5'000'000})
+      text += before + (ns > 9e8 ? "1700000000," : "1700000001,") + std::to_string(ns / divisor) +
+              ",1,2,3,4,5,6\n";
+    return text;
+  };
+  for (const char* names :
+       {"#sec,nsec", "secs,nsecs", "stamp.sec,stamp.nanosec", "time [s],time [ns]"})
+    EXPECT_EQ(ReadImuText(names + std::string(",wx,wy,wz,ax,ay,az\n") + spelled("", 1)).rows, rows)
+        << names;
+  EXPECT_EQ(ReadImuText("Time,header.stamp.secs,header.stamp.nsecs,wx,wy,wz,ax,ay,az\n" +
+                        spelled("9.5,", 1))
+                .rows,
+            rows);
+  EXPECT_THAT(ReadImuText("tv_sec,tv_usec,wx,wy,wz,ax,ay,az\n" + spelled("", 1000)).rows,
+              HasSubstr("1700000000995000000,"));
+  EXPECT_EQ(ReadImuText("1700000001,5,1,2,3,4,5,6\n1700000001,5000005,1,2,3,4,5,6\n").rows,
+            "1700000001000000005,1,2,3,4,5,6\n1700000001005000005,1,2,3,4,5,6\n");
+  EXPECT_EQ(ReadImuText("t_s,t_ns,wx,wy,wz,ax,ay,az\n0.005,5000000,1,2,3,4,5,6\n").rows,
+            "5000000,1,2,3,4,5,6\n");
+}
+
+TEST(Headers, MayStartWithALabelOrProse) {
+  for (const std::string start :
+       {"# format: ", "# timestamp format: ", "# columns = ", "# the log has ", "% fields:"}) {
+    EXPECT_EQ(ReadImuText(start + "t_ns ax ay az wx wy wz extra\n7 4 5 6 1 2 3 0\n").rows,
+              "7,1,2,3,4,5,6\n")
+        << start;
+  }
+  EXPECT_EQ(ReadImuText("# id t_ns ang_vel_x ang_vel_y ang_vel_z lin_acc_x lin_acc_y lin_acc_z\n0 "
+                        "7 1 2 3 4 5 6\n")
+                .rows,
+            "7,1,2,3,4,5,6\n");
 }
 
 }  // namespace

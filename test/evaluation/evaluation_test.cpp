@@ -5,9 +5,11 @@
 #include <random>
 #include <thread>
 
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 #include <sys/stat.h>
 
+#include "haltere/datasets/sequences/sequence.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/evaluation/reference_trajectory.h"
 
@@ -148,6 +150,77 @@ TEST_F(EvaluationTest, NeesIsThreeForHonestCovariancesInTheEstimatesOwnWorld) {
   const Nees overconfident = nees_claiming(sigma.cwiseProduct(Vec6(0.5, 0.5, 0.5, 1, 1, 1)));
   EXPECT_NEAR(overconfident.position, 12, 1.2);
   EXPECT_NEAR(overconfident.orientation, 3, 0.3);
+}
+
+std::string BareRows(bool w_first, const std::string& separator,
+                     const std::function<Pose(double)>& pose_at) {
+  std::string text;
+  for (int i = 0; i < 200; ++i) {
+    const auto [q, p] = pose_at(0.05 * i);
+    const Vec<4> values = w_first ? Vec<4>(q.w(), q.x(), q.y(), q.z()) : q.coeffs();
+    text += fmt::format("{:.2f}{}{}{}{}\n", 0.05 * i, separator, fmt::join(p, separator), separator,
+                        fmt::join(values, separator));
+  }
+  return text;
+}
+
+TEST_F(EvaluationTest, TakesTheQuaternionOrderFromTheMotion) {
+  const auto in_another_world = [](double t_s) { return Pose{Exp({0, 0, 2})} * PoseOnCurve(t_s); };
+  for (const bool w_first : {false, true}) {
+    for (const char* separator : {",", " "}) {
+      const auto file = folder.Write("poses.txt", BareRows(w_first, separator, in_another_world));
+      for (const auto& errors : {Evaluate(file, reference, Alignment::kSe3),
+                                 Evaluate(reference, file, Alignment::kSe3)}) {
+        EXPECT_LT(errors.value().ate.rotation_deg.rmse, 1e-4);
+        EXPECT_EQ(errors.value().doubt, "");
+      }
+    }
+  }
+}
+
+TEST_F(EvaluationTest, AsksForTheQuaternionOrderIfTheMotionDoesNotTell) {
+  const auto unrelated = [](double t_s) {
+    return Pose{Exp({9 * t_s, 0, t_s}), PoseOnCurve(t_s).position};
+  };
+  const auto file = folder.Write("poses.csv", BareRows(true, ",", unrelated));
+  EXPECT_THAT(Evaluate(file, reference, Alignment::kSe3)->doubt,
+              testing::AllOf(testing::HasSubstr("the quaternion's order is ambiguous"),
+                             testing::HasSubstr("--estimate_order")));
+  const TrajectoryPair stated =
+      OpenPair(file, reference, {.estimate_order = QuaternionOrder::kWxyz});
+  EXPECT_EQ(stated.doubt, "");
+  EXPECT_EQ(stated.estimate.Open()()->T_world_imu.rotation.w(), 1);
+}
+
+TEST_F(EvaluationTest, LeavesOutAndCountsThePosesInAReferencesGaps) {
+  std::string text;
+  for (int i = 0; i < 200; ++i) {
+    if (i < 50 || i >= 60) text += TumRow({ToNanoseconds(0.05 * i), PoseOnCurve(0.05 * i)});
+  }
+  const auto gappy = folder.Write("mocap.tum", text);
+  const Evaluation bounded = Evaluate(reference, gappy, Alignment::kSe3).value();
+  EXPECT_EQ(bounded.poses_in_gaps, 10);
+  EXPECT_LT(bounded.ate.position_m.max, 1e-8);
+  EXPECT_EQ(Evaluate(reference, gappy, Alignment::kSe3, {.max_gap_s = 1})->matched_poses, 200);
+}
+
+TEST_F(EvaluationTest, MovesGroundTruthOfAnotherBodyFrameToTheImu) {
+  folder.Write("mav0/imu0/sensor.yaml",
+               "T_BS: [0, -1, 0, 0.5, 1, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]\n");
+  folder.Write("mav0/gt/sensor.yaml", "T_BS: [1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0.2, 0, 0, 0, 1]\n");
+  const Pose T_imu_marker = Pose{Exp({0, 0, std::numbers::pi / 2}), {0.5, 0, 0}}.Inverse() *
+                            Pose{.position = {0, 0, 0.2}};
+  folder.Write("mav0/gt/data.csv",
+               BareRows(true, ",", [&](double t_s) { return PoseOnCurve(t_s) * T_imu_marker; }));
+  const Evaluation errors =
+      Evaluate(reference, Sequence::Open(folder.path()).FindReference().value(), Alignment::kNone)
+          .value();
+  EXPECT_LT(errors.ate.position_m.max + errors.ate.rotation_deg.max, 1e-5);
+}
+
+TEST(Scale, IsSaidInWords) {
+  EXPECT_EQ(DescribeScale(0.8), "25.00% too large");
+  EXPECT_EQ(DescribeScale(1.25), "20.00% too small");
 }
 
 }  // namespace

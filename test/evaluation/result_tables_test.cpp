@@ -2,6 +2,8 @@
 
 #include <gmock/gmock.h>
 
+#include "haltere/evaluation/tables/escaping.h"
+
 namespace haltere {
 namespace {
 
@@ -43,6 +45,13 @@ TEST(ResultTables, TheBestNeesIsNearestThreeAndEqualReadingsTie) {
 TEST(ResultTables, TheLongerOfSequencesAndVariantsMakesTheRows) {
   const Table table = AccuracyTables({Scored("a", 1), {{"walk", "a"}, "ok"}}).front();
   EXPECT_THAT(FormatText(table), testing::EndsWith("Sequence  a\nflight    1.0000\nwalk      –\n"));
+}
+
+TEST(Escaping, SpellsGreekForLatexAndQuotesWhatASpreadsheetWouldSplit) {
+  EXPECT_EQ(EscapeLatex("λ≤Δ é 猫"),
+            R"(\ensuremath{\lambda}\ensuremath{\leq}\ensuremath{\Delta} é {[}U+732B])");
+  EXPECT_EQ(EscapeCsv("a;b"), "\"a;b\"");
+  EXPECT_EQ(EscapeCsv("a\tb"), "\"a\tb\"");
 }
 
 }  // namespace

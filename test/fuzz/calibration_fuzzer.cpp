@@ -12,7 +12,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       if (const auto ray = camera.model.Unproject({10, 20})) camera.model.Project(*ray);
     }
   };
-  AllowRefusal([&] { use(ReadKalibrCalibration({path})); });
+  AllowRefusal([&] { use(ReadCalibrationFiles({path})); });
   AllowRefusal([&] { use(ReadCalibration(Sequence::Under(FuzzFolder().path()), 1)); });
   return 0;
 }

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 from rosbags import rosbag1, rosbag2
-from rosbags.typesys import Stores, get_typestore
+from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 import haltere
 
@@ -33,17 +33,23 @@ def trajectory_of(sequence, out, *settings):
 
 
 class Bag:
-    def __init__(self, folder, kind):
+    def __init__(self, folder, kind, name="é flight", arrival_ns=0):
         self.is_ros1 = kind == "ros1"
         self.store = get_typestore(Stores.ROS1_NOETIC if self.is_ros1 else Stores.ROS2_HUMBLE)
-        self.path = folder / ("é flight.bag" if self.is_ros1 else "é flight")
+        if self.is_ros1:
+            self.store.register(
+                get_types_from_msg(
+                    "geometry_msgs/TransformStamped[] transforms", "tf2_msgs/msg/TFMessage"
+                )
+            )
+        self.path = folder / (f"{name}.bag" if self.is_ros1 else name)
         if self.is_ros1:
             self.writer = rosbag1.Writer(self.path)
         else:
             plugin = rosbag2.StoragePlugin.MCAP if kind == "mcap" else rosbag2.StoragePlugin.SQLITE3
             self.writer = rosbag2.Writer(self.path, version=9, storage_plugin=plugin)
         self.connections = {}
-        self.arrival_ns = 0  # Unrelated to the header stamps, which alone must count.
+        self.arrival_ns = arrival_ns  # Unrelated to the header stamps, which alone must count.
 
     def __enter__(self):
         self.writer.open()
@@ -52,17 +58,33 @@ class Bag:
     def __exit__(self, *_):
         self.writer.close()
 
-    def add(self, topic, kind, t_ns, **fields):
-        types, name = self.store.types, f"sensor_msgs/msg/{kind}"
-        stamp = types["builtin_interfaces/msg/Time"](*divmod(t_ns, 10**9))
-        header = types["std_msgs/msg/Header"](*[0] * self.is_ros1, stamp, "frame")
+    def make(self, kind, *values, **fields):
+        return self.store.types[kind.replace("/", "/msg/")](*values, **fields)
+
+    def header(self, t_ns, frame):
+        stamp = self.make("builtin_interfaces/Time", *divmod(t_ns, 10**9))
+        return self.make("std_msgs/Header", *[0] * self.is_ros1, stamp, frame)
+
+    def write(self, topic, message):
+        name = message.__msgtype__
         if topic not in self.connections:
             self.connections[topic] = self.writer.add_connection(topic, name, typestore=self.store)
         serialize = self.store.serialize_ros1 if self.is_ros1 else self.store.serialize_cdr
         self.arrival_ns += 1000
-        self.writer.write(
-            self.connections[topic], self.arrival_ns, serialize(types[name](header, **fields), name)
+        self.writer.write(self.connections[topic], self.arrival_ns, serialize(message, name))
+
+    def add(self, topic, kind, t_ns, **fields):
+        """The frame is named like the topic's first part."""
+        header = self.header(t_ns, topic.split("/")[1])
+        self.write(topic, self.make(f"sensor_msgs/{kind}", header, **fields))
+
+    def transform(self, t_ns, parent, child, xyz, xyzw=(0, 0, 0, 1)):
+        pose = self.make(
+            "geometry_msgs/Transform",
+            self.make("geometry_msgs/Vector3", *xyz),
+            self.make("geometry_msgs/Quaternion", *xyzw),
         )
+        return self.make("geometry_msgs/TransformStamped", self.header(t_ns, parent), child, pose)
 
     def add_imu(self, topic, t_ns, gyro=(0, 0, 0), accel=(0, 0, 9.81)):
         vector = self.store.types["geometry_msgs/msg/Vector3"]

@@ -26,6 +26,7 @@ def test_each_encoding_gives_its_pixels(tmp_path):
         ("16UC1", deep.astype(">u2"), deep),
         ("rgb8", RGB, RGB),
         ("bgra8", np.dstack([RGB[:, :, ::-1], GREY]), RGB),
+        ("rgba16", np.dstack([deep] * 4).astype("<u2"), np.dstack([deep >> 8] * 3)),
         ("yuv422", np.dstack([255 - GREY, GREY]), GREY),
         ("bayer_rggb8", np.tile(np.uint8([[200, 100], [100, 40]]), (2, 3)), np.full((4, 6), 110)),
     ]
@@ -97,7 +98,7 @@ def test_the_command_that_run_prints_works(tmp_path, monkeypatch):
 
 
 def test_without_rosbags_it_says_how_to_get_it():
-    start = "import sys; from _haltere_bags.command import main; sys.exit(main(['a'] * 5))"
+    start = "import sys; from _haltere_tools.command import main; sys.exit(main(['bag', 'a']))"
     done = subprocess.run(
         [sys.executable, "-B", "-S", "-c", start], capture_output=True, check=False
     )

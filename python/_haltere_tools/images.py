@@ -1,14 +1,14 @@
 """Turns image messages into the bytes of a file."""
 
 import re
-import struct
-import zlib
+from io import BytesIO
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from . import BagError, Message
+from . import Message, ToolError
+from .png import PNG_SIGNATURE, png_file
 
 # Each encoding's bytes per channel, its channels, and those to keep.
 _LAYOUTS = {
@@ -24,38 +24,18 @@ _LAYOUTS = {
     "8UC4": (1, 4, [2, 1, 0]),
     "rgb16": (2, 3, [0, 1, 2]),
     "bgr16": (2, 3, [2, 1, 0]),
+    "rgba16": (2, 4, [0, 1, 2]),
+    "bgra16": (2, 4, [2, 1, 0]),
     "yuv422": (1, 2, [1]),
     "uyvy": (1, 2, [1]),
     "yuv422_yuy2": (1, 2, [0]),
     "yuyv": (1, 2, [0]),
 }
-_PNG_SIGNATURE = b"\x89PNG\r\n\x1a\n"
+_PLANAR = {"nv12", "nv21", "nv24"}  # Their first plane is the grey image.
 
 
 class DamagedImage(Exception):
     """One message is unusable, though others of its topic may be whole."""
-
-
-def _png(pixels: NDArray[Any]) -> bytes:
-    def chunk(kind: bytes, data: bytes) -> bytes:
-        return (
-            struct.pack(">I", len(data)) + kind + data + struct.pack(">I", zlib.crc32(kind + data))
-        )
-
-    height, width, channels = pixels.shape
-    rows = (
-        np.ascontiguousarray(pixels, dtype=f">u{pixels.itemsize}")
-        .reshape(height, -1)
-        .view(np.uint8)
-    )
-    filtered = np.full((height, 1 + rows.shape[1]), 2, np.uint8)  # Each row less the one above.
-    filtered[:, 1:] = rows
-    filtered[1:, 1:] -= rows[:-1]
-    header = struct.pack(
-        ">IIBBBBB", width, height, 8 * pixels.itemsize, 2 * (channels > 1), 0, 0, 0
-    )
-    data = zlib.compress(filtered.tobytes(), 1)
-    return _PNG_SIGNATURE + chunk(b"IHDR", header) + chunk(b"IDAT", data) + chunk(b"IEND", b"")
 
 
 def _grey_from_bayer(mosaic: NDArray[Any]) -> NDArray[Any]:
@@ -70,29 +50,46 @@ def raw_image_file(message: Message) -> tuple[str, bytes]:
     """The file's ending, and its bytes."""
     bayer = re.fullmatch(r"bayer_[rgb]{4}(8|16)", message.encoding)
     layout = _LAYOUTS.get(f"mono{bayer[1]}" if bayer else message.encoding)
+    is_planar = message.encoding.lower() in _PLANAR
+    if is_planar:
+        layout = _LAYOUTS["mono8"]
     if layout is None:
-        raise BagError(f"cannot read the encoding {message.encoding!r}; choose another topic")
+        raise ToolError(f"cannot read the encoding {message.encoding!r}; choose another topic")
     size, channels, kept = layout
     row_bytes = message.width * channels * size
-    if not 0 < row_bytes <= message.step or not 0 < message.height * message.step <= len(
-        message.data
-    ):
+    # Some drivers count the colour planes into the step.
+    is_packed = is_planar and message.height * message.step == len(message.data)
+    step = row_bytes if is_packed and message.step >= 1.5 * row_bytes else message.step
+    if not 0 < row_bytes <= step or not 0 < message.height * step <= len(message.data):
         raise DamagedImage
-    rows = message.data[: message.height * message.step].reshape(message.height, message.step)
+    rows = message.data[: message.height * step].reshape(message.height, step)
     order = ">" if message.is_bigendian else "<"
     values = np.ascontiguousarray(rows[:, :row_bytes]).view(f"{order}u{size}")
     pixels = values.reshape(message.height, message.width, channels)[:, :, kept]
-    return "png", _png(_grey_from_bayer(pixels) if bayer else pixels)
+    return "png", png_file(_grey_from_bayer(pixels) if bayer else pixels)
+
+
+def _unpacked(data: bytes) -> NDArray[Any]:
+    from PIL import Image  # Few bags need it.
+
+    try:
+        with Image.open(BytesIO(data), formats=["PNG", "JPEG"]) as image:
+            return np.asarray(image, np.uint16 if image.mode.startswith("I") else np.uint8)
+    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
+        raise DamagedImage from None
 
 
 def compressed_image_file(message: Message) -> tuple[str, bytes]:
     data = bytes(message.data)
-    if data.startswith(_PNG_SIGNATURE):
+    # Some drivers make colours of the mosaic before they compress it.
+    if "bayer" in message.format and (mosaic := _unpacked(data)).ndim == 2:
+        return "png", png_file(_grey_from_bayer(mosaic[:, :, None]))
+    if data.startswith(PNG_SIGNATURE):
         return "png", data
     if data.startswith(b"\xff\xd8"):
         return "jpg", data
     if data and not re.search("jpe?g|png compressed|^png$", message.format):
-        raise BagError(
+        raise ToolError(
             f"the format {message.format!r} is neither JPEG nor PNG; choose another topic"
         )
     raise DamagedImage

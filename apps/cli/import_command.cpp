@@ -1,0 +1,140 @@
+#include <iostream>
+
+#include <fmt/format.h>
+
+#include "haltere/apps/cli/command.h"
+#include "haltere/apps/cli/python_tool.h"
+#include "haltere/apps/new_folder.h"
+#include "haltere/apps/ros_bags.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/foreign/importers.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/text_values.h"
+
+namespace haltere {
+namespace {
+
+constexpr const char* kImportHelp =
+    R"(  SOURCE             A ROS 1 or ROS 2 bag, its parts, or a folder of them; a KITTI raw drive;
+                     a UZH-FPV text folder; or a phone's video, or its folder
+  --out DIR          A new or empty folder for the sequence
+
+Needed only where the import cannot tell:
+  --cam0 TOPIC       An Image or CompressedImage topic
+  --cam1 TOPIC       The second camera's; with --cam0 alone the sequence is mono
+  --imu TOPIC|FILE   Both inertial sensors
+  --gyro, --accel TOPIC|FILE
+                     Each by itself
+  --reference TOPIC  Poses to score against, or none
+  --frames FILE      The times of a video's frames
+
+Bags and videos need Python 3: pip install rosbags pillow av
+
+Example: haltere import flight.bag --out flight --cam0 /left/image_raw
+)";
+
+void PrintNotes(const Notes& notes) {
+  for (const std::string& note : notes)
+    (note.starts_with("warning") ? std::cerr : std::cout) << note << std::endl;
+}
+
+void RefuseFlags(const Arguments& arguments, std::initializer_list<std::string_view> flags,
+                 std::string_view kind) {
+  for (const std::string_view flag : flags) {
+    if (arguments.Has(flag)) throw InputError(fmt::format("{} does not apply to {}", flag, kind));
+  }
+}
+
+ExitCode ImportBags(const Arguments& arguments, const NewFolder& out) {
+  RefuseFlags(arguments, {"--frames"}, "a bag");
+  std::vector<std::string> words = {out.draft()};
+  for (const char* flag : {"--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference"})
+    words.push_back(arguments.Optional(flag).value_or(""));
+  words.insert(words.end(), arguments.operands().begin(), arguments.operands().end());
+  return PythonTool("bag", words).Finish();
+}
+
+ExitCode ImportVideo(const PhoneFiles& files, const Sequence& target) {
+  const std::vector<TimeNs> times_ns = ReadFrameTimes(files.frames);
+  PrintNotes(ImportPhoneImu(files, target));
+  PythonTool tool("video", {files.video, files.frames, target.CameraFolder(0)});
+  tool.Send(fmt::format("{}", fmt::join(times_ns, "\n")));
+  return tool.Finish();
+}
+
+ExitCode ImportAnyKind(const Arguments& arguments, const NewFolder& out) {
+  const std::filesystem::path source = arguments.Operand(0);
+  const Sequence target = Sequence::Under(out.draft());
+  if (IsRosBag(source)) return ImportBags(arguments, out);
+  if (arguments.operands().size() > 1)
+    throw InputError("only a bag may come in several parts; give one SOURCE");
+  RefuseFlags(arguments, {"--cam0", "--cam1", "--reference"}, "anything but a bag");
+  if (IsKittiDrive(source) || IsUzhFolder(source)) {
+    RefuseFlags(arguments, {"--imu", "--gyro", "--accel", "--frames"}, "a KITTI or UZH-FPV folder");
+    PrintNotes(IsKittiDrive(source) ? ImportKittiDrive(source, target)
+                                    : ImportUzhFolder(source, target));
+    return ExitCode::kDone;
+  }
+  const auto given = [&](const char* flag) { return arguments.Optional(flag).value_or(""); };
+  if (const auto files = FindPhoneFiles(
+          source, {"", given("--frames"), given("--imu"), given("--gyro"), given("--accel")}))
+    return ImportVideo(*files, target);
+  throw InputError(source.string() + (PathExists(source / "mav0")
+                                          ? ": is a sequence already; run it as it is"
+                                          : ": is neither a ROS bag, a KITTI drive (with oxts/), a "
+                                            "UZH-FPV folder (with imu.txt) nor a video"));
+}
+
+void PrintNextStep(const std::string& out) {
+  const Sequence sequence = Sequence::Under(out);
+  if (PathExists(sequence.ImuYaml())) {
+    std::cout << fmt::format("Next: haltere run {} --out DIR\n", EscapeShell(out));
+    return;
+  }
+  std::cout << fmt::format(
+      "Next: haltere calibrate {0} --out CALIBRATION, unless you have one; then\n"
+      "      haltere run {0} --out DIR --calib CALIBRATION/calibration.yaml\n",
+      EscapeShell(out));
+}
+
+template <ExitCode (*kImport)(const Arguments&, const NewFolder&)>
+ExitCode ImportWhole(const Arguments& arguments) {
+  for (const std::string& source : arguments.operands()) {
+    if (!PathExists(source)) throw InputError(source + ": no such file or folder");
+  }
+  if (arguments.Has("--imu")) RefuseFlags(arguments, {"--gyro", "--accel"}, "an import with --imu");
+  const NewFolder out(arguments.Required("--out"));
+  const ExitCode code = kImport(arguments, out);
+  if (code != ExitCode::kDone) return code;
+  out.Publish();
+  PrintNextStep(arguments.Required("--out"));
+  return code;
+}
+
+}  // namespace
+
+Command ImportCommand() {
+  return {
+      .name = "import",
+      .purpose = "Convert a ROS bag, a KITTI or UZH-FPV folder, or a phone's video to a sequence.",
+      .syntax = {.usage = "haltere import SOURCE... --out DIR [--cam0 TOPIC] [--cam1 TOPIC] [--imu "
+                          "TOPIC|FILE] ...",
+                 .operands = {"SOURCE"},
+                 .flags = {"--out", "--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference",
+                           "--frames"},
+                 .repeats_last_operand = true},
+      .help = kImportHelp,
+      .run = ImportWhole<ImportAnyKind>};
+}
+
+Command ImportBagCommand() {
+  Command command = ImportCommand();
+  command.name = "import-bag";
+  command.purpose = "Convert a ROS bag to a sequence, as import does.";
+  command.syntax.usage =
+      "haltere import-bag BAG... --out DIR [--cam0 TOPIC] [--cam1 TOPIC] [--imu TOPIC] ...";
+  command.run = ImportWhole<ImportBags>;
+  return command;
+}
+
+}  // namespace haltere

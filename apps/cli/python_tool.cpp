@@ -1,0 +1,104 @@
+#include "haltere/apps/cli/python_tool.h"
+
+#include <array>
+#include <atomic>
+#include <cerrno>
+#include <csignal>
+#include <cstdlib>
+#include <filesystem>
+#include <utility>
+
+#include <fcntl.h>
+#include <fmt/format.h>
+#include <spawn.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+#include "haltere/core/errors.h"
+#include "haltere/datasets/text/input_file.h"
+
+namespace haltere {
+namespace {
+
+// Python's first search path, the working folder, gives way to the tools'.
+constexpr const char* kStartTool =
+    "import sys; sys.path[0] = sys.argv.pop(1); "
+    "from _haltere_tools.command import main; sys.exit(main(sys.argv[1:]))";
+
+std::atomic<pid_t> running_tool = 0;
+
+void InterruptTool(int /*signal*/) {
+  if (running_tool > 0) kill(running_tool, SIGTERM);
+}
+
+// Their places in a build, an installation and a wheel.
+std::filesystem::path FolderOfTools() {
+  const std::filesystem::path own = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  for (const char* place : {"python", "../share/haltere/python", "../.."}) {
+    if (PathExists(own / place / "_haltere_tools")) return own / place;
+  }
+  throw InputError("the Python tools are missing from this installation; install Haltere again");
+}
+
+}  // namespace
+
+PythonTool::PythonTool(const std::string& module, const std::vector<std::string>& arguments) {
+  const char* chosen_python = std::getenv("HALTERE_PYTHON");
+  std::vector<std::string> words = {chosen_python != nullptr ? chosen_python : "python3",
+                                    "-B",
+                                    "-c",
+                                    kStartTool,
+                                    FolderOfTools(),
+                                    module};
+  words.insert(words.end(), arguments.begin(), arguments.end());
+  std::vector<char*> pointers(words.size() + 1);
+  for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
+
+  std::array<int, 2> ends = {-1, -1};
+  int error = pipe2(ends.data(), O_CLOEXEC) == 0 ? 0 : errno;
+  posix_spawn_file_actions_t actions;
+  posix_spawn_file_actions_init(&actions);
+  posix_spawn_file_actions_adddup2(&actions, ends[0], STDIN_FILENO);
+  if (error == 0)
+    error = posix_spawnp(&process_, pointers[0], &actions, nullptr, pointers.data(), environ);
+  posix_spawn_file_actions_destroy(&actions);
+  close(ends[0]);
+  input_ = ends[1];
+  if (error != 0) {
+    close(input_);
+    throw InputError(
+        fmt::format("cannot start {}: {}; install Python 3, or name it in HALTERE_PYTHON", words[0],
+                    std::generic_category().message(error)));
+  }
+  running_tool = process_;
+  std::signal(SIGINT, InterruptTool);
+  std::signal(SIGTERM, InterruptTool);
+  std::signal(SIGPIPE, SIG_IGN);
+}
+
+PythonTool::~PythonTool() {
+  if (input_ < 0) return;
+  kill(process_, SIGTERM);
+  Finish();
+}
+
+bool PythonTool::Send(std::string_view bytes) const {
+  while (!bytes.empty()) {
+    const ssize_t written = write(input_, bytes.data(), bytes.size());
+    if (written < 0) return false;
+    bytes.remove_prefix(written);
+  }
+  return true;
+}
+
+ExitCode PythonTool::Finish() {
+  close(std::exchange(input_, -1));
+  int status = 0;
+  waitpid(process_, &status, 0);
+  running_tool = 0;
+  if (WIFEXITED(status)) return static_cast<ExitCode>(WEXITSTATUS(status));
+  const bool was_interrupted = WTERMSIG(status) == SIGTERM || WTERMSIG(status) == SIGINT;
+  return was_interrupted ? ExitCode::kInterrupted : ExitCode::kInternalError;
+}
+
+}  // namespace haltere

@@ -1,0 +1,55 @@
+#include <fmt/format.h>
+
+#include "haltere/apps/export/export_formats.h"
+#include "haltere/datasets/text/output_file.h"
+
+namespace haltere {
+namespace {
+
+std::string ColmapCamera(const CameraModel& model) {
+  std::vector<double> coefficients = model.coefficients();
+  const char* name = model.lens() == Lens::kEquidistant ? "OPENCV_FISHEYE" : "OPENCV";
+  if (coefficients.empty()) name = "PINHOLE";
+  if (coefficients.size() > 4) {
+    name = "FULL_OPENCV";
+    coefficients.resize(8);
+  }
+  const Vec<4> intrinsics = model.intrinsics() + Vec<4>(0, 0, 0.5, 0.5);
+  coefficients.insert(coefficients.begin(), intrinsics.begin(), intrinsics.end());
+  return fmt::format("1 {} {} {} {}\n", name, model.width(), model.height(),
+                     fmt::join(coefficients, " "));
+}
+
+}  // namespace
+
+bool ColmapHasLens(const CameraModel& model) {
+  return model.lens() == Lens::kPinhole || model.lens() == Lens::kRadialTangential ||
+         model.lens() == Lens::kEquidistant;
+}
+
+void WriteColmapModel(const Reconstruction& scene, const std::filesystem::path& folder) {
+  std::vector<std::vector<std::string>> observations(scene.views.size());
+  std::string points;
+  for (std::size_t id = 1; id <= scene.points.size(); ++id) {
+    const Reconstruction::Point& point = scene.points[id - 1];
+    points += fmt::format("{} {:.6f} {} {:.4f}", id, fmt::join(point.p_world, " "),
+                          fmt::join(point.rgb, " "), point.error_px);
+    for (const auto& [view, pixel] : point.sightings) {
+      points += fmt::format(" {} {}", view + 1, observations[view].size());
+      observations[view].push_back(
+          fmt::format("{:.4f} {:.4f} {}", pixel.x() + 0.5, pixel.y() + 0.5, id));
+    }
+    points += '\n';
+  }
+  std::string images;
+  for (std::size_t i = 0; i < scene.views.size(); ++i) {
+    const auto [q, t] = scene.views[i].T_world_cam.Inverse();
+    images += fmt::format("{} {} {} {} {} {} 1 {}\n{}\n", i + 1, q.w(), q.x(), q.y(), q.z(),
+                          fmt::join(t, " "), scene.views[i].name, fmt::join(observations[i], " "));
+  }
+  WriteWholeFile(folder / "sparse/0/cameras.txt", ColmapCamera(scene.model));
+  WriteWholeFile(folder / "sparse/0/images.txt", images);
+  WriteWholeFile(folder / "sparse/0/points3D.txt", points);
+}
+
+}  // namespace haltere

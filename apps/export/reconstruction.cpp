@@ -1,0 +1,80 @@
+#include "haltere/apps/export/reconstruction.h"
+
+#include <algorithm>
+#include <numeric>
+
+#include <Eigen/Cholesky>
+
+#include "haltere/geometry/triangulation.h"
+
+namespace haltere {
+namespace {
+
+using Point = Reconstruction::Point;
+
+// Returns the angle between the rays.
+double GuessPosition(const Reconstruction& scene, Point& point) {
+  std::vector<Ray> rays;
+  for (const auto& [view, pixel] : point.sightings) {
+    const Pose& T_world_cam = scene.views[view].T_world_cam;
+    rays.push_back({T_world_cam.position,
+                    T_world_cam.rotation * scene.model.Unproject(pixel).value_or(Vec3::UnitZ())});
+  }
+  const RayDepth depth = Triangulate(rays);
+  if (depth.inverse_depth > 0)
+    point.p_world = rays.front().origin + rays.front().direction / depth.inverse_depth;
+  return depth.parallax_rad;
+}
+
+// Returns each sighting's error, and the Gauss-Newton step that would lower them.
+std::vector<double> ErrorsOf(const Reconstruction& scene, const Point& point, Vec3& step) {
+  Mat3 hessian = Mat3::Zero();
+  Vec3 gradient = Vec3::Zero();
+  std::vector<double> errors_px;
+  for (const auto& [view, pixel] : point.sightings) {
+    const Pose T_cam_world = scene.views[view].T_world_cam.Inverse();
+    Mat<2, 3> d_cam;
+    const std::optional<Vec2> seen = scene.model.Project(T_cam_world * point.p_world, &d_cam);
+    errors_px.push_back(seen ? (*seen - pixel).norm() : HUGE_VAL);
+    if (!seen) continue;
+    const Mat<2, 3> d_world = d_cam * T_cam_world.rotation.toRotationMatrix();
+    hessian += d_world.transpose() * d_world;
+    gradient += d_world.transpose() * (*seen - pixel);
+  }
+  step = -hessian.ldlt().solve(gradient);
+  return errors_px;
+}
+
+bool PlacePoint(const Reconstruction& scene, Point& point) {
+  constexpr double kMostErrorPx = 1;
+  constexpr double kLeastParallaxRad = 1 * kRadiansPerDegree;
+  constexpr int kSteps = 3;
+  while (point.sightings.size() >= 2 && GuessPosition(scene, point) > kLeastParallaxRad) {
+    Vec3 step = Vec3::Zero();
+    std::vector<double> errors_px;
+    for (int i = 0; i <= kSteps; ++i) {
+      point.p_world += step;
+      errors_px = ErrorsOf(scene, point, step);
+    }
+    const auto worst = std::ranges::max_element(errors_px);
+    if (*worst <= kMostErrorPx) {
+      point.error_px =
+          std::reduce(errors_px.begin(), errors_px.end()) / static_cast<double>(errors_px.size());
+      return true;
+    }
+    point.sightings.erase(point.sightings.begin() + (worst - errors_px.begin()));
+  }
+  return false;
+}
+
+}  // namespace
+
+void Reconstruction::PlacePoints() {
+  std::vector<Point> placed;
+  for (Point& point : points) {
+    if (PlacePoint(*this, point)) placed.push_back(std::move(point));
+  }
+  points = std::move(placed);
+}
+
+}  // namespace haltere

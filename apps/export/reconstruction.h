@@ -1,0 +1,39 @@
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "haltere/core/camera_model.h"
+#include "haltere/core/measurements.h"
+#include "haltere/core/pose.h"
+
+namespace haltere {
+
+/// Posed images of one camera, and the points that they show.
+struct Reconstruction {
+  struct View {
+    std::string name;  ///< Of its file under images/.
+    Pose T_world_cam;
+  };
+  struct Sighting {
+    int view = 0;
+    Vec2 pixel;
+  };
+  struct Point {
+    std::vector<Sighting> sightings;
+    std::array<std::uint8_t, 3> rgb = {};
+    Vec3 p_world = Vec3::Zero();
+    double error_px = 0;  ///< The mean over its sightings.
+  };
+
+  CameraModel model;
+  std::vector<View> views;
+  std::vector<Point> points;
+
+  /// Places the points by their sightings, with the views held. Drops the sightings that are more
+  /// than a pixel off, and the points that are then poorly determined.
+  void PlacePoints();
+};
+
+}  // namespace haltere

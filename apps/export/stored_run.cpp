@@ -1,0 +1,88 @@
+#include "haltere/apps/export/stored_run.h"
+
+#include <utility>
+
+#include <nlohmann/json.hpp>
+
+#include "haltere/apps/run/front_end.h"
+#include "haltere/core/errors.h"
+#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/text/input_file.h"
+
+namespace haltere {
+namespace {
+
+std::filesystem::path SequenceOfResult(const std::filesystem::path& folder) {
+  const std::filesystem::path file = folder / "summary.json";
+  if (!PathExists(file))
+    throw InputError(folder.string() + ": is no result; give the --out folder of 'haltere run'");
+  try {
+    const nlohmann::json summary = nlohmann::json::parse(OpenInputFile(file));
+    const std::string absolute = summary.value("sequence_path", "");
+    return PathExists(absolute) ? absolute : summary.at("sequence").get<std::string>();
+  } catch (const nlohmann::json::exception& error) {
+    throw InputError(file.string() + ": is damaged: " + error.what());
+  }
+}
+
+using PosesByTime = std::map<TimeNs, Pose>;
+
+// A pose is stamped with the time offset as it was estimated then, so it is only near its frame.
+PosesByTime::const_iterator PoseNear(const PosesByTime& poses, TimeNs t_ns, TimeNs tolerance_ns) {
+  const auto found = poses.lower_bound(t_ns - tolerance_ns);
+  return found != poses.end() && found->first <= t_ns + tolerance_ns ? found : poses.end();
+}
+
+}  // namespace
+
+StoredRun::StoredRun(const std::filesystem::path& folder,
+                     const std::optional<std::string>& sequence)
+    : folder_(folder),
+      request_{.sequence = SequenceOfResult(folder),
+               .calibration_files = {folder / "calibration.yaml"}} {
+  if (sequence) request_.sequence = *sequence;
+  request_.settings = LoadSettings(folder / "config.yaml", {});
+  request_.settings.odometry.cameras = CameraUse::kMono;
+  request_.settings.time_offset_s = 0;  // The stored calibration has it.
+  calibration_ = ReadCalibrationFiles(request_.calibration_files);
+}
+
+std::filesystem::path StoredRun::BestTrajectory() const {
+  const std::filesystem::path smoothed = folder_ / "trajectory_smoothed.tum";
+  return PathExists(smoothed) ? smoothed : folder_ / "trajectory.tum";
+}
+
+void StoredRun::Replay(const std::filesystem::path& trajectory,
+                       const std::function<bool(const ReplayedFrame&)>& visit) const {
+  if (!PathExists(sequence()))
+    throw InputError(sequence().string() +
+                     ": the run's recording is no longer there; name it with --sequence");
+  PosesByTime poses;
+  for (TrajectoryReader reader(trajectory); const auto row = reader.Next();)
+    poses[row->t_ns] = row->T_world_imu;
+  const Subject subject = SubjectOf(request_);
+  FrontEnd front_end(subject, request_.settings.odometry.tracker, subject.calibration);
+  SequenceReader reader = subject.Read();
+  std::optional<SequenceStep> step = reader.Next();
+  const TimeNs first_ns = step ? step->frame.t_ns : 0;
+  TimeNs spacing_ns = 0;
+  while (step) {
+    const TimeNs t_cam_ns = step->frame.t_ns;
+    FrameWork work{.step = *std::exchange(step, reader.Next())};
+    if (step && (spacing_ns == 0 || step->frame.t_ns - t_cam_ns < 2 * spacing_ns))
+      spacing_ns = step->frame.t_ns - t_cam_ns;
+    front_end.Decode(work);
+    front_end.Track(work);
+    if (!work.tracks) continue;
+    const double offset_s = calibration_.time_offset_s +
+                            calibration_.time_offset_drift * ToSeconds(t_cam_ns - first_ns);
+    ReplayedFrame frame{t_cam_ns + ToNanoseconds(offset_s), work.tracks->features[0],
+                        work.decoded.images[0]};
+    if (const auto pose = PoseNear(poses, frame.t_ns, spacing_ns / 2); pose != poses.end())
+      frame.T_world_cam = pose->second * camera().T_imu_cam;
+    if (!visit(frame)) return;
+  }
+}
+
+}  // namespace haltere

@@ -1,0 +1,40 @@
+#pragma once
+
+#include <functional>
+#include <map>
+
+#include "haltere/apps/run/run_request.h"
+
+namespace haltere {
+
+/// A frame of a finished run, tracked again.
+struct ReplayedFrame {
+  TimeNs t_ns = 0;                ///< On the IMU's clock.
+  std::vector<Feature> features;  ///< Of cam0, like the image.
+  ImagePtr image;                 ///< Null in a sequence of tracks.
+  std::optional<Pose> T_world_cam;
+};
+
+/// A result folder, with the recording that it came from. Every failure is an InputError.
+class StoredRun {
+ public:
+  /// `sequence` replaces the place that the summary names.
+  StoredRun(const std::filesystem::path& folder, const std::optional<std::string>& sequence);
+
+  const std::filesystem::path& sequence() const { return request_.sequence; }
+  /// The smoothed one, where there is one.
+  std::filesystem::path BestTrajectory() const;
+  /// As the run left it.
+  const CameraCalibration& camera() const { return calibration_.cameras.front(); }
+
+  /// Gives each frame its pose from `trajectory`, for as long as `visit` returns true.
+  void Replay(const std::filesystem::path& trajectory,
+              const std::function<bool(const ReplayedFrame&)>& visit) const;
+
+ private:
+  std::filesystem::path folder_;
+  RunRequest request_;
+  Calibration calibration_;
+};
+
+}  // namespace haltere

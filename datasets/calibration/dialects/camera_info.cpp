@@ -1,0 +1,69 @@
+#include <algorithm>
+
+#include <fmt/format.h>
+
+#include "haltere/datasets/calibration/camera_yaml.h"
+#include "haltere/datasets/calibration/dialects/rig_file.h"
+#include "haltere/datasets/calibration/imu_yaml.h"
+#include "haltere/datasets/text/text_values.h"
+#include "haltere/datasets/text/yaml_numbers.h"
+
+namespace haltere {
+namespace {
+
+// As camera_calibration saves it, or as ROS 1 and ROS 2 print the message.
+std::optional<YamlValue> FindInfoKey(const YamlValue& file,
+                                     std::initializer_list<std::string_view> keys) {
+  for (const std::string_view key : keys) {
+    if (std::optional<YamlValue> value = file.Find(key)) return value;
+  }
+  return std::nullopt;
+}
+
+Lens ParseInfoLens(const YamlValue& file, std::vector<double>& coefficients, RigContext& context) {
+  constexpr std::size_t kRationalCount = 8;
+  const auto is_set = [](double coefficient) { return coefficient != 0; };
+  const std::optional<YamlValue> model = file.Find("distortion_model");
+  const std::string name = model && model->IsText() ? model->Text() : "";
+  if (name == "equidistant" || name == "fisheye") {
+    if (coefficients.size() == 5 && coefficients.back() == 0) coefficients.pop_back();
+    return Lens::kEquidistant;
+  }
+  if (std::ranges::none_of(coefficients, is_set)) {
+    coefficients.clear();
+    return Lens::kPinhole;
+  }
+  if (!name.empty() && name != "plumb_bob" && name != "rational_polynomial")
+    model->Fail("must be plumb_bob, rational_polynomial or equidistant, not " + Quoted(name));
+  if (coefficients.size() <= kRationalCount) return Lens::kRadialTangential;
+  if (std::any_of(coefficients.begin() + kRationalCount, coefficients.end(), is_set))
+    context.warnings.push_back(file.source() +
+                               ": the distortion's coefficients after the eighth are not applied");
+  coefficients.resize(kRationalCount);
+  return Lens::kRadialTangential;
+}
+
+CameraEntry ParseCameraInfo(const YamlValue& file, const YamlValue& matrix, RigContext& context) {
+  const std::vector<double> k = ParseMatrix(matrix, 9, "a 3x3 matrix");
+  if (k[1] != 0) context.warnings.push_back(matrix.Place() + ": the skew is not applied");
+  const std::optional<YamlValue> list = FindInfoKey(file, {"distortion_coefficients", "D", "d"});
+  if (!list) file.Fail("lacks the key 'distortion_coefficients'");
+  std::vector<double> coefficients = (list->IsMapping() ? list->Get("data") : *list).Numbers();
+  const Lens lens = ParseInfoLens(file, coefficients, context);
+  return {{MakeCameraModel(matrix, lens,
+                           file.NumbersOf({"width", "height"}, file.Find("width") ? "" : "image_"),
+                           {k[0], k[4], k[2], k[5]}, coefficients)}};
+}
+
+}  // namespace
+
+std::optional<RigFile> AsCameraInfoFile(const YamlValue& file) {
+  const std::optional<YamlValue> matrix = FindInfoKey(file, {"camera_matrix", "K", "k"});
+  if (!matrix) return std::nullopt;
+  return RigFile{
+      .top = file,
+      .cameras = {[=](RigContext& context) { return ParseCameraInfo(file, *matrix, context); }},
+      .is_lone_camera = true};
+}
+
+}  // namespace haltere

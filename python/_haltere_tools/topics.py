@@ -1,0 +1,114 @@
+"""Chooses the topic of each sensor."""
+
+import re
+from collections.abc import Mapping
+
+from . import ToolError, warn
+
+_IMU = {"sensor_msgs/msg/Imu"}
+_VECTORS = {*_IMU, "geometry_msgs/msg/Vector3Stamped"}
+_IMAGES = {"sensor_msgs/msg/Image", "sensor_msgs/msg/CompressedImage"}
+_POSES = {
+    "geometry_msgs/msg/PoseStamped",
+    "geometry_msgs/msg/PoseWithCovarianceStamped",
+    "geometry_msgs/msg/TransformStamped",
+    "nav_msgs/msg/Odometry",
+}
+
+# Each sensor's flag, and the types of message that it takes.
+FLAGS = {
+    "cam0": ("--cam0", _IMAGES),
+    "cam1": ("--cam1", _IMAGES),
+    "imu0": ("--imu", _IMU),
+    "gyro": ("--gyro", _VECTORS),
+    "accel": ("--accel", _VECTORS),
+    "reference": ("--reference", _POSES),
+}
+_STEREO_NAMES = (
+    ("left", "right"),
+    ("cam0", "cam1"),
+    ("infra1", "infra2"),
+    ("fisheye1", "fisheye2"),
+)
+
+
+def _listing(topics: list[str]) -> str:
+    return "".join(f"\n  {topic}" for topic in topics) or " none"
+
+
+def _stereo_pair(topics: list[str]) -> list[str] | None:
+    """Two topics whose names differ only as a left and a right camera's do."""
+    for first, second in (topics, topics[::-1]) if len(topics) == 2 else ():
+        if any(first.replace(left, right) == second for left, right in _STEREO_NAMES):
+            return [first, second]
+    return None
+
+
+def _named(pattern: str, topics: list[str]) -> list[str]:
+    return [topic for topic in topics if re.search(pattern, topic, re.IGNORECASE)]
+
+
+def _choose_cameras(cameras: list[str], chosen: dict[str, str]) -> list[str]:
+    """Like the next, adds to `chosen`, and returns what is left in doubt."""
+    if "cam1" in chosen and chosen.get("cam0") in (None, chosen["cam1"]):
+        raise ToolError("--cam1 needs another topic for --cam0")
+    if "cam0" in chosen:
+        return []
+    if len(cameras) > 1 and not _stereo_pair(cameras):
+        return [f"choose --cam0, and for stereo --cam1, from:{_listing(cameras)}"]
+    chosen.update(zip(("cam0", "cam1"), _stereo_pair(cameras) or cameras, strict=False))
+    return []
+
+
+def _choose_imu(fitting: Mapping[str, list[str]], chosen: dict[str, str]) -> list[str]:
+    if "imu0" in chosen:
+        return []
+    gyros, accels = _named("gyr", fitting["gyro"]), _named("acc", fitting["accel"])
+    halves = {
+        "gyro": [it for it in gyros if it not in accels],
+        "accel": [it for it in accels if it not in gyros],
+    }
+    is_split = all(halves.values())
+    whole = [it for it in fitting["imu0"] if not is_split or (it in gyros) == (it in accels)]
+    wants_halves = chosen.keys() & halves.keys() or (is_split and not whole)
+    if not wants_halves and not whole:
+        return []
+    doubts = []
+    for name, topics in halves.items() if wants_halves else [("imu0", whole)]:
+        if name not in chosen and len(topics) == 1:
+            chosen[name] = topics[0]
+        elif name not in chosen:
+            doubts.append(f"choose {FLAGS[name][0]} from:{_listing(fitting[name])}")
+    if "gyro" in chosen and chosen["gyro"] == chosen.get("accel"):
+        raise ToolError("give a topic of both sensors with --imu")
+    return doubts
+
+
+def _choose_reference(poses: list[str], chosen: dict[str, str]) -> None:
+    likely = _named(r"truth|vicon|mocap|optitrack|vrpn|reference|(\b|_)gt(\b|_)", poses) or poses
+    if len(likely) == 1:
+        chosen["reference"] = likely[0]
+    elif likely:
+        warn(f"to score against one of these, give it with --reference:{_listing(poses)}")
+
+
+def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[str, str]:
+    """From each topic's message type and the user's choices, the topic of each sensor."""
+    fitting = {
+        name: sorted(topic for topic, kind in types.items() if kind in kinds)
+        for name, (_, kinds) in FLAGS.items()
+    }
+    chosen = {name: it for name, it in given.items() if it and (name, it) != ("reference", "none")}
+    for name, topic in chosen.items():
+        if topic not in fitting[name]:
+            raise ToolError(
+                f"{topic} is no topic for {FLAGS[name][0]}; those are:{_listing(fitting[name])}"
+            )
+    if doubts := _choose_cameras(fitting["cam0"], chosen) + _choose_imu(fitting, chosen):
+        raise ToolError("the topics are ambiguous; " + "\nand ".join(doubts))
+    if not chosen:
+        others = [f"{topic} ({kind})" for topic, kind in sorted(types.items())]
+        raise ToolError(f"it has no Image, CompressedImage or Imu topic, only:{_listing(others)}")
+    if not given.get("reference"):
+        _choose_reference(fitting["reference"], chosen)
+    return {name: chosen[name] for name in FLAGS if name in chosen}

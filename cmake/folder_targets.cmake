@@ -1,5 +1,7 @@
 function(haltere_set_warnings target)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wshadow -Wno-missing-field-initializers)
+  # g++ 12 sees an overlap in every "text" + std::string.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
 endfunction()
 
 # Highway compiles a kernel file once per instruction set by having it include itself.

@@ -1,6 +1,6 @@
 haltere_folder_library(
   PUBLIC haltere_datasets haltere_estimator haltere_simulator
-  PRIVATE fmt::fmt yaml-cpp)
+  PRIVATE fmt::fmt yaml-cpp::yaml-cpp)
 
 # The presets are compiled in, so that the program needs no file beside it.
 file(GLOB preset_files CONFIGURE_DEPENDS *.yaml)

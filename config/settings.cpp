@@ -1,6 +1,7 @@
 #include "haltere/config/settings.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/config/option_text.h"
 #include "haltere/config/presets.h"

@@ -9,6 +9,7 @@
 #include <utility>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/core/lenses/angular.h"

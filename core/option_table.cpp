@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/core/letter_case.h"

@@ -14,6 +14,9 @@ struct MeasuredBearing {
 
   /// Empty for a pixel that no ray reaches.
   static std::optional<MeasuredBearing> FromPixel(const CameraModel& camera, const Vec2& pixel);
+  /// The same to within a thousandth of a pixel, and quicker if `near` is about the answer.
+  static std::optional<MeasuredBearing> FromPixel(const CameraModel& camera, const Vec2& pixel,
+                                                  const Vec3& near);
 };
 
 /// Predicted minus measured pixel, to first order: pixels_per_radian * ray / |ray|. `ray_cam`

@@ -4,10 +4,11 @@
 
 #include <ceres/autodiff_cost_function.h>
 #include <ceres/loss_function.h>
-#include <ceres/manifold.h>
 #include <ceres/normal_prior.h>
 #include <ceres/problem.h>
 #include <ceres/solver.h>
+
+#include "haltere/core/ceres_manifolds.h"
 
 namespace haltere {
 namespace {
@@ -61,7 +62,7 @@ void SolvePlaces(const PoseGraphSettings& settings, bool with_dropped, StoredPla
     std::vector<int> held;
     if (i == 0 || i < settings.fixed_places) held = {0, 1, 2, 3};
     if (!settings.free_scale || i < settings.fixed_places) held.push_back(4);
-    if (!held.empty()) problem.SetManifold(block, new ceres::SubsetManifold(5, held));
+    if (!held.empty()) SetManifold(problem, block, new SubsetManifold(5, held));
     const auto [log_scale, information] = settings.scales[i];
     problem.AddResidualBlock(
         new ceres::NormalPrior(std::sqrt(information) * PlaceBlock::Unit(4).transpose(),

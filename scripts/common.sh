@@ -10,6 +10,8 @@ install_debian_packages() {
   fi
   local package missing=() as_root=()
   for package in $(grep -hv '^#' "$@"); do
+    # Ubuntu has it only as a snap. The report's tests skip without a browser.
+    [[ $package == chromium ]] && grep -qx ID=ubuntu /etc/os-release && continue
     dpkg-query -W -f='${Status}\n' "$package" 2>/dev/null | grep -x 'install ok installed' >/dev/null ||
       missing+=("$package")
   done
@@ -32,7 +34,11 @@ install_test_tools() {
   install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt
   if ! cmp --silent scripts/requirements.txt .venv/requirements.txt; then
     python3 -m venv .venv
-    .venv/bin/pip install --quiet --disable-pip-version-check -r scripts/requirements.txt
+    # Some of the pinned versions need Python 3.11. An older one takes the newest that it can.
+    local relation='=='
+    python3 -c 'import sys; sys.exit(sys.version_info < (3, 11))' || relation='<='
+    .venv/bin/pip install --quiet --disable-pip-version-check \
+      $(grep -v '^#' scripts/requirements.txt | sed "s/==/$relation/")
     cp scripts/requirements.txt .venv/
   fi
   PATH=$PWD/.venv/bin:$PATH

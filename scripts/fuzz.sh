@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the parsers, by default each of table, calibration, image, ply and places for ten minutes.
+# Fuzzes the parsers, by default each of table, calibration, image, ply, places and import for ten minutes.
 # Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(table calibration image ply places)
+((${#targets[@]} > 0)) || targets=(table calibration image ply places import)
 install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
 cmake --preset fuzz --log-level=WARNING
 cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
 
 make_seeds() {
   local flight=flight/mav0 file
-  mkdir -p table calibration image ply places
+  mkdir -p table calibration image ply places import
   ../../build/haltere simulate --out flight duration_s=2 stereo=true
   ../../build/haltere run flight --out result
   for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
@@ -22,6 +22,15 @@ make_seeds() {
   printf 'Title\r\nname;time [ms]\r\n"a.png";0,5\r\nb.png;50,5\r\n' | iconv -t UTF-16 >table/wide
   cp result/calibration.yaml calibration/
   cat $flight/cam0/sensor.yaml <(grep _ $flight/imu0/sensor.yaml | tail -4) >calibration/sensor.yaml
+  printf '%%YAML:1.0\nCamera.fx:4\nCamera.fy: 4\nCamera.cx: 2\nCamera.cy: 2\nCamera.width: 4\nCamera.height: 4\nCamera.bf: 1\nTbc: {rows: 3, data: [1,0,0,0,0,1,0,0,0,0,1,0]}\nIMU.NoiseGyro: 1\n' >calibration/orb
+  printf 'model_type: PINHOLE\nimage_width: 4\nimage_height: 4\nacc_n: 1\nprojection_parameters: {fx: 4, fy: 4, cx: 2, cy: 2}\ndistortion_parameters: {k1: 0, k2: 0, p1: 0, p2: 0}\n' >calibration/vins
+  printf '{"value0": {"T_imu_cam": [{"px":0,"py":0,"pz":0,"qx":0,"qy":0,"qz":0,"qw":1}], "resolution": [[4,4]], "gyro_noise_std": 1, "intrinsics": [{"camera_type": "fov", "intrinsics": {"fx":4,"fy":4,"cx":2,"cy":2,"w":1}}]}}' >calibration/basalt
+  printf 'width: 4\nheight: 4\nK: [4,0,2,0,4,2,0,0,1]\nD: [1,0,0,0,0,1,0,0]\n' >calibration/info
+  printf '2011-09-26 13:02:25.964389445\n' >import/stamps
+  seq -s ' ' 30 >import/oxts
+  printf '%s: 1 0 0 0 1 0 0 0 1\n' R R_00 R_rect_00 K_00 >import/rig
+  printf 'T: 0 0 0\nS_00: 6 2\nS_rect_00: 4 2\nP_rect_00: 7 0 2 1 0 7 1 0 0 0 1 0\n' >>import/rig
+  printf 'time,x,y,z\n0.01,1,2,3\n0.02,1,2,3\n' >import/vectors
   printf 'P5 2 2 255 abcd' >image/grey
   printf 'P3 # text\n1 1 1000 1 2 3\n' >image/colour
   python3 -c "import sys, zlib; sys.stdout.buffer.write(b'\x10\x10\x03\0' + zlib.compress(bytes(306)))" >image/rows

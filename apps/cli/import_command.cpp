@@ -1,6 +1,7 @@
 #include <iostream>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/cli/python_tool.h"

@@ -4,6 +4,7 @@
 #include <iostream>
 
 #include <fmt/format.h>
+#include <malloc.h>
 
 #include "haltere/apps/cli/flags.h"
 #include "haltere/core/errors.h"
@@ -55,9 +56,19 @@ ExitCode Dispatch(const std::vector<std::string>& words) {
   return command->run(arguments);
 }
 
+// Otherwise each keyframe's matrices go back to the system, and return page by page.
+void KeepFreedMemory() {
+#ifdef __GLIBC__
+  constexpr int kBytes = 4 << 20;
+  mallopt(M_MMAP_THRESHOLD, kBytes);
+  mallopt(M_TRIM_THRESHOLD, 2 * kBytes);
+#endif
+}
+
 }  // namespace
 
 ExitCode RunProgram(const std::vector<std::string>& words) {
+  KeepFreedMemory();
   try {
     const ExitCode code = Dispatch(words);
     if (!std::cout.flush()) throw InputError("cannot write to the standard output");

@@ -1,4 +1,5 @@
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/apps/export/export_formats.h"
 #include "haltere/datasets/text/output_file.h"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/core/errors.h"

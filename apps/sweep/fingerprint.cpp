@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/datasets/sequences/sequence.h"
 #include "haltere/datasets/text/input_file.h"

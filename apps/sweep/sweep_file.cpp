@@ -5,6 +5,7 @@
 #include <set>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/config/option_text.h"
 #include "haltere/core/errors.h"

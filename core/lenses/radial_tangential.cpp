@@ -59,7 +59,15 @@ double RadialTangentialLens::FoldRadius(std::span<const double> coefficients) {
   return safe_radius;
 }
 
-Vec2 RadialTangentialLens::Distort(const Vec2& ideal, Mat2& jacobian) const {
+Mat<2, 5> RadialTangentialLens::ByCoefficients(const Vec2& ideal) {
+  const double r2 = ideal.squaredNorm();
+  Mat<2, 5> jacobian;
+  jacobian << r2 * ideal, r2 * r2 * ideal, 2 * ideal.y() * ideal + Vec2(0, r2),
+      2 * ideal.x() * ideal + Vec2(r2, 0), r2 * r2 * r2 * ideal;
+  return jacobian;
+}
+
+inline Vec2 RadialTangentialLens::Distort(const Vec2& ideal, Mat2& jacobian) const {
   const double x = ideal.x();
   const double y = ideal.y();
   const double r2 = x * x + y * y;

@@ -17,6 +17,9 @@ class RadialTangentialLens {
   /// The radius of a disk on which the distortion is one-to-one.
   static double FoldRadius(std::span<const double> coefficients);
 
+  /// The derivative of a distorted point by k1 k2 p1 p2 k3, for a lens without a denominator.
+  static Mat<2, 5> ByCoefficients(const Vec2& ideal);
+
   std::optional<Vec2> Project(const Vec3& point, Mat<2, 3>* jacobian) const;
   std::optional<Vec3> Unproject(const Vec2& distorted) const;
 

@@ -4,6 +4,7 @@
 #include <array>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text/text_values.h"

@@ -1,6 +1,7 @@
 #include "haltere/datasets/results/loop_table.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 namespace haltere {
 

@@ -1,6 +1,7 @@
 #include "haltere/datasets/tables/repair_log.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 

@@ -1,6 +1,7 @@
 #include "haltere/datasets/tables/table_rows.h"
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/datasets/text/text_values.h"
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/tables/stamp_columns.h"

@@ -24,12 +24,14 @@ FrameTiming Batch::TimingOf(int keyframe) const {
                            ToSeconds(stamp_ns - first_stamp_ns));
 }
 
-BatchCameras::BatchCameras(const Batch& batch) : placements_(batch.states.size()) {
+BatchCameras::BatchCameras(const Batch& batch) : keyframes_(batch.states.size()) {
   for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) {
+    auto& [timing, cameras, d_geometry] = keyframes_[keyframe];
+    timing = batch.TimingOf(keyframe);
     for (int camera = 0; camera < batch.rig.cameras(); ++camera) {
-      placements_[keyframe][camera] =
-          batch.rig.geometry().Place(GeometryOf(batch.correction), camera,
-                                     batch.states[keyframe].T_world_imu, batch.TimingOf(keyframe));
+      cameras[camera] = batch.rig.geometry().Place(GeometryOf(batch.correction), camera,
+                                                   batch.states[keyframe].T_world_imu, timing,
+                                                   &d_geometry[camera]);
     }
   }
 }

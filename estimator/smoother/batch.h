@@ -51,17 +51,30 @@ class BatchCameras {
   explicit BatchCameras(const Batch& batch);
 
   const CameraPlacement& At(int keyframe, int camera) const {
-    return placements_[keyframe][camera];
+    return keyframes_[keyframe].cameras[camera];
   }
   const CameraPlacement& Of(const BatchObservation& observation) const {
     return At(observation.keyframe, observation.camera);
+  }
+
+  const GeometryJacobian& GeometryJacobianOf(const BatchObservation& observation) const {
+    return keyframes_[observation.keyframe].d_geometry[observation.camera];
+  }
+  const FrameTiming& TimingOf(const BatchObservation& observation) const {
+    return keyframes_[observation.keyframe].timing;
   }
 
   /// Infinite for a point behind the camera.
   double SquaredErrorPx(const BatchLandmark& landmark, const BatchObservation& observation) const;
 
  private:
-  std::vector<std::array<CameraPlacement, kMaxCameras>> placements_;
+  struct PlacedKeyframe {
+    FrameTiming timing;
+    std::array<CameraPlacement, kMaxCameras> cameras;
+    std::array<GeometryJacobian, kMaxCameras> d_geometry;
+  };
+
+  std::vector<PlacedKeyframe> keyframes_;
 };
 
 }  // namespace haltere

@@ -97,10 +97,10 @@ std::optional<MeasuredBearing> CorrectedBearing(const Batch& batch, const BatchC
   if (camera.readout_time_s != 0) {
     const Vec3 ray = RayInObserver(landmark.point, cameras.Of(landmark.observations.front()),
                                    cameras.Of(observation));
-    pixel = CompensateRollingShutter(camera, batch.TimingOf(observation.keyframe), pixel,
+    pixel = CompensateRollingShutter(camera, cameras.TimingOf(observation), pixel,
                                      landmark.point.inverse_depth() / ray.norm());
   }
-  return MeasuredBearing::FromPixel(camera.model, pixel);
+  return MeasuredBearing::FromPixel(camera.model, pixel, observation.measured.direction);
 }
 
 void CorrectBearings(Batch& batch) {

@@ -15,13 +15,13 @@ struct PoseTether {
 struct BatchSolveSettings {
   int iterations = 0;
   std::vector<PoseTether> tethers;                    ///< They must fix position and yaw.
-  Correction correction_sigmas = Correction::Zero();  ///< As in RigProblem.
+  Correction correction_sigmas = Correction::Zero();  ///< Of its prior; zero holds a part.
   /// For revisits that have yet to pull the drift out: a loss that stays convex.
   bool trust_revisits = false;
 };
 
-/// Visual-inertial bundle adjustment on Ceres. It first sets the batch's pixel sigma from the
-/// residuals, so that the robust loss tightens from one call to the next.
+/// Visual-inertial bundle adjustment, by Levenberg-Marquardt. It first sets the batch's pixel sigma
+/// from the residuals, so that the robust loss tightens from one call to the next.
 void SolveBatch(const BatchSolveSettings& settings, Batch& batch);
 
 }  // namespace haltere

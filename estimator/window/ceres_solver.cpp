@@ -100,7 +100,7 @@ class CeresWindow {
   }
 
   WindowProblem& window_;
-  ceres::SubsetManifold fixed_bearing_{3, {0, 1}};
+  SubsetManifold fixed_bearing_{3, {0, 1}};
   std::optional<ceres::CauchyLoss> loss_;
   RigProblem rig_;
 };

@@ -5,6 +5,7 @@
 #include <ceres/cost_function.h>
 #include <ceres/loss_function.h>
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/factors/ceres/parameter_blocks.h"

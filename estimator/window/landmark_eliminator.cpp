@@ -38,6 +38,7 @@ double LandmarkEliminator::Eliminate(const WindowProblem& problem,
 }
 
 void LandmarkEliminator::Place(const WindowProblem& problem) {
+  next_warp_ = 0;
   views_.resize(problem.keyframes.size() * kMaxCameras);
   for (int camera = 0; camera < problem.cameras(); ++camera) {
     lens_steps_[camera] =
@@ -49,19 +50,23 @@ void LandmarkEliminator::Place(const WindowProblem& problem) {
   }
 }
 
-std::optional<RayWarp> LandmarkEliminator::WarpRay(const WindowProblem& problem,
-                                                   const Landmark& landmark,
-                                                   const Observation& observation, bool wanted,
-                                                   Vec3& ray_world) const {
+void LandmarkEliminator::HoldWarps() {
+  holds_warps_ = true;
+  warps_.clear();
+}
+
+const RayWarp* LandmarkEliminator::NextWarp(const WindowProblem& problem, const Landmark& landmark,
+                                            const Observation& observation, bool wanted,
+                                            const Vec3& ray_world) {
   const View& view = observation.view;
-  if (!wanted && lens_steps_[view.camera].isZero(0)) return std::nullopt;
-  const Mat3& R_world_cam = views_[view.index()].camera.R_world_cam;
-  const RayWarp warp =
-      R_world_cam * problem.rig.Warp(view.camera, problem.keyframes[view.frame].timing,
-                                     observation.pixel.y(), R_world_cam.transpose() * ray_world,
-                                     landmark.point.inverse_depth());
-  ray_world += warp * lens_steps_[view.camera];
-  return wanted ? std::optional(warp) : std::nullopt;
+  if (!wanted && lens_steps_[view.camera].isZero(0)) return nullptr;
+  if (holds_warps_ && next_warp_ < warps_.size()) return &warps_[next_warp_++];
+  if (!holds_warps_) warps_.clear();
+  ++next_warp_;
+  return &warps_.emplace_back(
+      problem.rig.Warp(view.camera, problem.keyframes[view.frame].timing, observation.pixel.y(),
+                       views_[view.index()].camera.R_world_cam.transpose() * ray_world,
+                       landmark.point.inverse_depth()));
 }
 
 double LandmarkEliminator::AddLandmark(const WindowProblem& problem, const Landmark& landmark,
@@ -94,8 +99,13 @@ double LandmarkEliminator::AddLandmark(const WindowProblem& problem, const Landm
     const Vec3 ray = anchor_ray + inverse_depth * d_ray_d_point.col(2);
     const int lens_row = CorrectionAt::Lens(observation.view.camera);
     Vec3 warped = ray;
-    const std::optional<RayWarp> warp =
-        WarpRay(problem, landmark, observation, lens_row < calibration_rows_, warped);
+    std::optional<RayWarp> warp;
+    const bool has_lens_rows = lens_row < calibration_rows_;
+    if (const RayWarp* in_camera = NextWarp(problem, landmark, observation, has_lens_rows, ray)) {
+      warped += observer.R_world_cam *
+                in_camera->lazyProduct(lens_steps_[observation.view.camera]).eval();
+      if (has_lens_rows) warp = observer.R_world_cam.lazyProduct(*in_camera);
+    }
     RayTerms terms;
     cost +=
         EvaluateObservation(problem, landmark, observation, observer.R_world_cam, warped, &terms);
@@ -208,7 +218,10 @@ double LandmarkEliminator::Cost(const WindowProblem& problem) {
       const CameraPlacement& observer = views_[observation.view.index()].camera;
       Vec3 ray =
           anchor_ray + landmark.point.inverse_depth() * (anchor.p_world_cam - observer.p_world_cam);
-      WarpRay(problem, landmark, observation, /*wanted=*/false, ray);
+      const int camera = observation.view.camera;
+      const bool was_wanted = holds_warps_ && CorrectionAt::Lens(camera) < calibration_rows_;
+      if (const RayWarp* warp = NextWarp(problem, landmark, observation, was_wanted, ray))
+        ray += observer.R_world_cam * warp->lazyProduct(lens_steps_[camera]).eval();
       cost +=
           EvaluateObservation(problem, landmark, observation, observer.R_world_cam, ray, nullptr);
     }

@@ -22,6 +22,9 @@ class LandmarkEliminator {
 
   double Cost(const WindowProblem& problem);
 
+  /// For the steps of one solve: each observation keeps the lens's warp that it gets next.
+  void HoldWarps();
+
  private:
   // A landmark's 3 columns of H, times inv(L)' where L L' is its own block.
   struct Eliminated {
@@ -32,10 +35,10 @@ class LandmarkEliminator {
   };
 
   void Place(const WindowProblem& problem);
-  /// Warps the ray for the lens's step since it was measured, and gives the warp if `wanted`.
-  std::optional<RayWarp> WarpRay(const WindowProblem& problem, const Landmark& landmark,
-                                 const Observation& observation, bool wanted,
-                                 Vec3& ray_world) const;
+  /// In the camera's frame. Null if it is not `wanted` and the lens has not stepped since
+  /// measuring.
+  const RayWarp* NextWarp(const WindowProblem& problem, const Landmark& landmark,
+                          const Observation& observation, bool wanted, const Vec3& ray_world);
   double AddLandmark(const WindowProblem& problem, const Landmark& landmark, double damping);
   void AddCoupling(const View& view, const Vec3& ray_world, double inverse_depth,
                    const Mat3& ray_by_point, int first_frame, Eigen::Map<MatX>& coupling) const;
@@ -46,6 +49,9 @@ class LandmarkEliminator {
   int correction_index_ = 0;
   std::vector<PlacedView> views_;
   std::array<LensCorrection, kMaxCameras> lens_steps_;
+  std::vector<RayWarp> warps_;  ///< In the order of the observations.
+  std::size_t next_warp_ = 0;
+  bool holds_warps_ = false;
   CameraTerms camera_terms_;
   std::vector<Eliminated> eliminated_;
   std::vector<double> couplings_;

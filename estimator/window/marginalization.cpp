@@ -39,7 +39,7 @@ std::optional<WindowPrior> MarginalizeOldest(const WindowProblem& problem,
   linearizer.LinearizeOldest(problem);
   NormalEquations& equations = linearizer.equations();
   std::optional<Quadratic> reduced =
-      SchurComplement({equations.Hessian(), equations.gradient()}, removed, kept);
+      SchurComplement({equations.Hessian(1), equations.gradient()}, removed, kept);
   if (!reduced) return std::nullopt;
 
   WindowPrior prior{problem.values, std::move(reduced->hessian), std::move(reduced->gradient),

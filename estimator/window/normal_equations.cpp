@@ -73,10 +73,11 @@ void NormalEquations::Free(int index, double value, double sigma) {
   free_.indices.push_back(index);
 }
 
-MatX NormalEquations::Hessian() const {
-  MatX lower = MatX::Zero(gradient_.size(), gradient_.size());
+MatX NormalEquations::Hessian(int last_frame) const {
+  const int size = MotionIndex(last_frame + 1, frames_);
+  MatX lower = MatX::Zero(size, size);
   lower.topLeftCorner(dense_.rows(), dense_.cols()) = dense_;
-  for (int frame = 0; frame < frames_; ++frame) {
+  for (int frame = 0; frame <= last_frame; ++frame) {
     const MatX& motion = motions_[frame];
     auto rows = lower.middleRows<kMotionSize>(MotionIndex(frame, frames_));
     rows.middleCols<9>(MotionIndex(frame, frames_)) = motion.topRows<9>();

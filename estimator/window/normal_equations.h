@@ -31,8 +31,9 @@ class NormalEquations {
   /// Makes a part of the correction an unknown, with a prior of zero. The others are held.
   void Free(int index, double value, double sigma);
 
-  /// The whole symmetric H. Only before Factor.
-  MatX Hessian() const;
+  /// The symmetric H, up to the motion of `last_frame`. Only before Factor.
+  MatX Hessian(int last_frame) const;
+  MatX Hessian() const { return Hessian(frames_ - 1); }
 
   /// Scales the diagonal by 1 + damping and factors in place. False unless positive definite.
   bool Factor(double damping);

@@ -38,6 +38,7 @@ class SchurSolver final : public WindowSolver {
     // A long step along a curved valley often lands a little up its side, and the next comes down.
     bool is_uphill = false;
     Save(problem);
+    linearizer_.HoldWarps();
     for (int iteration = 0; iteration < limits.iterations || is_uphill; ++iteration) {
       const double start_cost = linearizer_.Linearize(problem, damping);
       if (iteration == 0) best_cost = start_cost;

@@ -96,27 +96,33 @@ void RefreshDepth(const std::vector<CameraPlacement>& cameras, double pixel_sigm
 }
 
 void RefreshObservations(const WindowProblem& problem, const std::vector<CameraPlacement>& cameras,
-                         Landmark& landmark) {
+                         bool lenses_have_changed, Landmark& landmark) {
   for (Observation& observation : landmark.observations) {
     const CameraCalibration& camera = problem.sensor(observation.view.camera);
-    const bool may_have_moved =
-        camera.readout_time_s != 0 ||
-        !LensOf(problem.settings.correction_sigmas, observation.view.camera).isZero(0);
-    if (!may_have_moved && !observation.photometric) continue;
+    const bool needs_ray = camera.readout_time_s != 0 || observation.photometric;
+    if (!needs_ray && !lenses_have_changed) continue;
     RayJacobians jacobians;
-    const double length = RayInObserver(landmark.point, cameras[landmark.anchor.index()],
-                                        cameras[observation.view.index()], &jacobians)
-                              .norm();
-    const Vec2 pixel =
-        CompensateRollingShutter(camera, problem.keyframes[observation.view.frame].timing,
-                                 observation.pixel, landmark.point.inverse_depth() / length);
+    Vec2 pixel = observation.pixel;
+    double length = 1;
+    if (needs_ray) {
+      length = RayInObserver(landmark.point, cameras[landmark.anchor.index()],
+                             cameras[observation.view.index()],
+                             observation.photometric ? &jacobians : nullptr)
+                   .norm();
+      pixel = CompensateRollingShutter(camera, problem.keyframes[observation.view.frame].timing,
+                                       pixel, landmark.point.inverse_depth() / length);
+    }
+    const bool may_have_moved = lenses_have_changed || camera.readout_time_s != 0;
     if (const auto measured =
-            may_have_moved ? MeasuredBearing::FromPixel(camera.model, pixel) : std::nullopt) {
+            may_have_moved
+                ? MeasuredBearing::FromPixel(camera.model, pixel, observation.measured.direction)
+                : std::nullopt) {
       observation.measured = {measured->direction,
                               observation.sharpness.cast<double>() * measured->pixels_per_radian};
       if (observation.view == landmark.anchor && !problem.settings.refine_bearings)
         landmark.point.bearing = observation.measured.direction;
     }
+    if (!observation.photometric) continue;
     const Mat2 warp =
         observation.measured.pixels_per_radian * jacobians.d_point.leftCols<2>() / length;
     observation.patch_warp_and_shift << warp.cast<float>(),
@@ -130,7 +136,8 @@ void RemeasureObservations(WindowProblem& problem) {
   problem.rig.Set(problem.values.correction, problem.keyframes.back().timing.age_s);
   std::vector<CameraPlacement> cameras;
   problem.PlaceCameras(cameras);
-  for (Landmark& landmark : problem.landmarks) RefreshObservations(problem, cameras, landmark);
+  for (Landmark& landmark : problem.landmarks)
+    RefreshObservations(problem, cameras, /*lenses_have_changed=*/true, landmark);
 }
 
 void PrepareSolve(WindowProblem& problem) {
@@ -139,7 +146,7 @@ void PrepareSolve(WindowProblem& problem) {
   problem.PlaceCameras(cameras);
   for (Landmark& landmark : problem.landmarks) {
     RefreshDepth(cameras, problem.settings.pixel_sigma_px, landmark);
-    RefreshObservations(problem, cameras, landmark);
+    RefreshObservations(problem, cameras, /*lenses_have_changed=*/false, landmark);
   }
 }
 

@@ -83,6 +83,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 FrameEstimate WindowBackend::Process(const BackendInput& input) {
   const auto& [tracks, t_ns, imu_noise, pixel_sigma_px, rest_sigma_mps, imu_revised, repeated,
                distrusted] = input.frame;
+  DoChores();
   const NavState keyframe = problem_.values.states.back();
   problem_.settings.pixel_sigma_px = pixel_sigma_px;
   if (imu_revised || preintegrator_.result().duration_ns == 0) {
@@ -119,18 +120,28 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   Optimize(options_.iterations);
   direct_.Relinearize(problem_);
   proven_direct_points_ = CountProvenDirectPoints(problem_);
-  if (t_ns >= next_test_ns_) TestCalibration();
-  // A stop tells much about the flight before it, but that must not move a rig that stands still.
-  if (at_rest_) {
-    problem_.Shift(keyframe.T_world_imu.position -
-                   problem_.values.states.back().T_world_imu.position);
-  }
+  if (at_rest_) HoldStill(keyframe.T_world_imu.position);
   UpdateBelief();
   Report(belief_.state, belief_.covariance);
-  while (problem_.frames() >= options_.keyframes) SlideWindow();
+  has_chores_ = true;
   StartInterval();
   at_rest_ = at_rest_ && rest_sigma_mps.has_value();
   return estimate_;
+}
+
+// A stop tells much about the flight before it, but that must not move a rig that stands still.
+void WindowBackend::HoldStill(const Vec3& p_world_imu) {
+  problem_.Shift(p_world_imu - problem_.values.states.back().T_world_imu.position);
+}
+
+void WindowBackend::DoChores() {
+  if (!std::exchange(has_chores_, false)) return;
+  if (belief_.state.t_ns >= next_test_ns_) {
+    TestCalibration();
+    if (at_rest_) HoldStill(belief_.state.T_world_imu.position);
+    UpdateBelief();
+  }
+  while (problem_.frames() >= options_.keyframes) SlideWindow();
 }
 
 bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) const {

@@ -34,11 +34,16 @@ class WindowBackend final : public Backend {
   const StateCovariance& covariance() const { return belief_.covariance; }
   const WindowProblem& problem() const { return problem_; }
 
+  /// Finishes the last keyframe with what its pose does not depend on. The next frame begins with
+  /// this, which evens out the frames' times.
+  void DoChores();
+
  private:
   bool WantsKeyframe(const FollowedFrame& frame, int features) const;
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                       std::optional<double> rest_sigma_mps);
   void Optimize(int iterations);
+  void HoldStill(const Vec3& p_world_imu);
   /// Frees what the data contradict, and solves again if that is anything.
   void TestCalibration();
   FrameTiming TimingAt(const NavState& state, const ImuBuffer& imu, TimeNs stamp_ns) const;
@@ -65,6 +70,7 @@ class WindowBackend final : public Backend {
   // Since the newest keyframe:
   ImuNoise imu_noise_;
   Preintegrator preintegrator_;
+  bool has_chores_ = false;
   bool at_rest_ = false;
 };
 

@@ -22,6 +22,9 @@ class WindowLinearizer {
 
   NormalEquations& equations() { return equations_; }
 
+  /// See LandmarkEliminator.
+  void HoldWarps() { landmarks_.HoldWarps(); }
+
  private:
   double AddAll(const WindowProblem& problem, double damping);
   double AddPrior(const WindowProblem& problem);

@@ -63,21 +63,24 @@ void WindowPrior::Deviate(const WindowValues& values, Deviation& deviation) cons
 
 void WindowPrior::Deviation::MultiplyFromRight(Eigen::Ref<MatX> matrix) const {
   const int frames = static_cast<int>(d_rotation.size());
-  const Mat3 d_oldest_position = Mat3::Identity() - unturn;
-  for (Eigen::Index row = 0; row < matrix.rows(); ++row) {
-    const double by_yaw = matrix.row(row).dot(d_yaw);
-    Mat<1, 3> by_position = Mat<1, 3>::Zero();
-    for (int frame = 0; frame < frames; ++frame) {
-      auto pose = matrix.block<1, 6>(row, PoseIndex(frame));
-      const Mat<1, 6> before = pose;
-      by_position += before.head<3>();
-      pose << before.head<3>() * unturn, before.tail<3>() * d_rotation[frame];
-    }
-    matrix.block<1, 3>(row, PoseIndex(0)) += by_position * d_oldest_position;
-    matrix.block<1, 3>(row, PoseIndex(0) + 3) += by_yaw * d_yaw_d_rotation.transpose();
-    auto velocity = matrix.block<1, 3>(row, MotionIndex(0, frames));
-    velocity = Mat<1, 3>(velocity) * unturn;
+  using Columns = Eigen::Matrix<double, Eigen::Dynamic, 3>;
+  const VecX by_yaw = matrix * d_yaw;
+  Columns by_position = Columns::Zero(matrix.rows(), 3);
+  Columns before;
+  const auto turn = [&](int index, const Mat3& by) {
+    before = matrix.middleCols<3>(index);
+    for (int i = 0; i < 3; ++i)
+      matrix.col(index + i) =
+          by(0, i) * before.col(0) + by(1, i) * before.col(1) + by(2, i) * before.col(2);
+  };
+  for (int frame = 0; frame < frames; ++frame) {
+    by_position += matrix.middleCols<3>(PoseIndex(frame));
+    turn(PoseIndex(frame), unturn);
+    turn(PoseIndex(frame) + 3, d_rotation[frame]);
   }
+  matrix.middleCols<3>(PoseIndex(0)) += by_position.lazyProduct(Mat3(Mat3::Identity() - unturn));
+  matrix.middleCols<3>(PoseIndex(0) + 3) += by_yaw.lazyProduct(d_yaw_d_rotation.transpose());
+  turn(MotionIndex(0, frames), unturn);
 }
 
 double WindowPrior::Cost(const Deviation& deviation) const {

@@ -3,6 +3,7 @@
 #include <span>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/evaluation/tables/measures.h"
 #include "haltere/evaluation/tables/result_tables.h"

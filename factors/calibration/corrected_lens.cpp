@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/lenses/radial_tangential.h"
 
 namespace haltere {
 namespace {
@@ -121,8 +122,9 @@ Mat<3, CorrectionAt::kReadoutInLens> CorrectedLens::DirectionJacobian(const Vec3
   using PixelJacobian = Mat<2, CorrectionAt::kReadoutInLens>;
   Mat<2, 3> d_ray;
   const std::optional<Vec2> pixel = model_.Project(unit_ray, &d_ray);
+  const double focal_squared = model_.intrinsics()[0] * model_.intrinsics()[0];
   // Towards a lens's fold, a pixel is worth ever more of an angle.
-  const double least_area = 1e-6 * std::pow(model_.intrinsics()[0], 4);
+  const double least_area = 1e-6 * focal_squared * focal_squared;
   const Mat2 gramian = pixel ? Mat2(d_ray * d_ray.transpose()) : Mat2::Zero();
   if (!pixel || !(gramian.determinant() > least_area))
     return Mat<3, CorrectionAt::kReadoutInLens>::Zero();
@@ -132,7 +134,15 @@ Mat<3, CorrectionAt::kReadoutInLens> CorrectedLens::DirectionJacobian(const Vec3
   PixelJacobian d_pixel = PixelJacobian::Zero();
   d_pixel.leftCols<4>() << distorted.x(), 0, 1, 0,  //
       distorted.y() * given_.intrinsics()[1] / given_.intrinsics()[0], distorted.y(), 0, 1;
-  for (int i = 0; i < coefficient_count(); ++i) {
+  const bool is_polynomial = IsRadialTangential(model_.lens()) &&
+                             model_.coefficients().size() <= CorrectionAt::kMostCoefficients;
+  if (is_polynomial) {
+    d_pixel.rightCols<CorrectionAt::kMostCoefficients>() =
+        model_.intrinsics().head<2>().asDiagonal() *
+        RadialTangentialLens::ByCoefficients(unit_ray.head<2>() / unit_ray.z()) *
+        coefficients_per_px_.asDiagonal();
+  }
+  for (int i = 0; !is_polynomial && i < coefficient_count(); ++i) {
     const auto& [other, step] = nudged_[i];
     d_pixel.col(kFirstCoefficient + i) =
         (other.Project(unit_ray).value_or(*pixel) - *pixel) * (coefficients_per_px_[i] / step);

@@ -2,9 +2,6 @@
 
 #include <array>
 
-#include <ceres/manifold.h>
-#include <ceres/product_manifold.h>
-
 #include "haltere/core/state.h"
 #include "haltere/factors/calibration/correction.h"
 
@@ -12,8 +9,6 @@ namespace haltere {
 
 /// x y z qx qy qz qw
 using PoseBlock = std::array<double, 7>;
-using PoseManifold =
-    ceres::ProductManifold<ceres::EuclideanManifold<3>, ceres::EigenQuaternionManifold>;
 
 /// Velocity, gyro bias, accelerometer bias.
 using MotionBlock = std::array<double, 9>;

@@ -16,7 +16,7 @@ constexpr int kRigGroup = 1;
 ceres::Problem::Options BorrowingOptions() {
   ceres::Problem::Options options;
   options.loss_function_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
-  options.manifold_ownership = ceres::DO_NOT_TAKE_OWNERSHIP;
+  ManifoldOwnership(options) = ceres::DO_NOT_TAKE_OWNERSHIP;
   return options;
 }
 
@@ -31,9 +31,10 @@ RigProblem::RigProblem(int frames, const Correction& correction, const Correctio
   }
 }
 
-void RigProblem::AddBlock(double* block, std::span<const double> value, ceres::Manifold* manifold) {
+void RigProblem::AddBlock(double* block, std::span<const double> value, Manifold* manifold) {
   std::ranges::copy(value, block);
-  problem_.AddParameterBlock(block, static_cast<int>(value.size()), manifold);
+  problem_.AddParameterBlock(block, static_cast<int>(value.size()));
+  if (manifold != nullptr) SetManifold(problem_, block, manifold);
   ordering_->AddElementToGroup(block, kRigGroup);
 }
 
@@ -49,8 +50,8 @@ void RigProblem::AddCorrectionBlock(int start, const VecX& value, const VecX& si
     return;
   }
   if (!held.empty()) {
-    subsets_.push_back(std::make_unique<ceres::SubsetManifold>(sigmas.size(), held));
-    problem_.SetManifold(block, subsets_.back().get());
+    subsets_.push_back(std::make_unique<SubsetManifold>(sigmas.size(), held));
+    SetManifold(problem_, block, subsets_.back().get());
   }
   const VecX weights = (sigmas.array() > 0).select(sigmas.cwiseInverse(), 0);
   problem_.AddResidualBlock(new ceres::NormalPrior(weights.asDiagonal(), VecX::Zero(value.size())),
@@ -62,8 +63,9 @@ void RigProblem::AddState(int frame, const NavState& state) {
   AddBlock(MotionOf(frame), ToMotionBlock(state));
 }
 
-void RigProblem::AddPoint(double* point, ceres::Manifold* manifold) {
-  problem_.AddParameterBlock(point, 3, manifold);
+void RigProblem::AddPoint(double* point, Manifold* manifold) {
+  problem_.AddParameterBlock(point, 3);
+  if (manifold != nullptr) SetManifold(problem_, point, manifold);
   ordering_->AddElementToGroup(point, kPointGroup);
 }
 

@@ -7,6 +7,7 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
+#include "haltere/core/ceres_manifolds.h"
 #include "haltere/core/measurements.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/imu_factor.h"
@@ -30,7 +31,7 @@ class RigProblem {
 
   void AddState(int frame, const NavState& state);
   /// Three numbers that the caller keeps, and that a solve changes in place.
-  void AddPoint(double* point, ceres::Manifold* manifold = nullptr);
+  void AddPoint(double* point, Manifold* manifold = nullptr);
 
   /// From the state before `frame` to that of `frame`.
   void AddMotionFactor(int frame, MotionFactor factor);
@@ -45,12 +46,12 @@ class RigProblem {
   static constexpr std::size_t kNumbersPerState =
       std::tuple_size_v<PoseBlock> + std::tuple_size_v<MotionBlock>;
 
-  void AddBlock(double* block, std::span<const double> value, ceres::Manifold* manifold = nullptr);
+  void AddBlock(double* block, std::span<const double> value, Manifold* manifold = nullptr);
   void AddCorrectionBlock(int start, const VecX& value, const VecX& sigmas);
 
   // Ceres orders the blocks of a group by address. One array makes that order repeatable.
   std::vector<double> numbers_;
-  std::vector<std::unique_ptr<ceres::Manifold>> subsets_;
+  std::vector<std::unique_ptr<Manifold>> subsets_;
   PoseManifold pose_manifold_;
   std::shared_ptr<ceres::ParameterBlockOrdering> ordering_;
   ceres::Problem problem_;

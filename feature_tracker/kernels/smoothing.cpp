@@ -68,6 +68,10 @@ void HalvePlaneKernel(const Plane& full, const Plane& half) {
     }
     std::uint16_t* out = half.Row(y);
     for (std::ptrdiff_t x = 0; x < half_width; x += lanes) {
+#if HWY_MAJOR == 0  // It cannot load interleaved lanes.
+      for (int i = x; i < x + static_cast<int>(hn::Lanes(d)); ++i)
+        out[i] = (sums[2 * i] + 2 * sums[2 * i + 1] + sums[2 * i + 2] + 8) >> 4;
+#else
       UnitVector left;
       UnitVector centre;
       UnitVector right;
@@ -75,6 +79,7 @@ void HalvePlaneKernel(const Plane& full, const Plane& half) {
       hn::LoadInterleaved2(d, sums + 2 * x + 1, centre, right);
       const UnitVector rounded = hn::Add(Binomial(left, centre, right), hn::Set(d, 8));
       hn::StoreU(hn::ShiftRight<4>(rounded), d, out + x);
+#endif
     }
   }
 }

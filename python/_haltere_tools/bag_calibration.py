@@ -11,7 +11,8 @@ from .bag_parts import TRANSFORMS
 from .static_frames import Matrix, StaticFrames
 from .streams import PoseStream, Stream
 
-_GUESSED_NOISE = """# A bag does not state these. They suit a common MEMS IMU; a run measures the white noise.
+_GUESSED_NOISE = """\
+# A bag does not state these. They suit a common MEMS IMU; a run measures the white noise.
 gyroscope_noise_density: 2.0e-4
 gyroscope_random_walk: 2.0e-5
 accelerometer_noise_density: 2.0e-3

@@ -1,12 +1,11 @@
 """Finds all files of one recording, which ROS may have split, and reads their messages."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from functools import cache
 from itertools import pairwise
 from pathlib import Path
-from typing import Any
 
 from rosbags import rosbag1, rosbag2
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
@@ -31,7 +30,7 @@ def _blaming(path: Path) -> Iterator[None]:
 
 
 @cache
-def _decoder(is_ros1: bool) -> Any:
+def _decoder(is_ros1: bool) -> Callable[[bytes, str], Message]:
     """The messages that are read have never changed, so no definition in a bag is needed."""
     store = get_typestore(Stores.ROS1_NOETIC if is_ros1 else Stores.LATEST)
     if not is_ros1:
@@ -48,7 +47,7 @@ class Part:
             self.end_ns: int = reader.end_time
             self.types = {it.topic: it.msgtype for it in reader.connections if it.msgcount > 0}
 
-    def _reader(self) -> Any:
+    def _reader(self) -> rosbag1.Reader | rosbag2.Reader:
         return (rosbag1 if self.path.suffix == ".bag" else rosbag2).Reader(self.path)
 
     def is_continued_by(self, later: "Part") -> bool:

@@ -13,7 +13,7 @@ except ImportError as error:
         raise
     _apt_line = (_Path(__file__).parent / "apt_line.txt").read_text()
     raise ImportError(
-        f"Haltere lacks a system library ({error}). On Debian 12, run:\n  {_apt_line}"
+        f"Haltere lacks a system library ({error}). On Debian or Ubuntu, run:\n  {_apt_line}"
     ) from None
 
 from ._calibrate import CalibrationError, CalibrationResult, calibrate

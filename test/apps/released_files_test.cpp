@@ -45,12 +45,6 @@ TEST_P(ReleasedFiles, TheResultsScoreAsTheyDidAndServeANewRun) {
 TEST_P(ReleasedFiles, TheSweepGivesItsTableAgain) {
   std::filesystem::copy(release / "sweep", folder / "sweep",
                         std::filesystem::copy_options::recursive);
-  // Another build of this same release made its fixture, and is rightly not trusted.
-  if (Haltere({"--version"}).output == "haltere " + std::string(GetParam()) + "\n") {
-    std::string summary = folder.Read(result / "summary.json");
-    folder.Write("sweep/runs/flight/small/summary.json",
-                 summary.replace(summary.find(GetParam()), 1, "0"));
-  }
   const Words collect = {"sweep", release / "sweep.yaml", "--out", folder / "sweep", "--collect"};
   const ProcessResult collected = Haltere(collect);
   EXPECT_EQ(collected.exit_code, 0) << collected.errors;

@@ -3,6 +3,7 @@
 #include "haltere/apps/sweep/job_checker.h"
 #include "haltere/apps/sweep/sweep_file.h"
 #include "haltere/apps/sweep/task_pool.h"
+#include "haltere/apps/usable_cores.h"
 #include "haltere/datasets/text/output_file.h"
 
 #include "apps/browser_fixture.h"
@@ -183,6 +184,37 @@ TEST_F(BrowserTest, GnuParallelAndASlurmScriptRunASweepWithAwkwardNames) {
   EXPECT_THAT(seen.at("cells").get<Words>(), testing::Contains(name));
   ASSERT_EQ(seen.at("links").size(), 4);
   for (const std::string link : seen.at("links")) EXPECT_TRUE(exists(folder / out / link));
+}
+
+TEST_F(SweepTest, CollectsWhatAnotherBuildMadeAndNamesIt) {
+  folder.Write("sweep.yaml", std::string(kShortFlight) + "variants: {a: default}");
+  Sweep("out");
+  const std::string table = folder.Read("out/results.csv");
+  std::filesystem::copy_file(HALTERE_PROGRAM, folder / "rebuilt");
+  std::ofstream(folder / "rebuilt", std::ios::app) << "another build";
+  Words words = Command("out", {"--collect"});
+  words.front() = folder / "rebuilt";
+  const ProcessResult collected = RunProcess(words);
+  EXPECT_EQ(collected.exit_code, 0) << collected.errors;
+  EXPECT_THAT(collected.errors,
+              HasSubstr(", build " + folder.Read("out/runs/flight/a/origin").substr(0, 16)));
+  EXPECT_EQ(folder.Read("out/results.csv"), table);
+}
+
+TEST_F(SweepTest, TracksAgainWhereTheWindowWouldAddDirectPoints) {
+  const Words flight = {"duration_s=1.5", "stereo=true", "output=images", "scene=corridor",
+                        "frame_rate_hz=10"};
+  Simulate(flight);
+  folder.Write("sweep.yaml", "sequences: [sequence]\nvariants: {a: {tracker.max_features: 2000}}");
+  Sweep("out");
+  EXPECT_EQ(folder.Read("out/runs/sequence/a/trajectory.tum"),
+            RunTo("alone", {"tracker.max_features=2000"}));
+}
+
+TEST(UsableCores, AreNoMoreThanSlurmAllocated) {
+  setenv("SLURM_CPUS_ON_NODE", "1", 1);
+  EXPECT_EQ(UsableCores(), 1);
+  unsetenv("SLURM_CPUS_ON_NODE");
 }
 
 }  // namespace

@@ -55,7 +55,8 @@ def test_a_topic_without_a_definition_is_passed_over(tmp_path):
     with sqlite3.connect(next(bag.path.glob("*.db3"))) as base:
         base.execute("UPDATE topics SET type = 'lab/msg/OwnImage' WHERE name = '/other'")
         base.execute(
-            "UPDATE message_definitions SET topic_type = 'lab/msg/OwnImage', encoded_message_definition = 'lab/Missing part' WHERE topic_type LIKE '%Image'"
+            "UPDATE message_definitions SET topic_type = 'lab/msg/OwnImage', "
+            "encoded_message_definition = 'lab/Missing part' WHERE topic_type LIKE '%Image'"
         )
     assert len(imported(bag.path, tmp_path / "s")) == 1
 
@@ -132,8 +133,8 @@ def test_calibration_and_reference_come_from_the_bag(tmp_path, kind):
             bag.write("/vicon/rig", bag.transform(t * 10**8, "world", "base", (t, t * t, 0)))
     imported(bag.path, tmp_path / "s")
     left, right = haltere.Player(tmp_path / "s").calibration.cameras
-    assert np.allclose(left.T_imu_cam[:3], [[0, 1, 0, 2], [-1, 0, 0, 0], [0, 0, 1, 0]])
-    assert np.allclose(right.T_imu_cam[:3, 3], [2, -0.1, 0])
+    assert np.allclose([*left.position, *left.quaternion], [2, 0, 0, 0, 0, -(0.5**0.5), 0.5**0.5])
+    assert np.allclose(right.position, [2, -0.1, 0])
     assert list(left.intrinsics) == [5, 6, 3, 2]
     assert list(left.coefficients) == [0.1, 0, 0, 0, 0, 0.2, 0, 0]
     np.savetxt(tmp_path / "imu.tum", [[t / 10, t + 1, t * t, 0, *quarter_turn] for t in range(5)])

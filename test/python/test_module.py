@@ -198,3 +198,11 @@ def test_places_are_saved_and_found_again(tmp_path):
     result = haltere.run(flight, places=tmp_path / "places.bin", backend="filter")
     assert [it.inliers for it in result.loops] == [it.inliers for it in second.loops]
     assert np.allclose(result.continuous.position[-1], estimates[-1].continuous_position)
+
+
+def test_running_out_of_memory_is_no_bug(tmp_path):
+    program = Path(haltere.__file__).parent / "_bin/haltere"
+    words = [program, "simulate", "--out", tmp_path, "duration_s=10000", "imu.rate_hz=2000"]
+    limited = ["bash", "-c", 'ulimit -v 800000; exec "$@"', "-", *words]
+    done = subprocess.run(limited, capture_output=True, text=True, check=False)
+    assert (done.returncode, "out of memory" in done.stderr) == (2, True)

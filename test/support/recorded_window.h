@@ -28,6 +28,7 @@ inline WindowProblem RecordWindow(const Simulator& simulator,
                       start.at_rest ? std::optional(kFirmestRestMps) : std::nullopt},
                      imu});
   }
+  backend.DoChores();
   return backend.problem();
 }
 

@@ -1,5 +1,5 @@
 # A user's project. It finds an installed Haltere, or fetches it from HALTERE_GIT_URL.
-cmake_minimum_required(VERSION 3.25)
+cmake_minimum_required(VERSION 3.22)
 project(HaltereClient LANGUAGES CXX)
 
 if(HALTERE_GIT_URL)

@@ -2,19 +2,18 @@
 
 #include <algorithm>
 
+#include <Eigen/Cholesky>
 #include <gtest/gtest.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/odometry.h"
+#include "haltere/estimator/smoother/band_system.h"
 #include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/estimator/smoother/pose_prior_cost.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/rest_factor.h"
 #include "haltere/sensors/standstill_detector.h"
 #include "haltere/simulator/simulator.h"
-
-#include "support/cost_function_check.h"
 
 namespace haltere {
 namespace {
@@ -241,10 +240,53 @@ TEST(SmootherTest, OnlyHubsReachOutsideTheBand) {
   EXPECT_GT(far_observations, 0);
 }
 
-TEST(SmootherTest, ThePosePriorHasCorrectJacobians) {
-  const Pose pose{Exp(Vec3(0.1, 0.2, -0.1)), Vec3(0.3, 0, 0.1)};
-  PoseBlock observer = ToPoseBlock(pose);
-  ExpectCorrectJacobians(PosePriorCost(pose.Inverse(), Vec6(1, 2, 3, 4, 5, 6)), {observer.data()});
+TEST(SmootherTest, TheBandSystemSolvesAsADenseOneDoes) {
+  constexpr int kCount = 9;
+  constexpr int kCorrection = 15 * kCount;
+  constexpr int kSize = kCorrection + CorrectionAt::kSize;
+  BandSystem system({false, true, false, false, false, false, false, true, false}, 3);
+  system.Clear();
+  MatX hessian = MatX::Zero(kSize, kSize);
+  VecX gradient = VecX::Zero(kSize);
+  struct Part {
+    BandSystem::Slot slot;
+    int index;
+    int size;
+  };
+  const auto add_random_factor = [&](const std::vector<Part>& parts) {
+    MatX J = MatX::Zero(60, kSize);
+    const VecX residual = VecX::Random(60);
+    for (const Part& it : parts) J.middleCols(it.index, it.size).setRandom();
+    const MatX square = J.transpose().lazyProduct(J);
+    const VecX slope = J.transpose().lazyProduct(residual);
+    hessian += square;
+    gradient += slope;
+    for (const Part& a : parts) {
+      system.Add(a.slot, system.Gradient(), slope.segment(a.index, a.size));
+      for (const Part& b : parts) {
+        if (a.index >= b.index)
+          system.Add(a.slot, b.slot, square.block(a.index, b.index, a.size, b.size));
+      }
+    }
+  };
+  const auto pose = [&](int i) { return Part{system.PoseOf(i), 15 * i, 6}; };
+  const auto motion = [](int i) { return Part{BandSystem::MotionOf(i), 15 * i + 6, 9}; };
+  const Part correction{system.CorrectionFrom(0), kCorrection, CorrectionAt::kSize};
+  for (int i = 1; i < kCount; ++i)
+    add_random_factor({pose(i - 1), motion(i - 1), pose(i), motion(i), correction});
+  add_random_factor({pose(0), pose(3), pose(7)});
+  add_random_factor({pose(1), pose(5), pose(7), pose(8)});
+
+  ASSERT_TRUE(system.Solve(0));
+  const VecX expected = -hessian.llt().solve(gradient);
+  for (int i = 0; i < kCount; ++i) {
+    EXPECT_LT((system.StepOf<6>(pose(i).slot) - expected.segment<6>(15 * i)).norm(), 1e-7);
+    EXPECT_LT((system.StepOf<9>(motion(i).slot) - expected.segment<9>(15 * i + 6)).norm(), 1e-7);
+  }
+  EXPECT_LT(
+      (system.StepOf<CorrectionAt::kSize>(correction.slot) - expected.tail(CorrectionAt::kSize))
+          .norm(),
+      1e-7);
 }
 
 TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {

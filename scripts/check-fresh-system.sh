@@ -1,0 +1,42 @@
+#!/usr/bin/env bash
+# Usage, as root: scripts/check-fresh-system.sh wheel|deb|readme [SUITE]
+# Tries one way of installing in a minimal Debian root file system, by default bookworm's.
+#   wheel   dist/haltere-*.whl, from scripts/build-wheel.sh, with nothing but Python beside it
+#   deb     build/haltere_*.deb, from cpack
+#   readme  the README's two commands, on the last commit
+source "$(dirname "$0")/common.sh"
+
+route=${1:?give wheel, deb or readme}
+install_debian_packages <(echo debootstrap)
+root=$(mktemp --directory)
+trap 'rm -rf --one-file-system "$root"' EXIT
+chmod 755 "$root"
+debootstrap --variant=minbase "${2:-bookworm}" "$root" >/dev/null
+# So that it reaches the same package servers as this machine.
+for file in /etc/{hosts,resolv.conf,pip.conf} ${PIP_CERT-} ${SSL_CERT_FILE-}; do
+  [[ ! -f $file ]] || cp --parents --dereference "$file" "$root"
+done
+mkdir "$root/trial"
+
+inside() {
+  unshare --mount --pid --fork --mount-proc="$root/proc" chroot "$root" \
+    env DEBIAN_FRONTEND=noninteractive HOME=/root PATH=/usr/bin:/usr/sbin bash -ec "cd /trial; $1"
+}
+install='apt-get install -qq --yes --no-install-recommends'
+flight='haltere simulate --out flight output=images duration_s=4; haltere run flight --out result'
+
+case $route in
+  wheel)
+    cp dist/haltere-*.whl "$root/trial"
+    inside "$install python3-venv >/dev/null; python3 -m venv venv; . venv/bin/activate
+      pip install --quiet --only-binary :all: haltere-*.whl; test ! -e /usr/bin/g++; $flight
+      python -c 'import haltere; print(len(haltere.run(\"flight\").position), \"poses in Python\")'" ;;
+  deb)
+    cp build/haltere_*.deb "$root/trial"
+    inside "$install ./haltere_*.deb >/dev/null; $flight" ;;
+  readme)
+    git archive HEAD | tar --extract --directory "$root/trial"
+    inside 'time scripts/demo.sh; time scripts/test.sh' ;;
+  *) echo "$route: give wheel, deb or readme" >&2; exit 2 ;;
+esac
+echo "The route '$route' works on a fresh system."

@@ -187,6 +187,12 @@ void LandmarkEliminator::SubtractComplements(std::span<const Eliminated> batch,
   equations.gradient().segment(first, count).noalias() -= poses * gradients.head(poses.cols());
 }
 
+double LandmarkEliminator::OwnDecrease() const {
+  double decrease = 0;
+  for (const Eliminated& landmark : eliminated_) decrease += landmark.gradient.squaredNorm() / 2;
+  return decrease;
+}
+
 void LandmarkEliminator::BackSubstitute(const VecX& step, std::span<Landmark> landmarks) {
   auto eliminated = eliminated_.begin();
   for (Landmark& landmark : landmarks) {

@@ -17,6 +17,9 @@ class LandmarkEliminator {
   double Eliminate(const WindowProblem& problem, std::span<const Landmark> landmarks,
                    double damping, NormalEquations& equations);
 
+  /// What their own steps would gain, if all else were held.
+  double OwnDecrease() const;
+
   /// Moves the landmarks last eliminated by their part of the solution.
   void BackSubstitute(const VecX& step, std::span<Landmark> landmarks);
 

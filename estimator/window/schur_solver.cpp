@@ -45,8 +45,12 @@ class SchurSolver final : public WindowSolver {
       const bool factored = equations.Factor(damping);
       has_covariance = factored && damping == 0;
       const double decrease = factored ? best_cost - TakeStep(problem) : -HUGE_VAL;
-      const bool converged =
-          !is_uphill && std::abs(decrease) <= limits.relative_decrease * std::abs(best_cost);
+      const double tolerance = limits.relative_decrease * std::abs(best_cost);
+      // A step that gains what the linear model promised leaves the next one nothing to gain.
+      const bool was_linear =
+          has_covariance && decrease > 0 &&
+          std::abs(linearizer_.PredictedDecrease(step_) - decrease) <= tolerance;
+      const bool converged = !is_uphill && (std::abs(decrease) <= tolerance || was_linear);
       is_uphill = decrease < 0 && has_covariance && !is_uphill && !converged;
       if (decrease > 0) {
         best_cost -= decrease;

@@ -22,6 +22,11 @@ class WindowLinearizer {
 
   NormalEquations& equations() { return equations_; }
 
+  /// What the linearized problem gains by its solution.
+  double PredictedDecrease(const VecX& step) {
+    return landmarks_.OwnDecrease() - equations_.gradient().dot(step) / 2;
+  }
+
   /// See LandmarkEliminator.
   void HoldWarps() { landmarks_.HoldWarps(); }
 

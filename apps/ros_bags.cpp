@@ -40,7 +40,7 @@ void RefuseRosBag(const std::filesystem::path& path) {
   const std::filesystem::path named = path.has_filename() ? path : path.parent_path();
   throw InputError(
       fmt::format("{0}: this is a ROS bag; convert it, then run the folder with your calibration:\n"
-                  "  {1} import {2} --out {3}\n"
+                  "  {1} import-bag {2} --out {3}\n"
                   "  {1} run {3} --out DIR --calib CAMCHAIN.yaml --calib IMU.yaml",
                   path.string(), ProgramCommand(), EscapeShell(path.string()),
                   EscapeShell(named.stem().string() + "_euroc")));

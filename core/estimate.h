@@ -24,8 +24,8 @@ struct FrameEstimate {
   FrameHealth health;
   /// Free of jumps, as in ROS's odom frame: neither a loop nor a solve moves it at once. It drifts.
   Pose T_odom_imu;
-  /// False while the rig is being sought in a given map, and for up to five seconds of such a search
-  /// after a reset. `state` is then in no known frame, and only T_odom_imu is of use.
+  /// False while the rig is being sought in a given map, and for up to five seconds of such a
+  /// search after a reset. `state` is then in no known frame, and only T_odom_imu is of use.
   bool is_located = true;
   std::vector<Loop> loops;  ///< Those that this frame closed.
 };

@@ -134,6 +134,9 @@ Command ImportBagCommand() {
   command.purpose = "Convert a ROS bag to a sequence, as import does.";
   command.syntax.usage =
       "haltere import-bag BAG... --out DIR [--cam0 TOPIC] [--cam1 TOPIC] [--imu TOPIC] ...";
+  command.help =
+      "It takes the flags of 'haltere import'.\n\nExample: haltere import-bag flight.bag --out "
+      "flight\n";
   command.run = ImportWhole<ImportBags>;
   return command;
 }

@@ -34,7 +34,10 @@ std::vector<double> ErrorsOf(const Reconstruction& scene, const Point& point, Ve
   for (const auto& [view, pixel] : point.sightings) {
     const Pose T_cam_world = scene.views[view].T_world_cam.Inverse();
     Mat<2, 3> d_cam;
-    const std::optional<Vec2> seen = scene.model.Project(T_cam_world * point.p_world, &d_cam);
+    // A fisheye sees past 90 degrees, where the programs that read this do not.
+    const Vec3 p_cam = T_cam_world * point.p_world;
+    const std::optional<Vec2> seen =
+        p_cam.z() > 0 ? scene.model.Project(p_cam, &d_cam) : std::nullopt;
     errors_px.push_back(seen ? (*seen - pixel).norm() : HUGE_VAL);
     if (!seen) continue;
     const Mat<2, 3> d_world = d_cam * T_cam_world.rotation.toRotationMatrix();

@@ -110,17 +110,26 @@ std::optional<PlyColumns> FindPlyColumns(const PlyElement& element,
 }
 
 // Beyond bytes, programs differ in what they write for white, so the brightest value decides.
-void Paint(const std::vector<float>& values, PlyType type, PointCloud& cloud) {
+double WhiteOf(const std::vector<float>& values, const std::array<PlyType, 3>& types,
+               PlyType type) {
   constexpr double kOvershoot = 1.5;  // Of filtered colours.
   float brightest = 0;
-  for (const float value : values)
-    brightest = std::isfinite(value) ? std::max(brightest, value) : brightest;
-  double white = 255;
-  if (type.kind == PlyKind::kFloat && brightest <= kOvershoot) white = 1;
-  if (brightest > kOvershoot * 255) white = 65535;
   for (std::size_t i = 0; i < values.size(); ++i) {
-    const double value = values[i] * 255.0 / white;
-    cloud.points[i / 3].rgb[i % 3] = value > 0 ? std::lround(std::min(value, 255.0)) : 0;
+    const bool is_alike = types[i % 3].kind == type.kind && types[i % 3].bytes == type.bytes;
+    if (is_alike && std::isfinite(values[i])) brightest = std::max(brightest, values[i]);
+  }
+  if (type.kind == PlyKind::kFloat && brightest <= kOvershoot) return 1;
+  return brightest > kOvershoot * 255 ? 65535 : 255;
+}
+
+void Paint(const std::vector<float>& values, const std::array<PlyType, 3>& types,
+           PointCloud& cloud) {
+  for (std::size_t channel = 0; channel < 3; ++channel) {
+    const double gain = 255 / WhiteOf(values, types, types[channel]);
+    for (std::size_t i = 0; i < cloud.points.size(); ++i) {
+      const double value = gain * values[3 * i + channel];
+      cloud.points[i].rgb[channel] = value > 0 ? std::lround(std::min(value, 255.0)) : 0;
+    }
   }
 }
 
@@ -140,7 +149,8 @@ PointCloud ReadPlyVertices(PlyRows& rows, const PlyElement& element, const PlyCo
     for (std::size_t i = 0; colour && i < 3; ++i)
       colours.push_back(static_cast<float>(rows[(*colour)[i]]));
   }
-  if (colour) Paint(colours, element.properties[colour->front()].type, cloud);
+  const auto type = [&](int channel) { return element.properties[(*colour)[channel]].type; };
+  if (colour) Paint(colours, {type(0), type(1), type(2)}, cloud);
   return cloud;
 }
 

@@ -50,8 +50,8 @@ void LandmarkEliminator::Place(const WindowProblem& problem) {
   }
 }
 
-void LandmarkEliminator::HoldWarps() {
-  holds_warps_ = true;
+void LandmarkEliminator::HoldWarps(bool holds) {
+  holds_warps_ = holds;
   warps_.clear();
 }
 

@@ -25,8 +25,8 @@ class LandmarkEliminator {
 
   double Cost(const WindowProblem& problem);
 
-  /// For the steps of one solve: each observation keeps the lens's warp that it gets next.
-  void HoldWarps();
+  /// If so, each observation keeps the lens's warp that it gets next, until this is called again.
+  void HoldWarps(bool holds);
 
  private:
   // A landmark's 3 columns of H, times inv(L)' where L L' is its own block.

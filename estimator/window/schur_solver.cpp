@@ -38,10 +38,11 @@ class SchurSolver final : public WindowSolver {
     // A long step along a curved valley often lands a little up its side, and the next comes down.
     bool is_uphill = false;
     Save(problem);
-    linearizer_.HoldWarps();
     for (int iteration = 0; iteration < limits.iterations || is_uphill; ++iteration) {
+      // Most solves end after one step. Those that go on move too far for the warps to hold.
+      linearizer_.HoldWarps(iteration == 0);
       const double start_cost = linearizer_.Linearize(problem, damping);
-      if (iteration == 0) best_cost = start_cost;
+      if (!is_uphill) best_cost = start_cost;
       const bool factored = equations.Factor(damping);
       has_covariance = factored && damping == 0;
       const double decrease = factored ? best_cost - TakeStep(problem) : -HUGE_VAL;

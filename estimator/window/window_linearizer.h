@@ -28,7 +28,7 @@ class WindowLinearizer {
   }
 
   /// See LandmarkEliminator.
-  void HoldWarps() { landmarks_.HoldWarps(); }
+  void HoldWarps(bool holds) { landmarks_.HoldWarps(holds); }
 
  private:
   double AddAll(const WindowProblem& problem, double damping);

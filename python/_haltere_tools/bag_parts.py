@@ -48,7 +48,9 @@ class Part:
             self.types = {it.topic: it.msgtype for it in reader.connections if it.msgcount > 0}
 
     def _reader(self) -> rosbag1.Reader | rosbag2.Reader:
-        return (rosbag1 if self.path.suffix == ".bag" else rosbag2).Reader(self.path)
+        return (
+            rosbag1.Reader(self.path) if self.path.suffix == ".bag" else rosbag2.Reader(self.path)
+        )
 
     def is_continued_by(self, later: "Part") -> bool:
         overlap_ns = min(10**9, (self.end_ns - self.start_ns) // 2 + 1)

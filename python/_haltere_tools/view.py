@@ -72,7 +72,10 @@ def _log_rig(camera: dict[str, Any], poses: Poses) -> None:
     rr.log(_CAMERA, lens, static=True)
     for t_ns, pose in poses.items():
         _at(t_ns)
-        rr.log("world/imu", rr.Transform3D(translation=pose[:3], quaternion=pose[3:]))
+        rr.log(
+            "world/imu",
+            rr.Transform3D(translation=pose[:3], quaternion=rr.Quaternion(xyzw=pose[3:])),
+        )
 
 
 def _log_loops(rows: list[dict[str, str]], poses: Poses) -> None:

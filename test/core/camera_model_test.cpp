@@ -144,7 +144,7 @@ TEST(CameraModel, NamesTheValueThatIsWrong) {
   const auto error_of = [](Lens lens, const std::vector<double>& coefficients) {
     return InputErrorOf([&] { CameraWith(lens, coefficients); });
   };
-  EXPECT_THAT(error_of(Lens::kRadialTangential, {0, 0}), HasSubstr("4 or 5 coefficients"));
+  EXPECT_THAT(error_of(Lens::kRadialTangential, {0, 0}), HasSubstr("4 or 5 or 8 coefficients"));
   EXPECT_THAT(error_of(Lens::kEquidistant, {0, std::nan(""), 0, 0}), HasSubstr("finite"));
   EXPECT_THAT(error_of(Lens::kFov, {4}), HasSubstr("w is 4"));
   EXPECT_THAT(error_of(Lens::kUnified, {-1}), HasSubstr("xi is -1"));

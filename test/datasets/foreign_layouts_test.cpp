@@ -83,7 +83,8 @@ TEST_F(ForeignLayout, KittisRawImagesGetTheirDistortion) {
 TEST_F(ForeignLayout, UzhFpvGivesItsImagesImuAndTruth) {
   WriteImage("fpv/img/image_0_0.png");
   folder.Write("fpv/left_images.txt",
-               "# id timestamp image_name\n0 1540820283.25 img/image_0_0.png\n");
+               "# id timestamp image_name\n0 1540820283.25 img/image_0_0.png\n1 1540820283.3 "
+               "img/image_0_0.png\n");
   folder.Write("fpv/imu.txt",
                "# id timestamp ang_vel_x ang_vel_y ang_vel_z lin_acc_x lin_acc_y lin_acc_z\n0 "
                "1540820283.2 1 2 3 4 5 6\n1 1540820283.202 1 2 3 4 5 6\n");

@@ -86,7 +86,9 @@ std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, dou
   Outcome<Initialization> start =
       AlignScene(std::move(std::get<SfmScene>(scene)), input, LimitsAfter(waited_s, options_));
   if (const auto* refusal = std::get_if<Refusal>(&start)) {
-    disagreement_ = refusal->disagreement;
+    // A wrong reconstruction disagrees too, but seldom twice in a row.
+    const double before = std::exchange(last_disagreement_, refusal->disagreement.value_or(0));
+    if (refusal->disagreement && before > 0) disagreement_ = refusal->disagreement;
     return Wait(refusal->reason);
   }
   return std::move(std::get<Initialization>(start));

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <optional>
 #include <string>
 
@@ -52,6 +53,7 @@ class Initializer {
   std::optional<TimeNs> first_frame_ns_;
   TimeNs next_attempt_ns_ = 0;
   std::optional<double> disagreement_;
+  double last_disagreement_ = HUGE_VAL;  ///< Of the last attempt that got as far; 0 if it agreed.
   std::string waiting_reason_ = "no frame has arrived";
 };
 

@@ -108,14 +108,14 @@ std::vector<std::size_t> Atlas::Nearest(const Placement& T_map_view, const Place
   return places;
 }
 
-std::optional<Sighting> Atlas::Recognize(const PlaceView& view, const Filter& wanted,
-                                         std::optional<std::size_t> hint) const {
+std::optional<PlaceSighting> Atlas::Recognize(const PlaceView& view, const Filter& wanted,
+                                              std::optional<std::size_t> hint) const {
   constexpr std::size_t kCandidates = 6;
   const std::vector<PlacePoint> seen = TakeLooks(view, LookSizes::kBoth);
   const std::vector<Descriptor> descriptors = Describe(seen);
   std::vector<std::size_t> candidates = index_.Query(descriptors, kCandidates, wanted);
   if (hint && std::ranges::count(candidates, *hint) == 0) candidates.push_back(*hint);
-  std::optional<Sighting> best;
+  std::optional<PlaceSighting> best;
   for (const std::size_t place : candidates) {
     const std::optional<Placement> rough = LocateRoughly(stored_.places[place], seen, descriptors);
     const auto location =

@@ -15,7 +15,7 @@ struct PlaceLink {
   UncertainPlacement T_place_view;
 };
 
-struct Sighting {
+struct PlaceSighting {
   std::size_t place = 0;
   Location location;
 
@@ -59,8 +59,8 @@ class Atlas {
                                    const Filter& wanted) const;
 
   /// Finds the view among the wanted places by its looks alone. `hint` is tried too.
-  std::optional<Sighting> Recognize(const PlaceView& view, const Filter& wanted,
-                                    std::optional<std::size_t> hint = std::nullopt) const;
+  std::optional<PlaceSighting> Recognize(const PlaceView& view, const Filter& wanted,
+                                         std::optional<std::size_t> hint = std::nullopt) const;
 
  private:
   StoredPlaces stored_;

@@ -99,7 +99,8 @@ PoseFit FitPose(const std::vector<FoundPoint>& found, const Pose& guess) {
 }
 
 // Compares the distances of the points that both the place and the view have.
-void MeasureScale(const PoseFit& fit, const PlaceView& view, UncertainPlacement& T_place_view) {
+void MeasureScale(const PoseFit& fit, const PlaceView& view, Location& location) {
+  UncertainPlacement& T_place_view = location.T_place_view;
   constexpr double kSameCornerPx = 4;
   constexpr std::size_t kFewestShared = 6;
   constexpr double kUnknownSigma = 0.05;
@@ -116,7 +117,8 @@ void MeasureScale(const PoseFit& fit, const PlaceView& view, UncertainPlacement&
   }
   double& variance = T_place_view.variances[UncertainPlacement::kScale];
   variance = kUnknownSigma * kUnknownSigma;
-  if (ratios.size() < kFewestShared) return;
+  location.has_scale = ratios.size() >= kFewestShared;
+  if (!location.has_scale) return;
   const double median = T_place_view.mean.log_scale = Median(ratios);
   for (double& ratio : ratios) ratio = std::abs(ratio - median);
   // A median's error is 1.86 median deviations over the root of the count.
@@ -152,7 +154,7 @@ std::optional<Location> LocateFrom(const Place& place, const PlaceView& view, co
       << position_variance + std::pow(kSharedRad * place.depth_m, 2) +
              (kSharedPerBaseline * fit.T_place_cam.position).squaredNorm(),
       fit.covariance(5, 5) + kSharedRad * kSharedRad, 0;
-  MeasureScale(fit, view, location.T_place_view);
+  MeasureScale(fit, view, location);
   return location;
 }
 

@@ -10,6 +10,8 @@ struct Location {
   UncertainPlacement T_place_view;
   int inliers = 0;
   double inlier_share = 0;  ///< Of the points that were sought.
+  /// Otherwise too few corners are shared, and the placement's scale is for the caller to guess.
+  bool has_scale = false;
 };
 
 /// Aligns the place's looks where `guess` puts them, and fits the camera's pose to those it finds.

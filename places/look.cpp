@@ -90,15 +90,15 @@ std::vector<PlacePoint> TakeLooks(const PlaceView& view, LookSizes sizes) {
   const double spacing_px = std::clamp(kSpacingRad * model.PixelsPerRadian(), 1.2, 8.0);
   std::vector<PlacePoint> points;
   points.reserve((sizes == LookSizes::kBoth ? 2 : 1) * view.points.size());
-  for (const auto& [pixel, distance_m, range_share] : view.points) {
-    const std::optional<Vec3> bearing = model.Unproject(pixel);
+  for (const auto& seen : view.points) {
+    const std::optional<Vec3> bearing = model.Unproject(seen.pixel);
     if (!bearing) continue;
-    const double octave = std::log2(spacing_px * distance_m / model.PixelsPerRadian());
+    const double octave = std::log2(spacing_px * seen.distance_m / model.PixelsPerRadian());
     const auto take = [&](double whole_octave) {
-      PlacePoint point{(distance_m * (view.R_view_cam * *bearing)).cast<float>(),
-                       static_cast<float>(range_share),
+      PlacePoint point{(seen.distance_m * (view.R_view_cam * *bearing)).cast<float>(),
+                       static_cast<float>(seen.range_share),
                        static_cast<float>(std::exp2(whole_octave))};
-      if (TakeLook(view, pixel, point)) points.push_back(point);
+      if (TakeLook(view, seen.pixel, point)) points.push_back(point);
     };
     if (sizes == LookSizes::kNearest) {
       take(std::round(octave));

@@ -41,13 +41,19 @@ std::vector<Loop> LoopCloser::Follow(const OdometryStep& step, const CameraCalib
   pyramid_->Build(step.image);
   const PlaceView view{sensor, *pyramid_, step.T_odom_cam.rotation, step.points};
 
-  std::vector<Sighting> sightings =
+  std::vector<PlaceSighting> sightings =
       suspicion_ ? Confirm(view) : SightNear(T_map_view_.mean, view, [this](std::size_t place) {
         return IsOld(place) && IsInFrame(place);
       });
   if (!suspicion_ && has_points &&
       (first_in_frame_ > 0 || (sightings.empty() && t_ns_ >= next_query_ns_)))
     Suspect(view);
+  for (PlaceSighting& sighting : sightings) {
+    // An early place may be in quite other units, and the way from there has told which.
+    if (!sighting.location.has_scale)
+      sighting.location.T_place_view.mean.log_scale =
+          T_map_view_.mean.log_scale - atlas_[sighting.place].T_map_place.log_scale;
+  }
   std::vector<Loop> loops = Hold(sightings, view);
   if (extend_ && has_points) ConsiderAsPlace(view, sightings);
   next_look_ns_ = t_ns_ + (suspicion_ ? kConfirmIntervalNs : kLookIntervalNs);
@@ -100,13 +106,13 @@ bool LoopCloser::IsOld(std::size_t place) const {
 }
 
 // The nearest place and the oldest near one, which has drifted the least.
-std::vector<Sighting> LoopCloser::SightNear(const Placement& T_map_view, const PlaceView& view,
-                                            const Atlas::Filter& wanted) const {
+std::vector<PlaceSighting> LoopCloser::SightNear(const Placement& T_map_view, const PlaceView& view,
+                                                 const Atlas::Filter& wanted) const {
   constexpr std::size_t kConsidered = 5;
   std::vector<std::size_t> near = atlas_.Nearest(T_map_view, view, wanted);
   near.resize(std::min(near.size(), kConsidered));
   if (near.size() > 2) near = {near[0], *std::min_element(near.begin() + 1, near.end())};
-  std::vector<Sighting> sightings;
+  std::vector<PlaceSighting> sightings;
   for (const std::size_t place : near) {
     if (const auto location =
             LocateFinely(atlas_[place], view, atlas_[place].T_map_place.Inverse() * T_map_view))
@@ -119,18 +125,18 @@ void LoopCloser::Suspect(const PlaceView& view) {
   next_query_ns_ = t_ns_ + kQueryIntervalNs;
   const auto is_old = [this](std::size_t place) { return IsOld(place); };
   const std::vector<std::size_t> near = atlas_.Nearest(T_map_view_.mean, view, is_old);
-  const std::optional<Sighting> found =
+  const std::optional<PlaceSighting> found =
       atlas_.Recognize(view, is_old, near.empty() ? std::nullopt : std::optional(near[0]));
   if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link()};
 }
 
 // The odometry's motion must lead from one sighting to the next, twice.
-std::vector<Sighting> LoopCloser::Confirm(const PlaceView& view) {
+std::vector<PlaceSighting> LoopCloser::Confirm(const PlaceView& view) {
   constexpr int kConfirmations = 2;
   Suspicion suspicion = std::exchange(suspicion_, std::nullopt).value_or(Suspicion());
   const std::size_t suspect = suspicion.link.place;
   const Placement T_map_view = atlas_.InMap(suspicion.link);
-  std::vector<Sighting> sightings = SightNear(T_map_view, view, [&](std::size_t place) {
+  std::vector<PlaceSighting> sightings = SightNear(T_map_view, view, [&](std::size_t place) {
     return IsOld(place) && IsInFrame(place) == IsInFrame(suspect);
   });
   if (sightings.empty()) {
@@ -161,7 +167,7 @@ bool LoopCloser::AgreesWithOdometry(const PlaceLink& link) const {
          std::abs(miss.yaw) < kMostSigmas * sigmas[1];
 }
 
-void LoopCloser::JoinFrames(const Sighting& sighting) {
+void LoopCloser::JoinFrames(const PlaceSighting& sighting) {
   Placement T_found_believed = atlas_.InMap(sighting.Link());
   T_found_believed.log_scale = T_map_view_.mean.log_scale;
   T_found_believed = T_found_believed * T_map_view_.mean.Inverse();
@@ -174,9 +180,10 @@ void LoopCloser::JoinFrames(const Sighting& sighting) {
   withheld_until_ns_ = 0;
 }
 
-std::vector<Loop> LoopCloser::Hold(const std::vector<Sighting>& sightings, const PlaceView& view) {
+std::vector<Loop> LoopCloser::Hold(const std::vector<PlaceSighting>& sightings,
+                                   const PlaceView& view) {
   std::vector<Loop> loops;
-  for (const Sighting& sighting : sightings) {
+  for (const PlaceSighting& sighting : sightings) {
     const auto edge =
         anchor_ ? atlas_.Tie(*anchor_, sighting.Link(), /*is_loop=*/true) : std::nullopt;
     if (edge || !anchor_) {
@@ -201,13 +208,14 @@ std::vector<Loop> LoopCloser::Hold(const std::vector<Sighting>& sightings, const
   return loops;
 }
 
-void LoopCloser::ConsiderAsPlace(const PlaceView& view, const std::vector<Sighting>& sightings) {
+void LoopCloser::ConsiderAsPlace(const PlaceView& view,
+                                 const std::vector<PlaceSighting>& sightings) {
   constexpr double kNewViewRad = 0.15;
   constexpr double kKnownViewRad = 0.3;
   if (newest_ && IsInFrame(newest_->place) &&
       ChangeOfView(atlas_[newest_->place], newest_->T_place_view.mean, view) < kNewViewRad)
     return;
-  if (std::ranges::any_of(sightings, [&](const Sighting& sighting) {
+  if (std::ranges::any_of(sightings, [&](const PlaceSighting& sighting) {
         return ChangeOfView(atlas_[sighting.place], sighting.location.T_place_view.mean, view) <
                kKnownViewRad;
       })) {

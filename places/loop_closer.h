@@ -50,14 +50,14 @@ class LoopCloser {
   void Advance(const OdometryStep& step);
   bool IsOld(std::size_t place) const;
   bool IsInFrame(std::size_t place) const { return place >= first_in_frame_; }
-  std::vector<Sighting> SightNear(const Placement& T_map_view, const PlaceView& view,
-                                  const Atlas::Filter& wanted) const;
+  std::vector<PlaceSighting> SightNear(const Placement& T_map_view, const PlaceView& view,
+                                       const Atlas::Filter& wanted) const;
   void Suspect(const PlaceView& view);
-  std::vector<Sighting> Confirm(const PlaceView& view);
+  std::vector<PlaceSighting> Confirm(const PlaceView& view);
   bool AgreesWithOdometry(const PlaceLink& link) const;
-  void JoinFrames(const Sighting& sighting);
-  std::vector<Loop> Hold(const std::vector<Sighting>& sightings, const PlaceView& view);
-  void ConsiderAsPlace(const PlaceView& view, const std::vector<Sighting>& sightings);
+  void JoinFrames(const PlaceSighting& sighting);
+  std::vector<Loop> Hold(const std::vector<PlaceSighting>& sightings, const PlaceView& view);
+  void ConsiderAsPlace(const PlaceView& view, const std::vector<PlaceSighting>& sightings);
 
   Atlas atlas_;
   bool extend_;

@@ -16,7 +16,7 @@ double SecondsPer(TimeUnit unit) { return std::pow(10.0, static_cast<int>(unit) 
 
 struct StampSample {
   double middle = 0;
-  std::optional<double> step;
+  double step = 0;  ///< Zero if all are alike.
   bool has_fractions = false;
 
   explicit StampSample(std::span<const std::string> stamps) {
@@ -36,7 +36,7 @@ struct StampSample {
   }
 
   bool StepIsWithin(TimeUnit unit, double least_s, double most_s) const {
-    return !step || (*step * SecondsPer(unit) >= least_s && *step * SecondsPer(unit) < most_s);
+    return step == 0 || (step * SecondsPer(unit) >= least_s && step * SecondsPer(unit) < most_s);
   }
 
   // From 1998 to 2099, counted from 1970.
@@ -70,7 +70,7 @@ TimeUnit ChooseTimeUnit(std::span<const std::string> stamps, std::optional<TimeU
   };
   if (declared && is_possible(*declared)) return *declared;
   for (const TimeUnit unit : kTimeUnits) {
-    if (sample.step && sample.IsDate(unit) && is_possible(unit)) return unit;
+    if (sample.step > 0 && sample.IsDate(unit) && is_possible(unit)) return unit;
   }
   // A header often stays as it was when the stamps under it are converted.
   if (declared && !(declared == TimeUnit::kNanoseconds && sample.has_fractions)) return *declared;

@@ -19,11 +19,12 @@ void KeepPnpInliers(const FilterState& state, const std::vector<SeenLandmark>& s
                     double pixel_sigma_px, std::vector<LandmarkHold>& holds) {
   constexpr double kInlierSigmas = 4;
   const Pose& T_world_cam = state.clones.back().T_world_cam;
-  const auto planes = std::ranges::stable_partition(
-      holds, [](const LandmarkHold& hold) { return hold.whitening.rows() == 3; });
+  const auto planes =
+      std::stable_partition(holds.begin(), holds.end(),
+                            [](const LandmarkHold& hold) { return hold.whitening.rows() == 3; });
   std::vector<SeenPoint> points;
   std::vector<double> tolerances_px;
-  for (const LandmarkHold& hold : std::span(holds.begin(), planes.begin())) {
+  for (const LandmarkHold& hold : std::span(holds.begin(), planes)) {
     const auto& bearing = std::ranges::find(seen, hold.landmark, &SeenLandmark::index)->bearing;
     const Vec3 p_world = state.pieces[hold.piece].ToWorld(hold.p_map);
     const Mat<2, 3> point_error_px =

@@ -55,6 +55,18 @@ std::vector<LandmarkHold> OwnMap::Recognize(const KalmanFilter& filter, const Ma
   return holds;
 }
 
+std::vector<ExpectedGrey> OwnMap::ExpectedPatch(const Look& look, const Vec2& pixel,
+                                                const Mat2& warp) {
+  std::vector<ExpectedGrey> patch;
+  for (int y = 0; y < kLookSide; ++y) {
+    for (int x = 0; x < kLookSide; ++x) {
+      const Vec2 offset = Vec2(x, y).array() - (kLookSide - 1) / 2.0;
+      patch.push_back({pixel + warp * offset, look.greys(x, y)});
+    }
+  }
+  return patch;
+}
+
 std::optional<LandmarkHold> OwnMap::Match(const KalmanFilter& filter, const MapFrame& frame,
                                           const SeenLandmark& landmark, double pixel_sigma_px) {
   // The tracker may place the same corner this differently.
@@ -79,14 +91,8 @@ std::optional<LandmarkHold> OwnMap::Match(const KalmanFilter& filter, const MapF
       const Mat2 warp = d_point * point.look.steps_m;
       const double stretch = std::sqrt(warp.determinant()) / kLookSpacingPx;
       if (!(std::max(stretch, 1 / stretch) < kLargestStretch)) continue;
-      std::vector<ExpectedGrey> patch;
-      for (int y = 0; y < kLookSide; ++y) {
-        for (int x = 0; x < kLookSide; ++x) {
-          const Vec2 offset = Vec2(x, y).array() - (kLookSide - 1) / 2.0;
-          patch.push_back({*pixel + warp * offset, point.look.greys(x, y)});
-        }
-      }
-      const std::optional<PatchShift> found = AlignPatch(patch, *frame.image, sigma_px + 1);
+      const std::optional<PatchShift> found =
+          AlignPatch(ExpectedPatch(point.look, *pixel, warp), *frame.image, sigma_px + 1);
       if (!found) continue;
       const Vec2 offset_px = landmark.pixel - *pixel - found->shift_px;
       if (offset_px.norm() > kSameCornerPx) continue;

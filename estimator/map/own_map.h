@@ -6,6 +6,7 @@
 #include "haltere/estimator/filter/observed_frame.h"
 #include "haltere/estimator/map/landmark_hold.h"
 #include "haltere/estimator/map/map_frame.h"
+#include "haltere/estimator/map/patch_alignment.h"
 #include "haltere/estimator/map/voxel_map.h"
 
 namespace haltere {
@@ -50,6 +51,8 @@ class OwnMap {
 
   static std::optional<Look> LookOf(const MapFrame& frame, const FilterState& state,
                                     const SeenLandmark& landmark);
+  static std::vector<ExpectedGrey> ExpectedPatch(const Look& look, const Vec2& pixel,
+                                                 const Mat2& warp);
   std::optional<LandmarkHold> Match(const KalmanFilter& filter, const MapFrame& frame,
                                     const SeenLandmark& landmark, double pixel_sigma_px);
   void StartPiece(KalmanFilter& filter, double inverse_depth);

@@ -16,7 +16,9 @@ class BandSystem {
     int panel = 0;
     int row = 0;
 
-    auto operator<=>(const Slot&) const = default;
+    bool operator>=(const Slot& other) const {
+      return panel != other.panel ? panel > other.panel : row >= other.row;
+    }
   };
 
   /// Two keyframes that are no hubs may be coupled if they are at most `reach` apart.

@@ -116,7 +116,7 @@ void DirectPoints::Seek(const View& view, ExposedView& exposed, WindowProblem& p
 }
 
 void DirectPoints::Anchor(const TrackedFrame& tracks, const ExposedView& exposed,
-                          WindowProblem& problem) const {
+                          WindowProblem& problem) {
   const View view{problem.frames() - 1, 0};
   std::vector<Vec2> taken;
   for (const Feature& feature : tracks.features[0]) taken.push_back(feature.pixel);

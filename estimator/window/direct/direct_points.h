@@ -32,7 +32,8 @@ class DirectPoints {
   PatchPlacer Placer(const WindowProblem& problem, const Landmark& landmark,
                      const View& view) const;
   void Seek(const View& view, ExposedView& exposed, WindowProblem& problem);
-  void Anchor(const TrackedFrame& tracks, const ExposedView& exposed, WindowProblem& problem) const;
+  static void Anchor(const TrackedFrame& tracks, const ExposedView& exposed,
+                     WindowProblem& problem);
 
   ExposureModel exposure_;
   std::map<ViewKey, ExposedView> views_;

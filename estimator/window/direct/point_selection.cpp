@@ -32,8 +32,8 @@ std::optional<Vec2> SteepestEdge(const Image& image, const Eigen::Vector2i& cell
   }
   if (best.isZero()) return std::nullopt;
   for (int climb = 0; climb < 3; ++climb) {
-    const Eigen::Vector2i from = best;
-    for (int i = 0; i < 9; ++i) visit(from + Eigen::Vector2i(i % 3 - 1, i / 3 - 1));
+    const Eigen::Vector2i corner = best - Eigen::Vector2i::Ones();
+    for (int i = 0; i < 9; ++i) visit(corner + Eigen::Vector2i(i % 3, i / 3));
   }
   return best.cast<double>();
 }

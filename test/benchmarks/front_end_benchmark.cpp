@@ -50,7 +50,8 @@ void DecodePng(benchmark::State& state, bool with_libpng) {
   PngDecoder decoder;
   Measure(state, [&] {
     if (with_libpng) {
-      DecodeWithLibpng(file, {image.width, image.height}, image);
+      DeepSamples deep;
+      DecodeWithLibpng(file, {image.width, image.height}, image, deep);
     } else {
       decoder.Decode(file, image);
     }

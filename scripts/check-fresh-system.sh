@@ -13,14 +13,14 @@ trap 'rm -rf --one-file-system "$root"' EXIT
 chmod 755 "$root"
 debootstrap --variant=minbase "${2:-bookworm}" "$root" >/dev/null
 # So that it reaches the same package servers as this machine.
-for file in /etc/{hosts,resolv.conf,pip.conf} ${PIP_CERT-} ${SSL_CERT_FILE-}; do
-  [[ ! -f $file ]] || cp --parents --dereference "$file" "$root"
-done
+cp --dereference /etc/{hosts,resolv.conf} "$root/etc"
+cp /etc/ssl/certs/ca-certificates.crt "$root/host-certificates.crt"
 mkdir "$root/trial"
 
 inside() {
   unshare --mount --pid --fork --mount-proc="$root/proc" chroot "$root" \
-    env DEBIAN_FRONTEND=noninteractive HOME=/root PATH=/usr/bin:/usr/sbin bash -ec "cd /trial; $1"
+    env -i DEBIAN_FRONTEND=noninteractive HOME=/root LANG=C.UTF-8 PATH=/usr/bin:/usr/sbin \
+    PIP_CERT=/host-certificates.crt bash -ec "cd /trial; $1"
 }
 install='apt-get install -qq --yes --no-install-recommends'
 flight='haltere simulate --out flight output=images duration_s=4; haltere run flight --out result'

@@ -4,7 +4,7 @@ source "$(dirname "$0")/common.sh"
 
 echo "1 of 3: installing what is missing"
 install_debian_packages scripts/debian-packages.txt
-echo "2 of 3: building build/haltere, which takes about four minutes on two cores"
+echo "2 of 3: building build/haltere, which takes about five minutes on two cores"
 build_release OFF haltere
 
 echo "3 of 3: simulating a flight, and running it"

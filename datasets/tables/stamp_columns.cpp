@@ -60,12 +60,14 @@ std::optional<StampFraction> UnnamedFraction(std::span<const Fields> rows, std::
 
 std::vector<std::size_t> StampPlacesIn(const Fields& header) {
   std::vector<std::size_t> places;
-  std::optional<StampFraction> fraction;
+  std::vector<std::size_t> fractions;
   for (std::size_t place = 0; place < header.size(); ++place) {
-    if (fraction && fraction->place == place) continue;
-    fraction = FractionNamedIn(header, place);
+    const std::optional<StampFraction> fraction = FractionNamedIn(header, place);
+    if (fraction) fractions.push_back(fraction->place);
     if (fraction || NamesColumn(header[place], {Column::kStamp})) places.push_back(place);
   }
+  std::erase_if(places,
+                [&](std::size_t place) { return std::ranges::count(fractions, place) > 0; });
   for (const char* mark : {"header", "stamp"}) {
     const auto is_marked = [&](std::size_t place) { return HasWord(header[place], mark); };
     if (std::ranges::count_if(places, is_marked) == 1)
@@ -75,15 +77,19 @@ std::vector<std::size_t> StampPlacesIn(const Fields& header) {
 }
 
 std::optional<StampFraction> FractionNamedIn(const Fields& header, std::size_t place) {
-  if (place + 1 >= header.size() || UnitOfStampField(header[place]) != TimeUnit::kSeconds)
+  if (place >= header.size() || UnitOfStampField(header[place]) != TimeUnit::kSeconds)
     return std::nullopt;
-  const std::optional<TimeUnit> unit = UnitOfStampField(header[place + 1]);
+  constexpr std::size_t kMostColumns = 200;  // The search is quadratic.
   const std::vector<std::string> first = WordsOf(header[place]);
-  const std::vector<std::string> second = WordsOf(header[place + 1]);
-  const bool share_a_stem =
-      std::equal(first.begin(), first.end() - 1, second.begin(), second.end() - 1);
-  if (!unit || unit == TimeUnit::kSeconds || !share_a_stem) return std::nullopt;
-  return StampFraction{place + 1, *unit};
+  for (std::size_t other = 0; other < std::min(header.size(), kMostColumns); ++other) {
+    const std::optional<TimeUnit> unit = UnitOfStampField(header[other]);
+    const std::vector<std::string> second = WordsOf(header[other]);
+    const bool is_stamp = second == first || TimeUnitNamed(second.back()).has_value();
+    if (unit && unit != TimeUnit::kSeconds && is_stamp &&
+        std::equal(first.begin(), first.end() - 1, second.begin(), second.end() - 1))
+      return StampFraction{other, *unit};
+  }
+  return std::nullopt;
 }
 
 void SettleFraction(std::span<const Fields> rows, TableLayout& layout) {

@@ -117,7 +117,7 @@ void SkipLeadingProse(const Fields& header, std::size_t row_width, TableLayout& 
     if (surplus > 0 && WordsOf(header[surplus - 1]).front() == counter) return;
   }
   for (std::size_t& place : layout.places) place -= surplus;
-  if (layout.fraction) layout.fraction->place -= surplus;
+  if (layout.fraction) layout.fraction->place -= std::min(surplus, layout.fraction->place);
 }
 
 void TakeUnitsRow(const Fields& fields, TableLayout& layout) {

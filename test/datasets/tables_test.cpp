@@ -256,6 +256,8 @@ TEST(Stamps, KeepTheirFractionFromASecondColumn) {
               HasSubstr("1700000000995000000,"));
   EXPECT_EQ(ReadImuText("1700000001,5,1,2,3,4,5,6\n1700000001,5000005,1,2,3,4,5,6\n").rows,
             "1700000001000000005,1,2,3,4,5,6\n1700000001005000005,1,2,3,4,5,6\n");
+  EXPECT_EQ(ReadImuText("nsec,wx,wy,wz,ax,ay,az,sec\n7,1,2,3,4,5,6,2\n").rows,
+            "2000000007,1,2,3,4,5,6\n");
   EXPECT_EQ(ReadImuText("t_s,t_ns,wx,wy,wz,ax,ay,az\n0.005,5000000,1,2,3,4,5,6\n").rows,
             "5000000,1,2,3,4,5,6\n");
 }

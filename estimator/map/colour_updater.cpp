@@ -31,6 +31,20 @@ double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCa
   return static_cast<float>(Median(std::move(ratios)));
 }
 
+double ColourCorrelation(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
+                         const Image& image) {
+  Mat3 moments = Mat3::Zero();
+  for (const ColouredPoint* point : points) {
+    const std::optional<Vec2> pixel = camera.Project(point->p_world.cast<double>());
+    if (!point->HasColour() || !pixel || !camera.Sees(*pixel)) continue;
+    const Vec3 sample(Luma(point->rgb), Luma(SampleColour(image, pixel->cast<float>()).rgb), 1);
+    moments += sample * sample.transpose();
+  }
+  const Mat2 scatter = moments(2, 2) * moments.topLeftCorner<2, 2>() -
+                       moments.topRightCorner<2, 1>() * moments.bottomLeftCorner<1, 2>();
+  return scatter.diagonal().prod() > 0 ? scatter(0, 1) / std::sqrt(scatter.diagonal().prod()) : 0;
+}
+
 std::vector<const ColouredPoint*> ChooseSteepPoints(const std::vector<VisiblePoint>& visible,
                                                     const VoxelMap& map, const Image& image,
                                                     double spacing_px, std::size_t round) {

@@ -12,6 +12,10 @@ namespace haltere {
 double ExposureGain(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
                     const Image& image);
 
+/// Of the stored brightness with the image's, from -1 to 1.
+double ColourCorrelation(const std::vector<const ColouredPoint*>& points, const MapCamera& camera,
+                         const Image& image);
+
 /// Points where the image is steep, about `spacing_px` apart. Each `round` draws from other points,
 /// so that a point's own error does not count again and again.
 std::vector<const ColouredPoint*> ChooseSteepPoints(const std::vector<VisiblePoint>& visible,

@@ -129,6 +129,11 @@ void MapUpdater::HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
 void MapUpdater::UpdateByColour(KalmanFilter& filter, const MapFrame& frame) {
   if (compared_.empty() || !frame.image) return;
   const FilterState& state = filter.state();
+  // From farther off, the gradients lead nowhere, and the update would be sure of a wrong pose.
+  constexpr double kLeastCorrelation = 0.5;
+  if (ColourCorrelation(compared_, frame.CameraIn(state, kCloudPiece), *frame.image) <
+      kLeastCorrelation)
+    return;
   const MapCamera camera = frame.CameraAt(state);
   ColourComparison comparison = Comparison(filter, frame);
   comparison.gain = ExposureGain(compared_, frame.CameraIn(state, kCloudPiece), *frame.image);
@@ -136,7 +141,13 @@ void MapUpdater::UpdateByColour(KalmanFilter& filter, const MapFrame& frame) {
     const auto block = MapColourResidual(state, camera, *point, comparison);
     return !block || !block->PassesGate(filter.covariance(), static_cast<int>(block->value.size()));
   });
+  // Each point has passed its gate, but iterating on an image can still run off.
+  constexpr double kMostSigmas = 6;
+  KalmanFilter before = filter;
   UpdateWithColours(filter, frame, compared_, comparison);
+  const Vec6 step = filter.state().nav.T_world_imu.Minus(before.state().nav.T_world_imu);
+  const Vec6 sigmas = before.covariance().diagonal().head<6>().cwiseSqrt();
+  if (!(step.array().abs() <= kMostSigmas * sigmas.array()).all()) filter = std::move(before);
 }
 
 void MapUpdater::Colour(const KalmanFilter& filter, const MapFrame& frame,

@@ -13,6 +13,18 @@ VARIANTS = {
     "photometric": ["map.reprojection_update=false"],
     "neither": ["map.photometric_update=false", "map.reprojection_update=false"],
 }
+# A flight on which the plain filter drifts.
+SIMULATION = [
+    "duration_s=300",
+    "frame_rate_hz=4",
+    "output=images",
+    "world_scale=4",
+    "cloud=coloured",
+    "cloud_spacing_m=0.1",
+    "imu.gyro_density=0.015",
+    "imu.accel_density=0.05",
+    "imu.gyro_random_walk=1e-3",
+]
 
 
 def call(*command: str | Path) -> str:
@@ -31,7 +43,12 @@ def first_pose(truth: Path) -> str:
 
 def measure(program: str, flight: Path, out: Path, settings: list[str]) -> str:
     truth = flight / "mav0/state_groundtruth_estimate0/data.csv"
-    use_map = ["backend=filter", f"map.start_pose={first_pose(truth)}", *settings]
+    use_map = [
+        "backend=filter",
+        "tracker.max_features=30",
+        f"map.start_pose={first_pose(truth)}",
+        *settings,
+    ]
     call(program, "run", flight, "--out", out, "--map", flight / "cloud.ply", *use_map)
     summary = json.loads((out / "summary.json").read_text())
     scores = call(program, "eval", out / "trajectory.tum", truth, "--align", "none", "--json")
@@ -51,7 +68,7 @@ def main() -> None:
     arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         flight = Path(folder, "flight")
-        simulation = ["duration_s=300", "output=images", "cloud=coloured", *arguments.settings]
+        simulation = [*SIMULATION, *arguments.settings]
         call(arguments.program, "simulate", "--out", flight, *simulation)
         for name in arguments.updates:
             result = measure(arguments.program, flight, Path(folder, name), VARIANTS[name])

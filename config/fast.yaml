@@ -1,7 +1,7 @@
 # A small filter on few features, for small boards.
 backend: filter
 tracker:
-  max_features: 80
+  max_features: 55
 filter:
-  clones: 11
-  landmarks: 30
+  clones: 8
+  landmarks: 20

@@ -31,7 +31,8 @@ void RequireCount(std::span<const double> coefficients, std::initializer_list<st
                   std::string_view lens, std::string_view names) {
   if (std::ranges::find(counts, coefficients.size()) == counts.end()) {
     throw InputError(fmt::format("the {} lens takes {} coefficients ({}), but {} are given", lens,
-                                 fmt::join(counts, " or "), names, coefficients.size()));
+                                 fmt::join(counts.begin(), counts.end(), " or "), names,
+                                 coefficients.size()));
   }
 }
 

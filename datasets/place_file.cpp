@@ -5,7 +5,7 @@
 #include <cstring>
 #include <iterator>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <libdeflate.h>
 
 #include "haltere/core/errors.h"

@@ -5,7 +5,7 @@
 #include <mutex>
 #include <variant>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "haltere/estimator/estimator.h"
 #include "haltere/estimator/imu_inbox.h"

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "haltere/core/errors.h"
 #include "haltere/factors/preintegrator.h"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "haltere/geometry/pnp.h"
 #include "haltere/geometry/relative_pose.h"

@@ -145,6 +145,7 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   options_.initializer.extrinsic_rotation_known = true;
   initializer_.reset();
 
+  sensors_.DoubtStart(initialization->frames.front().state.t_ns, initialization->disagreement);
   FrameEstimate first = StartBackend(*initialization);
   std::vector<TrackedFrame> frames;
   for (InitialFrame& initial : initialization->frames) frames.push_back(std::move(initial.tracks));

@@ -23,6 +23,8 @@ struct Initialization {
   Calibration calibration;
   /// Of the zero-mean prior on the accelerometer's bias that suits this IMU, per axis.
   double accel_bias_sigma_mps2 = 0.1;
+  /// The chi-square per degree that the IMU added to that of the images.
+  double disagreement = 0;
   bool at_rest = false;  ///< The rig stood still over all of the frames.
 };
 

@@ -205,6 +205,12 @@ void SensorLayer::LearnOfDisagreement(double variance_ratio) {
   if (options_.imu_noise) imu_.meter().AddDisagreement(variance_ratio);
 }
 
+void SensorLayer::DoubtStart(TimeNs begin_ns, double variance_ratio) {
+  if (!options_.imu_check || variance_ratio <= 1) return;
+  const Vec6 power = MeanNoisePower(imu_noise(), imu().Between(begin_ns, health_.t_ns));
+  imu_.buffer().Doubt(begin_ns, health_.t_ns, (variance_ratio - 1) * power);
+}
+
 void SensorLayer::WatchImu(const Belief& belief, const Calibration& calibration) {
   imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
   if (options_.imu_noise) imu_.meter().WatchBias(belief, calibration.cameras.size() > 1);

@@ -41,6 +41,10 @@ class SensorLayer {
   /// An attempt to start failed, with this chi-square per degree of the IMU against the images.
   void LearnOfDisagreement(double variance_ratio);
 
+  /// A start from the frames since `begin_ns` succeeded, with that ratio. Their interval gets
+  /// enough noise to explain it, or the first prior would keep the error for good.
+  void DoubtStart(TimeNs begin_ns, double variance_ratio);
+
   /// Covers the last ten seconds.
   const ImuBuffer& imu() const { return imu_.buffer(); }
   const CameraClock& camera_clock() const { return camera_clock_; }

@@ -61,6 +61,8 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
       FirstPrior(problem_.values, problem_.frames() - 1, initialization.accel_bias_sigma_mps2);
   problem_.prior.origin.states.front().bias.accel.setZero();
   problem_.prior.invariant = options_.invariant_prior;
+  problem_.settings.scale_invariant_prior =
+      options_.scale_invariant_prior && problem_.cameras() == 1;
 
   // The first residuals are far above the tracking noise, and must not pass for outliers.
   constexpr double kFirstPixelSigmaPx = 2;

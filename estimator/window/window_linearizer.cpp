@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "haltere/estimator/window/scale_gauge.h"
+
 namespace haltere {
 namespace {
 
@@ -43,11 +45,22 @@ double WindowLinearizer::AddAll(const WindowProblem& problem, double damping) {
 
 void WindowLinearizer::LinearizeOldest(const WindowProblem& problem) {
   equations_.Reset(problem.frames(), CorrectionAt::kSize);
-  AddPrior(problem);
-  AddInterval(problem, 1);
   const auto end = std::find_if(problem.landmarks.begin(), problem.landmarks.end(),
                                 [](const Landmark& landmark) { return landmark.anchor.frame > 0; });
   landmarks_.Eliminate(problem, {problem.landmarks.begin(), end}, 0, equations_);
+  LinearizePrior(problem);
+  if (problem.settings.scale_invariant_prior) KeepScaleUnseen(problem);
+  equations_.AddPrior(prior_hessian_, prior_gradient_);
+  AddInterval(problem, 1);
+}
+
+void WindowLinearizer::KeepScaleUnseen(const WindowProblem& problem) {
+  ScaleGauge(problem, problem.values, problem.frames())
+      .Hide(equations_.dense(), equations_.gradient().head(equations_.dense().rows()));
+  const int frames = problem.prior.frames();
+  ScaleGauge(problem, problem.values, frames)
+      .CarryFrom(ScaleGauge(problem, problem.prior.origin, frames), deviation_.unturn.transpose(),
+                 prior_hessian_, prior_gradient_);
 }
 
 double WindowLinearizer::Cost(const WindowProblem& problem) {
@@ -70,6 +83,12 @@ void WindowLinearizer::ApplyStep(const VecX& step, WindowProblem& problem) {
 }
 
 double WindowLinearizer::AddPrior(const WindowProblem& problem) {
+  LinearizePrior(problem);
+  equations_.AddPrior(prior_hessian_, prior_gradient_);
+  return problem.prior.Cost(deviation_);
+}
+
+void WindowLinearizer::LinearizePrior(const WindowProblem& problem) {
   const WindowPrior& prior = problem.prior;
   prior.Deviate(problem.values, deviation_);
   prior_gradient_ = prior.gradient;
@@ -79,8 +98,6 @@ double WindowLinearizer::AddPrior(const WindowProblem& problem) {
   deviation_.MultiplyFromRight(prior_hessian_);
   prior_hessian_.transposeInPlace();
   deviation_.MultiplyFromRight(prior_hessian_);
-  equations_.AddPrior(prior_hessian_, prior_gradient_);
-  return prior.Cost(deviation_);
 }
 
 double WindowLinearizer::AddInterval(const WindowProblem& problem, int frame) {

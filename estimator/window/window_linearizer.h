@@ -32,6 +32,8 @@ class WindowLinearizer {
 
  private:
   double AddAll(const WindowProblem& problem, double damping);
+  void LinearizePrior(const WindowProblem& problem);
+  void KeepScaleUnseen(const WindowProblem& problem);
   double AddPrior(const WindowProblem& problem);
   double AddInterval(const WindowProblem& problem, int frame);
 

@@ -23,6 +23,7 @@ struct WindowOptions {
   bool remove_outliers = true;
   bool rest_factors = true;
   bool imu_fault_check = true;
+  bool scale_invariant_prior = true;
 
   void Declare(OptionTable& table) {
     table.AddChoice("solver", solver, {"ceres", "schur"},
@@ -46,6 +47,8 @@ struct WindowOptions {
     table.Add("invariant_prior", invariant_prior,
               "Let the prior turn and shift with the window, which keeps yaw and position "
               "unobservable as first-estimate Jacobians would.");
+    table.Add("scale_invariant_prior", scale_invariant_prior,
+              "With one camera, keep the prior from learning a scale from the images.");
     table.Add("refine_bearings", refine_bearings,
               "Estimate a landmark's bearing in its anchor frame besides its inverse depth.");
     table.Add("robust_loss", robust_loss, "Apply the Cauchy loss to the visual residuals.");

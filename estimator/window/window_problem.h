@@ -83,6 +83,7 @@ struct ProblemSettings {
   double photometric_sigma_grey = 1;
   std::optional<double> cauchy_scale;  ///< In sigmas.
   bool refine_bearings = true;
+  bool scale_invariant_prior = false;
   /// Of the correction's prior. A part with zero is held.
   Correction correction_sigmas = Correction::Zero();
 };

@@ -5,6 +5,7 @@
 #include "haltere/estimator/dense_kernels.h"
 #include "haltere/estimator/window/marginalization.h"
 #include "haltere/estimator/window/prior_cost.h"
+#include "haltere/estimator/window/scale_gauge.h"
 #include "haltere/estimator/window/solve_preparation.h"
 #include "haltere/estimator/window/window_backend.h"
 #include "haltere/factors/ceres/parameter_blocks.h"
@@ -131,7 +132,7 @@ TEST(NormalEquations, EvidenceOnHeldPartsPredictsTheStepWithThemFree) {
 
 // One Gauss-Newton step solves the linearized problem exactly.
 TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
-  WindowProblem problem = SmallWindow();
+  WindowProblem problem = SmallWindow({}, {.window = {.scale_invariant_prior = false}});
   const int frames = problem.frames();
   problem.values.Apply(Pattern(SystemSize(frames), 1e-4));
   const VecX full = GaussNewtonStep(problem);
@@ -173,6 +174,26 @@ TEST(WindowPrior, KeepsExactlyFourDirectionsUnobservableAsTheEstimateMoves) {
   };
   EXPECT_LT(gauge_information(true), 1e-3);
   EXPECT_GT(gauge_information(false), 10);
+}
+
+TEST(ScaleGauge, KeepsAQuadraticBlindToTheScaleAsTheEstimateMoves) {
+  WindowProblem problem = SmallWindow();
+  const ScaleGauge earlier(problem, problem.values, problem.frames());
+  const Eigen::Index size = earlier.direction().size();
+  Quadratic prior{MatX::Identity(size, size), Pattern(size, 1)};
+  const auto information_on = [&](const ScaleGauge& gauge) {
+    const VecX unit = gauge.direction().normalized();
+    return unit.dot(prior.hessian * unit);
+  };
+  earlier.Hide(prior.hessian, prior.gradient);
+  EXPECT_LT(information_on(earlier), 1e-5);
+  EXPECT_GT(prior.hessian.trace(), static_cast<double>(size - 2));
+
+  problem.values.Apply(Pattern(SystemSize(problem.frames()), 0.02));
+  const ScaleGauge now(problem, problem.values, problem.frames());
+  EXPECT_GT(information_on(now), 1e-4);
+  now.CarryFrom(earlier, Mat3::Identity(), prior.hessian, prior.gradient);
+  EXPECT_LT(information_on(now), 1e-5);
 }
 
 TEST(WindowPrior, CeresCostHasItsJacobiansAndItsValue) {

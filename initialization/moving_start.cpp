@@ -82,13 +82,14 @@ std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
         "the camera and the IMU disagree: check the extrinsics, clocks and IMU noise",
         std::isfinite(quality.disagreement) ? std::optional(quality.disagreement) : std::nullopt};
   }
-  // The sigmas hold only as far as the two sensors agree.
-  const double doubt = std::sqrt(std::max(1.0, quality.disagreement));
-  // At speed, a scale that would do for a walk loses metres before it can be corrected.
-  if (!is_metric && (doubt * quality.scale_sigma > limits.scale_sigma ||
-                     doubt * quality.speed_sigma_mps > limits.speed_sigma_mps)) {
+  // At speed, a scale that would do for a walk loses metres before it can be corrected. So that
+  // sigma is believed only as far as the two sensors agree.
+  const double speed_sigma_mps =
+      std::sqrt(std::max(1.0, quality.disagreement)) * quality.speed_sigma_mps;
+  if (!is_metric &&
+      (quality.scale_sigma > limits.scale_sigma || speed_sigma_mps > limits.speed_sigma_mps)) {
     return Refusal{fmt::format("the scale is uncertain by {:.0f}%: accelerate the rig more",
-                               100 * doubt * quality.scale_sigma)};
+                               100 * quality.scale_sigma)};
   }
   if (quality.tilt_sigma_rad > kMostTiltSigmaRad ||
       quality.speed_sigma_mps > limits.speed_sigma_mps) {

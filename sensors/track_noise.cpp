@@ -34,10 +34,13 @@ std::optional<double> TrackNoiseMeter::SigmaPx() const {
   const double change = long_changes_.size() < kFewestValues ? 0 : Median(long_changes_);
   const double inflation =
       change > 0 ? std::clamp(4 * Median(long_squares_) / change - 1, 1.0, kMostInflation) : 1;
+  // What stays constant along a track only moves its point, and does the poses no harm.
+  constexpr double kHarmfulShare = 0.5;
   // A larger persistent error is the path's, and weakening the tracks further would only feed it.
   constexpr double kMostWidenedPx = 1;
   const double sigma_px = PixelSigmaFromSquares(squares_);
-  return std::max(sigma_px, std::min(std::sqrt(inflation) * sigma_px, kMostWidenedPx));
+  const double widened_px = std::sqrt(kHarmfulShare * inflation) * sigma_px;
+  return std::max(sigma_px, std::min(widened_px, kMostWidenedPx));
 }
 
 }  // namespace haltere

@@ -30,11 +30,11 @@ double DiscountOf(GroupKind kind, double dispersion) {
     case GroupKind::kStereo:
       return std::min(dispersion, kUsualDispersion);
     case GroupKind::kAccel:
-      return 24 * dispersion * dispersion;
+      return 12 * dispersion * dispersion;
     case GroupKind::kGyro:
       return 6 * dispersion * dispersion;
     default:
-      return 3 * dispersion * dispersion;
+      return 2 * dispersion * dispersion;
   }
 }
 

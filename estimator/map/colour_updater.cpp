@@ -8,11 +8,11 @@
 namespace haltere {
 namespace {
 
-void LoosenPose(KalmanFilter& filter, const FrameTiming& timing, double sigma_rad) {
+// Of a pose that is good to two pixels of an image of the given scale.
+Vec6 PoseSigmas(const MapFrame& frame, double image_scale) {
   constexpr double kRoomDepthM = 3;
-  Vec<NavState::kSize> sigmas = Vec<NavState::kSize>::Zero();
-  sigmas.head<6>() << Vec3::Constant(kRoomDepthM * sigma_rad), Vec3::Constant(sigma_rad);
-  filter.LoosenNewestClone(sigmas, timing);
+  const double sigma_rad = 2 / (image_scale * frame.sensor.model.PixelsPerRadian());
+  return (Vec6() << Vec3::Constant(kRoomDepthM * sigma_rad), Vec3::Constant(sigma_rad)).finished();
 }
 
 }  // namespace
@@ -108,12 +108,22 @@ void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& ma
     comparison.image_scale = std::exp2(1 - static_cast<double>(pyramid.size()));
     // Every pass sees the same scene, so each forgets how sure the last one was.
     constexpr int kPasses = 2;
-    const double sigma_rad = 2 / (comparison.image_scale * frame.sensor.model.PixelsPerRadian());
+    Vec<NavState::kSize> sigmas = Vec<NavState::kSize>::Zero();
+    sigmas.head<6>() = PoseSigmas(frame, comparison.image_scale);
     for (int pass = 0; pass < kPasses; ++pass) {
-      LoosenPose(filter, frame.timing, sigma_rad);
+      filter.LoosenNewestClone(sigmas, frame.timing);
       UpdateWithColours(filter, frame, points, comparison);
     }
   }
+}
+
+void UpdateWithLockedPose(KalmanFilter& filter, const MapFrame& frame, const Pose& T_world_imu) {
+  const Mat6 whitening = PoseSigmas(frame, 1).cwiseInverse().asDiagonal();
+  filter.Update([&](const FilterState& state) {
+    ResidualBlock block(whitening * state.nav.T_world_imu.Minus(T_world_imu), {{0, 6}});
+    block.jacobian = whitening;
+    return Linearization{block};
+  });
 }
 
 void ColourPoints(const std::vector<VisiblePoint>& visible, const ColourComparison& comparison,

@@ -33,6 +33,10 @@ void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,
 void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& map,
                  ColourComparison comparison);
 
+/// Updates the whole state with the pose that LockOnToMap found on a copy of the filter. There is
+/// no gate, since a filter that has lost the map is often too sure of itself.
+void UpdateWithLockedPose(KalmanFilter& filter, const MapFrame& frame, const Pose& T_world_imu);
+
 /// Fuses the image's colours into those of the visible points.
 void ColourPoints(const std::vector<VisiblePoint>& visible, const ColourComparison& comparison,
                   double pixels_per_radian, VoxelMap& map);

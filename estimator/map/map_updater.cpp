@@ -40,7 +40,10 @@ std::size_t MapUpdater::PieceCount(const MapOptions& options, const PointCloud& 
 }
 
 MapUpdater::MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns)
-    : options_(std::move(options)), start_ns_(start_ns), next_upkeep_ns_(start_ns) {
+    : options_(std::move(options)),
+      start_ns_(start_ns),
+      next_upkeep_ns_(start_ns),
+      next_lock_ns_(start_ns) {
   if (options_.own_landmarks) own_.emplace(PieceCount(options_, cloud) - OwnMap::kPieces);
   if (cloud.points.empty()) return;
   for (const auto& [p_world, rgb] : cloud.points) {
@@ -126,14 +129,32 @@ void MapUpdater::HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
   UpdateWithHolds(filter, std::move(holds), seen, model.pixel_sigma_px);
 }
 
+bool MapUpdater::ColoursMatch(const FilterState& state, const MapFrame& frame) const {
+  // From farther off, the gradients lead nowhere, and the update would be sure of a wrong pose.
+  constexpr double kLeastCorrelation = 0.5;
+  return ColourCorrelation(compared_, frame.CameraIn(state, kCloudPiece), *frame.image) >=
+         kLeastCorrelation;
+}
+
+void MapUpdater::RegainLock(KalmanFilter& filter, const MapFrame& frame) {
+  // It is costly, and in a scan whose colours are out of date it never succeeds.
+  constexpr double kRetryS = 1;
+  const TimeNs t_ns = filter.state().nav.t_ns;
+  if (t_ns < next_lock_ns_) return;
+  next_lock_ns_ = t_ns + ToNanoseconds(kRetryS);
+  KalmanFilter locked = filter;
+  LockOnToMap(locked, frame, cloud_, Comparison(filter, frame));
+  if (ColoursMatch(locked.state(), frame))
+    UpdateWithLockedPose(filter, frame, locked.state().nav.T_world_imu);
+}
+
 void MapUpdater::UpdateByColour(KalmanFilter& filter, const MapFrame& frame) {
   if (compared_.empty() || !frame.image) return;
   const FilterState& state = filter.state();
-  // From farther off, the gradients lead nowhere, and the update would be sure of a wrong pose.
-  constexpr double kLeastCorrelation = 0.5;
-  if (ColourCorrelation(compared_, frame.CameraIn(state, kCloudPiece), *frame.image) <
-      kLeastCorrelation)
-    return;
+  if (!ColoursMatch(state, frame)) {
+    RegainLock(filter, frame);
+    if (!ColoursMatch(state, frame)) return;
+  }
   const MapCamera camera = frame.CameraAt(state);
   ColourComparison comparison = Comparison(filter, frame);
   comparison.gain = ExposureGain(compared_, frame.CameraIn(state, kCloudPiece), *frame.image);

@@ -40,6 +40,8 @@ class MapUpdater {
 
  private:
   ColourComparison Comparison(const KalmanFilter& filter, const MapFrame& frame) const;
+  bool ColoursMatch(const FilterState& state, const MapFrame& frame) const;
+  void RegainLock(KalmanFilter& filter, const MapFrame& frame);
   void UpdateByColour(KalmanFilter& filter, const MapFrame& frame);
   void HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
                    const std::vector<VisiblePoint>& visible, const std::vector<SeenLandmark>& seen,
@@ -50,6 +52,7 @@ class MapUpdater {
   MapOptions options_;
   TimeNs start_ns_;
   TimeNs next_upkeep_ns_;
+  TimeNs next_lock_ns_;
   std::size_t upkeeps_ = 0;
   VoxelMap cloud_;
   bool is_scan_ = false;

@@ -103,8 +103,13 @@ TEST(MapOptions, RefuseWhatDoesNotGoTogether) {
 
 class FlightInCloud : public testing::Test {
  protected:
-  explicit FlightInCloud(double duration_s = 3)
-      : simulator_({.duration_s = duration_s, .frame_rate_hz = 10, .images = {.colour = true}}) {}
+  explicit FlightInCloud(double duration_s = 3, TimeSpan darkness = {},
+                         SimulatedImuOptions imu = {})
+      : simulator_({.duration_s = duration_s,
+                    .frame_rate_hz = 10,
+                    .faulty_frames = darkness,
+                    .imu = imu,
+                    .images = {.colour = true}}) {}
 
   SimulatedRun Run(bool coloured, const Vec6& start_error, OdometryOptions options) const {
     const Pose start = simulator_.true_states()[0].T_world_imu.Plus(start_error);
@@ -164,6 +169,26 @@ TEST_F(FlightInCloud, EitherUpdateAloneAndPlainSurfacesCorrectARoughStart) {
   EXPECT_LT(error_m(true, true, false), 0.02);
   EXPECT_LT(error_m(true, false, true), 0.02);
   EXPECT_LT(error_m(false, true, true), 0.03);
+}
+
+class DarkFlightInCloud : public FlightInCloud {
+ protected:
+  DarkFlightInCloud() : FlightInCloud(6, {.start_s = 2.5, .duration_s = 1}, PoorImu()) {}
+
+  static SimulatedImuOptions PoorImu() {
+    SimulatedImuOptions imu;
+    imu.noise.gyro_density = 0.02;
+    imu.noise.accel_density = 0.05;
+    return imu;
+  }
+};
+
+TEST_F(DarkFlightInCloud, ColoursFindTheMapAgainAfterADrift) {
+  OdometryOptions options = FilterDefaults();
+  options.map.reprojection_update = false;
+  EXPECT_LT(UnalignedErrorM(Run(true, Vec6::Zero(), options)), 0.025);
+  options.map.photometric_update = false;
+  EXPECT_GT(UnalignedErrorM(Run(true, Vec6::Zero(), options)), 0.05);
 }
 
 TEST(OwnMap, FindsItsLandmarksAgainAndNarrowsTheCovariance) {

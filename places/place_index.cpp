@@ -31,6 +31,9 @@ void PlaceIndex::FindSimilar(const Descriptor& descriptor,
       at[table] = first_[Bucket(descriptor, table) ^ ((1U << probe) >> 1U)];
     for (int before = -1; visits > before && visits < kMostVisits;) {
       before = visits;
+      for (const std::uint32_t entry : at) {
+        if (entry != kNone) __builtin_prefetch(&entries_[entry]);
+      }
       for (unsigned table = 0; table < kTables; ++table) {
         if (at[table] == kNone) continue;
         const Entry& entry = entries_[at[table]];

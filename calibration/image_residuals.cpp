@@ -106,7 +106,7 @@ ResidualField MeasureImageResiduals(const TrackedRecording& recording, const Cal
     const auto state =
         std::ranges::lower_bound(pass.smoothed, t_ns - kSameInstantNs, {}, &NavState::t_ns);
     if (state == pass.smoothed.end()) break;
-    const FrameTiming timing = TimingOf(*state, imu.At(state->t_ns).gyro, 0);
+    const FrameTiming timing = TimingOf(*state, imu.At(state->t_ns), 0);
     const CameraPlacement placement =
         PlaceCamera(state->T_world_imu, timing, calibration.cameras[camera].T_imu_cam, 0);
     for (const Feature& feature : frame.features[camera])

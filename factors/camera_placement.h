@@ -1,5 +1,6 @@
 #pragma once
 
+#include "haltere/core/measurements.h"
 #include "haltere/core/pose.h"
 #include "haltere/core/state.h"
 
@@ -11,13 +12,15 @@ struct FrameTiming {
   Vec3 angular_velocity_imu = Vec3::Zero();
   Vec3 velocity_imu = Vec3::Zero();
   double age_s = 0;  ///< Since the frame from which the time offset's drift counts.
+  Vec3 acceleration_imu = Vec3::Zero();  ///< Without gravity.
 };
 
-/// For a frame whose stamp lies `time_offset_s` before the state, at which the gyro read `gyro`.
-inline FrameTiming TimingOf(const NavState& state, const Vec3& gyro, double time_offset_s,
+/// For a frame whose stamp lies `time_offset_s` before the state, at which the IMU gave `reading`.
+inline FrameTiming TimingOf(const NavState& state, const ImuSample& reading, double time_offset_s,
                             double age_s = 0) {
-  return {time_offset_s, gyro - state.bias.gyro,
-          state.T_world_imu.rotation.conjugate() * state.v_world, age_s};
+  const Quat R_imu_world = state.T_world_imu.rotation.conjugate();
+  return {time_offset_s, reading.gyro - state.bias.gyro, R_imu_world * state.v_world, age_s,
+          reading.accel - state.bias.accel + R_imu_world * Vec3(0, 0, -kGravity)};
 }
 
 /// Where a camera was when it took a frame. The Jacobians map steps of the IMU's pose, the

@@ -228,7 +228,7 @@ void SensorLayer::WatchScale(const Belief& belief) {
 }
 
 FrameTiming SensorLayer::TimingAt(const NavState& state) const {
-  return TimingOf(state, imu().At(state.t_ns).gyro, 0);
+  return TimingOf(state, imu().At(state.t_ns), 0);
 }
 
 // The verdict stands for a while, since the doubt that it adds hides the next frames' errors.

@@ -17,7 +17,7 @@ constexpr double kFrameJitterS = 0.005;
 
 ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
   const NavState& state = filter_.state().nav;
-  timing_ = TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - tracks.t_ns),
+  timing_ = TimingOf(state, imu.At(state.t_ns), ToSeconds(state.t_ns - tracks.t_ns),
                      ToSeconds(tracks.t_ns - first_stamp_ns_));
   filter_.AddClone(timing_);
   return ObserveFrame(tracks, calibration(), filter_.state().clones.back().slot, timing_,

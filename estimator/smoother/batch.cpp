@@ -20,7 +20,7 @@ TimeNs Batch::TimeOf(TimeNs stamp_ns) const {
 FrameTiming Batch::TimingOf(int keyframe) const {
   const NavState& state = states[keyframe];
   const TimeNs stamp_ns = keyframes[keyframe].tracks.t_ns;
-  return haltere::TimingOf(state, imu->At(state.t_ns).gyro, ToSeconds(state.t_ns - stamp_ns),
+  return haltere::TimingOf(state, imu->At(state.t_ns), ToSeconds(state.t_ns - stamp_ns),
                            ToSeconds(stamp_ns - first_stamp_ns));
 }
 

@@ -12,7 +12,7 @@ void RefreshKeyframes(WindowProblem& problem) {
   constexpr double kLargestCorrectionRad = 2e-3;
   for (int frame = 0; frame < problem.frames(); ++frame) {
     Keyframe& keyframe = problem.keyframes[frame];
-    keyframe.timing = TimingOf(problem.values.states[frame], keyframe.gyro,
+    keyframe.timing = TimingOf(problem.values.states[frame], keyframe.reading,
                                keyframe.timing.time_offset_s, keyframe.timing.age_s);
     if (frame == 0) continue;
     const ImuBias& bias = problem.values.states[frame - 1].bias;

@@ -166,7 +166,7 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
                                    const ImuBuffer& imu, std::optional<double> rest_sigma_mps) {
   Keyframe keyframe{.stamp_ns = tracks.t_ns,
-                    .gyro = imu.At(state.t_ns).gyro,
+                    .reading = imu.At(state.t_ns),
                     .imu_noise = imu_noise_,
                     .excitation = excitation_};
   if (rest_sigma_mps && options_.rest_factors) {
@@ -221,7 +221,7 @@ void WindowBackend::TestCalibration() {
 
 FrameTiming WindowBackend::TimingAt(const NavState& state, const ImuBuffer& imu,
                                     TimeNs stamp_ns) const {
-  return TimingOf(state, imu.At(state.t_ns).gyro, ToSeconds(state.t_ns - stamp_ns),
+  return TimingOf(state, imu.At(state.t_ns), ToSeconds(state.t_ns - stamp_ns),
                   ToSeconds(stamp_ns - first_stamp_ns_));
 }
 

@@ -19,7 +19,7 @@ namespace haltere {
 struct Keyframe {
   TimeNs stamp_ns = 0;
   FrameTiming timing;
-  Vec3 gyro = Vec3::Zero();
+  ImuSample reading;
   std::array<ImagePtr, kMaxCameras> images;  ///< Kept only for photometric factors.
   // The rest describes the interval since the previous keyframe.
   ImuInterval imu_readings;

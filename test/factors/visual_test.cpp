@@ -71,6 +71,20 @@ TEST(RollingShutter, UndoesTheMotionDuringReadout) {
             1e-6);
 }
 
+TEST(RollingShutter, AllowsForTheAccelerationDuringTheReadout) {
+  const CameraCalibration camera{WideCamera(), {}, 0.04};
+  const Vec3 acceleration(20, 0, 0);
+  const Vec2 rolling(200, 60);
+  const Vec3 p_row = camera.model.Unproject(rolling).value();
+  const double delay_s = 0.04 * ReadoutShare(camera.model, rolling.y());
+  const Vec2 global = camera.model.Project(p_row + acceleration * delay_s * delay_s / 2).value();
+  EXPECT_GT((rolling - global).norm(), 0.1);
+  EXPECT_LT(
+      (CompensateRollingShutter(camera, {.acceleration_imu = acceleration}, rolling, 1) - global)
+          .norm(),
+      1e-6);
+}
+
 struct Observer {
   int frame;
   int camera;

@@ -2,7 +2,7 @@
 
 #include <deque>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/datasets/sequences/image_depth.h"
 #include "haltere/datasets/sequences/sequence_reader.h"

@@ -4,7 +4,7 @@
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/calibration/reference_frame.h"
+#include "haltere/datasets/rig_files/reference_frame.h"
 #include "haltere/evaluation/alignment.h"
 #include "haltere/evaluation/reference_trajectory.h"
 

@@ -5,9 +5,9 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/results/ply_writer.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 

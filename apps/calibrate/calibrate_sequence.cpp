@@ -10,8 +10,8 @@
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_reader.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/sequences/image_depth.h"
 #include "haltere/datasets/text/output_file.h"
 

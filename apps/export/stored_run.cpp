@@ -6,8 +6,8 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/text/input_file.h"
 
 namespace haltere {

@@ -3,10 +3,10 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/json_output.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/health_table.h"
 #include "haltere/datasets/results/loop_table.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {

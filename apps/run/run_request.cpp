@@ -2,7 +2,7 @@
 
 #include "haltere/apps/ros_bags.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/image_depth.h"
 
 namespace haltere {

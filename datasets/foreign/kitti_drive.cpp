@@ -1,11 +1,11 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
 #include "haltere/datasets/foreign/importers.h"
 #include "haltere/datasets/foreign/kitti_files.h"
 #include "haltere/datasets/foreign/sequence_parts.h"
 #include "haltere/datasets/images/image_file.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"

@@ -1,8 +1,8 @@
 #include "haltere/datasets/sequences/tracks_writer.h"
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
-#include "haltere/datasets/calibration/reference_frame.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
+#include "haltere/datasets/rig_files/reference_frame.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 

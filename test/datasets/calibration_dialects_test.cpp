@@ -1,6 +1,6 @@
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 
 #include "support/input_error.h"
 #include "support/temporary_folder.h"

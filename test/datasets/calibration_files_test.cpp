@@ -3,8 +3,8 @@
 #include <gmock/gmock.h>
 
 #include "haltere/core/imu_buffer.h"
-#include "haltere/datasets/calibration/calibration_reader.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/text/yaml_numbers.h"
 
 #include "support/input_error.h"

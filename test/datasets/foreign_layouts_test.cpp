@@ -1,10 +1,10 @@
 #include <fmt/format.h>
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/foreign/importers.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/results/trajectory_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/imu_reader.h"
 
 #include "support/input_error.h"

@@ -7,8 +7,8 @@
 
 #include <gmock/gmock.h>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/images/image_file.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 
 #include "feature_tracker/tracked_flight.h"
 #include "support/input_error.h"

@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 
 #include "fuzz_input.h"
 

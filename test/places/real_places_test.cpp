@@ -1,7 +1,7 @@
 #include <iostream>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
 #include "haltere/datasets/images/image_file.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/evaluation/reference_trajectory.h"
 #include "haltere/feature_tracker/feature_tracker.h"
 #include "haltere/geometry/triangulation.h"

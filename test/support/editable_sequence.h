@@ -2,8 +2,8 @@
 
 #include <functional>
 
-#include "haltere/datasets/calibration/calibration_reader.h"
-#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/sequences/imu_reader.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/output_file.h"

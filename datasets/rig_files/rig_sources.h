@@ -2,7 +2,7 @@
 
 #include <filesystem>
 
-#include "haltere/datasets/calibration/dialects/rig_file.h"
+#include "haltere/datasets/rig_files/dialects/rig_file.h"
 #include "haltere/datasets/sequences/sequence.h"
 
 namespace haltere {

@@ -1,9 +1,9 @@
 #include <fmt/format.h>
 
 #include "haltere/core/calibration_limits.h"
-#include "haltere/datasets/calibration/camera_yaml.h"
-#include "haltere/datasets/calibration/dialects/rig_file.h"
-#include "haltere/datasets/calibration/imu_yaml.h"
+#include "haltere/datasets/rig_files/camera_yaml.h"
+#include "haltere/datasets/rig_files/dialects/rig_file.h"
+#include "haltere/datasets/rig_files/imu_yaml.h"
 #include "haltere/datasets/text/text_values.h"
 #include "haltere/datasets/text/yaml_numbers.h"
 

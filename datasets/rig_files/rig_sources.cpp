@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration/rig_sources.h"
+#include "haltere/datasets/rig_files/rig_sources.h"
 
 #include "haltere/core/letter_case.h"
 

@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration/imu_yaml.h"
+#include "haltere/datasets/rig_files/imu_yaml.h"
 
 #include <algorithm>
 

@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration/reference_frame.h"
+#include "haltere/datasets/rig_files/reference_frame.h"
 
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"

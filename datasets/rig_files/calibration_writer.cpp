@@ -1,11 +1,11 @@
-#include "haltere/datasets/calibration/calibration_writer.h"
+#include "haltere/datasets/rig_files/calibration_writer.h"
 
 #include <fmt/format.h>
 
-#include "haltere/datasets/calibration/camera_yaml.h"
-#include "haltere/datasets/calibration/imu_yaml.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/images/image_file.h"
+#include "haltere/datasets/rig_files/camera_yaml.h"
+#include "haltere/datasets/rig_files/imu_yaml.h"
 #include "haltere/datasets/text/output_file.h"
 #include "haltere/datasets/text/yaml_numbers.h"
 

@@ -1,4 +1,4 @@
-#include "haltere/datasets/calibration/camera_yaml.h"
+#include "haltere/datasets/rig_files/camera_yaml.h"
 
 #include <algorithm>
 #include <array>

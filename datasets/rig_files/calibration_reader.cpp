@@ -1,9 +1,9 @@
-#include "haltere/datasets/calibration/calibration_reader.h"
+#include "haltere/datasets/rig_files/calibration_reader.h"
 
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/calibration/rig_sources.h"
+#include "haltere/datasets/rig_files/rig_sources.h"
 #include "haltere/datasets/sequences/imu_reader.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/yaml_numbers.h"

@@ -26,8 +26,8 @@ struct CalibrationPass {
   std::vector<std::string> warnings;  ///< Of the sensor layer, likewise.
 };
 
-/// Takes the lenses, the extrinsics and the time offset for guesses, and frees the rest where the
-/// data contradict it.
+/// Takes the lenses, the extrinsics and the time offset for guesses, and estimates the rest where
+/// the data contradict it.
 CalibrationPass RefineCalibration(const TrackedRecording& recording, const Calibration& guess);
 
 /// Runs and smooths with the calibration as it is.

@@ -30,7 +30,7 @@ class Calibrator {
   }
 
   CalibrationOutcome Run() {
-    if (const std::optional<Shortcoming> still = JudgeTurns(task_.imu))
+    if (const std::optional<Shortcoming> still = JudgeRotations(task_.imu))
       return {.shortcomings = {*still}};
     CalibrationPass pass{.failure = "no calibration is given"};
     if (task_.start_is_given)

@@ -9,9 +9,9 @@
 namespace haltere {
 
 /// The focal length, the rotation and the time offset, from how the flow near the image's centre
-/// changes with the gyro's rate. Turns change faster than the speed does, so this needs neither a
-/// lens nor depths, and is good to some degrees. It takes the first camera's tracks, and searches
-/// around `start`'s offset. Empty if the gyro explains little of the flow.
+/// changes with the gyro's rate. Rotation rates change faster than the speed does, so this needs
+/// neither a lens nor depths, and is good to some degrees. It takes the first camera's tracks, and
+/// searches around `start`'s offset. Empty if the gyro explains little of the flow.
 std::optional<RoughCamera> AlignFlowWithGyro(std::span<const TrackedFrame> frames,
                                              const GyroPath& gyro, const RoughCamera& start);
 

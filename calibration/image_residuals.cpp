@@ -13,7 +13,7 @@ namespace {
 constexpr int kFieldColumns = 12;
 constexpr int kFieldRows = 8;
 
-struct FieldSight {
+struct FieldObservation {
   Vec2 pixel;
   FrameTiming timing;
   CameraPlacement camera;
@@ -24,28 +24,28 @@ class FieldSums {
   explicit FieldSums(const CameraCalibration& camera)
       : camera_(camera), size_(camera.model.width(), camera.model.height()) {}
 
-  void AddTrack(const std::vector<FieldSight>& sights, double sigma_px) {
-    constexpr std::size_t kFewestSights = 4;
+  void AddTrack(const std::vector<FieldObservation>& observations, double sigma_px) {
+    constexpr std::size_t kFewestObservations = 4;
     constexpr double kOutlierSigmas = 5;
-    if (sights.size() < kFewestSights) return;
-    std::vector<MeasuredBearing> bearings(sights.size());
-    std::vector<PlacedSight> placed(sights.size());
+    if (observations.size() < kFewestObservations) return;
+    std::vector<MeasuredBearing> bearings(observations.size());
+    std::vector<PlacedObservation> placed(observations.size());
     TrackPoint point{.inverse_depth = 0.3};
     // A rolling shutter's effect depends on the depth.
     for (int round = 0; round < 2; ++round) {
-      for (std::size_t i = 0; i < sights.size(); ++i) {
+      for (std::size_t i = 0; i < observations.size(); ++i) {
         const auto bearing = MeasuredBearing::FromPixel(
-            camera_.model, CompensateRollingShutter(camera_, sights[i].timing, sights[i].pixel,
-                                                    point.inverse_depth));
+            camera_.model, CompensateRollingShutter(camera_, observations[i].timing,
+                                                    observations[i].pixel, point.inverse_depth));
         if (!bearing) return;
         bearings[i] = *bearing;
-        placed[i] = {&bearings[i], &sights[i].camera};
+        placed[i] = {&bearings[i], &observations[i].camera};
       }
       point = FitTrackPoint(placed, sigma_px, std::max(point.inverse_depth, 0.01));
     }
-    for (std::size_t i = 0; i < sights.size(); ++i) {
+    for (std::size_t i = 0; i < observations.size(); ++i) {
       const Vec2 residual = point.Residual(placed[i]);
-      if (residual.norm() < kOutlierSigmas * sigma_px) Add(sights[i].pixel, residual);
+      if (residual.norm() < kOutlierSigmas * sigma_px) Add(observations[i].pixel, residual);
     }
   }
 
@@ -90,7 +90,7 @@ class FieldSums {
 ResidualField MeasureImageResiduals(const TrackedRecording& recording, const CalibrationPass& pass,
                                     int camera) {
   // Over longer, the path's drift would show.
-  constexpr std::size_t kMostSights = 40;
+  constexpr std::size_t kMostObservations = 40;
   constexpr TimeNs kSameInstantNs = 2'000'000;
   const Calibration& calibration = pass.calibration;
   ImuBuffer imu;
@@ -98,7 +98,7 @@ ResidualField MeasureImageResiduals(const TrackedRecording& recording, const Cal
   for (const ImuSample& sample : recording.imu) imu.Add(sample);
 
   FieldSums sums(calibration.cameras[camera]);
-  std::map<TrackId, std::vector<FieldSight>> tracks;
+  std::map<TrackId, std::vector<FieldObservation>> tracks;
   for (const TrackedFrame& frame : recording.frames) {
     const double age_s = ToSeconds(frame.t_ns - recording.frames.front().t_ns);
     const TimeNs t_ns = frame.t_ns + ToNanoseconds(calibration.time_offset_s +
@@ -112,7 +112,7 @@ ResidualField MeasureImageResiduals(const TrackedRecording& recording, const Cal
     for (const Feature& feature : frame.features[camera])
       tracks[feature.id].push_back({feature.pixel, timing, placement});
     for (auto track = tracks.begin(); track != tracks.end();) {
-      const bool is_whole = track->second.size() == kMostSights ||
+      const bool is_whole = track->second.size() == kMostObservations ||
                             FindFeature(frame.features[camera], track->first) == nullptr;
       if (is_whole) sums.AddTrack(track->second, pass.pixel_sigma_px);
       track = is_whole ? tracks.erase(track) : std::next(track);

@@ -12,7 +12,7 @@
 namespace haltere {
 namespace {
 
-constexpr const char* kTurnCure =
+constexpr const char* kRotationCure =
     "turn the rig back and forth about all three axes, by 30 degrees or more";
 constexpr const char* kSweepCure =
     "sweep the camera left and right, and up and down, while walking past near things";
@@ -33,7 +33,7 @@ constexpr std::array<Demand, 11> kDemands = {{
     {"focal_length", "the focal length", 0.0033, 0.01, kSweepCure},
     {".cx", "the principal point", 0.005, 0.02, kSweepCure},
     {".cy", "the principal point", 0.005, 0.02, kSweepCure},
-    {".turn_", "the camera's rotation", 0.2, 1, kTurnCure},
+    {".turn_", "the camera's rotation", 0.2, 1, kRotationCure},
     {"time_offset_drift", "the clocks' drift", 0.05, kAnySigma,
      "record for longer, and keep turning the rig"},
     {"time_offset", "the time offset", 0.7, 5, kJerkCure},
@@ -42,21 +42,21 @@ constexpr std::array<Demand, 11> kDemands = {{
     {".position_", "the camera's position on the IMU", 10, kAnySigma,
      "turn the rig briskly about all three axes, near things"},
     {"readout_time", "the readout time", 1.5, kAnySigma, kJerkCure},
-    {"gyro.gain", "the gyro's scale and alignment", 0.003, kAnySigma, kTurnCure},
+    {"gyro.gain", "the gyro's scale and alignment", 0.003, kAnySigma, kRotationCure},
     {"accelerometer.gain", "the accelerometer's scale and alignment", 0.003, kAnySigma,
      "tilt the rig so that each of its axes points up for a while"},
 }};
 
-struct Doubt {
+struct AddExtraVariance {
   const CalibratedValue* value = nullptr;
   double size = 0;  ///< In the demand's measure.
   bool is_a_move = false;
 };
 
 // A pass starts from the one before, so a value that a run could not mend should stay put.
-Doubt WorstDoubt(const CalibrationPass& pass, const Demand& demand) {
+AddExtraVariance LargestExtraVariance(const CalibrationPass& pass, const Demand& demand) {
   const double focal_px = pass.calibration.cameras[0].model.intrinsics()[0];
-  Doubt worst;
+  AddExtraVariance worst;
   for (const CalibratedValue& value : pass.values) {
     const auto* first = std::ranges::find_if(
         kDemands, [&](const Demand& it) { return value.name.find(it.name) != std::string::npos; });
@@ -70,7 +70,7 @@ Doubt WorstDoubt(const CalibrationPass& pass, const Demand& demand) {
 
 }  // namespace
 
-std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu) {
+std::optional<Shortcoming> JudgeRotations(std::span<const ImuSample> imu) {
   constexpr TimeNs kBlockNs = 200'000'000;
   // Less hides in the tracks' drift.
   constexpr double kLeastRateRadps = 0.02;
@@ -101,13 +101,13 @@ std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu) {
           "the rig {}: its rate varies by {:.1f} and {:.1f} deg/s about its two busiest axes",
           spreads[2] < kLeastRateRadps ? "hardly turns" : "turns about one axis only",
           spreads[2] / kRadiansPerDegree, spreads[1] / kRadiansPerDegree),
-      fmt::format("{}, while moving it", kTurnCure), true};
+      fmt::format("{}, while moving it", kRotationCure), true};
 }
 
 std::vector<Shortcoming> JudgePass(const CalibrationPass& pass) {
   std::vector<Shortcoming> shortcomings;
   for (const Demand& demand : kDemands) {
-    const auto [value, size, is_a_move] = WorstDoubt(pass, demand);
+    const auto [value, size, is_a_move] = LargestExtraVariance(pass, demand);
     if (size <= demand.good_sigma) continue;
     shortcomings.push_back(
         {fmt::format("{} is poorly determined: {} {} by {:.2g}{}{}", demand.subject, value->name,
@@ -122,7 +122,7 @@ std::vector<Shortcoming> JudgePass(const CalibrationPass& pass) {
 Shortcoming FailureToFollow(std::string what) {
   return {std::move(what),
           fmt::format("in a well-lit, textured place, {}, and {}, for 30 s or more", kSweepCure,
-                      kTurnCure),
+                      kRotationCure),
           true};
 }
 

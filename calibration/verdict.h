@@ -13,11 +13,11 @@ namespace haltere {
 struct Shortcoming {
   std::string what;
   std::string cure;       ///< The motion that would settle it.
-  bool is_fatal = false;  ///< No calibration is better than one with this in doubt.
+  bool is_fatal = false;  ///< No calibration is better than one with this uncertain.
 };
 
 /// From the gyro alone: the rig must turn about two axes, for some seconds.
-std::optional<Shortcoming> JudgeTurns(std::span<const ImuSample> imu);
+std::optional<Shortcoming> JudgeRotations(std::span<const ImuSample> imu);
 
 /// What is too uncertain after the last pass, or still moved in it.
 std::vector<Shortcoming> JudgePass(const CalibrationPass& pass);

@@ -55,7 +55,7 @@ struct CalibratedValue {
   double given = 0;
   double value = 0;
   double sigma = 0;      ///< How well the data so far determine it.
-  bool is_free = false;  ///< Otherwise it is held, since the data do not contradict it.
+  bool is_free = false;  ///< Otherwise it is fixed, since the data do not contradict it.
 };
 
 }  // namespace haltere

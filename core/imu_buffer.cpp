@@ -33,7 +33,7 @@ ImuIntrinsics IntrinsicsOf(const Mat6& unmixing) {
   return {gyro, accel, -gyro * unmixing.topRightCorner<3, 3>() * accel};
 }
 
-void ImuBuffer::Add(const ImuSample& sample, const ImuDoubt& doubt) {
+void ImuBuffer::Add(const ImuSample& sample, const ImuExtraVariance& extra_variance) {
   if (!sample.gyro.allFinite() || !sample.accel.allFinite()) {
     throw InputError(fmt::format("the IMU sample at {} ns is not finite", sample.t_ns));
   }
@@ -42,12 +42,13 @@ void ImuBuffer::Add(const ImuSample& sample, const ImuDoubt& doubt) {
                                  sample.t_ns, samples_.back().t_ns));
   }
   samples_.push_back(sample);
-  doubts_.push_back(doubt);
+  extra_variances_.push_back(extra_variance);
 }
 
-void ImuBuffer::Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt) {
+void ImuBuffer::AddExtraVariance(TimeNs begin_ns, TimeNs end_ns,
+                                 const ImuExtraVariance& extra_variance) {
   for (auto next = FirstAfter(begin_ns); next != samples_.end(); ++next) {
-    doubts_[next - samples_.begin()] += doubt;
+    extra_variances_[next - samples_.begin()] += extra_variance;
     if (next->t_ns >= end_ns) break;
   }
 }
@@ -56,15 +57,16 @@ void ImuBuffer::Overwrite(const ImuBuffer& recent) {
   unmixing_ = recent.unmixing_;
   if (recent.Empty()) return;
   samples_.erase(FirstAfter(recent.samples_.front().t_ns - 1), samples_.end());
-  doubts_.resize(samples_.size());
+  extra_variances_.resize(samples_.size());
   samples_.insert(samples_.end(), recent.samples_.begin(), recent.samples_.end());
-  doubts_.insert(doubts_.end(), recent.doubts_.begin(), recent.doubts_.end());
+  extra_variances_.insert(extra_variances_.end(), recent.extra_variances_.begin(),
+                          recent.extra_variances_.end());
 }
 
 void ImuBuffer::DropBefore(TimeNs t_ns) {
   while (samples_.size() > 1 && samples_[1].t_ns <= t_ns) {
     samples_.pop_front();
-    doubts_.pop_front();
+    extra_variances_.pop_front();
   }
 }
 
@@ -91,8 +93,9 @@ ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
     const TimeNs from_ns = next == samples_.begin() ? begin_ns : std::prev(next)->t_ns;
     const TimeNs to_ns = next == samples_.end() ? end_ns : next->t_ns;
     interval.spacing_s.push_back(ToSeconds(to_ns - from_ns));
-    interval.doubts.push_back(next == samples_.end() ? doubts_.back()
-                                                     : doubts_[next - samples_.begin()]);
+    interval.extra_variances.push_back(next == samples_.end()
+                                           ? extra_variances_.back()
+                                           : extra_variances_[next - samples_.begin()]);
     if (to_ns >= end_ns) {
       interval.samples.push_back(At(end_ns));
       break;

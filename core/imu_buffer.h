@@ -10,7 +10,7 @@ namespace haltere {
 
 /// What to add to the noise that preintegration assumes, as squared densities: the gyro's axes,
 /// then the accelerometer's.
-using ImuDoubt = Vec6;
+using ImuExtraVariance = Vec6;
 
 /// The readings over an interval: the recorded samples inside it, and one made for each end.
 struct ImuInterval {
@@ -18,7 +18,7 @@ struct ImuInterval {
   /// For each pair of successive samples, the spacing of the recorded samples around it. A large
   /// one marks a gap, where the readings are guesses.
   std::vector<double> spacing_s;
-  std::vector<ImuDoubt> doubts;      ///< For each such pair too.
+  std::vector<ImuExtraVariance> extra_variances;  ///< For each such pair too.
   Mat6 unmixing = Mat6::Identity();  ///< What the recorded readings were multiplied by.
 };
 
@@ -33,11 +33,12 @@ ImuIntrinsics IntrinsicsOf(const Mat6& unmixing);
 class ImuBuffer {
  public:
   /// Throws InputError unless the sample is finite and later than the previous one.
-  /// `doubt` is about the time since then.
-  void Add(const ImuSample& sample, const ImuDoubt& doubt = ImuDoubt::Zero());
+  /// `extra_variance` is about the time since then.
+  void Add(const ImuSample& sample,
+           const ImuExtraVariance& extra_variance = ImuExtraVariance::Zero());
 
-  /// Adds to the doubt between all samples that reach into the interval.
-  void Doubt(TimeNs begin_ns, TimeNs end_ns, const ImuDoubt& doubt);
+  /// Adds to the extra variance between all samples that reach into the interval.
+  void AddExtraVariance(TimeNs begin_ns, TimeNs end_ns, const ImuExtraVariance& extra_variance);
 
   /// Replaces all from the first sample of `recent` on by `recent`, and takes its intrinsics.
   void Overwrite(const ImuBuffer& recent);
@@ -63,7 +64,7 @@ class ImuBuffer {
   ImuSample Unmixed(const ImuSample& recorded) const;
 
   std::deque<ImuSample> samples_;
-  std::deque<ImuDoubt> doubts_;  ///< One per sample.
+  std::deque<ImuExtraVariance> extra_variances_;  ///< One per sample.
   Mat6 unmixing_ = Mat6::Identity();
 };
 

@@ -7,7 +7,8 @@
 
 namespace haltere {
 
-/// A transform between two frames whose z points up: an enlargement, a turn about z and a shift.
+/// A transform between two frames whose z points up: a scale change, a rotation about z and a
+/// shift.
 struct Placement {
   Vec3 position = Vec3::Zero();
   double yaw = 0;

@@ -24,7 +24,7 @@ Vec3 Log(const Quat& rotation);
 Mat3 RightJacobian(const Vec3& phi);
 Mat3 InverseRightJacobian(const Vec3& phi);
 
-/// The angle that `rotation` turns about z. It grows by exactly a when a turn of a about z is
+/// The angle that `rotation` turns about z. It grows by exactly a when a rotation of a about z is
 /// applied on the left.
 double TwistAboutZ(const Quat& rotation);
 

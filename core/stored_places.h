@@ -9,7 +9,7 @@
 
 namespace haltere {
 
-/// A landmark of a place, with its look: greys on a square that faces the place's camera.
+/// A landmark of a place, with its patch: greys on a square that faces the place's camera.
 struct PlacePoint {
   static constexpr int kSide = 11;
   static constexpr int kGreys = kSide * kSide;

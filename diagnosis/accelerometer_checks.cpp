@@ -7,9 +7,9 @@
 namespace haltere {
 namespace {
 
-/// The acceleration around one frame, by both sensors, in the world of a piece of the path.
+/// The acceleration around one frame, by both sensors, in the world of a segment of the path.
 struct AccelerationPair {
-  Vec3 by_camera;  ///< In the piece's unknown scale.
+  Vec3 by_camera;  ///< In the segment's unknown scale.
   /// By the accelerometer, gravity included: the sum of by_reading[j] * mapping.col(j).
   std::array<Mat3, 3> by_reading;
 
@@ -22,15 +22,15 @@ struct AccelerationPair {
 using AccelerationPairs = std::vector<AccelerationPair>;
 
 // A second difference of positions is the acceleration under a triangular weight.
-std::optional<AccelerationPair> PairAround(const PathPiece& piece,
+std::optional<AccelerationPair> PairAround(const PathSegment& segment,
                                            const std::array<std::size_t, 3>& frames,
                                            const std::vector<ImuSample>& imu,
                                            const GyroAgreement& gyro) {
   std::array<TimeNs, 3> t_ns{};
   std::array<Vec3, 3> p;
   for (int i = 0; i < 3; ++i) {
-    t_ns[i] = piece.stamps_ns[frames[i]] + ToNanoseconds(gyro.time_offset_s);
-    p[i] = piece.T_world_cam[frames[i]].position;
+    t_ns[i] = segment.stamps_ns[frames[i]] + ToNanoseconds(gyro.time_offset_s);
+    p[i] = segment.T_world_cam[frames[i]].position;
   }
   if (t_ns[0] < imu.front().t_ns || t_ns[2] >= imu.back().t_ns) return std::nullopt;
   const double before_s = ToSeconds(t_ns[1] - t_ns[0]);
@@ -38,7 +38,7 @@ std::optional<AccelerationPair> PairAround(const PathPiece& piece,
   AccelerationPair pair{
       2 * ((p[2] - p[1]) / after_s - (p[1] - p[0]) / before_s) / (before_s + after_s),
       {Mat3::Zero(), Mat3::Zero(), Mat3::Zero()}};
-  Quat R_world_imu = piece.T_world_cam[frames[0]].rotation * gyro.R_imu_cam.conjugate();
+  Quat R_world_imu = segment.T_world_cam[frames[0]].rotation * gyro.R_imu_cam.conjugate();
   double total = 0;
   for (auto at = std::ranges::lower_bound(imu, t_ns[0], {}, &ImuSample::t_ns); at->t_ns < t_ns[2];
        ++at) {
@@ -70,20 +70,20 @@ double AccelerationMisfit(const AccelerationPairs& pairs, const Mat3& mapping) {
   return (by_imu - scale * by_camera).norm() / std::sqrt(pairs.size());
 }
 
-std::vector<AccelerationPairs> PairPieces(const CameraPath& path, const Stretch& stretch,
-                                          const GyroAgreement& gyro) {
+std::vector<AccelerationPairs> PairSegments(const CameraPath& path, const Stretch& stretch,
+                                            const GyroAgreement& gyro) {
   constexpr std::size_t kReach = 3;
   constexpr std::size_t kFewestPairs = 6;
-  std::vector<AccelerationPairs> pieces;
-  for (const PathPiece& piece : path.pieces) {
+  std::vector<AccelerationPairs> segments;
+  for (const PathSegment& segment : path.segments) {
     AccelerationPairs pairs;
-    for (std::size_t i = kReach; i + kReach < piece.stamps_ns.size(); ++i) {
-      const auto pair = PairAround(piece, {i - kReach, i, i + kReach}, stretch.imu, gyro);
+    for (std::size_t i = kReach; i + kReach < segment.stamps_ns.size(); ++i) {
+      const auto pair = PairAround(segment, {i - kReach, i, i + kReach}, stretch.imu, gyro);
       if (pair) pairs.push_back(*pair);
     }
-    if (pairs.size() >= kFewestPairs) pieces.push_back(std::move(pairs));
+    if (pairs.size() >= kFewestPairs) segments.push_back(std::move(pairs));
   }
-  return pieces;
+  return segments;
 }
 
 }  // namespace
@@ -91,16 +91,16 @@ std::vector<AccelerationPairs> PairPieces(const CameraPath& path, const Stretch&
 void CheckAccelerometer(const CameraPath& path, const Stretch& stretch,
                         const GyroAgreement& agreement, Findings& findings) {
   constexpr double kLeastMisfitMps2 = 0.02;
-  const std::vector<AccelerationPairs> pieces = PairPieces(path, stretch, agreement);
-  if (pieces.size() < 2) {
+  const std::vector<AccelerationPairs> segments = PairSegments(path, stretch, agreement);
+  if (segments.size() < 2) {
     findings.push_back({Severity::kUnknown, "the accelerometer could not be compared with cam0",
                         "the rig moved too little"});
     return;
   }
   const auto misfit_of = [&](const Mat3& mapping) {
     double sum = 0;
-    for (const AccelerationPairs& pairs : pieces) sum += AccelerationMisfit(pairs, mapping);
-    return sum / static_cast<double>(pieces.size());
+    for (const AccelerationPairs& pairs : segments) sum += AccelerationMisfit(pairs, mapping);
+    return sum / static_cast<double>(segments.size());
   };
   const Mat3 best = std::ranges::min(AxisMappings(), {}, misfit_of);
   const double given = misfit_of(Mat3::Identity());

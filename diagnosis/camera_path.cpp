@@ -24,11 +24,11 @@ void AddPureTurn(const TrackedFrame& from, const TrackedFrame& to, const CameraM
   }
   if (pairs.size() < kFewestPairs) return;
   if (MedianParallax(pairs) * model.PixelsPerRadian() > kMostParallaxPx) return;
-  path.turns.push_back({from.t_ns, to.t_ns, Log(FitRotation(pairs))});
+  path.rotations.push_back({from.t_ns, to.t_ns, Log(FitRotation(pairs))});
 }
 
-void AddPiece(std::span<const TrackedFrame> frames, const CameraCalibration& camera,
-              CameraPath& path) {
+void AddSegment(std::span<const TrackedFrame> frames, const CameraCalibration& camera,
+                CameraPath& path) {
   const std::vector<Vec3> unknown_rates(frames.size(), Vec3::Zero());
   const Outcome<SfmScene> outcome =
       SolveStructureFromMotion(GatherScene(frames, unknown_rates, {{camera}}), {});
@@ -39,23 +39,23 @@ void AddPiece(std::span<const TrackedFrame> frames, const CameraCalibration& cam
   if (scene == nullptr) return;
   const std::vector<Pose>& poses = scene->T_world_cam;
   for (std::size_t i = 1; i < poses.size(); ++i) {
-    path.turns.push_back({scene->stamps_ns[i - 1], scene->stamps_ns[i],
-                          Log(poses[i - 1].rotation.conjugate() * poses[i].rotation)});
+    path.rotations.push_back({scene->stamps_ns[i - 1], scene->stamps_ns[i],
+                              Log(poses[i - 1].rotation.conjugate() * poses[i].rotation)});
   }
-  path.pieces.push_back({scene->stamps_ns, poses});
+  path.segments.push_back({scene->stamps_ns, poses});
 }
 
 }  // namespace
 
 CameraPath ReconstructPath(const std::vector<TrackedFrame>& frames,
                            const CameraCalibration& camera) {
-  constexpr std::size_t kFramesPerPiece = 20;
+  constexpr std::size_t kFramesPerSegment = 20;
   constexpr std::size_t kFewestFrames = 5;
   CameraPath path;
   for (std::size_t first = 0; first + kFewestFrames <= frames.size();
-       first += kFramesPerPiece - 1) {
-    AddPiece(std::span(frames).subspan(first, std::min(kFramesPerPiece, frames.size() - first)),
-             camera, path);
+       first += kFramesPerSegment - 1) {
+    AddSegment(std::span(frames).subspan(first, std::min(kFramesPerSegment, frames.size() - first)),
+               camera, path);
   }
   return path;
 }

@@ -8,22 +8,22 @@
 namespace haltere {
 
 /// A camera's rotation between two frames, in its own frame and on its own clock.
-struct CameraTurn {
+struct CameraRotation {
   TimeNs from_ns = 0;
   TimeNs to_ns = 0;
   Vec3 angle = Vec3::Zero();
 };
 
 /// About two seconds of poses, with a world frame and a scale of their own.
-struct PathPiece {
+struct PathSegment {
   std::vector<TimeNs> stamps_ns;
   std::vector<Pose> T_world_cam;
 };
 
 /// A camera's motion, from its tracks and intrinsics alone.
 struct CameraPath {
-  std::vector<CameraTurn> turns;
-  std::vector<PathPiece> pieces;  ///< Only where there was parallax.
+  std::vector<CameraRotation> rotations;
+  std::vector<PathSegment> segments;  ///< Only where there was parallax.
 };
 
 CameraPath ReconstructPath(const std::vector<TrackedFrame>& frames,

@@ -9,7 +9,7 @@ namespace haltere {
 
 void CheckCalibrationValues(const Calibration& calibration, Findings& findings);
 
-/// `given` holds the user's settings: a unit that they name is believed.
+/// `given` holds the user's settings: a unit that they name is trusted.
 void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& findings);
 void CheckImuRate(const ImuProfile& imu, Findings& findings);
 
@@ -20,7 +20,7 @@ bool CheckImages(const CameraStretch& stretch, int camera, Findings& findings);
 void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int camera,
                      Findings& findings);
 
-/// How the gyro's readings fit a camera's turns.
+/// How the gyro's readings fit a camera's rotations.
 struct GyroAgreement {
   double time_offset_s = 0;
   Quat R_imu_cam = Quat::Identity();

@@ -23,8 +23,8 @@ std::optional<double> StructureErrorPx(std::span<const TrackedFrame> frames,
 
 void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int camera,
                      Findings& findings) {
-  constexpr std::size_t kFramesPerPiece = 20;
-  constexpr std::size_t kFewestPieces = 2;
+  constexpr std::size_t kFramesPerSegment = 20;
+  constexpr std::size_t kFewestSegments = 2;
   // Thousands of residuals give each error to a few per cent.
   constexpr double kClearRatio = 1.25;
   const CameraModel& lens = given.model;
@@ -32,15 +32,15 @@ void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& give
   CameraCalibration plain = given;
   plain.model = CameraModel(Lens::kPinhole, lens.width(), lens.height(), lens.intrinsics(), {});
   std::vector<double> ratios;
-  for (std::size_t first = 0; first + kFramesPerPiece <= stretch.frames.size();
-       first += 2 * kFramesPerPiece) {
-    const auto piece = std::span(stretch.frames).subspan(first, kFramesPerPiece);
-    const std::optional<double> with_px = StructureErrorPx(piece, given);
-    const std::optional<double> without_px = StructureErrorPx(piece, plain);
+  for (std::size_t first = 0; first + kFramesPerSegment <= stretch.frames.size();
+       first += 2 * kFramesPerSegment) {
+    const auto segment = std::span(stretch.frames).subspan(first, kFramesPerSegment);
+    const std::optional<double> with_px = StructureErrorPx(segment, given);
+    const std::optional<double> without_px = StructureErrorPx(segment, plain);
     if (with_px && without_px) ratios.push_back(*with_px / *without_px);
   }
   const double ratio = Median(ratios);
-  if (ratios.size() < kFewestPieces || ratio < kClearRatio) return;
+  if (ratios.size() < kFewestSegments || ratio < kClearRatio) return;
   findings.push_back(
       {Severity::kFault, fmt::format("cam{}'s images are undistorted (rectified) already", camera),
        fmt::format(

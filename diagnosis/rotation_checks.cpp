@@ -5,7 +5,7 @@
 
 #include "haltere/datasets/text/yaml_numbers.h"
 #include "haltere/diagnosis/checks.h"
-#include "haltere/diagnosis/turn_fit.h"
+#include "haltere/diagnosis/rotation_fit.h"
 #include "haltere/initialization/initializer_options.h"
 
 namespace haltere {
@@ -24,7 +24,7 @@ class RotationCheck {
  public:
   RotationCheck(const CameraPath& path, const Stretch& stretch, const Calibration& calibration,
                 int camera, Findings& findings)
-      : turns_(path.turns, stretch.imu),
+      : rotations_(path.rotations, stretch.imu),
         format_(stretch.imu_format),
         T_imu_cam_(calibration.cameras[camera].T_imu_cam),
         given_(T_imu_cam_.rotation.toRotationMatrix()),
@@ -34,19 +34,20 @@ class RotationCheck {
         findings_(findings) {}
 
   std::optional<GyroAgreement> Run() {
-    const auto freely = [&] { return turns_.Misfit(turns_.BestMap()); };
+    const auto freely = [&] { return rotations_.Misfit(rotations_.BestMap()); };
     const std::optional<double> free_s = BestOffset(freely, Stretch::kMarginS);
     if (!free_s) return Unknown("too few frames could be connected");
-    best_ = turns_.BestMap();
-    best_misfit_ = turns_.Misfit(best_);
-    if (best_misfit_ > kMostUnexplainedShare * turns_.CameraSpread()) return Unrelated();
+    best_ = rotations_.BestMap();
+    best_misfit_ = rotations_.Misfit(best_);
+    if (best_misfit_ > kMostUnexplainedShare * rotations_.CameraSpread()) return Unrelated();
 
     // Rhythmic motion fits at other offsets too, with other axes; the given ones come first.
     for (const double reach_s : {0.25, Stretch::kMarginS}) {
-      const auto offset_s = BestOffset([&] { return turns_.Misfit(given_); }, reach_s);
-      if (offset_s && (Fits(given_, 2) || IsNearlyGiven(turns_.BestMap()))) return Agree(*offset_s);
+      const auto offset_s = BestOffset([&] { return rotations_.Misfit(given_); }, reach_s);
+      if (offset_s && (Fits(given_, 2) || IsNearlyGiven(rotations_.BestMap())))
+        return Agree(*offset_s);
     }
-    turns_.PairAt(*free_s);
+    rotations_.PairAt(*free_s);
     GyroAgreement agreement = Explain();
     agreement.time_offset_s = *free_s;
     ReportOffset(*free_s, best_);
@@ -54,7 +55,7 @@ class RotationCheck {
   }
 
  private:
-  // Leaves the turns paired at the result.
+  // Leaves the rotations paired at the result.
   std::optional<double> BestOffset(const std::function<double()>& misfit, double reach_s) {
     std::optional<double> best_s;
     double least = HUGE_VAL;
@@ -63,7 +64,7 @@ class RotationCheck {
       for (auto step = -std::lround(span_s / step_s); step <= std::lround(span_s / step_s);
            ++step) {
         const double offset_s = centre_s + static_cast<double>(step) * step_s;
-        if (!turns_.PairAt(offset_s)) continue;
+        if (!rotations_.PairAt(offset_s)) continue;
         // Of offsets that fit alike, the nearest.
         const double cost =
             (misfit() + kLeastMisfitRadps) * (1 + 0.2 * std::abs(offset_s - given_offset_s_));
@@ -71,12 +72,12 @@ class RotationCheck {
         least = std::min(least, cost);
       }
     }
-    if (best_s) turns_.PairAt(*best_s);
+    if (best_s) rotations_.PairAt(*best_s);
     return best_s;
   }
 
   bool Fits(const Mat3& map, double ratio) const {
-    return turns_.Misfit(map) < ratio * best_misfit_ + kLeastMisfitRadps;
+    return rotations_.Misfit(map) < ratio * best_misfit_ + kLeastMisfitRadps;
   }
 
   static double AngleBetween(const Mat3& a, const Mat3& b) {
@@ -95,8 +96,8 @@ class RotationCheck {
   }
 
   std::optional<GyroAgreement> Unrelated() {
-    const bool is_still =
-        turns_.CameraSpread() < kLeastTellingRadps && turns_.GyroSpread() < 10 * kLeastTellingRadps;
+    const bool is_still = rotations_.CameraSpread() < kLeastTellingRadps &&
+                          rotations_.GyroSpread() < 10 * kLeastTellingRadps;
     if (is_still || best_misfit_ < kNoisePerDensity * gyro_density_)
       return Unknown("the rig turned too little");
     findings_.push_back(
@@ -105,14 +106,15 @@ class RotationCheck {
          fmt::format(
              "the camera's rate varies by {:.3f} rad/s and the gyro's by {:.3f}, and no time "
              "offset within {} s relates them",
-             turns_.CameraSpread(), turns_.GyroSpread(), Stretch::kMarginS),
+             rotations_.CameraSpread(), rotations_.GyroSpread(), Stretch::kMarginS),
          "check that both are from one recording and one clock, that each gyro axis works, and the "
          "intrinsics"});
     return std::nullopt;
   }
 
   GyroAgreement Agree(double offset_s) {
-    GyroAgreement agreement{offset_s, T_imu_cam_.rotation, Mat3::Identity(), turns_.Bias(given_)};
+    GyroAgreement agreement{offset_s, T_imu_cam_.rotation, Mat3::Identity(),
+                            rotations_.Bias(given_)};
     findings_.push_back({Severity::kPassed, fmt::format("the gyro and {}'s rotation agree", name_),
                          fmt::format("{} is unexplained, at a time offset of {:+.0f} ms",
                                      Unexplained(given_), 1e3 * offset_s)});
@@ -121,16 +123,17 @@ class RotationCheck {
   }
 
   std::string Unexplained(const Mat3& map) const {
-    return fmt::format("{:.0f}%", 100 * turns_.Misfit(map) / turns_.CameraSpread());
+    return fmt::format("{:.0f}%", 100 * rotations_.Misfit(map) / rotations_.CameraSpread());
   }
 
   void ReportOffset(double offset_s, const Mat3& map) {
     const double change_s = offset_s - given_offset_s_;
-    const double misfit = turns_.Misfit(map);
+    const double misfit = rotations_.Misfit(map);
     const std::string unexplained = Unexplained(map);
-    const double clear_ratio = 1 + 4 / std::sqrt(turns_.count());  // Few turns fit by chance.
-    if (std::abs(change_s) < kHarmlessOffsetS || !turns_.PairAt(given_offset_s_) ||
-        turns_.Misfit(map) < clear_ratio * misfit + kLeastMisfitRadps / 2) {
+    const double clear_ratio =
+        1 + 4 / std::sqrt(rotations_.count());  // Few rotations fit by chance.
+    if (std::abs(change_s) < kHarmlessOffsetS || !rotations_.PairAt(given_offset_s_) ||
+        rotations_.Misfit(map) < clear_ratio * misfit + kLeastMisfitRadps / 2) {
       return;
     }
     const bool is_found_by_run = std::abs(change_s) < InitializerOptions().time_offset_search_s;
@@ -152,7 +155,7 @@ class RotationCheck {
          fmt::format("{} of {}'s rotation is unexplained as given, and {} when cured",
                      Unexplained(given_), name_, Unexplained(map)),
          cure});
-    return {0, Quat(R_imu_cam), wrong.inverse(), wrong.inverse() * turns_.Bias(map)};
+    return {0, Quat(R_imu_cam), wrong.inverse(), wrong.inverse() * rotations_.Bias(map)};
   }
 
   GyroAgreement BlameScale(double scale) {
@@ -180,10 +183,11 @@ class RotationCheck {
     const double scale = ScaleOfMap(best_);
     if (std::abs(scale - 1) > kHarmlessScaleError) return BlameScale(scale);
     const std::vector<Mat3> mappings = AxisMappings();
-    const auto misfit_of = [&](const Mat3& axes) { return turns_.Misfit(axes * given_); };
+    const auto misfit_of = [&](const Mat3& axes) { return rotations_.Misfit(axes * given_); };
     const Mat3 axes = std::ranges::min(mappings, {}, misfit_of);
     // For a camera turned by a right angle, the inverse is close to two negated axes.
-    if (Fits(given_.transpose(), 2) && turns_.Misfit(given_.transpose()) < 1.3 * misfit_of(axes)) {
+    if (Fits(given_.transpose(), 2) &&
+        rotations_.Misfit(given_.transpose()) < 1.3 * misfit_of(axes)) {
       return Blame(fmt::format("{}'s extrinsics are inverted: the inverse fits the motion", name_),
                    "set T_BS, or T_imu_cam in a Kalibr file, to " +
                        FormatFlatTransform(T_imu_cam_.Inverse()),
@@ -196,7 +200,7 @@ class RotationCheck {
                  Mat3::Identity(), best_ / scale);
   }
 
-  TurnComparison turns_;
+  RotationComparison rotations_;
   const ImuFormat& format_;
   Pose T_imu_cam_;
   Mat3 given_;

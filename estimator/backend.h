@@ -8,7 +8,7 @@
 #include "haltere/core/imu_buffer.h"
 #include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/custom_factor.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 #include "haltere/sensors/screened_frame.h"
 
 namespace haltere {
@@ -35,7 +35,7 @@ class Backend {
   virtual int direct_points() const { return 0; }
 
   /// After the latest solve or update.
-  virtual const Belief& belief() const = 0;
+  virtual const BackendSnapshot& snapshot() const = 0;
 
   /// With the current estimates of whatever is calibrated online, and the latest frame's time
   /// offset.

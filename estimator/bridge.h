@@ -10,14 +10,14 @@ namespace haltere {
 class Bridge {
  public:
   /// `drift` is the covariance of the back end's own world frame.
-  Bridge(const Belief& last_good, const Mat6& drift, const ImuNoise& noise)
+  Bridge(const BackendSnapshot& last_good, const Mat6& drift, const ImuNoise& noise)
       : prediction_(last_good, noise), drift_(drift) {}
 
   /// Takes every frame's time, in order.
   void Advance(TimeNs t_ns, const ImuBuffer& imu) { prediction_.Advance(t_ns, imu, false); }
 
-  /// Turns and shifts an initialization at the last such time to where the IMU has got. Returns the
-  /// covariance of that placement.
+  /// Rotates and shifts an initialization at the last such time to where the IMU has got. Returns
+  /// the covariance of that placement.
   Mat6 Join(Initialization& initialization) const;
 
  private:

@@ -12,7 +12,7 @@ Pose ContinuousPose::Follow(const NavState& state, const ImuBuffer& imu, const I
   constexpr double kLongestStepS = 0.5;
   constexpr double kMostShareOfSpeed = 0.03;
   constexpr double kLeastSpeedMps = 0.002;
-  constexpr double kMostTurnRadps = 0.01;
+  constexpr double kMostRotationRadps = 0.01;
   const std::optional<NavState> last = std::exchange(last_, state);
   if (!last) return T_odom_imu_ = state.T_world_imu;
   const double dt = ToSeconds(state.t_ns - last->t_ns);
@@ -25,7 +25,8 @@ Pose ContinuousPose::Follow(const NavState& state, const ImuBuffer& imu, const I
   Vec6 lag = state.T_world_imu.Minus(T_odom_imu_);
   const double reach_m = dt * std::max(kLeastSpeedMps, kMostShareOfSpeed * state.v_world.norm());
   lag.head<3>() *= reach_m / std::max(reach_m, lag.head<3>().norm());
-  lag.tail<3>() *= dt * kMostTurnRadps / std::max(dt * kMostTurnRadps, lag.tail<3>().norm());
+  lag.tail<3>() *=
+      dt * kMostRotationRadps / std::max(dt * kMostRotationRadps, lag.tail<3>().norm());
   return T_odom_imu_ = T_odom_imu_.Plus(lag);
 }
 

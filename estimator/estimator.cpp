@@ -44,7 +44,7 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   if (!estimate) return std::nullopt;
   estimate->T_odom_imu = continuous_.Follow(estimate->state, sensors_.imu(), frame.imu_noise);
   if (places_)
-    places_->Follow(frame.tracks, backend_->belief(), sensors_, calibration(), *estimate);
+    places_->Follow(frame.tracks, backend_->snapshot(), sensors_, calibration(), *estimate);
   return estimate;
 }
 
@@ -74,7 +74,7 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
     return coasted;
   }
   FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_});
-  sensors_.Learn(tracks, backend_->belief(), calibration());
+  sensors_.Learn(tracks, backend_->snapshot(), calibration());
   return estimate;
 }
 
@@ -91,7 +91,7 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
     Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }
-  if (loss_detector_.IsAtEase()) last_good_ = backend_->belief();
+  if (loss_detector_.IsAtEase()) last_good_ = backend_->snapshot();
   status_.tracking = true;
   status_.waiting_reason.clear();
   last_estimate_ = estimate;
@@ -145,11 +145,11 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   options_.initializer.extrinsic_rotation_known = true;
   initializer_.reset();
 
-  sensors_.DoubtStart(initialization->frames.front().state.t_ns, initialization->disagreement);
+  sensors_.DistrustStart(initialization->frames.front().state.t_ns, initialization->disagreement);
   FrameEstimate first = StartBackend(*initialization);
   std::vector<TrackedFrame> frames;
   for (InitialFrame& initial : initialization->frames) frames.push_back(std::move(initial.tracks));
-  sensors_.Start(frames, backend_->belief(), calibration());
+  sensors_.Start(frames, backend_->snapshot(), calibration());
   return first;
 }
 
@@ -199,7 +199,7 @@ Calibration Estimator::FinalCalibration() const {
   // The given drift is in the stamps already.
   const double drift = result.time_offset_drift - given_.given().time_offset_drift;
   result.time_offset_s -=
-      drift * ToSeconds(backend_->belief().path.back().stamp_ns - first_stamp_ns_.value_or(0));
+      drift * ToSeconds(backend_->snapshot().path.back().stamp_ns - first_stamp_ns_.value_or(0));
   return result;
 }
 

@@ -81,7 +81,7 @@ class Estimator {
   std::unique_ptr<Backend> backend_;
   LossDetector loss_detector_;
   FrameEstimate last_estimate_;
-  std::optional<Belief> last_good_;  ///< Of the running back end.
+  std::optional<BackendSnapshot> last_good_;  ///< Of the running back end.
   std::optional<Bridge> bridge_;
   bool imu_revised_ = false;                 ///< Since the back end's last frame.
   Mat6 covariance_at_start_ = Mat6::Zero();  ///< What earlier back ends had drifted by.

@@ -5,7 +5,7 @@
 #include "haltere/core/imu_buffer.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/initialization/initialization.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 
 namespace haltere {
 

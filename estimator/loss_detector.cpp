@@ -51,7 +51,7 @@ std::optional<std::string> LossDetector::Check(const FrameEstimate& estimate, bo
 
   // Good frames pay the count back slowly, so that it also catches a fault that comes and goes.
   constexpr double kLongestCountedStepS = 0.1;
-  // An estimate that has proven itself is believed over the view, for as long as it may be blind.
+  // An estimate that has been verified is trusted over the view, for as long as it may be blind.
   if (!first_ns_) first_ns_ = state.t_ns;
   const bool disagrees = ToSeconds(*last_agreement_ns_ - *first_ns_) < kProbationS &&
                          estimate.health.distrusted >= 3 * kFewestFeatures &&

@@ -21,7 +21,7 @@ struct OnlineCalibrationOptions {
   double intrinsics_sigma_px = 3;
   // Not settings: `haltere calibrate` uses them.
   bool given_is_a_guess =
-      false;            ///< Frees the lenses, the extrinsics and the offset from the start.
+      false;            ///< Estimates the lenses, the extrinsics and the offset from the start.
   bool adds_k3 = true;  ///< To a radial-tangential lens without one. Kalibr has none.
 
   void Declare(OptionTable& table) {
@@ -32,7 +32,7 @@ struct OnlineCalibrationOptions {
     table.Add("readout", readout, "Estimate a rolling shutter's readout time.");
     table.Add("imu", imu, "Estimate the IMU's errors of scale and alignment.");
     table.Add("gating", gating,
-              "Hold each of the above at its given value until the data contradict that.");
+              "Keep each of the above fixed at its given value until the data contradict that.");
     table.Add("intrinsics", intrinsics,
               "Estimate fx, fy, cx and cy from the start, whatever lens and gating say.");
     table.Add("baseline", baseline,

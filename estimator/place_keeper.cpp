@@ -30,7 +30,7 @@ NavState Placed(const Placement& T_map_odom, NavState state) {
 
 }  // namespace
 
-void PlaceKeeper::Follow(const TrackedFrame& tracks, const Belief& belief,
+void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
                          const SensorLayer& sensors, const Calibration& calibration,
                          FrameEstimate& estimate) {
   // An odometry learns its scale and its calibration over its first half minute.
@@ -45,13 +45,13 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const Belief& belief,
       .T_odom_cam = estimate.state.T_world_imu * sensor.T_imu_cam,
       .scale_sigma = std::clamp(estimate.health.scale_sigma, kBestScaleSigma, kWorstScaleSigma) *
                      std::max(1.0, kLearningS / (age_s + 1)),
-      .memory_ns = belief.path.back().stamp_ns - belief.path.front().stamp_ns,
+      .memory_ns = snapshot.path.back().stamp_ns - snapshot.path.front().stamp_ns,
       .restarted = std::exchange(restarted_, false),
       .image = tracks.images[0]};
   has_seen_images_ = has_seen_images_ || step.image != nullptr;
-  if (belief.state.t_ns == estimate.state.t_ns) {
+  if (snapshot.state.t_ns == estimate.state.t_ns) {
     step.variances = VariancesSinceLast(estimate);
-    step.revision = RevisionOf(belief.path);
+    step.revision = RevisionOf(snapshot.path);
     // A revision is not quite rigid.
     constexpr double kUnrigidShare = 0.1;
     const auto& [shift, yaw, log_scale] = step.revision;
@@ -59,7 +59,7 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const Belief& belief,
     step.points = ViewedPoints(tracks, sensors, step.T_odom_cam.position);
     last_state_ = estimate.state;
     last_covariance_ = estimate.pose_covariance;
-    last_path_ = belief.path;
+    last_path_ = snapshot.path;
   }
   estimate.loops = closer_.Follow(step, sensor);
   if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)

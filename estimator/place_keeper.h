@@ -8,15 +8,15 @@
 
 namespace haltere {
 
-/// Tells the loop closer what any back end believes, and takes the estimates into the map's frame.
+/// Tells the loop closer what any back end estimates, and takes the estimates into the map's frame.
 class PlaceKeeper {
  public:
   /// `remember` keeps what InFinalMap needs.
   PlaceKeeper(const PlaceMap& given, bool extend, bool is_mono, bool remember)
       : closer_(given, extend, is_mono), is_mono_(is_mono), remember_(remember) {}
 
-  void Follow(const TrackedFrame& tracks, const Belief& belief, const SensorLayer& sensors,
-              const Calibration& calibration, FrameEstimate& estimate);
+  void Follow(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
+              const SensorLayer& sensors, const Calibration& calibration, FrameEstimate& estimate);
 
   /// The next estimate comes from a new back end.
   void Restart() { restarted_ = last_covariance_.has_value(); }

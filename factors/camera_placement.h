@@ -6,7 +6,7 @@
 
 namespace haltere {
 
-/// What it takes to move a frame's pose a short way in time. Held constant during a solve.
+/// What it takes to move a frame's pose a short way in time. Constant during a solve.
 struct FrameTiming {
   double time_offset_s = 0;  ///< The state's time minus the camera's stamp.
   Vec3 angular_velocity_imu = Vec3::Zero();

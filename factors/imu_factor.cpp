@@ -39,12 +39,12 @@ MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, c
   d_start.block<3, 3>(kP, kV) = -dt * R_start_world;
   d_start.block<3, 3>(kV, kR) = R_start_world * Hat(dv_world);
   d_start.block<9, 6>(0, kBias) = -imu.d_increments_d_bias;
-  const Mat3 d_turn =
+  const Mat3 d_rotation =
       -d_angle.transpose() * RightJacobian(imu.ChangeFor(start.bias, gains).segment<3>(kR));
-  d_start.block<3, 3>(kR, kBias) = d_turn * imu.d_increments_d_bias.block<3, 3>(kR, 0);
+  d_start.block<3, 3>(kR, kBias) = d_rotation * imu.d_increments_d_bias.block<3, 3>(kR, 0);
   if (d_gains != nullptr) {
     *d_gains << -imu.d_increments_d_gains, Mat<6, CorrectionAt::kImuSize>::Zero();
-    d_gains->middleRows<3>(kR) = d_turn * imu.d_increments_d_gains.middleRows<3>(kR);
+    d_gains->middleRows<3>(kR) = d_rotation * imu.d_increments_d_gains.middleRows<3>(kR);
   }
   return residual;
 }

@@ -32,13 +32,13 @@ inline Vec6 NoisePower(const ImuNoise& noise, const ImuSample& from, const ImuSa
   return power;
 }
 
-/// Its mean over an interval of some length, doubts included.
+/// Its mean over an interval of some length, extra variances included.
 inline Vec6 MeanNoisePower(const ImuNoise& noise, const ImuInterval& interval) {
   const std::vector<ImuSample>& samples = interval.samples;
   Vec6 sum = Vec6::Zero();
   for (std::size_t i = 0; i < interval.spacing_s.size(); ++i) {
     sum += (NoisePower(noise, samples[i], samples[i + 1], interval.spacing_s[i]) +
-            interval.doubts[i]) *
+            interval.extra_variances[i]) *
            ToSeconds(samples[i + 1].t_ns - samples[i].t_ns);
   }
   return sum / ToSeconds(samples.back().t_ns - samples.front().t_ns);

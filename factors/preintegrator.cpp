@@ -45,16 +45,17 @@ void Preintegrator::Add(const ImuInterval& interval) {
     mixing_ << gyro, gyro_by_accel, Mat3::Zero(), accel;
   }
   for (std::size_t i = 0; i < interval.spacing_s.size(); ++i) {
-    Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i], interval.doubts[i]);
+    Step(interval.samples[i], interval.samples[i + 1], interval.spacing_s[i],
+         interval.extra_variances[i]);
   }
 }
 
 void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spacing_s,
-                         const ImuDoubt& doubt) {
+                         const ImuExtraVariance& extra_variance) {
   const double dt = ToSeconds(to.t_ns - from.t_ns);
   ImuIncrements& sum = result_.increments;
-  const Vec3 turn = ((from.gyro + to.gyro) / 2 - result_.bias.gyro) * dt;
-  const Quat step_rotation = Exp(turn);
+  const Vec3 angle = ((from.gyro + to.gyro) / 2 - result_.bias.gyro) * dt;
+  const Quat step_rotation = Exp(angle);
   const Mat3 R_from = sum.rotation.toRotationMatrix();
   sum.rotation = (sum.rotation * step_rotation).normalized();
   const Mat3 R_to = sum.rotation.toRotationMatrix();
@@ -65,14 +66,14 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
   sum.velocity += accel * dt;
   result_.duration_ns += to.t_ns - from.t_ns;
 
-  const Mat3 d_turn_d_gyro_bias = -RightJacobian(turn) * dt;
+  const Mat3 d_rotation_d_gyro_bias = -RightJacobian(angle) * dt;
   const Mat3 d_accel_d_rotation = -Hat(accel) * R_from;
   Mat<3, 6> d_accel_d_bias;
-  d_accel_d_bias << -Hat(accel_to / 2) * R_to * d_turn_d_gyro_bias, -(R_from + R_to) / 2;
+  d_accel_d_bias << -Hat(accel_to / 2) * R_to * d_rotation_d_gyro_bias, -(R_from + R_to) / 2;
   StepTransition step{dt};
   step.d_rotation << d_accel_d_rotation * (dt * dt / 2),
       step_rotation.conjugate().toRotationMatrix(), d_accel_d_rotation * dt;
-  step.d_bias << d_accel_d_bias * (dt * dt / 2), d_turn_d_gyro_bias, Mat3::Zero(),
+  step.d_bias << d_accel_d_bias * (dt * dt / 2), d_rotation_d_gyro_bias, Mat3::Zero(),
       d_accel_d_bias * dt;
 
   Mat<15, 6> d_errors_d_bias;
@@ -97,7 +98,7 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
   P.topLeftCorner<9, 9>() = step.Apply(P_Ft);
   P.bottomLeftCorner<6, 9>() = P_Ft.bottomRows<6>();
   P.topRightCorner<9, 6>() = P_Ft.bottomRows<6>().transpose();
-  const Vec6 power = NoisePower(noise_, from, to, spacing_s) + doubt;
+  const Vec6 power = NoisePower(noise_, from, to, spacing_s) + extra_variance;
   const Mat<9, 6> G_Q = step.d_bias * (power / dt).asDiagonal();
   P.topLeftCorner<9, 9>() += G_Q.lazyProduct(step.d_bias.transpose());
   // The noise's spread within the step, without which one step's covariance would be singular.

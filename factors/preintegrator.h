@@ -17,7 +17,8 @@ class Preintegrator {
   const PreintegratedImu& result() const { return result_; }
 
  private:
-  void Step(const ImuSample& from, const ImuSample& to, double spacing_s, const ImuDoubt& doubt);
+  void Step(const ImuSample& from, const ImuSample& to, double spacing_s,
+            const ImuExtraVariance& extra_variance);
 
   ImuNoise noise_;
   Mat6 mixing_ = Mat6::Identity();  ///< Gives back the recorded readings.

@@ -16,13 +16,13 @@ constexpr double kMaxExtrapolationS = 0.25;
 
 std::optional<Vec3> MeanGyroRate(const ImuBuffer& imu, TimeNs begin_ns, TimeNs end_ns) {
   const ImuSample* latest = nullptr;
-  Quat turn = Quat::Identity();
+  Quat rotation = Quat::Identity();
   TimeNs reached_ns = begin_ns;
   for (const ImuSample& sample : imu.samples()) {
     if (sample.t_ns > end_ns) break;
     if (sample.t_ns > reached_ns) {
       const Vec3 rate = latest != nullptr ? Vec3((latest->gyro + sample.gyro) / 2) : sample.gyro;
-      turn *= Exp(rate * ToSeconds(sample.t_ns - reached_ns));
+      rotation *= Exp(rate * ToSeconds(sample.t_ns - reached_ns));
       reached_ns = sample.t_ns;
     }
     latest = &sample;
@@ -30,8 +30,8 @@ std::optional<Vec3> MeanGyroRate(const ImuBuffer& imu, TimeNs begin_ns, TimeNs e
   if (latest == nullptr || end_ns - latest->t_ns > kMaxGyroAgeNs || end_ns <= begin_ns) {
     return std::nullopt;
   }
-  turn *= Exp(latest->gyro * ToSeconds(end_ns - reached_ns));
-  return Vec3(Log(turn) / ToSeconds(end_ns - begin_ns));
+  rotation *= Exp(latest->gyro * ToSeconds(end_ns - reached_ns));
+  return Vec3(Log(rotation) / ToSeconds(end_ns - begin_ns));
 }
 
 std::vector<Quat> RotationPredictor::Predict(double dt_s,

@@ -23,7 +23,7 @@ class RotationPredictor {
 
  private:
   Vec3 image_rate_ = Vec3::Zero();
-  /// Image rate minus gyro rate: the gyro's bias, and the translation that looks like a turn.
+  /// Image rate minus gyro rate: the gyro's bias, and the translation that looks like a rotation.
   Vec3 gyro_correction_ = Vec3::Zero();
   double gyro_lead_ = 0;  ///< By how much the gyro's predictions were better, in rad/s.
 };

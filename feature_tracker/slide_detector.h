@@ -7,8 +7,8 @@
 
 namespace haltere {
 
-/// Where a near edge crosses a far one, a corner can keep its looks and yet slide, too slowly to
-/// show between two frames. This applies the epipolar constraint over many frames.
+/// Where a near edge crosses a far one, a corner can keep its appearance and yet slide, too slowly
+/// to show between two frames. This applies the epipolar constraint over many frames.
 class SlideDetector {
  public:
   /// Call once per frame.

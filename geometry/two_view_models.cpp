@@ -87,10 +87,10 @@ Mat3 FitEssentialMatrix(const Correspondences& pairs) {
 std::vector<Pose> DecomposeEssentialMatrix(const Mat3& essential) {
   const Mat3 V = SymmetricEigenpairs(Mat3(essential.transpose() * essential)).vectors;
   const Vec3 t = (essential * V.col(2)).cross(essential * V.col(1)).normalized();
-  // Across the baseline, E is R followed by a quarter turn about t, one way or the other.
+  // Across the baseline, E is R followed by a quarter rotation about t, one way or the other.
   const Quat turned(RotationActingLike(essential, V.col(2), V.col(1)));
-  const Quat quarter_turn = Exp(t * (std::numbers::pi / 2));
-  return {{quarter_turn * turned, t}, {quarter_turn.conjugate() * turned, t}};
+  const Quat quarter_rotation = Exp(t * (std::numbers::pi / 2));
+  return {{quarter_rotation * turned, t}, {quarter_rotation.conjugate() * turned, t}};
 }
 
 Mat3 FitHomography(const Correspondences& pairs) {

@@ -17,8 +17,8 @@
 namespace haltere {
 namespace {
 
-constexpr std::size_t kFewestTurns = 3;
-constexpr std::size_t kFewestTurnsForExtrinsic = 8;
+constexpr std::size_t kFewestRotations = 3;
+constexpr std::size_t kFewestRotationsForExtrinsic = 8;
 constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
 constexpr double kMostGyroBiasRadps = 0.3;
 constexpr double kMostAccelBiasMps2 = 1;
@@ -27,9 +27,9 @@ constexpr double kLeastSpanForBiasS = 0.95;
 constexpr double kMostTiltSigmaRad = 10 * kRadiansPerDegree;
 constexpr std::size_t kFewestReliablePoints = 10;
 
-Outcome<Quat> FindExtrinsicRotation(const std::vector<Turn>& turns) {
-  if (turns.size() >= kFewestTurnsForExtrinsic) {
-    const ExtrinsicRotation found = SolveExtrinsicRotation(turns);
+Outcome<Quat> FindExtrinsicRotation(const std::vector<RotationPair>& rotations) {
+  if (rotations.size() >= kFewestRotationsForExtrinsic) {
+    const ExtrinsicRotation found = SolveExtrinsicRotation(rotations);
     if (found.sigma_rad <= kMostExtrinsicSigmaRad) return found.R_imu_cam;
   }
   return Refusal{"the extrinsic rotation is not observable yet: turn the rig about two axes"};
@@ -83,7 +83,7 @@ std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
         std::isfinite(quality.disagreement) ? std::optional(quality.disagreement) : std::nullopt};
   }
   // At speed, a scale that would do for a walk loses metres before it can be corrected. So that
-  // sigma is believed only as far as the two sensors agree.
+  // sigma is trusted only as far as the two sensors agree.
   const double speed_sigma_mps =
       std::sqrt(std::max(1.0, quality.disagreement)) * quality.speed_sigma_mps;
   if (!is_metric &&
@@ -131,15 +131,16 @@ Outcome<SfmScene> ReconstructScene(const MovingStartInput& input) {
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
                                    const StartLimits& limits) {
   const double offset_s = input.calibration.time_offset_s;
-  const std::vector<Turn> turns = PairTurns(scene, input.gyro, offset_s, offset_s);
-  if (turns.size() < kFewestTurns) return Refusal{"the IMU does not cover the recent frames"};
+  const std::vector<RotationPair> rotations = PairRotations(scene, input.gyro, offset_s, offset_s);
+  if (rotations.size() < kFewestRotations)
+    return Refusal{"the IMU does not cover the recent frames"};
   Pose T_imu_cam = input.calibration.cameras[0].T_imu_cam;
   if (!input.extrinsic_rotation_known) {
-    const Outcome<Quat> rotation = FindExtrinsicRotation(turns);
+    const Outcome<Quat> rotation = FindExtrinsicRotation(rotations);
     if (const auto* refusal = std::get_if<Refusal>(&rotation)) return *refusal;
     T_imu_cam.rotation = std::get<Quat>(rotation);
   }
-  const GyroFit gyro = SolveGyroBias(turns, T_imu_cam.rotation);
+  const GyroFit gyro = SolveGyroBias(rotations, T_imu_cam.rotation);
   if (gyro.bias.norm() > kMostGyroBiasRadps) {
     return Refusal{"the camera and the gyro disagree: check the extrinsic rotation and the clocks"};
   }

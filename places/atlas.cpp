@@ -5,7 +5,7 @@
 #include <span>
 
 #include "haltere/core/quantile.h"
-#include "haltere/places/look.h"
+#include "haltere/places/place_patch.h"
 #include "haltere/places/rough_location.h"
 
 namespace haltere {
@@ -25,7 +25,7 @@ Atlas::Atlas(const PlaceMap& given, bool free_scale) {
 
 std::size_t Atlas::AddPlace(Place place, const PlaceView& view) {
   constexpr std::size_t kMostPoints = 135;
-  place.points = TakeLooks(view, LookSizes::kNearest);
+  place.points = TakePlacePatches(view, PlacePatchSizes::kNearest);
   std::ranges::stable_sort(place.points, {}, &PlacePoint::range_share);
   place.points.resize(std::min(kMostPoints, place.points.size()));
   // Any first few of them should span the image and the depths.
@@ -108,14 +108,14 @@ std::vector<std::size_t> Atlas::Nearest(const Placement& T_map_view, const Place
   return places;
 }
 
-std::optional<PlaceSighting> Atlas::Recognize(const PlaceView& view, const Filter& wanted,
-                                              std::optional<std::size_t> hint) const {
+std::optional<PlaceObservation> Atlas::Recognize(const PlaceView& view, const Filter& wanted,
+                                                 std::optional<std::size_t> hint) const {
   constexpr std::size_t kCandidates = 6;
-  const std::vector<PlacePoint> seen = TakeLooks(view, LookSizes::kBoth);
+  const std::vector<PlacePoint> seen = TakePlacePatches(view, PlacePatchSizes::kBoth);
   const std::vector<Descriptor> descriptors = Describe(seen);
   std::vector<std::size_t> candidates = index_.Query(descriptors, kCandidates, wanted);
   if (hint && std::ranges::count(candidates, *hint) == 0) candidates.push_back(*hint);
-  std::optional<PlaceSighting> best;
+  std::optional<PlaceObservation> best;
   for (const std::size_t place : candidates) {
     const std::optional<Placement> rough = LocateRoughly(stored_.places[place], seen, descriptors);
     const auto location =

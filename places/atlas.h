@@ -15,7 +15,7 @@ struct PlaceLink {
   UncertainPlacement T_place_view;
 };
 
-struct PlaceSighting {
+struct PlaceObservation {
   std::size_t place = 0;
   Location location;
 
@@ -58,9 +58,9 @@ class Atlas {
   std::vector<std::size_t> Nearest(const Placement& T_map_view, const PlaceView& view,
                                    const Filter& wanted) const;
 
-  /// Finds the view among the wanted places by its looks alone. `hint` is tried too.
-  std::optional<PlaceSighting> Recognize(const PlaceView& view, const Filter& wanted,
-                                         std::optional<std::size_t> hint = std::nullopt) const;
+  /// Finds the view among the wanted places by its patches alone. `hint` is tried too.
+  std::optional<PlaceObservation> Recognize(const PlaceView& view, const Filter& wanted,
+                                            std::optional<std::size_t> hint = std::nullopt) const;
 
  private:
   StoredPlaces stored_;
@@ -71,7 +71,7 @@ class Atlas {
   double unsolved_misfit_ = 0;  ///< The squared sigmas of the loops since the last solve.
 };
 
-/// In radians, by the parallax and by the turn of the camera's axis.
+/// In radians, by the parallax and by the rotation of the camera's axis.
 double ChangeOfView(const Place& place, const Placement& T_place_view, const PlaceView& view);
 
 }  // namespace haltere

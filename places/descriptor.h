@@ -8,10 +8,10 @@
 
 namespace haltere {
 
-/// 256 comparisons of two greys of a look.
+/// 256 comparisons of two greys of a patch.
 using Descriptor = std::array<std::uint64_t, 4>;
 
-/// Unrelated looks differ in about half of the bits, and two corners of one shape in a third.
+/// Unrelated patches differ in about half of the bits, and two corners of one shape in a third.
 constexpr int kMostDifferingBits = 64;
 
 std::vector<Descriptor> Describe(const std::vector<PlacePoint>& points);

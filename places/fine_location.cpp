@@ -5,14 +5,14 @@
 #include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
 #include "haltere/geometry/reprojection.h"
-#include "haltere/places/look_alignment.h"
+#include "haltere/places/place_patch_alignment.h"
 
 namespace haltere {
 namespace {
 
 struct FoundPoint {
   const PlacePoint* point;
-  FoundLook look;
+  FoundPatch patch;
   MeasuredBearing bearing;
 };
 
@@ -23,7 +23,7 @@ struct FoundPoints {
 
 FoundPoints FindPoints(const Place& place, const PlaceView& view, const Pose& T_place_cam) {
   constexpr std::size_t kEnough = 70;
-  // A look that faces its own camera no longer fits after a larger change of angle or distance.
+  // A patch that faces its own camera no longer fits after a larger change of angle or distance.
   constexpr double kLeastCosine = 0.75;
   constexpr double kLargestStretch = 2.2;
   constexpr double kBorderPx = 14;
@@ -42,10 +42,10 @@ FoundPoints FindPoints(const Place& place, const PlaceView& view, const Pose& T_
       continue;
     }
     ++result.sought;
-    const auto look =
-        AlignLook(point, view.pyramid, *pixel, d_pixel * R_cam_place * LookSteps(point));
-    const auto bearing = look ? MeasuredBearing::FromPixel(model, look->pixel) : std::nullopt;
-    if (look && bearing) result.found.push_back({&point, *look, *bearing});
+    const auto patch = AlignPlacePatch(point, view.pyramid, *pixel,
+                                       d_pixel * R_cam_place * PlacePatchSteps(point));
+    const auto bearing = patch ? MeasuredBearing::FromPixel(model, patch->pixel) : std::nullopt;
+    if (patch && bearing) result.found.push_back({&point, *patch, *bearing});
     if (result.found.size() == kEnough) break;
   }
   return result;
@@ -72,14 +72,14 @@ PoseFit FitPose(const std::vector<FoundPoint>& found, const Pose& guess) {
     Vec6 gradient = Vec6::Zero();
     fit.inliers.clear();
     for (std::size_t i = 0; i < found.size(); ++i) {
-      const auto& [point, look, bearing] = found[i];
+      const auto& [point, patch, bearing] = found[i];
       const Vec3 ray = point->p_place.cast<double>() - fit.T_place_cam.position;
       Mat<2, 3> d_ray;
       const Vec2 residual = ReprojectionResidual(bearing, R_cam_place * ray, &d_ray);
       d_ray *= R_cam_place;
       const Vec2 by_range = d_ray * (point->range_share * point->p_place).cast<double>();
       const Mat2 information =
-          ((look.sigma_px * look.sigma_px + kLeastSigmaPx * kLeastSigmaPx) * Mat2::Identity() +
+          ((patch.sigma_px * patch.sigma_px + kLeastSigmaPx * kLeastSigmaPx) * Mat2::Identity() +
            by_range * by_range.transpose())
               .inverse();
       squared_sigmas[i] = residual.dot(information * residual);
@@ -108,7 +108,7 @@ void MeasureScale(const PoseFit& fit, const PlaceView& view, Location& location)
   std::vector<double> ratios;
   for (const FoundPoint& inlier : fit.inliers) {
     const auto same = std::ranges::find_if(view.points, [&](const ViewedPoint& point) {
-      return (point.pixel - inlier.look.pixel).squaredNorm() < kSameCornerPx * kSameCornerPx;
+      return (point.pixel - inlier.patch.pixel).squaredNorm() < kSameCornerPx * kSameCornerPx;
     });
     if (same == view.points.end()) continue;
     ratios.push_back(

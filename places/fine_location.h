@@ -14,8 +14,8 @@ struct Location {
   bool has_scale = false;
 };
 
-/// Aligns the place's looks where `guess` puts them, and fits the camera's pose to those it finds.
-/// Empty unless many agree, on a pose that agrees with gravity and that they determine.
+/// Aligns the place's patches where `guess` puts them, and fits the camera's pose to those it
+/// finds. Empty unless many agree, on a pose that agrees with gravity and that they determine.
 std::optional<Location> LocateFinely(const Place& place, const PlaceView& view,
                                      const Placement& guess);
 

@@ -41,21 +41,22 @@ std::vector<Loop> LoopCloser::Follow(const OdometryStep& step, const CameraCalib
   pyramid_->Build(step.image);
   const PlaceView view{sensor, *pyramid_, step.T_odom_cam.rotation, step.points};
 
-  std::vector<PlaceSighting> sightings =
-      suspicion_ ? Confirm(view) : SightNear(T_map_view_.mean, view, [this](std::size_t place) {
-        return IsOld(place) && IsInFrame(place);
-      });
+  std::vector<PlaceObservation> observations =
+      suspicion_ ? Confirm(view)
+                 : ObservationNear(T_map_view_.mean, view, [this](std::size_t place) {
+                     return IsOld(place) && IsInFrame(place);
+                   });
   if (!suspicion_ && has_points &&
-      (first_in_frame_ > 0 || (sightings.empty() && t_ns_ >= next_query_ns_)))
+      (first_in_frame_ > 0 || (observations.empty() && t_ns_ >= next_query_ns_)))
     Suspect(view);
-  for (PlaceSighting& sighting : sightings) {
+  for (PlaceObservation& observation : observations) {
     // An early place may be in quite other units, and the way from there has told which.
-    if (!sighting.location.has_scale)
-      sighting.location.T_place_view.mean.log_scale =
-          T_map_view_.mean.log_scale - atlas_[sighting.place].T_map_place.log_scale;
+    if (!observation.location.has_scale)
+      observation.location.T_place_view.mean.log_scale =
+          T_map_view_.mean.log_scale - atlas_[observation.place].T_map_place.log_scale;
   }
-  std::vector<Loop> loops = Hold(sightings, view);
-  if (extend_ && has_points) ConsiderAsPlace(view, sightings);
+  std::vector<Loop> loops = Hold(observations, view);
+  if (extend_ && has_points) ConsiderAsPlace(view, observations);
   next_look_ns_ = t_ns_ + (suspicion_ ? kConfirmIntervalNs : kLookIntervalNs);
   return loops;
 }
@@ -106,50 +107,51 @@ bool LoopCloser::IsOld(std::size_t place) const {
 }
 
 // The nearest place and the oldest near one, which has drifted the least.
-std::vector<PlaceSighting> LoopCloser::SightNear(const Placement& T_map_view, const PlaceView& view,
-                                                 const Atlas::Filter& wanted) const {
+std::vector<PlaceObservation> LoopCloser::ObservationNear(const Placement& T_map_view,
+                                                          const PlaceView& view,
+                                                          const Atlas::Filter& wanted) const {
   constexpr std::size_t kConsidered = 5;
   std::vector<std::size_t> near = atlas_.Nearest(T_map_view, view, wanted);
   near.resize(std::min(near.size(), kConsidered));
   if (near.size() > 2) near = {near[0], *std::min_element(near.begin() + 1, near.end())};
-  std::vector<PlaceSighting> sightings;
+  std::vector<PlaceObservation> observations;
   for (const std::size_t place : near) {
     if (const auto location =
             LocateFinely(atlas_[place], view, atlas_[place].T_map_place.Inverse() * T_map_view))
-      sightings.push_back({place, *location});
+      observations.push_back({place, *location});
   }
-  return sightings;
+  return observations;
 }
 
 void LoopCloser::Suspect(const PlaceView& view) {
   next_query_ns_ = t_ns_ + kQueryIntervalNs;
   const auto is_old = [this](std::size_t place) { return IsOld(place); };
   const std::vector<std::size_t> near = atlas_.Nearest(T_map_view_.mean, view, is_old);
-  const std::optional<PlaceSighting> found =
+  const std::optional<PlaceObservation> found =
       atlas_.Recognize(view, is_old, near.empty() ? std::nullopt : std::optional(near[0]));
   if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link()};
 }
 
-// The odometry's motion must lead from one sighting to the next, twice.
-std::vector<PlaceSighting> LoopCloser::Confirm(const PlaceView& view) {
+// The odometry's motion must lead from one observation to the next, twice.
+std::vector<PlaceObservation> LoopCloser::Confirm(const PlaceView& view) {
   constexpr int kConfirmations = 2;
   Suspicion suspicion = std::exchange(suspicion_, std::nullopt).value_or(Suspicion());
   const std::size_t suspect = suspicion.link.place;
   const Placement T_map_view = atlas_.InMap(suspicion.link);
-  std::vector<PlaceSighting> sightings = SightNear(T_map_view, view, [&](std::size_t place) {
-    return IsOld(place) && IsInFrame(place) == IsInFrame(suspect);
-  });
-  if (sightings.empty()) {
+  std::vector<PlaceObservation> observations = ObservationNear(
+      T_map_view, view,
+      [&](std::size_t place) { return IsOld(place) && IsInFrame(place) == IsInFrame(suspect); });
+  if (observations.empty()) {
     const auto again = LocateFromRough(atlas_[suspect], view, suspicion.link.T_place_view.mean);
     if (!again) return {};
-    sightings.push_back({suspect, *again});
+    observations.push_back({suspect, *again});
   }
   if (++suspicion.confirmations < kConfirmations) {
-    suspicion_ = {sightings[0].Link(), suspicion.confirmations};
+    suspicion_ = {observations[0].Link(), suspicion.confirmations};
     return {};
   }
-  if (!IsInFrame(suspect)) JoinFrames(sightings[0]);
-  return sightings;
+  if (!IsInFrame(suspect)) JoinFrames(observations[0]);
+  return observations;
 }
 
 bool LoopCloser::AgreesWithOdometry(const PlaceLink& link) const {
@@ -167,32 +169,32 @@ bool LoopCloser::AgreesWithOdometry(const PlaceLink& link) const {
          std::abs(miss.yaw) < kMostSigmas * sigmas[1];
 }
 
-void LoopCloser::JoinFrames(const PlaceSighting& sighting) {
-  Placement T_found_believed = atlas_.InMap(sighting.Link());
-  T_found_believed.log_scale = T_map_view_.mean.log_scale;
-  T_found_believed = T_found_believed * T_map_view_.mean.Inverse();
-  const bool enters_map = is_outside_map_ && sighting.place < atlas_.given_places();
-  atlas_.Move(enters_map ? atlas_.given_places() : first_in_frame_, T_found_believed);
-  T_map_view_.mean = T_found_believed * T_map_view_.mean;
+void LoopCloser::JoinFrames(const PlaceObservation& observation) {
+  Placement T_found_estimated = atlas_.InMap(observation.Link());
+  T_found_estimated.log_scale = T_map_view_.mean.log_scale;
+  T_found_estimated = T_found_estimated * T_map_view_.mean.Inverse();
+  const bool enters_map = is_outside_map_ && observation.place < atlas_.given_places();
+  atlas_.Move(enters_map ? atlas_.given_places() : first_in_frame_, T_found_estimated);
+  T_map_view_.mean = T_found_estimated * T_map_view_.mean;
   T_map_view_.variances += Vec3::Ones();
   is_outside_map_ = is_outside_map_ && !enters_map;
   first_in_frame_ = is_outside_map_ ? atlas_.given_places() : 0;
   withheld_until_ns_ = 0;
 }
 
-std::vector<Loop> LoopCloser::Hold(const std::vector<PlaceSighting>& sightings,
+std::vector<Loop> LoopCloser::Hold(const std::vector<PlaceObservation>& observations,
                                    const PlaceView& view) {
   std::vector<Loop> loops;
-  for (const PlaceSighting& sighting : sightings) {
+  for (const PlaceObservation& observation : observations) {
     const auto edge =
-        anchor_ ? atlas_.Tie(*anchor_, sighting.Link(), /*is_loop=*/true) : std::nullopt;
+        anchor_ ? atlas_.Tie(*anchor_, observation.Link(), /*is_loop=*/true) : std::nullopt;
     if (edge || !anchor_) {
-      const Place& place = atlas_[sighting.place];
+      const Place& place = atlas_[observation.place];
       const Pose T_view_imu = Pose{view.R_view_cam} * view.sensor.T_imu_cam.Inverse();
       Pose T_earlier_imu =
-          place.T_place_imu.Inverse() * (sighting.location.T_place_view.mean * T_view_imu);
+          place.T_place_imu.Inverse() * (observation.location.T_place_view.mean * T_view_imu);
       T_earlier_imu.position *= std::exp(place.T_map_place.log_scale);
-      loops.push_back({t_ns_, place.t_ns, T_earlier_imu, sighting.location.inliers});
+      loops.push_back({t_ns_, place.t_ns, T_earlier_imu, observation.location.inliers});
       loops_.emplace_back(loops.back(), edge);
     }
     if (anchor_) {
@@ -202,22 +204,22 @@ std::vector<Loop> LoopCloser::Hold(const std::vector<PlaceSighting>& sightings,
             atlas_[anchor_->place].T_map_place * T_map_anchor.Inverse() * T_map_view_.mean;
     }
     if (edge && !atlas_.stored().edges[*edge].kept) continue;
-    anchor_ = sighting.Link();
+    anchor_ = observation.Link();
     T_map_view_ = Fused(T_map_view_, {atlas_.InMap(*anchor_), anchor_->T_place_view.variances});
   }
   return loops;
 }
 
 void LoopCloser::ConsiderAsPlace(const PlaceView& view,
-                                 const std::vector<PlaceSighting>& sightings) {
+                                 const std::vector<PlaceObservation>& observations) {
   constexpr double kNewViewRad = 0.15;
   constexpr double kKnownViewRad = 0.3;
   if (newest_ && IsInFrame(newest_->place) &&
       ChangeOfView(atlas_[newest_->place], newest_->T_place_view.mean, view) < kNewViewRad)
     return;
-  if (std::ranges::any_of(sightings, [&](const PlaceSighting& sighting) {
-        return ChangeOfView(atlas_[sighting.place], sighting.location.T_place_view.mean, view) <
-               kKnownViewRad;
+  if (std::ranges::any_of(observations, [&](const PlaceObservation& observation) {
+        return ChangeOfView(atlas_[observation.place], observation.location.T_place_view.mean,
+                            view) < kKnownViewRad;
       })) {
     return;
   }

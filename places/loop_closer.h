@@ -10,7 +10,7 @@ struct OdometryStep {
   Pose T_odom_cam;
   /// Since the previous step, as in UncertainPlacement.
   Vec3 variances = Vec3::Zero();
-  /// How a solve has just moved, turned and enlarged the odometry's recent past, about the camera.
+  /// How a solve has just moved, rotated and scaled the odometry's recent past, about the camera.
   Placement revision;
   double scale_sigma = 1;
   TimeNs memory_ns = 0;  ///< How far back the odometry's own poses reach.
@@ -50,14 +50,14 @@ class LoopCloser {
   void Advance(const OdometryStep& step);
   bool IsOld(std::size_t place) const;
   bool IsInFrame(std::size_t place) const { return place >= first_in_frame_; }
-  std::vector<PlaceSighting> SightNear(const Placement& T_map_view, const PlaceView& view,
-                                       const Atlas::Filter& wanted) const;
+  std::vector<PlaceObservation> ObservationNear(const Placement& T_map_view, const PlaceView& view,
+                                                const Atlas::Filter& wanted) const;
   void Suspect(const PlaceView& view);
-  std::vector<PlaceSighting> Confirm(const PlaceView& view);
+  std::vector<PlaceObservation> Confirm(const PlaceView& view);
   bool AgreesWithOdometry(const PlaceLink& link) const;
-  void JoinFrames(const PlaceSighting& sighting);
-  std::vector<Loop> Hold(const std::vector<PlaceSighting>& sightings, const PlaceView& view);
-  void ConsiderAsPlace(const PlaceView& view, const std::vector<PlaceSighting>& sightings);
+  void JoinFrames(const PlaceObservation& observation);
+  std::vector<Loop> Hold(const std::vector<PlaceObservation>& observations, const PlaceView& view);
+  void ConsiderAsPlace(const PlaceView& view, const std::vector<PlaceObservation>& observations);
 
   Atlas atlas_;
   bool extend_;

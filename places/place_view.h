@@ -17,7 +17,7 @@ struct ViewedPoint {
 
 /// The first camera at one frame. The view's frame has its origin there and z up.
 struct PlaceView {
-  /// Enough for looks that are stored from twice as near.
+  /// Enough for patches that are stored from twice as near.
   static constexpr int kLevels = 4;
 
   const CameraCalibration& sensor;

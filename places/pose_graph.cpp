@@ -31,11 +31,11 @@ struct EdgeResidual {
     const T shrink = exp(-from[4]);
     const T x = shrink * (to[0] - from[0]);
     const T y = shrink * (to[1] - from[1]);
-    const T turn = to[3] - from[3] - yaw;
+    const T yaw_error = to[3] - from[3] - yaw;
     residual[0] = weights[0] * (cos(from[3]) * x + sin(from[3]) * y - position.x());
     residual[1] = weights[0] * (cos(from[3]) * y - sin(from[3]) * x - position.y());
     residual[2] = weights[0] * (shrink * (to[2] - from[2]) - position.z());
-    residual[3] = weights[1] * atan2(sin(turn), cos(turn));
+    residual[3] = weights[1] * atan2(sin(yaw_error), cos(yaw_error));
     residual[4] = weights[2] * (to[4] - from[4] - log_scale);
     return true;
   }
@@ -59,10 +59,10 @@ void SolvePlaces(const PoseGraphSettings& settings, bool with_dropped, StoredPla
   for (std::size_t i = 0; i < blocks.size(); ++i) {
     double* block = blocks[i].data();
     if (!problem.HasParameterBlock(block)) continue;
-    std::vector<int> held;
-    if (i == 0 || i < settings.fixed_places) held = {0, 1, 2, 3};
-    if (!settings.free_scale || i < settings.fixed_places) held.push_back(4);
-    if (!held.empty()) SetManifold(problem, block, new SubsetManifold(5, held));
+    std::vector<int> fixed;
+    if (i == 0 || i < settings.fixed_places) fixed = {0, 1, 2, 3};
+    if (!settings.free_scale || i < settings.fixed_places) fixed.push_back(4);
+    if (!fixed.empty()) SetManifold(problem, block, new SubsetManifold(5, fixed));
     const auto [log_scale, information] = settings.scales[i];
     problem.AddResidualBlock(
         new ceres::NormalPrior(std::sqrt(information) * PlaceBlock::Unit(4).transpose(),

@@ -12,15 +12,16 @@ namespace {
 constexpr double kRoughToleranceRad = 0.015;
 constexpr double kMostDistanceError = 0.3;
 
-struct LookMatch {
+struct DescriptorMatch {
   Vec3 p_place;
   Vec3 p_view;
 };
 
-std::vector<LookMatch> MatchLooks(const Place& place, const std::vector<PlacePoint>& seen,
-                                  const std::vector<Descriptor>& descriptors) {
+std::vector<DescriptorMatch> MatchDescriptors(const Place& place,
+                                              const std::vector<PlacePoint>& seen,
+                                              const std::vector<Descriptor>& descriptors) {
   const std::vector<Descriptor> stored = Describe(place.points);
-  std::vector<LookMatch> matches;
+  std::vector<DescriptorMatch> matches;
   for (std::size_t i = 0; i < stored.size(); ++i) {
     int fewest = kMostDifferingBits + 1;
     const PlacePoint* best = nullptr;
@@ -37,7 +38,7 @@ std::vector<LookMatch> MatchLooks(const Place& place, const std::vector<PlacePoi
 
 // The two distances along the view's rays must give the points' difference in height, which leaves
 // a line of them, and their distance, which leaves two. The view's own distances choose.
-std::optional<Placement> FromTwo(const LookMatch& a, const LookMatch& b) {
+std::optional<Placement> FromTwo(const DescriptorMatch& a, const DescriptorMatch& b) {
   const Vec3 apart = a.p_place - b.p_place;
   Mat<3, 2> rays;
   rays << a.p_view, -b.p_view;
@@ -59,7 +60,8 @@ std::optional<Placement> FromTwo(const LookMatch& a, const LookMatch& b) {
 }
 
 // Gauss-Newton on the angles between the rays.
-std::optional<Placement> Refined(Placement T_place_view, const std::vector<LookMatch>& matches) {
+std::optional<Placement> Refined(Placement T_place_view,
+                                 const std::vector<DescriptorMatch>& matches) {
   for (int iteration = 0; iteration < 3; ++iteration) {
     Mat<4> hessian = Mat<4>::Zero();
     Vec<4> gradient = Vec<4>::Zero();
@@ -87,7 +89,7 @@ std::optional<Placement> LocateRoughly(const Place& place, const std::vector<Pla
                                        const std::vector<Descriptor>& descriptors) {
   // Two cameras of different resolution choose few of the same corners. The fine location decides.
   constexpr std::size_t kFewestInliers = 3;
-  const std::vector<LookMatch> matches = MatchLooks(place, seen, descriptors);
+  const std::vector<DescriptorMatch> matches = MatchDescriptors(place, seen, descriptors);
   if (matches.size() < kFewestInliers) return std::nullopt;
   const auto fit = [&](std::span<const std::size_t> chosen) -> std::optional<Placement> {
     if (chosen.size() == 2) return FromTwo(matches[chosen[0]], matches[chosen[1]]);

@@ -14,13 +14,13 @@ void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuB
   // Parallax must cancel this much in both directions to keep a point of the scene in its spot.
   constexpr double kLeastSweepPx = 4 * kSpotRadiusPx;
   Vec3 angle = Vec3::Zero();
-  if (!turns_.empty()) {
-    const Turn& last = turns_.back();
+  if (!rotations_.empty()) {
+    const RotationPair& last = rotations_.back();
     angle =
         last.angle + MeanReading(imu.Between(last.t_ns, t_ns)).gyro * ToSeconds(t_ns - last.t_ns);
   }
-  turns_.push_back({t_ns, angle});
-  while (t_ns - turns_.front().t_ns > kMemoryNs) turns_.pop_front();
+  rotations_.push_back({t_ns, angle});
+  while (t_ns - rotations_.front().t_ns > kMemoryNs) rotations_.pop_front();
 
   const Mat3 to_pixels = first_camera.model.PixelsPerRadian() *
                          first_camera.T_imu_cam.rotation.conjugate().toRotationMatrix();
@@ -44,14 +44,14 @@ void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuB
   spots_ = std::move(spots);
 }
 
-// While the bias is unknown, only a departure from a steady turn is sure.
+// While the bias is unknown, only a departure from a steady rotation is sure.
 Vec3 FixedFeatures::SureTurnSince(TimeNs t_ns, const std::optional<Vec3>& gyro_bias) const {
-  const auto first = std::ranges::lower_bound(turns_, t_ns, {}, &Turn::t_ns);
-  const Vec3 whole = turns_.back().angle - first->angle;
-  const double whole_s = ToSeconds(turns_.back().t_ns - first->t_ns);
+  const auto first = std::ranges::lower_bound(rotations_, t_ns, {}, &RotationPair::t_ns);
+  const Vec3 whole = rotations_.back().angle - first->angle;
+  const double whole_s = ToSeconds(rotations_.back().t_ns - first->t_ns);
   if (whole_s == 0) return Vec3::Zero();
   if (gyro_bias) return whole - *gyro_bias * whole_s;
-  const auto middle = first + (turns_.end() - first) / 2;
+  const auto middle = first + (rotations_.end() - first) / 2;
   return middle->angle - first->angle - whole * (ToSeconds(middle->t_ns - first->t_ns) / whole_s);
 }
 

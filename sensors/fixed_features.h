@@ -28,15 +28,15 @@ class FixedFeatures {
     bool fixed = false;
   };
   /// The integral of the gyro up to a frame.
-  struct Turn {
+  struct RotationPair {
     TimeNs t_ns;
     Vec3 angle;
   };
 
   Vec3 SureTurnSince(TimeNs t_ns, const std::optional<Vec3>& gyro_bias) const;
 
-  std::vector<Spot> spots_;  ///< In ascending order of id.
-  std::deque<Turn> turns_;   ///< Of the last second.
+  std::vector<Spot> spots_;             ///< In ascending order of id.
+  std::deque<RotationPair> rotations_;  ///< Of the last second.
   std::vector<TrackId> ids_;
 };
 

@@ -22,10 +22,10 @@ std::vector<double> InUnitsOf(double unit, std::vector<double> values) {
   return values;
 }
 
-ImuDoubt OnSensor(int sensor, const Vec3& values) {
-  ImuDoubt doubt = ImuDoubt::Zero();
-  doubt.segment<3>(sensor == 0 ? 0 : 3) = values;
-  return doubt;
+ImuExtraVariance OnSensor(int sensor, const Vec3& values) {
+  ImuExtraVariance extra_variance = ImuExtraVariance::Zero();
+  extra_variance.segment<3>(sensor == 0 ? 0 : 3) = values;
+  return extra_variance;
 }
 
 }  // namespace
@@ -102,26 +102,27 @@ bool ImuFaults::Add(const ImuSample& sample, ImuBuffer& imu, FaultLog& log) {
   const bool had_limit = clips_[0].limit() || clips_[1].limit();
   bool looks_back = false;
   for (int sensor = 0; sensor < 2; ++sensor) {
-    DoubtHeld(sensor, step_ns, imu, log);
-    looks_back = DoubtClipped(sensor, step_ns, imu, log) || looks_back;
+    DistrustHeld(sensor, step_ns, imu, log);
+    looks_back = DistrustClipped(sensor, step_ns, imu, log) || looks_back;
   }
   if (had_limit && !clips_[0].limit() && !clips_[1].limit()) log.Retract(Fault::kImuClipped);
   return looks_back;
 }
 
 // The error of a held reading is a random walk.
-void ImuFaults::DoubtHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
+void ImuFaults::DistrustHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
   const ImuSample& sample = imu.samples().back();
   const double held_s =
       holds_[sensor].Add(sensor == 0 ? sample.gyro : sample.accel, ToSeconds(step_ns));
   if (held_s == 0) return;
-  imu.Doubt(sample.t_ns - step_ns, sample.t_ns,
-            OnSensor(sensor, Vec3::Ones()).cwiseProduct(UnseenWalk() * held_s).cwiseAbs2());
+  imu.AddExtraVariance(
+      sample.t_ns - step_ns, sample.t_ns,
+      OnSensor(sensor, Vec3::Ones()).cwiseProduct(UnseenWalk() * held_s).cwiseAbs2());
   log.Note(Fault::kImuHeld, sample.t_ns - ToNanoseconds(held_s), sample.t_ns);
 }
 
 // What a clipped reading lacks is taken to be about the limit again, all through the spell.
-bool ImuFaults::DoubtClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
+bool ImuFaults::DistrustClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log) {
   const ImuSample& sample = imu.samples().back();
   const Vec3& reading = sensor == 0 ? sample.gyro : sample.accel;
   const bool knew_limit = clips_[sensor].limit().has_value();
@@ -131,9 +132,9 @@ bool ImuFaults::DoubtClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLo
   const Eigen::Vector3i weights =
       knew_limit ? Eigen::Vector3i((2 * clipped.array() - 1).max(0)) : clipped;
   const TimeNs begin_ns = sample.t_ns - step_ns * (knew_limit ? 1 : clipped.maxCoeff());
-  imu.Doubt(begin_ns, sample.t_ns,
-            OnSensor(sensor, reading.cwiseAbs2().cwiseProduct(weights.cast<double>()) *
-                                 ToSeconds(step_ns)));
+  imu.AddExtraVariance(begin_ns, sample.t_ns,
+                       OnSensor(sensor, reading.cwiseAbs2().cwiseProduct(weights.cast<double>()) *
+                                            ToSeconds(step_ns)));
   log.Note(Fault::kImuClipped, begin_ns, sample.t_ns);
   if (knew_limit) return false;
   log.Explain(Fault::kImuClipped, fmt::format("at {:.3g} {}", reading.cwiseAbs().maxCoeff(),

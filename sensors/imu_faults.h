@@ -55,18 +55,18 @@ class HoldDetector {
   double run_s_ = 0;
 };
 
-/// Stores IMU samples with doubt on just the intervals and axes that are clipped or held.
+/// Stores IMU samples with extra variance on just the intervals and axes that are clipped or held.
 class ImuFaults {
  public:
   ImuFaults();
 
-  /// Returns whether it also put doubt on earlier samples.
+  /// Returns whether it also added variance to earlier samples.
   bool Add(const ImuSample& sample, ImuBuffer& imu, FaultLog& log);
 
  private:
   // For the newest sample of the gyro (0) or the accelerometer (1).
-  void DoubtHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
-  bool DoubtClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
+  void DistrustHeld(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
+  bool DistrustClipped(int sensor, TimeNs step_ns, ImuBuffer& imu, FaultLog& log);
 
   std::array<ClipDetector, 2> clips_;
   std::array<HoldDetector, 2> holds_;

@@ -75,7 +75,7 @@ void ImuNoiseMeter::AddInnovation(int sensor, double variance_ratio, double shar
   const double excess =
       mean - std::clamp(mean, std::log(kLowestRatio), std::log(kHighestRatio[sensor]));
   // With one camera, errors of the tracks look like accelerations that the IMU missed, and
-  // believing that shrinks the scale. So the accelerometer must itself show the noise.
+  // trusting that shrinks the scale. So the accelerometer must itself show the noise.
   const std::optional<ImuSpectrum::Floor> floor = spectrum_.FloorOf(sensor);
   const double most_gain = sensor == 1 && !is_stereo && floor
                                ? std::max(level.gain, GainToReach(sensor, *floor, floor->loudest))
@@ -93,11 +93,11 @@ void ImuNoiseMeter::FollowVibration(double rate, double mean_log_ratio) {
                  kMostVibrationGain);
 }
 
-void ImuNoiseMeter::WatchBias(const Belief& belief, bool is_stereo) {
+void ImuNoiseMeter::WatchBias(const BackendSnapshot& snapshot, bool is_stereo) {
   constexpr double kSpanS = 5;
   constexpr int kBa = NavState::kAccelBias;
-  const KnownBias now{belief.state.t_ns, belief.state.bias.accel,
-                      belief.covariance.block<3, 3>(kBa, kBa)};
+  const KnownBias now{snapshot.state.t_ns, snapshot.state.bias.accel,
+                      snapshot.covariance.block<3, 3>(kBa, kBa)};
   if (!earlier_bias_) earlier_bias_ = now;
   const double elapsed_s = ToSeconds(now.t_ns - earlier_bias_->t_ns);
   const Vec3 change = now.accel - earlier_bias_->accel;

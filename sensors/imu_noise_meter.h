@@ -5,7 +5,7 @@
 #include <string>
 
 #include "haltere/core/calibration.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 #include "haltere/sensors/imu_spectrum.h"
 #include "haltere/sensors/sensor_options.h"
 
@@ -26,9 +26,9 @@ class ImuNoiseMeter {
   /// that variance which was this sensor's.
   void AddInnovation(int sensor, double variance_ratio, double share, bool is_stereo);
 
-  /// Takes each new belief. A bias that moves further than its covariance allows shows errors too
+  /// Takes each new snapshot. A bias that moves further than its covariance allows shows errors too
   /// slow for the innovations to show.
-  void WatchBias(const Belief& belief, bool is_stereo);
+  void WatchBias(const BackendSnapshot& snapshot, bool is_stereo);
 
   /// Takes that ratio from a failed attempt to start. It may as well come from a wrong calibration,
   /// so the noise rises only as far as the spectrum allows.

@@ -60,10 +60,10 @@ void ImuStream::Store(const ImuSample& sample, FaultLog& log) {
 
 void ImuStream::Distrust(TimeNs begin_ns, TimeNs end_ns, const Vec6& error) {
   const double duration_s = ToSeconds(end_ns - begin_ns);
-  ImuDoubt doubt;
-  doubt << Vec3::Constant(error.tail<3>().squaredNorm() / duration_s),
+  ImuExtraVariance extra_variance;
+  extra_variance << Vec3::Constant(error.tail<3>().squaredNorm() / duration_s),
       Vec3::Constant(3 * error.head<3>().squaredNorm() / std::pow(duration_s, 3));
-  buffer_.Doubt(begin_ns, end_ns, doubt);
+  buffer_.AddExtraVariance(begin_ns, end_ns, extra_variance);
   revised_ = true;
 }
 

@@ -10,7 +10,8 @@
 
 namespace haltere {
 
-/// Takes raw IMU samples, and gives them on with steady stamps, their doubts and their noise.
+/// Takes raw IMU samples, and gives them on with steady stamps, their extra variances and their
+/// noise.
 class ImuStream {
  public:
   ImuStream(const SensorOptions& options, const NoiseOptions& noise, const ImuNoise& stated);
@@ -21,10 +22,10 @@ class ImuStream {
   /// Works through the queue until the buffer reaches `t_ns`. Returns whether it does.
   bool Reach(TimeNs t_ns, FaultLog& log);
 
-  /// Puts enough doubt on an interval to explain this error of the pose at its end.
+  /// Puts enough extra variance on an interval to explain this error of the pose at its end.
   void Distrust(TimeNs begin_ns, TimeNs end_ns, const Vec6& error);
 
-  /// Whether earlier samples have come into doubt since the last call.
+  /// Whether earlier samples have been given extra variance since the last call.
   bool TakeRevised() { return std::exchange(revised_, false); }
 
   /// Whether the rig was hit within the last second.

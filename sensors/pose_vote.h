@@ -34,7 +34,7 @@ class PlacedRig {
   std::array<CameraPlacement, kMaxCameras> cameras_;
 };
 
-/// What proven tracks make of the IMU's prediction.
+/// What verified tracks make of the IMU's prediction.
 struct PoseVote {
   ExpectedPose pose;
   Vec6 correction = Vec6::Zero();
@@ -45,7 +45,7 @@ struct PoseVote {
 
 /// Fits the pose robustly, starting at the prediction, so that it sides with the tracks that fit
 /// the IMU even if they are a minority. Without `trust_imu` it follows the majority instead.
-PoseVote VoteOnPose(std::span<const TestedTrack> proven, const ExpectedPose& predicted,
+PoseVote VoteOnPose(std::span<const TestedTrack> verified, const ExpectedPose& predicted,
                     const Calibration& calibration, double pixel_sigma_px, bool trust_imu);
 
 }  // namespace haltere

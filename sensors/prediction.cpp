@@ -13,12 +13,12 @@ bool MayBeZero(const Vec3& value, const Mat3& covariance, double least_sigma) {
 
 }  // namespace
 
-Prediction::Prediction(const Belief& belief, const ImuNoise& noise)
-    : start_(belief.state),
-      start_covariance_(belief.covariance),
+Prediction::Prediction(const BackendSnapshot& snapshot, const ImuNoise& noise)
+    : start_(snapshot.state),
+      start_covariance_(snapshot.covariance),
       noise_(noise),
-      integral_(noise, belief.state.bias),
-      step_{belief.state, Mat<15>::Identity(), StateCovariance::Zero()} {}
+      integral_(noise, snapshot.state.bias),
+      step_{snapshot.state, Mat<15>::Identity(), StateCovariance::Zero()} {}
 
 void Prediction::Advance(TimeNs t_ns, const ImuBuffer& imu, bool imu_revised) {
   if (imu_revised) integral_ = Preintegrator(noise_, start_.bias);

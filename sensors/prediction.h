@@ -2,16 +2,16 @@
 
 #include "haltere/factors/imu_factor.h"
 #include "haltere/factors/preintegrator.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 
 namespace haltere {
 
-/// A back end's last belief, carried on by the IMU alone.
+/// A back end's last snapshot, carried on by the IMU alone.
 class Prediction {
  public:
-  Prediction(const Belief& belief, const ImuNoise& noise);
+  Prediction(const BackendSnapshot& snapshot, const ImuNoise& noise);
 
-  /// Moves on to a later time. With `imu_revised` it integrates from the belief again.
+  /// Moves on to a later time. With `imu_revised` it integrates from the snapshot again.
   void Advance(TimeNs t_ns, const ImuBuffer& imu, bool imu_revised);
 
   const NavState& state() const { return step_.state; }
@@ -19,7 +19,7 @@ class Prediction {
   double elapsed_s() const { return integral_.result().duration_s(); }
   StateCovariance Covariance() const;
 
-  /// Relative to the pose of the belief.
+  /// Relative to the pose of the snapshot.
   Mat6 RelativePoseCovariance() const;
 
   /// Chi-square tests of whether the velocity may be zero, and may not have changed.

@@ -24,8 +24,8 @@ bool RepeatDetector::IsRepeated(const TrackedFrame& tracks, const std::vector<Tr
   } else if (expect) {
     const ExpectedMotion expected = expect();
     const double least_pxps = (kLeastExpectedPx + kLeastExpectedPerFlow * *flow_px) / since_fresh_s;
-    const bool turns = expected.turn_pxps > least_pxps;
-    const bool moves = turns || (!expected.may_rest && (repeating_ || !expected.jolted));
+    const bool rotations = expected.rotation_pxps > least_pxps;
+    const bool moves = rotations || (!expected.may_rest && (repeating_ || !expected.jolted));
     repeating_ = moves && expected.flow_pxps > least_pxps && (repeating_ || expected.misses);
   } else {
     // No rig stops dead from one frame to the next.

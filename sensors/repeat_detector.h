@@ -9,11 +9,11 @@ namespace haltere {
 
 /// What the running estimate says of a frame whose image may be an old one.
 struct ExpectedMotion {
-  double flow_pxps = 0;   ///< How fast the proven tracks should move, in the median.
-  double turn_pxps = 0;   ///< How fast the gyro alone would move the image.
-  bool misses = false;    ///< Most proven tracks are significantly off their prediction.
-  bool jolted = false;    ///< A shock may have stopped the rig unknown to the IMU.
-  bool may_rest = false;  ///< The predicted velocity may be zero.
+  double flow_pxps = 0;      ///< How fast the verified tracks should move, in the median.
+  double rotation_pxps = 0;  ///< How fast the gyro alone would move the image.
+  bool misses = false;       ///< Most verified tracks are significantly off their prediction.
+  bool jolted = false;       ///< A shock may have stopped the rig unknown to the IMU.
+  bool may_rest = false;     ///< The predicted velocity may be zero.
 };
 
 /// Finds images that a driver repeats under new stamps, also with fresh noise.

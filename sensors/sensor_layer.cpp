@@ -162,38 +162,38 @@ std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
   return std::max(kFirmestRestMps, standstill_.possible_flow_pxps() / pixels_per_metre);
 }
 
-void SensorLayer::Start(std::span<const TrackedFrame> frames, const Belief& belief,
+void SensorLayer::Start(std::span<const TrackedFrame> frames, const BackendSnapshot& snapshot,
                         const Calibration& calibration) {
-  running_ = {TrackJudge(options_, noise_), Prediction(belief, imu_noise())};
+  running_ = {TrackJudge(options_, noise_), Prediction(snapshot, imu_noise())};
   imu_.meter().ForgetBias();
-  WatchImu(belief, calibration);
+  WatchImu(snapshot, calibration);
   for (const TrackedFrame& tracks : frames) {
-    NavState state = belief.state;
+    NavState state = snapshot.state;
     state.t_ns += tracks.t_ns - frames.back().t_ns;
     running_->judge.Remember(tracks, calibration, TimingAt(state));
   }
   // The first fit finds the noise and the typical depth, which the second needs.
-  for (int fit = 0; fit < 2; ++fit) running_->judge.Refit(belief, calibration);
+  for (int fit = 0; fit < 2; ++fit) running_->judge.Refit(snapshot, calibration);
   health_.inliers = health_.tracks - health_.distrusted;
   health_.pixel_sigma_px = running_->judge.pixel_sigma_px();
-  WatchScale(belief);
+  WatchScale(snapshot);
 }
 
-void SensorLayer::Learn(const TrackedFrame& tracks, const Belief& belief,
+void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
                         const Calibration& calibration) {
-  if (!running_ || belief.state.t_ns == running_->prediction.start_ns()) return;
+  if (!running_ || snapshot.state.t_ns == running_->prediction.start_ns()) return;
   auto& [judge, prediction, verdict, gross_error_ns] = *running_;
   for (int sensor = 0; options_.imu_noise && sensor < 2; ++sensor) {
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
                                verdict.imu_share[sensor], calibration.cameras.size() > 1);
   }
-  WatchImu(belief, calibration);
+  WatchImu(snapshot, calibration);
   TrackedFrame watched = tracks;
   DropFeatures(fixed_.ids(), watched);
-  judge.Remember(watched, calibration, TimingAt(belief.state));
-  judge.Refit(belief, calibration);
-  prediction = Prediction(belief, imu_noise());
-  WatchScale(belief);
+  judge.Remember(watched, calibration, TimingAt(snapshot.state));
+  judge.Refit(snapshot, calibration);
+  prediction = Prediction(snapshot, imu_noise());
+  WatchScale(snapshot);
 }
 
 void SensorLayer::Stop(const Calibration& calibration) {
@@ -205,24 +205,24 @@ void SensorLayer::LearnOfDisagreement(double variance_ratio) {
   if (options_.imu_noise) imu_.meter().AddDisagreement(variance_ratio);
 }
 
-void SensorLayer::DoubtStart(TimeNs begin_ns, double variance_ratio) {
+void SensorLayer::DistrustStart(TimeNs begin_ns, double variance_ratio) {
   if (!options_.imu_check || variance_ratio <= 1) return;
   const Vec6 power = MeanNoisePower(imu_noise(), imu().Between(begin_ns, health_.t_ns));
-  imu_.buffer().Doubt(begin_ns, health_.t_ns, (variance_ratio - 1) * power);
+  imu_.buffer().AddExtraVariance(begin_ns, health_.t_ns, (variance_ratio - 1) * power);
 }
 
-void SensorLayer::WatchImu(const Belief& belief, const Calibration& calibration) {
+void SensorLayer::WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration) {
   imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
-  if (options_.imu_noise) imu_.meter().WatchBias(belief, calibration.cameras.size() > 1);
+  if (options_.imu_noise) imu_.meter().WatchBias(snapshot, calibration.cameras.size() > 1);
 }
 
-void SensorLayer::WatchScale(const Belief& belief) {
+void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {
   // Slower than this, the speed's error says more of the IMU's noise than of the scale.
   constexpr double kLeastSpeedMps = 0.2;
-  const Vec3& velocity = belief.state.v_world;
+  const Vec3& velocity = snapshot.state.v_world;
   is_moving_ = velocity.norm() >= kLeastSpeedMps;
   if (!is_moving_) return;
-  const Mat3 covariance = belief.covariance.block<3, 3>(NavState::kVelocity, NavState::kVelocity);
+  const Mat3 covariance = snapshot.covariance.block<3, 3>(NavState::kVelocity, NavState::kVelocity);
   health_.scale_sigma =
       std::min(1.0, std::sqrt(velocity.dot(covariance * velocity)) / velocity.squaredNorm());
 }
@@ -231,7 +231,7 @@ FrameTiming SensorLayer::TimingAt(const NavState& state) const {
   return TimingOf(state, imu().At(state.t_ns), 0);
 }
 
-// The verdict stands for a while, since the doubt that it adds hides the next frames' errors.
+// The verdict stands for a while, since the variance that it adds hides the next frames' errors.
 bool SensorLayer::contradicts_imu() const {
   constexpr double kVerdictLifeS = 0.25;
   return running_ && running_->gross_error_ns &&

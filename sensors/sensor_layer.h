@@ -32,9 +32,10 @@ class SensorLayer {
   ScreenedFrame Screen(const TrackedFrame& tracks, TimeNs t_ns, const Calibration& calibration);
 
   /// A back end has started from these frames.
-  void Start(std::span<const TrackedFrame> frames, const Belief& belief,
+  void Start(std::span<const TrackedFrame> frames, const BackendSnapshot& snapshot,
              const Calibration& calibration);
-  void Learn(const TrackedFrame& tracks, const Belief& belief, const Calibration& calibration);
+  void Learn(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
+             const Calibration& calibration);
   /// The back end was lost, and its calibration with it.
   void Stop(const Calibration& calibration);
 
@@ -43,7 +44,7 @@ class SensorLayer {
 
   /// A start from the frames since `begin_ns` succeeded, with that ratio. Their interval gets
   /// enough noise to explain it, or the first prior would keep the error for good.
-  void DoubtStart(TimeNs begin_ns, double variance_ratio);
+  void DistrustStart(TimeNs begin_ns, double variance_ratio);
 
   /// Covers the last ten seconds.
   const ImuBuffer& imu() const { return imu_.buffer(); }
@@ -81,8 +82,8 @@ class SensorLayer {
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
-  void WatchImu(const Belief& belief, const Calibration& calibration);
-  void WatchScale(const Belief& belief);
+  void WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration);
+  void WatchScale(const BackendSnapshot& snapshot);
   FrameTiming TimingAt(const NavState& state) const;
 
   SensorOptions options_;

@@ -14,11 +14,11 @@ namespace haltere {
 namespace {
 
 // The back ends' robust losses deal with smaller errors, and keep the track.
-constexpr double kLyingSigmas = 5;
-constexpr double kLeastLiePx = 1;
+constexpr double kTrackOutlierSigmas = 5;
+constexpr double kLeastOutlierPx = 1;
 
 bool CanVote(const TestedTrack& track) {
-  return track.watched->IsProven() && !track.watched->distrusted;
+  return track.watched->IsVerified() && !track.watched->distrusted;
 }
 
 Mat2 ProjectedCovariance(const Innovation& innovation, const Mat6& pose_covariance) {
@@ -47,8 +47,9 @@ void MeasureImu(const PoseVote& vote, const Mat6& predicted_covariance, TrackVer
 TrackJudge::TrackJudge(const SensorOptions& options, const NoiseOptions& noise)
     : options_(options), noise_(noise), fitted_sigma_px_(std::max(1.0, noise.pixel_sigma_px)) {}
 
-void TrackJudge::Refit(const Belief& belief, const Calibration& calibration) {
-  const std::optional<double> sigma_px = memory_.Refit(belief.path, calibration, pixel_sigma_px());
+void TrackJudge::Refit(const BackendSnapshot& snapshot, const Calibration& calibration) {
+  const std::optional<double> sigma_px =
+      memory_.Refit(snapshot.path, calibration, pixel_sigma_px());
   fitted_sigma_px_ = std::clamp(sigma_px.value_or(fitted_sigma_px_), noise_.pixel_sigma_px,
                                 LargestPixelSigmaPx(noise_));
 }
@@ -96,8 +97,8 @@ ExpectedMotion TrackJudge::Compare(std::span<const TestedTrack> tracks,
         innovation.ChiSquare(ProjectedCovariance(innovation, predicted.covariance)));
   }
   return {.flow_pxps = Median(std::move(flows_pxps)),
-          .turn_pxps = timing.angular_velocity_imu.norm() *
-                       calibration.cameras.front().model.PixelsPerRadian(),
+          .rotation_pxps = timing.angular_velocity_imu.norm() *
+                           calibration.cameras.front().model.PixelsPerRadian(),
           .misses = Median(std::move(chi_squares)) > kSignificant};
 }
 
@@ -147,26 +148,26 @@ TrackVerdict TrackJudge::Judge(std::span<const TestedTrack> tracks, const Expect
                                    std::max(pixel_sigma_px(), fitted_sigma_px_ * vote.noise_ratio));
 
   const PlacedRig rig(vote.pose.T_world_imu, calibration);
-  std::size_t lying = 0;
+  std::size_t outliers = 0;
   for (const TestedTrack& track : tracks) {
     const Innovation innovation = rig.InnovationOf(track, sigma_px);
     const Mat2 allowance = ProjectedCovariance(innovation, vote.pose.covariance) +
-                           std::pow(kLeastLiePx / kLyingSigmas, 2) * Mat2::Identity();
-    const bool fits = innovation.ChiSquare(allowance) < kLyingSigmas * kLyingSigmas;
+                           std::pow(kLeastOutlierPx / kTrackOutlierSigmas, 2) * Mat2::Identity();
+    const bool fits = innovation.ChiSquare(allowance) < kTrackOutlierSigmas * kTrackOutlierSigmas;
     WatchedTrack& watched = *track.watched;
     watched.failures_in_a_row = fits ? 0 : watched.failures_in_a_row + 1;
     watched.failed_since_solve = watched.failed_since_solve || !fits;
-    // A proven track is forgiven a single slip.
-    if (options_.track_check && watched.failures_in_a_row > (watched.IsProven() ? 1 : 0))
+    // A verified track is forgiven a single slip.
+    if (options_.track_check && watched.failures_in_a_row > (watched.IsVerified() ? 1 : 0))
       watched.distrusted = true;
     if (watched.distrusted) {
       verdict.distrusted.push_back(track.id);
-      lying += watched.failed_since_solve ? 1 : 0;
+      outliers += watched.failed_since_solve ? 1 : 0;
     } else if (fits) {
       verdict.inliers.push_back(track.id);
     }
   }
-  most_lie_ = 2 * lying > tracks.size();
+  most_are_outliers_ = 2 * outliers > tracks.size();
   return verdict;
 }
 

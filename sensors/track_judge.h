@@ -14,7 +14,7 @@ namespace haltere {
 struct TrackVerdict {
   std::vector<TrackId> distrusted;  ///< In ascending order.
   std::vector<TrackId> inliers;     ///< The same.
-  /// How far the IMU's prediction was off, if the proven tracks agree that it was.
+  /// How far the IMU's prediction was off, if the verified tracks agree that it was.
   std::optional<Vec6> imu_error;
   /// For the gyro and the accelerometer: the squared miss of the prediction over its expectation,
   /// and the share of that expectation which is the IMU's. Zero if it was not measured.
@@ -31,15 +31,15 @@ class TrackJudge {
   /// Takes the frames that have joined the back end's path.
   void Remember(const TrackedFrame& tracks, const Calibration& calibration,
                 const FrameTiming& timing) {
-    memory_.Remember(tracks, calibration, timing, most_lie_);
+    memory_.Remember(tracks, calibration, timing, most_are_outliers_);
   }
-  void Refit(const Belief& belief, const Calibration& calibration);
+  void Refit(const BackendSnapshot& snapshot, const Calibration& calibration);
 
   /// The tracks of a new frame that can be tested. They last until the next Refit.
   std::vector<TestedTrack> Match(const TrackedFrame& tracks, const Calibration& calibration,
                                  const FrameTiming& timing);
 
-  /// How the proven tracks should move, and whether they miss the prediction.
+  /// How the verified tracks should move, and whether they miss the prediction.
   ExpectedMotion Compare(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
                          const FrameTiming& timing, const Calibration& calibration) const;
 
@@ -60,7 +60,7 @@ class TrackJudge {
   double fitted_sigma_px_;
   /// What the newest frame's residuals ask for, which rises at once when the tracks get worse.
   double sudden_sigma_px_ = 0;
-  bool most_lie_ = false;  ///< In the newest frame, so that new tracks probably do too.
+  bool most_are_outliers_ = false;  ///< In the newest frame, so that new tracks probably do too.
 };
 
 }  // namespace haltere

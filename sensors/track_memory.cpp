@@ -10,20 +10,21 @@
 namespace haltere {
 
 void TrackMemory::Remember(const TrackedFrame& tracks, const Calibration& calibration,
-                           const FrameTiming& timing, bool doubt_new) {
+                           const FrameTiming& timing, bool distrust_new) {
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     for (const Feature& feature : tracks.features[camera]) {
       const std::optional<MeasuredBearing> measured =
           Measure(calibration.cameras[camera], timing, feature.pixel);
       if (!measured) continue;
       WatchedTrack& track =
-          tracks_.try_emplace(feature.id, WatchedTrack{.distrusted = doubt_new}).first->second;
+          tracks_.try_emplace(feature.id, WatchedTrack{.distrusted = distrust_new}).first->second;
       if (track.distrusted && track.failed_since_solve) track = {.distrusted = true};
       if (track.failures_in_a_row > 0) continue;
       track.failed_since_solve = false;
-      if (track.sights.empty() || track.sights.back().stamp_ns != tracks.t_ns) ++track.clean_solves;
-      track.sights.push_back({tracks.t_ns, camera, *measured});
-      if (track.IsProven()) track.distrusted = false;
+      if (track.observations.empty() || track.observations.back().stamp_ns != tracks.t_ns)
+        ++track.clean_solves;
+      track.observations.push_back({tracks.t_ns, camera, *measured});
+      if (track.IsVerified()) track.distrusted = false;
     }
   }
 }
@@ -42,35 +43,36 @@ std::optional<double> TrackMemory::Refit(std::span<const PastView> path,
     rigs.push_back({PlaceCamera(view.T_world_cam, {}, {}, 0),
                     PlaceCamera(view.T_world_cam, {}, T_cam0_cam1, 0)});
   }
-  const auto view_of = [&](const Sight& sight) {
-    return std::ranges::lower_bound(path, sight.stamp_ns, {}, &PastView::stamp_ns);
+  const auto view_of = [&](const TrackObservation& observation) {
+    return std::ranges::lower_bound(path, observation.stamp_ns, {}, &PastView::stamp_ns);
   };
 
   TrackNoiseMeter meter;
   std::vector<double> inverse_depths;
-  std::vector<PlacedSight> placed;
+  std::vector<PlacedObservation> placed;
   std::vector<TrackNoiseMeter::Error> errors;
   for (auto& [id, track] : tracks_) {
-    std::erase_if(track.sights, [&](const Sight& sight) {
-      const auto view = view_of(sight);
-      return view == path.end() || view->stamp_ns != sight.stamp_ns;
+    std::erase_if(track.observations, [&](const TrackObservation& observation) {
+      const auto view = view_of(observation);
+      return view == path.end() || view->stamp_ns != observation.stamp_ns;
     });
-    if (track.sights.empty()) continue;
+    if (track.observations.empty()) continue;
     placed.clear();
-    for (const Sight& sight : track.sights)
-      placed.push_back({&sight.measured, &rigs[view_of(sight) - path.begin()][sight.camera]});
+    for (const TrackObservation& observation : track.observations)
+      placed.push_back(
+          {&observation.measured, &rigs[view_of(observation) - path.begin()][observation.camera]});
     track.point = FitTrackPoint(placed, pixel_sigma_px, typical_inverse_depth_);
     if (track.distrusted) continue;
     errors.clear();
     for (std::size_t i = 0; i < placed.size(); ++i)
-      errors.push_back({track.point.Residual(placed[i]), track.sights[i].camera});
+      errors.push_back({track.point.Residual(placed[i]), track.observations[i].camera});
     meter.Add(errors);
-    if (track.sights.back().stamp_ns == path.back().stamp_ns &&
+    if (track.observations.back().stamp_ns == path.back().stamp_ns &&
         track.point.inverse_depth > 3 * track.point.inverse_depth_sigma) {
       inverse_depths.push_back(track.point.inverse_depth);
     }
   }
-  std::erase_if(tracks_, [](const auto& entry) { return entry.second.sights.empty(); });
+  std::erase_if(tracks_, [](const auto& entry) { return entry.second.observations.empty(); });
   if (inverse_depths.size() >= kFewestDepths)
     typical_inverse_depth_ = Median(std::move(inverse_depths));
   return meter.SigmaPx();

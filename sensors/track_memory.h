@@ -7,13 +7,13 @@
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/measurements.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 #include "haltere/sensors/track_point.h"
 
 namespace haltere {
 
 /// A feature as a direction.
-struct Sight {
+struct TrackObservation {
   TimeNs stamp_ns = 0;
   int camera = 0;
   MeasuredBearing measured;
@@ -21,24 +21,25 @@ struct Sight {
 
 /// What is known of one track.
 struct WatchedTrack {
-  std::vector<Sight> sights;  ///< In the frames of the back end's path, oldest first.
+  std::vector<TrackObservation>
+      observations;  ///< In the frames of the back end's path, oldest first.
   TrackPoint point;
-  int clean_solves = 0;       ///< Since its sights begin.
+  int clean_solves = 0;       ///< Since its observations begin.
   int failures_in_a_row = 0;  ///< Of frames.
   bool distrusted = false;
   bool failed_since_solve = false;
 
   /// It has fitted a fixed point over a third view, which two views cannot test.
-  bool IsProven() const { return clean_solves >= 3; }
+  bool IsVerified() const { return clean_solves >= 3; }
 };
 
 /// Triangulates the tracks from a back end's recent path, whichever back end that is.
 class TrackMemory {
  public:
-  /// Keeps the sights of a frame that joins the path. A distrusted track begins anew, and is
-  /// trusted again once it is proven; so is a new one with `doubt_new`.
+  /// Keeps the observations of a frame that joins the path. A distrusted track begins anew, and is
+  /// trusted again once it is verified; so is a new one with `distrust_new`.
   void Remember(const TrackedFrame& tracks, const Calibration& calibration,
-                const FrameTiming& timing, bool doubt_new = false);
+                const FrameTiming& timing, bool distrust_new = false);
 
   /// Forgets the frames that have left the path, and fits the points to the rest. Returns the noise
   /// of the trusted tracks, if they are enough.

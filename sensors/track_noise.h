@@ -18,7 +18,7 @@ inline double LargestPixelSigmaPx(const NoiseOptions& noise) {
 /// Measures the tracking noise from what triangulation leaves of tracks.
 class TrackNoiseMeter {
  public:
-  /// A sight's residual, and which camera had it.
+  /// An observation's residual, and which camera had it.
   struct Error {
     Vec2 px;
     int camera;

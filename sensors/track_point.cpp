@@ -7,12 +7,12 @@
 
 namespace haltere {
 
-TrackPoint FitTrackPoint(std::span<const PlacedSight> sights, double pixel_sigma_px,
+TrackPoint FitTrackPoint(std::span<const PlacedObservation> observations, double pixel_sigma_px,
                          double typical_inverse_depth) {
   constexpr double kFreeSigmaPerTypical = 3;
-  // The poses' errors are left out, and they are shared by all sights.
+  // The poses' errors are left out, and they are shared by all observations.
   constexpr double kLeastRelativeSigma = 0.02;
-  const PlacedSight& newest = sights.back();
+  const PlacedObservation& newest = observations.back();
   const Vec3 bearing = newest.camera->R_world_cam * newest.measured->direction;
   const Mat<3, 2> across = TangentBasis(bearing);
   const double prior_weight =
@@ -22,7 +22,7 @@ TrackPoint FitTrackPoint(std::span<const PlacedSight> sights, double pixel_sigma
   for (int pass = 0; pass < 2; ++pass) {
     Mat3 hessian = Vec3(0, 0, prior_weight).asDiagonal();
     Vec3 gradient(0, 0, -prior_weight * typical_inverse_depth);
-    for (const auto& [measured, camera] : sights) {
+    for (const auto& [measured, camera] : observations) {
       const Mat<2, 3> to_pixels = measured->pixels_per_radian * camera->R_world_cam.transpose() /
                                   point.RayFrom(*camera).norm();
       Mat<2, 3> jacobian;
@@ -41,15 +41,16 @@ TrackPoint FitTrackPoint(std::span<const PlacedSight> sights, double pixel_sigma
   return point;
 }
 
-Innovation::Innovation(const TrackPoint& point, const PlacedSight& sight, double pixel_sigma_px)
+Innovation::Innovation(const TrackPoint& point, const PlacedObservation& observation,
+                       double pixel_sigma_px)
     : sigmas_from_infinity_(point.inverse_depth / point.inverse_depth_sigma),
-      // The point's direction is about as uncertain as the new sight.
+      // The point's direction is about as uncertain as the new observation.
       variance_(2 * pixel_sigma_px * pixel_sigma_px) {
-  const CameraPlacement& camera = *sight.camera;
+  const CameraPlacement& camera = *observation.camera;
   const Vec3 ray = point.RayFrom(camera);
   Mat<2, 3> d_ray_cam;
   residual_px_ =
-      ReprojectionResidual(*sight.measured, camera.R_world_cam.transpose() * ray, &d_ray_cam);
+      ReprojectionResidual(*observation.measured, camera.R_world_cam.transpose() * ray, &d_ray_cam);
   const Mat<2, 3> d_ray = d_ray_cam * camera.R_world_cam.transpose();
   depth_error_px_ = d_ray * (point.origin - camera.p_world_cam) * point.inverse_depth_sigma;
   d_pose_ << -point.inverse_depth * d_ray, d_ray * Hat(ray);

@@ -7,13 +7,13 @@
 
 namespace haltere {
 
-/// One camera's sight of a track, from where that camera was.
-struct PlacedSight {
+/// One camera's observation of a track, from where that camera was.
+struct PlacedObservation {
   const MeasuredBearing* measured;
   const CameraPlacement* camera;
 };
 
-/// Where a track's sights put its point, if it is fixed in the world.
+/// Where a track's observations put its point, if it is fixed in the world.
 struct TrackPoint {
   Vec3 origin = Vec3::Zero();      ///< The camera that saw it last.
   Vec3 direction = Vec3::UnitZ();  ///< From there, in the world; of about unit length.
@@ -25,21 +25,21 @@ struct TrackPoint {
   }
 
   /// Predicted minus measured pixel.
-  Vec2 Residual(const PlacedSight& sight) const {
-    return ReprojectionResidual(*sight.measured,
-                                sight.camera->R_world_cam.transpose() * RayFrom(*sight.camera));
+  Vec2 Residual(const PlacedObservation& observation) const {
+    return ReprojectionResidual(*observation.measured, observation.camera->R_world_cam.transpose() *
+                                                           RayFrom(*observation.camera));
   }
 };
 
-/// The least-squares point of at least one sight, oldest first. Without parallax it lies at the
-/// typical depth, with a sigma that leaves it free.
-TrackPoint FitTrackPoint(std::span<const PlacedSight> sights, double pixel_sigma_px,
+/// The least-squares point of at least one observation, oldest first. Without parallax it lies at
+/// the typical depth, with a sigma that leaves it free.
+TrackPoint FitTrackPoint(std::span<const PlacedObservation> observations, double pixel_sigma_px,
                          double typical_inverse_depth);
 
-/// How a new sight differs from what a point predicts.
+/// How a new observation differs from what a point predicts.
 class Innovation {
  public:
-  Innovation(const TrackPoint& point, const PlacedSight& sight, double pixel_sigma_px);
+  Innovation(const TrackPoint& point, const PlacedObservation& observation, double pixel_sigma_px);
 
   const Vec2& residual_px() const { return residual_px_; }
   /// By the IMU's pose.

@@ -15,12 +15,13 @@ namespace {
 bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
                   const Calibration& estimated) {
   constexpr double kLateStartS = 4;
-  constexpr double kLargeTurnRad = 3 * kRadiansPerDegree;
+  constexpr double kLargeRotationRad = 3 * kRadiansPerDegree;
   if (summary.status == RunStatus::kInterrupted) return false;
   if (summary.status != RunStatus::kOk || !summary.resets.empty()) return true;
   for (std::size_t i = 0; i < given.cameras.size(); ++i) {
     const Quat& rotation = estimated.cameras[i].T_imu_cam.rotation;
-    if (rotation.angularDistance(given.cameras[i].T_imu_cam.rotation) > kLargeTurnRad) return true;
+    if (rotation.angularDistance(given.cameras[i].T_imu_cam.rotation) > kLargeRotationRad)
+      return true;
   }
   return summary.first_pose_s > kLateStartS;
 }

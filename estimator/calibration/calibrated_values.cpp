@@ -51,7 +51,7 @@ Reading ReadingOf(const CorrectedRig& given, const CorrectionGroup& group, int i
   const auto named = [&](std::string_view name) {
     return fmt::format("cam{}.{}", group.camera, name);
   };
-  const auto turn = [&](int axis) {
+  const auto rotation = [&](int axis) {
     return Reading{named(fmt::format("turn_{}", kAxisNames.at(axis))), "deg", 0,
                    1 / kRadiansPerDegree};
   };
@@ -64,12 +64,13 @@ Reading ReadingOf(const CorrectedRig& given, const CorrectionGroup& group, int i
       return {named(fmt::format("position_{}", kAxisNames.at(i))), "mm",
               1e3 * camera.T_imu_cam.position[i], 1e3};
     case GroupKind::kMountRotation:
-      return turn(i);
+      return rotation(i);
     case GroupKind::kBaseline:
       return {named("baseline"), "mm",
               1e3 * given.geometry().T_cam0_cam1(GeometryCorrection::Zero()).position.norm(), 1e3};
     case GroupKind::kStereo:
-      return i < 2 ? Reading{named(fmt::format("across_{}", i + 1)), "mm", 0, 1e3} : turn(i - 2);
+      return i < 2 ? Reading{named(fmt::format("across_{}", i + 1)), "mm", 0, 1e3}
+                   : rotation(i - 2);
     case GroupKind::kPinhole:
       return {named(std::array{"focal_length", "fy_minus_fx", "cx", "cy"}.at(i)), "px",
               i == 1 ? pinhole[1] - pinhole[0] : pinhole[i]};
@@ -107,7 +108,7 @@ struct Notability {
 };
 
 Notability NotabilityOf(const CorrectionGroup& group, int i, double focal_px) {
-  constexpr double kTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kRotationRad = 0.5 * kRadiansPerDegree;
   switch (group.kind) {
     case GroupKind::kTimeOffset:
       return {"the time offset", 0.01};
@@ -116,11 +117,11 @@ Notability NotabilityOf(const CorrectionGroup& group, int i, double focal_px) {
     case GroupKind::kMountPosition:
       return {"the camera's position on the IMU", 0.03};
     case GroupKind::kMountRotation:
-      return {"the camera's rotation on the IMU", 2 * kTurnRad};
+      return {"the camera's rotation on the IMU", 2 * kRotationRad};
     case GroupKind::kBaseline:
       return {"the stereo baseline", 0.003};
     case GroupKind::kStereo:
-      return {"the second camera's pose", i < 2 ? 0.005 : kTurnRad};
+      return {"the second camera's pose", i < 2 ? 0.005 : kRotationRad};
     case GroupKind::kPinhole:
       return {"the lens's intrinsics", (i < 2 ? 0.01 : 0.015) * focal_px};
     case GroupKind::kDistortion:

@@ -13,7 +13,8 @@ std::vector<CalibratedValue> CalibratedValuesOf(const CorrectedRig& given,
                                                 const Calibration& current,
                                                 const CalibrationGate& gate);
 
-/// One for each group that was corrected beyond doubt, and by more than a good calibration is off.
+/// One for each group that was corrected with certainty, and by more than a good calibration is
+/// off.
 std::vector<std::string> CorrectionWarnings(const CorrectedRig& given, const Calibration& current,
                                             const CalibrationGate& gate);
 

@@ -56,23 +56,23 @@ bool IsFreeFromStart(GroupKind kind, const OnlineCalibrationOptions& options) {
 
 // The baseline's length is left out, since it would follow the accelerometer's scale error.
 bool ContradictsStereoCalibration(const Correction& correction, double baseline_m) {
-  constexpr double kLargestTurnRad = 0.5 * kRadiansPerDegree;
+  constexpr double kLargestRotationRad = 0.5 * kRadiansPerDegree;
   constexpr double kLargestSwingRad = 5 * kRadiansPerDegree;
-  return correction.segment<3>(CorrectionAt::kStereo + 3).norm() > kLargestTurnRad ||
+  return correction.segment<3>(CorrectionAt::kStereo + 3).norm() > kLargestRotationRad ||
          correction.segment<2>(CorrectionAt::kStereo + 1).norm() > kLargestSwingRad * baseline_m;
 }
 
-// The mean square of the share of their sigmas by which the held groups are off, given the data.
+// The mean square of the share of their sigmas by which the fixed groups are off, given the data.
 // An exact calibration, such as a simulation's, then adds next to nothing to the covariance.
-double SquaredShareOfHeld(const CorrectionEvidence& evidence, const CorrectionIndices& held,
-                          const Correction& sigmas, double inflation) {
+double SquaredShareOfFixed(const CorrectionEvidence& evidence, const CorrectionIndices& fixed,
+                           const Correction& sigmas, double inflation) {
   constexpr double kMostLogFactor = 300;
   const std::array<std::pair<double, double>, 3> share_and_chance = {
       {{kGoodShare / 10, 0.8}, {kGoodShare, 0.2}, {kFairShare, 0.01}}};
   double weights = 0;
   double squares = 0;
   for (const auto& [share, chance] : share_and_chance) {
-    const std::optional<CorrectionFit> fit = evidence.Fit(held, share * sigmas, inflation);
+    const std::optional<CorrectionFit> fit = evidence.Fit(fixed, share * sigmas, inflation);
     const double weight =
         chance *
         std::exp(fit ? std::clamp(fit->log_bayes_factor, -kMostLogFactor, kMostLogFactor) : 0);
@@ -97,7 +97,7 @@ CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const 
     } else if (IsFreeFromStart(group.kind, options)) {
       Free(group);
     } else {
-      held_.push_back(group);
+      fixed_.push_back(group);
       // Held exactly, it would let a hundredth of a degree of error in the tracks tilt the world.
       if (group.kind == GroupKind::kMountRotation) {
         prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
@@ -120,58 +120,59 @@ double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
 std::optional<CorrectionFit> CalibrationGate::FreeContradicted(const CorrectionEvidence& evidence,
                                                                const Correction& correction) {
   if (baseline_ && ContradictsStereoCalibration(correction, baseline_m_)) {
-    held_.push_back(*baseline_);
+    fixed_.push_back(*baseline_);
     baseline_.reset();
   }
-  auto worst = held_.end();
+  auto worst = fixed_.end();
   double most = kDecisiveLogBayesFactor;
-  for (auto group = held_.begin(); group != held_.end(); ++group) {
+  for (auto group = fixed_.begin(); group != fixed_.end(); ++group) {
     if (const double factor = LogBayesFactor(evidence, *group); factor > most) {
       most = factor;
       worst = group;
     }
   }
-  if (worst == held_.end()) return std::nullopt;
+  if (worst == fixed_.end()) return std::nullopt;
   std::optional<CorrectionFit> fit = evidence.Fit(worst->indices, sigmas_);
   if (!fit) return std::nullopt;
   VLOG(1) << "frees the correction from " << worst->indices.front()
           << " on, at a log Bayes factor of " << most;
   Free(*worst);
-  held_.erase(worst);
+  fixed_.erase(worst);
   dispersion_ = {};  // The wrong group will have caused much of it.
   return fit;
 }
 
 Correction CalibrationGate::LikelySigmas() const {
   Correction sigmas = prior_sigmas_;
-  for (const CorrectionGroup& group : held_)
+  for (const CorrectionGroup& group : fixed_)
     sigmas(group.indices) = prior_sigmas_(group.indices).cwiseMax(likely_sigmas_(group.indices));
   return sigmas;
 }
 
 void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction& variances,
                             TimeNs t_ns) {
-  CorrectionIndices held;
-  for (const CorrectionGroup& group : held_)
-    held.insert(held.end(), group.indices.begin(), group.indices.end());
-  const double squared_share = SquaredShareOfHeld(evidence, held, sigmas_, dispersion_.inflation());
+  CorrectionIndices fixed;
+  for (const CorrectionGroup& group : fixed_)
+    fixed.insert(fixed.end(), group.indices.begin(), group.indices.end());
+  const double squared_share =
+      SquaredShareOfFixed(evidence, fixed, sigmas_, dispersion_.inflation());
   likely_sigmas_ = sigmas_;
-  for (const CorrectionGroup& group : held_) {
+  for (const CorrectionGroup& group : fixed_) {
     const double chance_of_wrong =
         1 / (1 + std::exp(-kLogOddsOfWrongGroup - LogBayesFactor(evidence, group)));
     likely_sigmas_(group.indices) *= std::sqrt(std::lerp(squared_share, 1.0, chance_of_wrong));
   }
-  std::optional<CorrectionFit> likely = evidence.Fit(held, likely_sigmas_);
-  const std::optional<CorrectionFit> if_wrong = evidence.Fit(held, sigmas_);
+  std::optional<CorrectionFit> likely = evidence.Fit(fixed, likely_sigmas_);
+  const std::optional<CorrectionFit> if_wrong = evidence.Fit(fixed, sigmas_);
   if (!likely || !if_wrong) return;
   dispersion_.Add(*if_wrong, t_ns);
 
   // The estimate has not taken the step, so that is an error too.
   likely->covariance += likely->step.lazyProduct(likely->step.transpose());
   const MatX added = evidence.CovarianceFrom(*likely, NavState::kSize + CorrectionAt::kSize);
-  held_covariance_ = added.topLeftCorner<6, 6>();
+  fixed_covariance_ = added.topLeftCorner<6, 6>();
   Correction total = variances + added.diagonal().tail<CorrectionAt::kSize>();
-  total(held) = if_wrong->covariance.diagonal();
+  total(fixed) = if_wrong->covariance.diagonal();
   posterior_sigmas_ =
       (dispersion_.inflation() * total).cwiseMin(sigmas_.cwiseAbs2()).cwiseMax(0).cwiseSqrt();
 }

@@ -84,7 +84,7 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
       at_rest_ ? !was_at_rest : !frame.empty() && WantsClone(tracks_.NewShare(frame));
   if (estimate_.is_keyframe) KeepClone(frame);
   Calibrate();
-  UpdateBelief();
+  UpdateSnapshot();
   if (!estimate_.is_keyframe) filter_.RemoveClone(filter_.state().clones.size() - 1);
   VLOG(2) << screened.t_ns << " landmarks " << filter_.state().landmarks.size() << " depth "
           << 1 / model_.typical_inverse_depth << " keyframe " << estimate_.is_keyframe << " rest "
@@ -126,14 +126,14 @@ void FilterBackend::Calibrate() {
   rig_->Set(filter_.state().correction, timing_.age_s);
 }
 
-void FilterBackend::UpdateBelief() {
-  belief_ = {filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>(),
-             PathOf(filter_.state())};
+void FilterBackend::UpdateSnapshot() {
+  snapshot_ = {filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>(),
+               PathOf(filter_.state())};
 }
 
 void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
   estimate_.state = state;
-  estimate_.pose_covariance = pose_covariance + gate_.held_covariance();
+  estimate_.pose_covariance = pose_covariance + gate_.fixed_covariance();
   if (map_) estimate_.pose_covariance += map_->DriftOfMap(state.T_world_imu.position);
 }
 

@@ -24,7 +24,7 @@ class FilterBackend final : public Backend {
                 const ImuBuffer& imu, const GivenMap& map = {});
 
   FrameEstimate Process(const BackendInput& input) override;
-  const Belief& belief() const override { return belief_; }
+  const BackendSnapshot& snapshot() const override { return snapshot_; }
   const Calibration& calibration() const override { return rig_->current(); }
   const CalibrationGate& gate() const override { return gate_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
@@ -45,9 +45,9 @@ class FilterBackend final : public Backend {
   void Update(const BackendInput& input, double elapsed_s);
   bool WantsClone(double new_track_share) const;
   void KeepClone(const ObservedFrame& frame);
-  /// Frees what the data contradict, and brings the rig to the estimate.
+  /// Starts to estimate what the data contradict, and brings the rig to the estimate.
   void Calibrate();
-  void UpdateBelief();
+  void UpdateSnapshot();
   void Report(const NavState& state, const Mat6& pose_covariance);
 
   FilterOptions options_;
@@ -65,7 +65,7 @@ class FilterBackend final : public Backend {
   TimeNs last_clone_ns_ = 0;
   std::vector<Feature> last_update_features_;
   bool at_rest_ = false;  ///< Ever since the newest clone that stayed.
-  Belief belief_;
+  BackendSnapshot snapshot_;
   FrameEstimate estimate_;
   std::vector<FinishedPoint> finished_;
 };

@@ -26,9 +26,9 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       model_{.gating = options_.gating, .stereo = rig_->cameras() > 1},
       filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,
-                         gate_.prior_sigmas(), MapUpdater::PieceCount(options.map, map.cloud))),
+                         gate_.prior_sigmas(), MapUpdater::SubmapCount(options.map, map.cloud))),
       tracks_(options_) {
-  if (!filter_.state().pieces.empty()) {
+  if (!filter_.state().submaps.empty()) {
     map_.emplace(options.map, map.cloud, filter_.state().nav.t_ns);
   }
   const bool placed_in_map = map.T_map_imu.has_value();
@@ -47,7 +47,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
                      kGaugeVariance);
   }
   last_clone_ns_ = filter_.state().nav.t_ns;
-  UpdateBelief();
+  UpdateSnapshot();
   estimate_.is_keyframe = true;
   Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
 }

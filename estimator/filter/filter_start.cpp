@@ -21,11 +21,11 @@ VecX StartSigmas(double accel_bias_sigma_mps2) {
 
 KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& initialization,
                         const NavState& start, std::shared_ptr<const CorrectedRig> rig,
-                        const Correction& prior_sigmas, std::size_t map_pieces) {
+                        const Correction& prior_sigmas, std::size_t submaps) {
   KalmanFilter filter({.nav = start,
                        .rig = std::move(rig),
                        .clone_slots = options.filter.clones,
-                       .pieces = std::vector<MapPiece>(map_pieces)},
+                       .submaps = std::vector<Submap>(submaps)},
                       StartSigmas(initialization.accel_bias_sigma_mps2).cwiseAbs2().asDiagonal(),
                       options.filter.landmarks,
                       {options.filter.iterations, options.filter.invariant_error});

@@ -3,7 +3,7 @@
 #include "haltere/estimator/filter/kalman_filter.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/initialization/initialization.h"
-#include "haltere/sensors/belief.h"
+#include "haltere/sensors/backend_snapshot.h"
 
 namespace haltere {
 
@@ -11,7 +11,7 @@ namespace haltere {
 /// measurements are then used anew, so that the covariance is the filter's own.
 KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& initialization,
                         const NavState& start, std::shared_ptr<const CorrectedRig> rig,
-                        const Correction& prior_sigmas, std::size_t map_pieces);
+                        const Correction& prior_sigmas, std::size_t submaps);
 
 /// At most `count` of the frames, evenly spread, with the first and the last.
 std::vector<const InitialFrame*> SpreadFrames(const Initialization& initialization, int count);

@@ -5,7 +5,7 @@
 
 #include "haltere/core/measurements.h"
 #include "haltere/core/state.h"
-#include "haltere/estimator/filter/map_piece.h"
+#include "haltere/estimator/filter/submap.h"
 #include "haltere/factors/anchored_point.h"
 #include "haltere/factors/calibration/corrected_rig.h"
 
@@ -28,19 +28,19 @@ struct StateLandmark {
   AnchoredPoint point;
 };
 
-/// The filter's estimate, and the layout of its error vector. A part of the correction that is held
-/// and a slot without a clone have zero covariance.
+/// The filter's estimate, and the layout of its error vector. A part of the correction that is
+/// fixed and a slot without a clone have zero covariance.
 struct FilterState {
   /// The NavState comes first, and the landmarks last.
   static constexpr int kCorrection = NavState::kSize, kStereo = kCorrection + CorrectionAt::kStereo,
                        kClones = kCorrection + CorrectionAt::kSize;
   static int LensColumn(int camera) { return kCorrection + CorrectionAt::Lens(camera); }
   static int CloneColumn(int slot) { return kClones + 6 * slot; }
-  int PieceColumn(std::size_t index) const {
-    return CloneColumn(clone_slots) + MapPiece::kSize * static_cast<int>(index);
+  int SubmapColumn(std::size_t index) const {
+    return CloneColumn(clone_slots) + Submap::kSize * static_cast<int>(index);
   }
   int LandmarkColumn(std::size_t index) const {
-    return PieceColumn(pieces.size()) + 3 * static_cast<int>(index);
+    return SubmapColumn(submaps.size()) + 3 * static_cast<int>(index);
   }
   int Size() const { return LandmarkColumn(landmarks.size()); }
 
@@ -49,8 +49,8 @@ struct FilterState {
   /// With the correction as of the last update's end.
   std::shared_ptr<const CorrectedRig> rig;
   int clone_slots = 0;
-  std::vector<Clone> clones;     ///< Oldest first.
-  std::vector<MapPiece> pieces;  ///< Their number is fixed.
+  std::vector<Clone> clones;    ///< Oldest first.
+  std::vector<Submap> submaps;  ///< Their number is fixed.
   std::vector<StateLandmark> landmarks;
 };
 

@@ -8,12 +8,12 @@ MatX ShiftDirections(const FilterState& state) {
   for (const Clone& clone : state.clones) {
     directions.middleRows<3>(FilterState::CloneColumn(clone.slot)).setIdentity();
   }
-  for (std::size_t i = 0; i < state.pieces.size(); ++i)
-    directions.middleRows<3>(state.PieceColumn(i)).setIdentity();
+  for (std::size_t i = 0; i < state.submaps.size(); ++i)
+    directions.middleRows<3>(state.SubmapColumn(i)).setIdentity();
   return directions;
 }
 
-MatX TurnDirections(const FilterState& state, const Vec3& pivot) {
+MatX RotationDirections(const FilterState& state, const Vec3& pivot) {
   MatX directions = MatX::Zero(state.Size(), 3);
   directions.topRows<9>() << Hat(pivot - state.nav.T_world_imu.position), Mat3::Identity(),
       Hat(-state.nav.v_world);
@@ -22,16 +22,16 @@ MatX TurnDirections(const FilterState& state, const Vec3& pivot) {
         << Hat(pivot - clone.T_world_cam.position),
         Mat3::Identity();
   }
-  for (std::size_t i = 0; i < state.pieces.size(); ++i) {
-    directions.middleRows<6>(state.PieceColumn(i))
-        << Hat(pivot - state.pieces[i].T_world_piece.position),
+  for (std::size_t i = 0; i < state.submaps.size(); ++i) {
+    directions.middleRows<6>(state.SubmapColumn(i))
+        << Hat(pivot - state.submaps[i].T_world_submap.position),
         Mat3::Identity();
   }
   return directions;
 }
 
 VecX YawDirection(const FilterState& state, const Vec3& pivot) {
-  return TurnDirections(state, pivot).col(2);
+  return RotationDirections(state, pivot).col(2);
 }
 
 VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
@@ -41,9 +41,9 @@ VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
   for (const Clone& clone : state.clones) {
     direction.segment<3>(FilterState::CloneColumn(clone.slot)) = clone.T_world_cam.position - pivot;
   }
-  for (std::size_t i = 0; i < state.pieces.size(); ++i) {
-    direction.segment<MapPiece::kSize>(state.PieceColumn(i))
-        << state.pieces[i].T_world_piece.position - pivot,
+  for (std::size_t i = 0; i < state.submaps.size(); ++i) {
+    direction.segment<Submap::kSize>(state.SubmapColumn(i))
+        << state.submaps[i].T_world_submap.position - pivot,
         Vec3::Zero(), 1;
   }
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {

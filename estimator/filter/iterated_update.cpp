@@ -90,11 +90,11 @@ VecX IteratedUpdate::FollowSources(const Linearization& blocks, const StateStep&
                                    const ConstMatrixView& covariance, const MatX& readers,
                                    const ErrorSources& sources) {
   const VecX innovation = System().bottomRows(1).transpose();
-  CorrectionEvidence& held = sources.held;
-  iterate.TransportColumns(held.dependence.topRows(size_));
-  const MatX seen = Explain(blocks, held.dependence.topRows(size_));
-  SubtractProduct(held.information, -seen, seen);
-  held.gradient += seen * innovation;
+  CorrectionEvidence& fixed = sources.fixed;
+  iterate.TransportColumns(fixed.dependence.topRows(size_));
+  const MatX seen = Explain(blocks, fixed.dependence.topRows(size_));
+  SubtractProduct(fixed.information, -seen, seen);
+  fixed.gradient += seen * innovation;
 
   iterate.TransportColumns(sources.by_accelerometer);
   const double noise_found = (Explain(blocks, sources.by_accelerometer) * innovation).squaredNorm();

@@ -23,14 +23,14 @@ struct UpdateSettings {
 struct ErrorSources {
   /// G, where G G' is the covariance of the part that is the accelerometer's noise.
   MatrixView by_accelerometer;
-  CorrectionEvidence& held;     ///< Of the held parts of the calibration.
+  CorrectionEvidence& fixed;    ///< Of the fixed parts of the calibration.
   bool measurement_is_angular;  ///< It comes from a camera, which does not see the scale.
   /// The prior is the IMU's alone, and so exact in plain coordinates, with no scale to carry along.
   bool prior_is_inertial;
 
   void Transport(const StateStep& step) const {
     step.TransportColumns(by_accelerometer);
-    step.TransportColumns(held.dependence.topRows(by_accelerometer.rows()));
+    step.TransportColumns(fixed.dependence.topRows(by_accelerometer.rows()));
   }
 };
 

@@ -13,8 +13,8 @@ KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_l
   const int capacity = state_.LandmarkColumn(most_landmarks);
   constexpr Eigen::Index kNoiseColumns = 18;
   by_accelerometer_.setZero(capacity, kNoiseColumns);
-  held_.dependence.setZero(capacity, CorrectionAt::kSize);
-  held_.dependence.middleRows<CorrectionAt::kSize>(FilterState::kCorrection).setIdentity();
+  fixed_.dependence.setZero(capacity, CorrectionAt::kSize);
+  fixed_.dependence.middleRows<CorrectionAt::kSize>(FilterState::kCorrection).setIdentity();
   storage_.setZero(capacity, capacity);
   storage_.topLeftCorner(covariance.rows(), covariance.cols()) = covariance;
 }
@@ -72,7 +72,7 @@ void KalmanFilter::AddAccelerometerNoise(const StateCovariance& noise) {
 }
 
 ErrorSources KalmanFilter::Sources(bool is_angular) {
-  return {by_accelerometer_.topRows(state_.Size()), held_, is_angular,
+  return {by_accelerometer_.topRows(state_.Size()), fixed_, is_angular,
           is_angular && !has_seen_angles_};
 }
 
@@ -90,9 +90,9 @@ void KalmanFilter::Step(const StateStep& step) {
 
 void KalmanFilter::Free(const CorrectionFit& fit) {
   const int size = state_.Size();
-  const VecX step = held_.dependence(Eigen::seqN(0, size), fit.indices).lazyProduct(fit.step);
-  Covariance() += held_.CovarianceFrom(fit, size);
-  held_.Marginalize(fit);
+  const VecX step = fixed_.dependence(Eigen::seqN(0, size), fit.indices).lazyProduct(fit.step);
+  Covariance() += fixed_.CovarianceFrom(fit, size);
+  fixed_.Marginalize(fit);
   if (!step.isZero(0)) Step(StateStep(state_, step, update_.ReadersAt(state_, covariance())));
 }
 
@@ -158,12 +158,11 @@ void KalmanFilter::AddLandmarkNoise(std::size_t index, const Vec3& variances) {
   storage_.diagonal().segment<3>(state_.LandmarkColumn(index)) += variances;
 }
 
-void KalmanFilter::SetPiece(std::size_t index, const MapPiece& piece,
-                            const ResidualBlock& dependence,
-                            const Vec<MapPiece::kSize>& variances) {
-  Derive(state_.PieceColumn(index), dependence);
-  storage_.diagonal().segment<MapPiece::kSize>(state_.PieceColumn(index)) += variances;
-  state_.pieces[index] = piece;
+void KalmanFilter::SetSubmap(std::size_t index, const Submap& submap,
+                             const ResidualBlock& dependence, const Vec<Submap::kSize>& variances) {
+  Derive(state_.SubmapColumn(index), dependence);
+  storage_.diagonal().segment<Submap::kSize>(state_.SubmapColumn(index)) += variances;
+  state_.submaps[index] = submap;
 }
 
 void KalmanFilter::FixGauge(const Pose& T_world_imu, double position_variance,

@@ -11,7 +11,7 @@ namespace haltere {
 class KalmanFilter {
  public:
   /// `state` has no clones or landmarks yet; `covariance` is of the NavState. All of the
-  /// correction is held.
+  /// correction is fixed.
   KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
                const UpdateSettings& settings);
 
@@ -20,15 +20,15 @@ class KalmanFilter {
     return storage_.topLeftCorner(state_.Size(), state_.Size());
   }
 
-  /// On the parts of the correction that are held.
-  const CorrectionEvidence& evidence() const { return held_; }
+  /// On the parts of the correction that are fixed.
+  const CorrectionEvidence& evidence() const { return fixed_; }
   /// Makes parts of the correction states, as if they had been from the start.
   void Free(const CorrectionFit& fit);
 
   void Propagate(const Propagation& propagation);
   void Update(const Measurement& measurement) { Apply(measurement, false); }
 
-  /// For a measurement that an enlargement of the whole state leaves as it is.
+  /// For a measurement that a scale change of the whole state leaves as it is.
   void UpdateByAngles(const Measurement& measurement) { Apply(measurement, true); }
 
   /// Appends the first camera's pose at the frame that `timing` describes, which the state's rig
@@ -48,11 +48,11 @@ class KalmanFilter {
   void RemoveLandmark(std::size_t index);
   void AddLandmarkNoise(std::size_t index, const Vec3& variances);
 
-  /// The piece's error is `dependence`.jacobian times the state's error, plus independent noise.
-  void SetPiece(std::size_t index, const MapPiece& piece, const ResidualBlock& dependence,
-                const Vec<MapPiece::kSize>& variances);
+  /// The submap's error is `dependence`.jacobian times the state's error, plus independent noise.
+  void SetSubmap(std::size_t index, const Submap& submap, const ResidualBlock& dependence,
+                 const Vec<Submap::kSize>& variances);
 
-  /// Turns and shifts the world so that the IMU has the position and yaw of `T_world_imu`, and
+  /// Rotates and shifts the world so that the IMU has the position and yaw of `T_world_imu`, and
   /// takes those to be known to within the given variances.
   void FixGauge(const Pose& T_world_imu, double position_variance, double yaw_variance);
 
@@ -62,7 +62,7 @@ class KalmanFilter {
   /// Moves the state, and with it all errors.
   void Step(const StateStep& step);
   ErrorSources Sources(bool is_angular);
-  std::array<MatX*, 2> Dependences() { return {&by_accelerometer_, &held_.dependence}; }
+  std::array<MatX*, 2> Dependences() { return {&by_accelerometer_, &fixed_.dependence}; }
   MatrixView Covariance() { return storage_.topLeftCorner(state_.Size(), state_.Size()); }
   /// Makes the errors from `column` on a linear function of the present errors.
   void Derive(int column, const ResidualBlock& dependence);
@@ -70,7 +70,7 @@ class KalmanFilter {
   FilterState state_;
   MatX storage_;
   MatX by_accelerometer_;  ///< As in ErrorSources.
-  CorrectionEvidence held_;
+  CorrectionEvidence fixed_;
   std::minstd_rand random_;
   bool has_seen_angles_ = false;
   IteratedUpdate update_;

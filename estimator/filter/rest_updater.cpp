@@ -14,15 +14,15 @@ ResidualBlock StandstillResidual(const FilterState& state, bool hold_pose, doubl
   }
   const Clone& before = state.clones[state.clones.size() - 2];
   const Clone& now = state.clones.back();
-  const MotionResidual held = RestResidual({before.stamp_ns, before.T_world_cam},
-                                           {now.stamp_ns, now.T_world_cam}, speed_sigma_mps);
-  ResidualBlock block(held.value.head<9>() + moving.value.head<9>(),
+  const MotionResidual fixed = RestResidual({before.stamp_ns, before.T_world_cam},
+                                            {now.stamp_ns, now.T_world_cam}, speed_sigma_mps);
+  ResidualBlock block(fixed.value.head<9>() + moving.value.head<9>(),
                       {{0, 9},
                        {FilterState::CloneColumn(before.slot), 6},
                        {FilterState::CloneColumn(now.slot), 6}});
   block.jacobian.bottomLeftCorner<3, 9>() = moving.d_end.block<3, 9>(kV, 0);
-  block.jacobian.topRightCorner<6, 12>() << held.d_start.topLeftCorner<6, 6>(),
-      held.d_end.topLeftCorner<6, 6>();
+  block.jacobian.topRightCorner<6, 12>() << fixed.d_start.topLeftCorner<6, 6>(),
+      fixed.d_end.topLeftCorner<6, 6>();
   return block;
 }
 

@@ -9,16 +9,16 @@ StateStep::StateStep(const FilterState& origin, const VecX& step, const MatX& ga
       gauge_readers_(gauge_readers) {
   const Vec3& pivot = origin.nav.T_world_imu.position;
   MatX directions(step.size(), kGaugeReaders);
-  directions << TurnDirections(origin, pivot), ScaleDirection(origin, pivot);
+  directions << RotationDirections(origin, pivot), ScaleDirection(origin, pivot);
   const Vec<kGaugeReaders> gauge = gauge_readers.transpose().lazyProduct(step);
   AddPlainly(step - directions.lazyProduct(gauge));
   // The yaw comes last, so that T takes a yaw to a yaw exactly.
   const Vec3 tilt(gauge.x(), gauge.y(), 0);
   const Quat yaw = Exp(gauge.z() * Vec3::UnitZ());
   Transform(pivot, yaw * Exp(tilt), std::exp(gauge[kScaleReader]));
-  Mat3 d_turn = yaw.toRotationMatrix() * RightJacobian(-tilt);
-  d_turn.col(2) = Vec3::UnitZ();
-  gauge_change_ << TurnDirections(result_, pivot).lazyProduct(d_turn),
+  Mat3 d_rotation = yaw.toRotationMatrix() * RightJacobian(-tilt);
+  d_rotation.col(2) = Vec3::UnitZ();
+  gauge_change_ << RotationDirections(result_, pivot).lazyProduct(d_rotation),
       ScaleDirection(result_, pivot);
   for (int i = 0; i < kGaugeReaders; ++i) gauge_change_.col(i) -= ApplyBlocks(directions.col(i));
 }
@@ -35,11 +35,11 @@ void StateStep::AddPlainly(const VecX& step) {
     clone.T_world_cam = clone.T_world_cam.Plus(step.segment<6>(column));
     add_rotation_block(column + 3);
   }
-  for (std::size_t i = 0; i < result_.pieces.size(); ++i) {
-    MapPiece& piece = result_.pieces[i];
-    const int column = result_.PieceColumn(i);
-    piece.T_world_piece = piece.T_world_piece.Plus(step.segment<6>(column));
-    piece.log_scale += step[column + 6];
+  for (std::size_t i = 0; i < result_.submaps.size(); ++i) {
+    Submap& submap = result_.submaps[i];
+    const int column = result_.SubmapColumn(i);
+    submap.T_world_submap = submap.T_world_submap.Plus(step.segment<6>(column));
+    submap.log_scale += step[column + 6];
     add_rotation_block(column + 3);
   }
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
@@ -47,23 +47,23 @@ void StateStep::AddPlainly(const VecX& step) {
   }
 }
 
-void StateStep::Transform(const Vec3& pivot, const Quat& turn, double scale) {
-  const Mat3 R_turn = turn.toRotationMatrix();
-  for (Block& block : blocks_) block.jacobian.applyOnTheLeft(R_turn);
+void StateStep::Transform(const Vec3& pivot, const Quat& rotation, double scale) {
+  const Mat3 R_change = rotation.toRotationMatrix();
+  for (Block& block : blocks_) block.jacobian.applyOnTheLeft(R_change);
   const auto transform_pose = [&](int column, Pose& pose) {
-    pose = {turn * pose.rotation, pivot + scale * R_turn * (pose.position - pivot)};
-    blocks_.push_back({column, scale * R_turn});
+    pose = {rotation * pose.rotation, pivot + scale * R_change * (pose.position - pivot)};
+    blocks_.push_back({column, scale * R_change});
   };
   transform_pose(NavState::kPosition, result_.nav.T_world_imu);
   for (Clone& clone : result_.clones) {
     transform_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
   }
-  for (std::size_t i = 0; i < result_.pieces.size(); ++i) {
-    transform_pose(result_.PieceColumn(i), result_.pieces[i].T_world_piece);
-    result_.pieces[i].log_scale += std::log(scale);
+  for (std::size_t i = 0; i < result_.submaps.size(); ++i) {
+    transform_pose(result_.SubmapColumn(i), result_.submaps[i].T_world_submap);
+    result_.submaps[i].log_scale += std::log(scale);
   }
-  result_.nav.v_world = scale * R_turn * result_.nav.v_world;
-  blocks_.push_back({NavState::kVelocity, scale * R_turn});
+  result_.nav.v_world = scale * R_change * result_.nav.v_world;
+  blocks_.push_back({NavState::kVelocity, scale * R_change});
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
     result_.landmarks[i].point.parameters.z() /= scale;
     scales_[result_.LandmarkColumn(i) + 2] = 1 / scale;

@@ -9,7 +9,7 @@ namespace haltere {
 /// Applies an error vector to a state, and carries errors from the old state's tangent space to
 /// the new one's by the step's Jacobian T.
 ///
-/// The turn and the enlargement that `gauge_readers` find in the step are applied last, as one
+/// The rotation and the scale change that `gauge_readers` find in the step are applied last, as one
 /// similarity transform of everything. T then takes what a camera cannot see at the old state
 /// exactly to what it cannot see at the new one. Zero readers give the plain step.
 class StateStep {
@@ -36,7 +36,7 @@ class StateStep {
   };
 
   void AddPlainly(const VecX& step);
-  void Transform(const Vec3& pivot, const Quat& turn, double scale);
+  void Transform(const Vec3& pivot, const Quat& rotation, double scale);
   VecX ApplyBlocks(const VecX& error) const;
   void MultiplyByBlocksTransposed(MatrixView rows) const;
 

@@ -5,8 +5,8 @@
 namespace haltere {
 namespace {
 
-// The Jacobians for the pose, the lens and the piece, then the residual.
-constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + MapPiece::kSize + 1;
+// The Jacobians for the pose, the lens and the submap, then the residual.
+constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + Submap::kSize + 1;
 
 template <int Rows>
 ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
@@ -18,7 +18,7 @@ ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTer
   ResidualBlock block(system.row(Rows + kMapTerms - 1).transpose(),
                       {{FilterState::CloneColumn(state.clones.back().slot), 6},
                        {FilterState::LensColumn(0), CorrectionAt::kLensSize},
-                       {state.PieceColumn(kCloudPiece), MapPiece::kSize}});
+                       {state.SubmapColumn(kCloudSubmap), Submap::kSize}});
   block.jacobian = system.template middleRows<kMapTerms - 1>(Rows).transpose();
   return block;
 }
@@ -28,8 +28,8 @@ ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTer
 std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const MapCamera& camera,
                                                const ColouredPoint& point,
                                                const ColourComparison& comparison) {
-  Mat<3, MapPiece::kSize> d_piece;
-  const Vec3 p_world = state.pieces[kCloudPiece].ToWorld(point.p_world.cast<double>(), &d_piece);
+  Mat<3, Submap::kSize> d_submap;
+  const Vec3 p_world = state.submaps[kCloudSubmap].ToWorld(point.p_world.cast<double>(), &d_submap);
   Mat<2, 3> d_point;
   const std::optional<Vec2> projected = camera.Project(p_world, &d_point);
   if (!point.HasColour() || !projected || !camera.Sees(*projected)) return std::nullopt;
@@ -47,7 +47,7 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   const Mat<3, 2> gradient = comparison.image_scale * seen.d_pixel.cast<double>();
   Mat<3, kMapTerms> terms;
   terms << gradient * camera.PoseJacobian(p_world, d_point), gradient * d_lens,
-      gradient * d_point * d_piece, seen.rgb.cast<double>() - comparison.gain * stored;
+      gradient * d_point * d_submap, seen.rgb.cast<double>() - comparison.gain * stored;
 
   const Mat3 d_position = gradient * d_point;
   const double colour_variance =

@@ -20,7 +20,7 @@ struct ColourComparison {
 
 /// The colour at the point's projection minus its stored one: three rows, or one for a grey image.
 /// Its noise is that of both colours plus the point's position through the image's gradient.
-/// It depends on the newest clone, where `camera` is, on the lens and on the cloud's piece. Empty
+/// It depends on the newest clone, where `camera` is, on the lens and on the cloud's submap. Empty
 /// out of view, and for a point without a colour.
 std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const MapCamera& camera,
                                                const ColouredPoint& point,

@@ -86,7 +86,7 @@ void LockOnToMap(KalmanFilter& filter, const MapFrame& frame, const VoxelMap& ma
                  ColourComparison comparison) {
   constexpr std::size_t kFewestPoints = 500;
   constexpr std::size_t kWantedPoints = 4000;
-  const MapCamera camera = frame.CameraIn(filter.state(), kCloudPiece);
+  const MapCamera camera = frame.CameraIn(filter.state(), kCloudSubmap);
   const std::vector<VisiblePoint> visible = FindVisiblePoints(map, camera);
   std::vector<const ColouredPoint*> points;
   for (std::size_t i = 0; i < visible.size(); i += visible.size() / kWantedPoints + 1) {

@@ -5,8 +5,8 @@
 
 namespace haltere {
 
-/// A given cloud is the state's first piece.
-constexpr std::size_t kCloudPiece = 0;
+/// A given cloud is the state's first submap.
+constexpr std::size_t kCloudSubmap = 0;
 
 /// The newest clone's frame in the first camera.
 struct MapFrame {
@@ -20,12 +20,12 @@ struct MapFrame {
   }
 
   /// For points as the map stores them.
-  MapCamera CameraIn(const FilterState& state, std::size_t piece) const {
-    return {sensor, timing, state.pieces[piece].ToMap(state.clones.back().T_world_cam)};
+  MapCamera CameraIn(const FilterState& state, std::size_t submap) const {
+    return {sensor, timing, state.submaps[submap].ToMap(state.clones.back().T_world_cam)};
   }
 
-  /// How far from its projection a piece's point may appear, for the error of pose and piece.
-  double ProjectionSigmaPx(const KalmanFilter& filter, std::size_t piece, const Vec3& p_map) const;
+  /// How far from its projection a submap's point may appear, for the error of pose and submap.
+  double ProjectionSigmaPx(const KalmanFilter& filter, std::size_t submap, const Vec3& p_map) const;
 };
 
 }  // namespace haltere

@@ -35,8 +35,8 @@ std::vector<SeenLandmark> SeenLandmarks(const KalmanFilter& filter, const Observ
 
 }  // namespace
 
-std::size_t MapUpdater::PieceCount(const MapOptions& options, const PointCloud& cloud) {
-  return (cloud.points.empty() ? 0 : 1) + (options.own_landmarks ? OwnMap::kPieces : 0);
+std::size_t MapUpdater::SubmapCount(const MapOptions& options, const PointCloud& cloud) {
+  return (cloud.points.empty() ? 0 : 1) + (options.own_landmarks ? OwnMap::kSubmaps : 0);
 }
 
 MapUpdater::MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns)
@@ -44,7 +44,7 @@ MapUpdater::MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start
       start_ns_(start_ns),
       next_upkeep_ns_(start_ns),
       next_lock_ns_(start_ns) {
-  if (options_.own_landmarks) own_.emplace(PieceCount(options_, cloud) - OwnMap::kPieces);
+  if (options_.own_landmarks) own_.emplace(SubmapCount(options_, cloud) - OwnMap::kSubmaps);
   if (cloud.points.empty()) return;
   for (const auto& [p_world, rgb] : cloud.points) {
     ColouredPoint point{p_world};
@@ -86,9 +86,9 @@ void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, const Obser
   if (shared_error_) shared_error_->Follow(filter, model.typical_inverse_depth);
   const std::vector<SeenLandmark> seen = SeenLandmarks(filter, features);
   if (own_) {
-    auto holds = own_->Recognize(filter, frame, seen, model.pixel_sigma_px);
+    auto constraints = own_->Recognize(filter, frame, seen, model.pixel_sigma_px);
     if (options_.reprojection_update)
-      UpdateWithHolds(filter, std::move(holds), seen, model.pixel_sigma_px);
+      UpdateWithConstraints(filter, std::move(constraints), seen, model.pixel_sigma_px);
   }
   // A frame without features is black or blurred, and would spoil the colours.
   if (features.empty()) return;
@@ -102,37 +102,38 @@ void MapUpdater::Update(KalmanFilter& filter, const MapFrame& frame, const Obser
   std::erase_if(tried_, [&](TrackId id) { return FindObservation(features, id, 0) == nullptr; });
 
   std::vector<VisiblePoint> visible =
-      FindVisiblePoints(cloud_, frame.CameraIn(filter.state(), kCloudPiece), is_scan_);
-  if (options_.reprojection_update) HoldToCloud(filter, frame, visible, seen, model);
+      FindVisiblePoints(cloud_, frame.CameraIn(filter.state(), kCloudSubmap), is_scan_);
+  if (options_.reprojection_update) ConstrainToCloud(filter, frame, visible, seen, model);
   if (!frame.image) return;
   if (compares_colours_)
     compared_ =
         ChooseSteepPoints(visible, cloud_, *frame.image, options_.track_radius_px, upkeeps_++);
   UpdateByColour(filter, frame);
   if (!options_.colouring) return;
-  FollowCamera(cloud_, frame.CameraIn(filter.state(), kCloudPiece), visible);
+  FollowCamera(cloud_, frame.CameraIn(filter.state(), kCloudSubmap), visible);
   Colour(filter, frame, visible);
 }
 
-void MapUpdater::HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
-                             const std::vector<VisiblePoint>& visible,
-                             const std::vector<SeenLandmark>& seen, const VisualModel& model) {
+void MapUpdater::ConstrainToCloud(KalmanFilter& filter, const MapFrame& frame,
+                                  const std::vector<VisiblePoint>& visible,
+                                  const std::vector<SeenLandmark>& seen, const VisualModel& model) {
   if (visible.empty()) return;
   const CloudView view{
       filter, frame, cloud_, visible, options_.point_sigma_m, model.pixel_sigma_px};
-  std::vector<LandmarkHold> holds;
+  std::vector<LandmarkConstraint> constraints;
   for (const SeenLandmark& landmark : seen) {
     if (!tried_.insert(landmark.id).second) continue;
-    if (auto hold = is_scan_ ? HoldToScan(view, landmark) : HoldToCorner(view, landmark))
-      holds.push_back(std::move(*hold));
+    if (auto constraint =
+            is_scan_ ? ConstrainToScan(view, landmark) : ConstrainToCorner(view, landmark))
+      constraints.push_back(std::move(*constraint));
   }
-  UpdateWithHolds(filter, std::move(holds), seen, model.pixel_sigma_px);
+  UpdateWithConstraints(filter, std::move(constraints), seen, model.pixel_sigma_px);
 }
 
 bool MapUpdater::ColoursMatch(const FilterState& state, const MapFrame& frame) const {
   // From farther off, the gradients lead nowhere, and the update would be sure of a wrong pose.
   constexpr double kLeastCorrelation = 0.5;
-  return ColourCorrelation(compared_, frame.CameraIn(state, kCloudPiece), *frame.image) >=
+  return ColourCorrelation(compared_, frame.CameraIn(state, kCloudSubmap), *frame.image) >=
          kLeastCorrelation;
 }
 
@@ -157,7 +158,7 @@ void MapUpdater::UpdateByColour(KalmanFilter& filter, const MapFrame& frame) {
   }
   const MapCamera camera = frame.CameraAt(state);
   ColourComparison comparison = Comparison(filter, frame);
-  comparison.gain = ExposureGain(compared_, frame.CameraIn(state, kCloudPiece), *frame.image);
+  comparison.gain = ExposureGain(compared_, frame.CameraIn(state, kCloudSubmap), *frame.image);
   std::erase_if(compared_, [&](const ColouredPoint* point) {
     const auto block = MapColourResidual(state, camera, *point, comparison);
     return !block || !block->PassesGate(filter.covariance(), static_cast<int>(block->value.size()));
@@ -181,9 +182,9 @@ void MapUpdater::Colour(const KalmanFilter& filter, const MapFrame& frame,
                  pixels_per_radian, own_->cloud());
   }
   if (visible.empty()) return;
-  // A doubtful pose would smear the colours that are to correct it.
+  // An uncertain pose would smear the colours that are to correct it.
   const Vec3 p_map = cloud_[visible[visible.size() / 2].handle].p_world.cast<double>();
-  if (!compares_colours_ || frame.ProjectionSigmaPx(filter, kCloudPiece, p_map) < kMostSigmaPx)
+  if (!compares_colours_ || frame.ProjectionSigmaPx(filter, kCloudSubmap, p_map) < kMostSigmaPx)
     ColourPoints(visible, comparison, pixels_per_radian, cloud_);
 }
 

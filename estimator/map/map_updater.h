@@ -16,8 +16,8 @@ namespace haltere {
 /// Holds a given cloud or a map of the filter's own landmarks, and updates the filter against it.
 class MapUpdater {
  public:
-  /// How many pieces the filter's state must have.
-  static std::size_t PieceCount(const MapOptions& options, const PointCloud& cloud);
+  /// How many submaps the filter's state must have.
+  static std::size_t SubmapCount(const MapOptions& options, const PointCloud& cloud);
 
   /// `cloud` is empty for a map of the filter's own landmarks.
   MapUpdater(MapOptions options, const PointCloud& cloud, TimeNs start_ns);
@@ -43,9 +43,9 @@ class MapUpdater {
   bool ColoursMatch(const FilterState& state, const MapFrame& frame) const;
   void RegainLock(KalmanFilter& filter, const MapFrame& frame);
   void UpdateByColour(KalmanFilter& filter, const MapFrame& frame);
-  void HoldToCloud(KalmanFilter& filter, const MapFrame& frame,
-                   const std::vector<VisiblePoint>& visible, const std::vector<SeenLandmark>& seen,
-                   const VisualModel& model);
+  void ConstrainToCloud(KalmanFilter& filter, const MapFrame& frame,
+                        const std::vector<VisiblePoint>& visible,
+                        const std::vector<SeenLandmark>& seen, const VisualModel& model);
   void Colour(const KalmanFilter& filter, const MapFrame& frame,
               const std::vector<VisiblePoint>& visible);
 

@@ -80,16 +80,17 @@ std::optional<Vec3> PointAt(const ScanPlane& plane, const MapCamera& camera, con
 double SigmaPxOf(const CloudView& view, const SeenLandmark& landmark) {
   const FilterState& state = view.filter.state();
   return view.frame.ProjectionSigmaPx(
-      view.filter, kCloudPiece,
-      state.pieces[kCloudPiece].ToMap(LandmarkInWorld(state, landmark.index)));
+      view.filter, kCloudSubmap,
+      state.submaps[kCloudSubmap].ToMap(LandmarkInWorld(state, landmark.index)));
 }
 
 }  // namespace
 
-std::optional<LandmarkHold> HoldToScan(const CloudView& view, const SeenLandmark& landmark) {
+std::optional<LandmarkConstraint> ConstrainToScan(const CloudView& view,
+                                                  const SeenLandmark& landmark) {
   constexpr double kLeastRadiusPx = 10;
   const double sigma_px = SigmaPxOf(view, landmark);
-  const MapCamera camera = view.frame.CameraIn(view.filter.state(), kCloudPiece);
+  const MapCamera camera = view.frame.CameraIn(view.filter.state(), kCloudSubmap);
   // Wherever the landmark may be in the scan, it must be on the same plane.
   const auto near = ScanAround(view, landmark.pixel, std::max(kLeastRadiusPx, sigma_px));
   const std::optional<ScanPlane> plane = FitPlane(view.cloud, near, camera.position());
@@ -104,8 +105,8 @@ std::optional<LandmarkHold> HoldToScan(const CloudView& view, const SeenLandmark
   const std::optional<PatchShift> found =
       view.frame.image ? AlignPatch(patch, *view.frame.image, sigma_px) : std::nullopt;
   if (!found) {
-    return LandmarkHold{landmark.index, kCloudPiece, plane->centre,
-                        plane->normal.transpose() / normal_sigma_m};
+    return LandmarkConstraint{landmark.index, kCloudSubmap, plane->centre,
+                              plane->normal.transpose() / normal_sigma_m};
   }
   Mat<3, 2> d_pixel;
   const auto p_map = PointAt(*plane, camera, landmark.pixel - found->shift_px, d_pixel);
@@ -113,12 +114,13 @@ std::optional<LandmarkHold> HoldToScan(const CloudView& view, const SeenLandmark
   const Vec3 ray = *p_map - camera.position();
   const Vec3 along = normal_sigma_m * ray / ray.dot(plane->normal);
   const Mat2 in_image = found->covariance + std::pow(view.pixel_sigma_px, 2) * Mat2::Identity();
-  return LandmarkHold::AtPoint(
-      landmark.index, kCloudPiece, *p_map,
+  return LandmarkConstraint::AtPoint(
+      landmark.index, kCloudSubmap, *p_map,
       d_pixel * in_image * d_pixel.transpose() + along * along.transpose());
 }
 
-std::optional<LandmarkHold> HoldToCorner(const CloudView& view, const SeenLandmark& landmark) {
+std::optional<LandmarkConstraint> ConstrainToCorner(const CloudView& view,
+                                                    const SeenLandmark& landmark) {
   // Beyond this, a search would meet some corner by chance.
   constexpr double kMostSigmaPx = 4;
   // A run's map keeps points whose distance it knows to 5% or better.
@@ -126,25 +128,25 @@ std::optional<LandmarkHold> HoldToCorner(const CloudView& view, const SeenLandma
   constexpr double kSameCornerPx = 2;
   const double sigma_px = SigmaPxOf(view, landmark);
   if (!(sigma_px < kMostSigmaPx)) return std::nullopt;
-  const Vec3 p_map_cam = view.frame.CameraIn(view.filter.state(), kCloudPiece).position();
+  const Vec3 p_map_cam = view.frame.CameraIn(view.filter.state(), kCloudSubmap).position();
   const double sigma_rad = 1 / view.frame.sensor.model.PixelsPerRadian();
   std::vector<VisiblePoint> near =
       PointsAround(view.visible, landmark.pixel, 2 * SearchRadiusPx(sigma_px));
   std::ranges::stable_sort(near, {}, [&](const VisiblePoint& point) {
     return (point.pixel.cast<double>() - landmark.pixel).norm();
   });
-  std::optional<LandmarkHold> nearest;
+  std::optional<LandmarkConstraint> nearest;
   Eigen::Vector2f nearest_pixel = Eigen::Vector2f::Zero();
   for (const VisiblePoint& point : near) {
     const Vec3 p_map = view.cloud[point.handle].p_world.cast<double>();
     const Vec3 along = kRangeShare * (p_map - p_map_cam);
     const double across_m = std::hypot(view.point_sigma_m, sigma_rad * point.distance_m);
-    const LandmarkHold hold =
-        LandmarkHold::AtPoint(landmark.index, kCloudPiece, p_map,
-                              across_m * across_m * Mat3::Identity() + along * along.transpose());
-    if (!PassesGate(view.filter, hold)) continue;
+    const LandmarkConstraint constraint = LandmarkConstraint::AtPoint(
+        landmark.index, kCloudSubmap, p_map,
+        across_m * across_m * Mat3::Identity() + along * along.transpose());
+    if (!PassesGate(view.filter, constraint)) continue;
     if (!nearest) {
-      nearest = hold;
+      nearest = constraint;
       nearest_pixel = point.pixel;
     } else if ((point.pixel - nearest_pixel).norm() > kSameCornerPx) {
       return std::nullopt;

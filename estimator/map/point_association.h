@@ -3,7 +3,7 @@
 #include <optional>
 #include <vector>
 
-#include "haltere/estimator/map/landmark_hold.h"
+#include "haltere/estimator/map/landmark_constraint.h"
 #include "haltere/estimator/map/map_frame.h"
 #include "haltere/estimator/map/visibility.h"
 
@@ -19,11 +19,13 @@ struct CloudView {
   double pixel_sigma_px;
 };
 
-/// Holds the landmark to the scan's plane around it; where the scan's given colours can be aligned
-/// with the image, to one point of that plane. Empty where the scan is not flat.
-std::optional<LandmarkHold> HoldToScan(const CloudView& view, const SeenLandmark& landmark);
+/// Constrains the landmark to the scan's plane around it; where the scan's given colours can be
+/// aligned with the image, to one point of that plane. Empty where the scan is not flat.
+std::optional<LandmarkConstraint> ConstrainToScan(const CloudView& view,
+                                                  const SeenLandmark& landmark);
 
-/// Holds the landmark to an earlier run's, if only one of those can be the same corner.
-std::optional<LandmarkHold> HoldToCorner(const CloudView& view, const SeenLandmark& landmark);
+/// Constrains the landmark to an earlier run's, if only one of those can be the same corner.
+std::optional<LandmarkConstraint> ConstrainToCorner(const CloudView& view,
+                                                    const SeenLandmark& landmark);
 
 }  // namespace haltere

@@ -13,18 +13,18 @@ void SharedError::Follow(KalmanFilter& filter, double inverse_depth) {
   }
   T_world_last_ = T_world_cam;
 
-  const MapPiece& old = state.pieces[kCloudPiece];
-  MapPiece piece = MapPiece::Around(T_world_cam.position);
-  piece.T_world_piece = piece.T_world_piece.Plus(
-      kept * old.T_world_piece.Minus(MapPiece::Around(old.origin_map).T_world_piece));
-  piece.log_scale = kept * old.log_scale;
+  const Submap& old = state.submaps[kCloudSubmap];
+  Submap submap = Submap::Around(T_world_cam.position);
+  submap.T_world_submap = submap.T_world_submap.Plus(
+      kept * old.T_world_submap.Minus(Submap::Around(old.origin_map).T_world_submap));
+  submap.log_scale = kept * old.log_scale;
 
-  using Errors = Vec<MapPiece::kSize>;
-  ResidualBlock dependence(Errors::Zero(), {{state.PieceColumn(kCloudPiece), MapPiece::kSize}});
+  using Errors = Vec<Submap::kSize>;
+  ResidualBlock dependence(Errors::Zero(), {{state.SubmapColumn(kCloudSubmap), Submap::kSize}});
   dependence.jacobian.diagonal().setConstant(kept);
   Errors sigmas = Errors::Constant(sigma_m_ * inverse_depth);
   sigmas.head<3>().setConstant(sigma_m_);
-  filter.SetPiece(kCloudPiece, piece, dependence, (1 - kept * kept) * sigmas.cwiseAbs2());
+  filter.SetSubmap(kCloudSubmap, submap, dependence, (1 - kept * kept) * sigmas.cwiseAbs2());
 }
 
 }  // namespace haltere

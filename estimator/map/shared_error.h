@@ -10,7 +10,7 @@ class SharedError {
  public:
   explicit SharedError(double sigma_m) : sigma_m_(sigma_m) {}
 
-  /// Moves the cloud's piece to the newest clone. `inverse_depth` is the scene's.
+  /// Moves the cloud's submap to the newest clone. `inverse_depth` is the scene's.
   void Follow(KalmanFilter& filter, double inverse_depth);
 
  private:

@@ -46,7 +46,7 @@ InertialBatch::InertialBatch(const Batch& batch, const BatchSolveSettings& setti
     intervals_.push_back(
         {ImuFactor(excitation.Denoise(Preintegrate(
              batch.imu->Between(start.t_ns, batch.states[end].t_ns), noise, start.bias))),
-         batch.keyframes[end].looks_at_rest &&
+         batch.keyframes[end].seems_at_rest &&
              batch.states[end].v_world.norm() < kMostRestingSpeedMps});
   }
   for (const PoseTether& tether : settings.tethers)

@@ -14,19 +14,19 @@ constexpr std::size_t kFewestHubFeatures = 10;
 }  // namespace
 
 void Recording::AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
-                         bool looks_at_rest) {
+                         bool seems_at_rest) {
   stamps_ns_.push_back(tracks.t_ns);
   const bool was_lost = !causal && !keyframes_.empty() && keyframes_.back().causal;
   if (was_lost) ForgetEstimatesBeforeLoss();
   if (newest_is_provisional_) {
-    looks_at_rest = looks_at_rest && keyframes_.back().looks_at_rest;
+    seems_at_rest = seems_at_rest && keyframes_.back().seems_at_rest;
     keyframes_.pop_back();
   }
   // A keyframe without an estimate marks each loss, since the world frame changes there.
   newest_is_provisional_ = !keyframes_.empty() && !was_lost &&
                            ToSeconds(tracks.t_ns - keyframes_.back().tracks.t_ns) <
                                options_.keyframe_interval_s - kStampJitterS;
-  keyframes_.push_back({{tracks.t_ns, tracks.features}, causal, looks_at_rest});
+  keyframes_.push_back({{tracks.t_ns, tracks.features}, causal, seems_at_rest});
   if (!newest_is_provisional_) ConsiderNewestAsHub();
   if (keyframes_.back().is_hub && options_.match_revisits) {
     keyframes_.back().tracks.images[0] = tracks.images[0];
@@ -47,7 +47,7 @@ void Recording::ConsiderNewestAsHub() {
   RecordedKeyframe& newest = keyframes_.back();
   if (options_.hubs < 2 || newest.tracks.features[0].size() < kFewestHubFeatures) return;
   if (!hubs_.empty() &&
-      (newest.looks_at_rest ||
+      (newest.seems_at_rest ||
        ToSeconds(newest.tracks.t_ns - keyframes_[hubs_.back()].tracks.t_ns) < kLeastHubSpacingS)) {
     return;
   }

@@ -13,7 +13,7 @@ struct RecordedKeyframe {
   TrackedFrame tracks;  ///< Only a hub has an image, that of the first camera.
   /// The causal estimate. Empty while there was none, and shortly before it was lost.
   std::optional<NavState> causal;
-  bool looks_at_rest = false;  ///< Ever since the previous keyframe.
+  bool seems_at_rest = false;  ///< Ever since the previous keyframe.
   bool is_hub = false;
 };
 
@@ -25,7 +25,7 @@ class Recording {
 
   void AddImu(const ImuBuffer& recent) { imu_.Overwrite(recent); }
   void AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
-                bool looks_at_rest);
+                bool seems_at_rest);
 
   const ImuBuffer& imu() const { return imu_; }
   const std::vector<TimeNs>& stamps_ns() const { return stamps_ns_; }

@@ -4,17 +4,17 @@
 
 namespace haltere {
 
-/// The enlargement of a window, which one camera cannot see. Vectors are ordered as a
+/// The scale change of a window, which one camera cannot see. Vectors are ordered as a
 /// WindowPrior's unknowns, and only a Hessian's lower triangle is read. See docs/window.md.
 class ScaleGauge {
  public:
   /// Of the oldest `frames` of `values`.
   ScaleGauge(const WindowProblem& problem, const WindowValues& values, int frames);
 
-  /// Makes a quadratic in the poses blind to the enlargement.
+  /// Makes a quadratic in the poses blind to the scale change.
   void Hide(Eigen::Ref<MatX> hessian, Eigen::Ref<VecX> gradient) const;
 
-  /// Makes a quadratic know of this enlargement just what it knew of `earlier`.
+  /// Makes a quadratic know of this scale change just what it knew of `earlier`.
   void CarryFrom(const ScaleGauge& earlier, const Mat3& R_now_earlier, Eigen::Ref<MatX> hessian,
                  Eigen::Ref<VecX> gradient) const;
 

@@ -73,11 +73,11 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
   for (int round = 1; round <= kRounds; ++round) {
     Optimize(kIterationsPerRound);
     TestCalibration();
-    UpdateBelief();
+    UpdateSnapshot();
     sigma_px =
-        FirstPixelSigmaPx(options, initialization, imu, belief_.path, calibration(), sigma_px);
+        FirstPixelSigmaPx(options, initialization, imu, snapshot_.path, calibration(), sigma_px);
   }
-  Report(belief_.state, belief_.covariance);
+  Report(snapshot_.state, snapshot_.covariance);
   estimate_.is_keyframe = true;
   StartInterval();
 }
@@ -96,11 +96,11 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   const Propagation predicted = Propagate(preintegrator_.result(), keyframe);
   const FrameTiming timing = TimingAt(predicted.state, input.imu, tracks.t_ns);
   const std::vector<LandmarkMatch> matches = MatchLandmarks(problem_, tracks, timing);
-  FollowedFrame frame = FollowFrame(problem_, belief_.covariance, predicted, timing, matches);
+  FollowedFrame frame = FollowFrame(problem_, snapshot_.covariance, predicted, timing, matches);
   at_rest_ = at_rest_ && rest_sigma_mps.has_value();
   if (at_rest_) {
     frame.state = {t_ns, keyframe.T_world_imu, Vec3::Zero(), keyframe.bias};
-    frame.covariance = belief_.covariance;
+    frame.covariance = snapshot_.covariance;
   }
   estimate_.is_keyframe = WantsKeyframe(frame, CountFeatures(tracks));
   if (!estimate_.is_keyframe) {
@@ -116,15 +116,15 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   }
   AddObservations(matches, options_.visual_factors, problem_);
   AddLandmarks(tracks, problem_);
-  // A view whose corners lie has edges that lie too.
+  // A view whose corners are outliers has edges that are outliers too.
   direct_.AddKeyframe(tracks, std::ssize(tracks.features[0]) + distrusted < scarce_features_,
                       problem_);
   Optimize(options_.iterations);
   direct_.Relinearize(problem_);
-  proven_direct_points_ = CountProvenDirectPoints(problem_);
+  verified_direct_points_ = CountVerifiedDirectPoints(problem_);
   if (at_rest_) HoldStill(keyframe.T_world_imu.position);
-  UpdateBelief();
-  Report(belief_.state, belief_.covariance);
+  UpdateSnapshot();
+  Report(snapshot_.state, snapshot_.covariance);
   has_chores_ = true;
   StartInterval();
   at_rest_ = at_rest_ && rest_sigma_mps.has_value();
@@ -138,10 +138,10 @@ void WindowBackend::HoldStill(const Vec3& p_world_imu) {
 
 void WindowBackend::DoChores() {
   if (!std::exchange(has_chores_, false)) return;
-  if (belief_.state.t_ns >= next_test_ns_) {
+  if (snapshot_.state.t_ns >= next_test_ns_) {
     TestCalibration();
-    if (at_rest_) HoldStill(belief_.state.T_world_imu.position);
-    UpdateBelief();
+    if (at_rest_) HoldStill(snapshot_.state.T_world_imu.position);
+    UpdateSnapshot();
   }
   while (problem_.frames() >= options_.keyframes) SlideWindow();
 }
@@ -153,9 +153,9 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
   const double elapsed_s = preintegrator_.result().duration_s();
   if (elapsed_s + kStampJitterS >= options_.keyframe_interval_s) return true;
   double parallax_rad = frame.parallax_rad;
-  if (proven_direct_points_ > features) {
+  if (verified_direct_points_ > features) {
     // About half of a move is across the lines of sight.
-    const Vec3 moved = frame.state.T_world_imu.position - belief_.state.T_world_imu.position;
+    const Vec3 moved = frame.state.T_world_imu.position - snapshot_.state.T_world_imu.position;
     parallax_rad = moved.norm() * TypicalDepth(problem_).inverse_depth / 2;
   }
   return !at_rest_ && elapsed_s >= kShortestIntervalS &&
@@ -191,7 +191,7 @@ void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& s
 
 void WindowBackend::Optimize(int iterations) {
   PrepareSolve(problem_);
-  belief_.covariance =
+  snapshot_.covariance =
       solver_->Solve(problem_, {iterations}).value_or(StateCovariance::Constant(NAN));
   if (problem_.settings.correction_sigmas
           .segment<kMaxCameras * CorrectionAt::kLensSize>(CorrectionAt::Lens(0))
@@ -225,14 +225,14 @@ FrameTiming WindowBackend::TimingAt(const NavState& state, const ImuBuffer& imu,
                   ToSeconds(stamp_ns - first_stamp_ns_));
 }
 
-void WindowBackend::UpdateBelief() {
+void WindowBackend::UpdateSnapshot() {
   std::vector<CameraPlacement> cameras;
   problem_.PlaceCameras(cameras);
-  belief_.state = problem_.values.states.back();
-  belief_.path.clear();
+  snapshot_.state = problem_.values.states.back();
+  snapshot_.path.clear();
   for (int frame = 0; frame < problem_.frames(); ++frame) {
     const CameraPlacement& camera = cameras[View{frame, 0}.index()];
-    belief_.path.push_back(
+    snapshot_.path.push_back(
         {problem_.keyframes[frame].stamp_ns, {Quat(camera.R_world_cam), camera.p_world_cam}});
   }
 }
@@ -247,7 +247,7 @@ void WindowBackend::SlideWindow() {
 }
 
 void WindowBackend::StartInterval() {
-  preintegrator_ = Preintegrator(imu_noise_, belief_.state.bias);
+  preintegrator_ = Preintegrator(imu_noise_, snapshot_.state.bias);
   at_rest_ = options_.rest_factors;
 }
 
@@ -273,7 +273,7 @@ std::vector<MapPoint> WindowBackend::TakeMapPoints(bool finish) {
 
 void WindowBackend::Report(const NavState& state, const StateCovariance& covariance) {
   estimate_.state = state;
-  estimate_.pose_covariance = covariance.topLeftCorner<6, 6>() + gate_.held_covariance();
+  estimate_.pose_covariance = covariance.topLeftCorner<6, 6>() + gate_.fixed_covariance();
 }
 
 }  // namespace haltere

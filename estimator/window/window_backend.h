@@ -22,16 +22,16 @@ class WindowBackend final : public Backend {
                 const ImuBuffer& imu);
 
   FrameEstimate Process(const BackendInput& input) override;
-  const Belief& belief() const override { return belief_; }
+  const BackendSnapshot& snapshot() const override { return snapshot_; }
   const Calibration& calibration() const override { return problem_.rig.current(); }
   const CalibrationGate& gate() const override { return gate_; }
-  int direct_points() const override { return proven_direct_points_; }
+  int direct_points() const override { return verified_direct_points_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame. Not finite if the solve failed.
   const FrameEstimate& estimate() const { return estimate_; }
   /// Of the newest keyframe.
-  const StateCovariance& covariance() const { return belief_.covariance; }
+  const StateCovariance& covariance() const { return snapshot_.covariance; }
   const WindowProblem& problem() const { return problem_; }
 
   /// Finishes the last keyframe with what its pose does not depend on. The next frame begins with
@@ -44,10 +44,10 @@ class WindowBackend final : public Backend {
                       std::optional<double> rest_sigma_mps);
   void Optimize(int iterations);
   void HoldStill(const Vec3& p_world_imu);
-  /// Frees what the data contradict, and solves again if that is anything.
+  /// Starts to estimate what the data contradict, and solves again if that is anything.
   void TestCalibration();
   FrameTiming TimingAt(const NavState& state, const ImuBuffer& imu, TimeNs stamp_ns) const;
-  void UpdateBelief();
+  void UpdateSnapshot();
   void SlideWindow();
   void StartInterval();
   void AppendMapPoints(int last_anchor_frame);
@@ -61,10 +61,10 @@ class WindowBackend final : public Backend {
   ImuExcitation excitation_;
   DirectPoints direct_;
   int scarce_features_;  ///< With fewer than this, direct points are added.
-  int proven_direct_points_ = 0;
+  int verified_direct_points_ = 0;
   std::unique_ptr<WindowSolver> solver_;
   WindowLinearizer marginalizer_;
-  Belief belief_;
+  BackendSnapshot snapshot_;
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;
   // Since the newest keyframe:

@@ -58,7 +58,7 @@ CorrectedLens::CorrectedLens(const CameraCalibration& given)
       first_coefficient_(given_.lens() == Lens::kUnified && given_.coefficients().size() > 1 ? 1
                                                                                              : 0),
       model_(given_) {
-  // A rational lens's denominator is held: its numerator can make the same small changes.
+  // A rational lens's denominator is fixed: its numerator can make the same small changes.
   Nudge(std::min<int>(CorrectionAt::kMostCoefficients,
                       static_cast<int>(CoefficientsOf(model_).size()) - first_coefficient_));
   const Vec3 ray = OuterRay(model_);

@@ -13,9 +13,10 @@ GyroPath::GyroPath(const ImuBuffer& imu, TimeNs begin_ns) {
   for (const ImuSample& recorded : imu.samples()) {
     if (recorded.t_ns <= previous.t_ns) continue;
     const ImuSample sample = imu.At(recorded.t_ns);
-    const Vec3 turn = (previous.gyro + sample.gyro) / 2 * ToSeconds(sample.t_ns - previous.t_ns);
+    const Vec3 rotation =
+        (previous.gyro + sample.gyro) / 2 * ToSeconds(sample.t_ns - previous.t_ns);
     stamps_ns_.push_back(sample.t_ns);
-    orientations_.push_back((orientations_.back() * Exp(turn)).normalized());
+    orientations_.push_back((orientations_.back() * Exp(rotation)).normalized());
     previous = sample;
   }
 }

@@ -24,7 +24,7 @@ struct StartQuality {
   double scale_sigma = 0;     ///< Relative, of the trajectory's extent.
   double tilt_sigma_rad = 0;  ///< Of the newest frame.
   double speed_sigma_mps = 0;
-  /// How much of the accelerometer's bias along gravity is beyond doubt, in m/s^2.
+  /// How much of the accelerometer's bias along gravity is with certainty, in m/s^2.
   double sure_bias_mps2 = 0;
   /// What the IMU added to the chi-square of vision alone, per degree of freedom that it added.
   double disagreement = 0;

@@ -26,7 +26,7 @@ struct AlignmentInput {
 /// One linear system for all velocities, gravity and scale. The scale may come out negative.
 std::optional<InertialAlignment> AlignLinearly(const AlignmentInput& input);
 
-/// The same with gravity held to its known magnitude, starting from the direction of `gravity`.
+/// The same with gravity fixed to its known magnitude, starting from the direction of `gravity`.
 std::optional<InertialAlignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity);
 
 /// Scales the scene to metres, turns gravity onto -z and puts the first IMU position at the origin.

@@ -15,7 +15,7 @@ constexpr double kLossScaleSigmas = 3;
 constexpr double kLeastSigmaPx = 0.3;
 constexpr double kMostRelativeDepthSigma = 0.25;
 
-// The scene's cameras, ready to evaluate sightings.
+// The scene's cameras, ready to evaluate observations.
 class PlacedCameras {
  public:
   explicit PlacedCameras(const SfmScene& scene) : sigma_px_(scene.sigma_px) {
@@ -25,32 +25,33 @@ class PlacedCameras {
     }
   }
 
-  const CameraPlacement& Of(const Sighting& sighting) const {
-    return placements_[sighting.frame][sighting.camera];
+  const CameraPlacement& Of(const Sighting& observation) const {
+    return placements_[observation.frame][observation.camera];
   }
 
-  Vec2 Residual(const SceneTrack& track, const Sighting& sighting) const {
+  Vec2 Residual(const SceneTrack& track, const Sighting& observation) const {
     return ReprojectionResidual(
-        sighting.bearing, RayInObserver(track.point, Of(track.sightings.front()), Of(sighting)));
+        observation.bearing,
+        RayInObserver(track.point, Of(track.observations.front()), Of(observation)));
   }
 
-  // The residual and its Jacobians, whitened and weighted for the sighting's stored error. The
+  // The residual and its Jacobians, whitened and weighted for the observation's stored error. The
   // point is free to move in all three directions, so its anchor's Jacobian would add nothing.
-  Vec2 Linearize(const SceneTrack& track, const Sighting& sighting, Mat<2, 3>& d_point,
+  Vec2 Linearize(const SceneTrack& track, const Sighting& observation, Mat<2, 3>& d_point,
                  Mat<2, 6>* d_pose = nullptr) const {
     RayJacobians ray_jacobians;
     const Vec3 ray =
-        RayInObserver(track.point, Of(track.sightings.front()), Of(sighting), &ray_jacobians);
+        RayInObserver(track.point, Of(track.observations.front()), Of(observation), &ray_jacobians);
     Mat<2, 3> d_ray;
-    const Vec2 residual = ReprojectionResidual(sighting.bearing, ray, &d_ray);
+    const Vec2 residual = ReprojectionResidual(observation.bearing, ray, &d_ray);
     const double weight =
-        std::sqrt(CauchyWeight(sighting.squared_error_px, kLossScaleSigmas * sigma_px_)) /
+        std::sqrt(CauchyWeight(observation.squared_error_px, kLossScaleSigmas * sigma_px_)) /
         sigma_px_;
     d_ray *= weight;
     d_point = d_ray * ray_jacobians.d_point;
     if (d_pose != nullptr) {
       *d_pose = d_ray * ray_jacobians.d_observer;
-      if (sighting.camera != 0) *d_pose *= Of(sighting).d_pose;
+      if (observation.camera != 0) *d_pose *= Of(observation).d_pose;
     }
     return weight * residual;
   }
@@ -73,9 +74,9 @@ struct PointEquations {
 
 PointEquations LinearizePoint(const PlacedCameras& cameras, const SceneTrack& track) {
   PointEquations equations;
-  for (const Sighting& sighting : track.sightings) {
+  for (const Sighting& observation : track.observations) {
     Mat<2, 3> d_point;
-    const Vec2 residual = cameras.Linearize(track, sighting, d_point);
+    const Vec2 residual = cameras.Linearize(track, observation, d_point);
     equations.Add(d_point, residual);
   }
   return equations;
@@ -111,8 +112,8 @@ void RefitPoints(SfmScene& scene) {
     // The residuals are nearly linear in the inverse depth, so one step is enough.
     const PointEquations equations = LinearizePoint(cameras, track);
     track.point.parameters -= equations.hessian.inverse() * equations.gradient;
-    for (Sighting& sighting : track.sightings) {
-      sighting.squared_error_px = cameras.Residual(track, sighting).squaredNorm();
+    for (Sighting& observation : track.observations) {
+      observation.squared_error_px = cameras.Residual(track, observation).squaredNorm();
     }
   }
 }
@@ -120,8 +121,8 @@ void RefitPoints(SfmScene& scene) {
 double VisualCostOf(const SfmScene& scene) {
   double cost = 0;
   for (const SceneTrack& track : scene.tracks) {
-    for (const Sighting& sighting : track.sightings) {
-      cost += CauchyCost(sighting.squared_error_px, kLossScaleSigmas * scene.sigma_px);
+    for (const Sighting& observation : track.observations) {
+      cost += CauchyCost(observation.squared_error_px, kLossScaleSigmas * scene.sigma_px);
     }
   }
   return cost / (scene.sigma_px * scene.sigma_px);
@@ -135,20 +136,20 @@ QuadraticModel ReducedCameraSystem(const SfmScene& scene) {
   for (Eigen::Index index = 0; index < std::ssize(scene.tracks); ++index) {
     const SceneTrack& track = scene.tracks[index];
     PointEquations point;
-    for (const Sighting& sighting : track.sightings) {
+    for (const Sighting& observation : track.observations) {
       Mat<2, 3> d_point;
       Mat<2, 6> d_pose;
-      const Vec2 residual = cameras.Linearize(track, sighting, d_point, &d_pose);
+      const Vec2 residual = cameras.Linearize(track, observation, d_point, &d_pose);
       point.Add(d_point, residual);
-      const int at = 6 * sighting.frame;
+      const int at = 6 * observation.frame;
       system.hessian.block<6, 6>(at, at) += d_pose.transpose() * d_pose;
       system.gradient.segment<6>(at) += d_pose.transpose() * residual;
       couplings.block<6, 3>(at, 3 * index) += d_pose.transpose() * d_point;
     }
     const Mat3 inverse_root = Mat3(point.hessian.llt().matrixL()).inverse();
     const Vec3 whitened_gradient = inverse_root * point.gradient;
-    for (Eigen::Index frame = track.sightings.front().frame; frame <= track.sightings.back().frame;
-         ++frame) {
+    for (Eigen::Index frame = track.observations.front().frame;
+         frame <= track.observations.back().frame; ++frame) {
       auto coupling = couplings.block<6, 3>(6 * frame, 3 * index);
       coupling *= inverse_root.transpose();
       system.gradient.segment<6>(6 * frame) -= coupling * whitened_gradient;
@@ -162,10 +163,10 @@ QuadraticModel ReducedCameraSystem(const SfmScene& scene) {
 double EstimateSigmaPx(const SfmScene& scene) {
   std::vector<double> squared_errors;
   for (const SceneTrack& track : scene.tracks) {
-    // The point absorbs three of its sightings' degrees of freedom.
-    const double freedom = 1 - 1.5 / static_cast<double>(track.sightings.size());
-    for (const Sighting& sighting : track.sightings) {
-      squared_errors.push_back(sighting.squared_error_px / freedom);
+    // The point absorbs three of its observations' degrees of freedom.
+    const double freedom = 1 - 1.5 / static_cast<double>(track.observations.size());
+    for (const Sighting& observation : track.observations) {
+      squared_errors.push_back(observation.squared_error_px / freedom);
     }
   }
   return PixelSigmaFromSquares(std::move(squared_errors));
@@ -188,14 +189,14 @@ std::map<TrackId, Vec3> ReliablePoints(const SfmScene& scene) {
   const PlacedCameras cameras(scene);
   std::map<TrackId, Vec3> points;
   for (const SceneTrack& track : scene.tracks) {
-    const auto outliers = std::ranges::count_if(track.sightings, [&scene](const Sighting& seen) {
+    const auto outliers = std::ranges::count_if(track.observations, [&scene](const Sighting& seen) {
       return std::sqrt(seen.squared_error_px) > 2 * kLossScaleSigmas * scene.sigma_px;
     });
     const double inverse_depth_sigma =
         std::sqrt(LinearizePoint(cameras, track).hessian.inverse()(2, 2));
-    if (4 * outliers <= std::ssize(track.sightings) &&
+    if (4 * outliers <= std::ssize(track.observations) &&
         inverse_depth_sigma < kMostRelativeDepthSigma * track.point.inverse_depth()) {
-      points[track.id] = PointInWorld(track.point, cameras.Of(track.sightings.front()));
+      points[track.id] = PointInWorld(track.point, cameras.Of(track.observations.front()));
     }
   }
   return points;

@@ -7,10 +7,10 @@
 
 namespace haltere {
 
-/// Moves each point to where it best fits the cameras, and updates the sightings' errors.
+/// Moves each point to where it best fits the cameras, and updates the observations' errors.
 void RefitPoints(SfmScene& scene);
 
-/// The robust, whitened sum of the sightings' errors.
+/// The robust, whitened sum of the observations' errors.
 double VisualCostOf(const SfmScene& scene);
 
 /// Of that cost, for Pose::Plus steps of each T_world_cam, with the points eliminated.
@@ -22,7 +22,7 @@ double EstimateSigmaPx(const SfmScene& scene);
 /// Refines the poses and points, and estimates the scene's `sigma_px`.
 void AdjustBundle(SfmScene& scene);
 
-/// The points that fit their sightings and have a well-measured depth.
+/// The points that fit their observations and have a well-measured depth.
 std::map<TrackId, Vec3> ReliablePoints(const SfmScene& scene);
 
 }  // namespace haltere

@@ -8,7 +8,7 @@
 namespace haltere {
 namespace {
 
-constexpr std::size_t kFewestSightings = 3;
+constexpr std::size_t kFewestTrackObservations = 3;
 constexpr int kFewestStereoMatches = 12;
 
 bool HasStereoMatches(const TrackedFrame& frame) {
@@ -23,11 +23,13 @@ void SfmScene::DropFirstFrames(int count) {
   stamps_ns.erase(stamps_ns.begin(), stamps_ns.begin() + count);
   T_world_cam.erase(T_world_cam.begin(), T_world_cam.begin() + count);
   for (SceneTrack& track : tracks) {
-    for (Sighting& sighting : track.sightings) sighting.frame -= count;
-    std::erase_if(track.sightings, [](const Sighting& sighting) { return sighting.frame < 0; });
+    for (Sighting& observation : track.observations) observation.frame -= count;
+    std::erase_if(track.observations,
+                  [](const Sighting& observation) { return observation.frame < 0; });
   }
-  std::erase_if(tracks,
-                [](const SceneTrack& track) { return track.sightings.size() < kFewestSightings; });
+  std::erase_if(tracks, [](const SceneTrack& track) {
+    return track.observations.size() < kFewestTrackObservations;
+  });
 }
 
 void SfmScene::Transform(double scale, const Pose& T_new_old) {
@@ -44,7 +46,7 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
   if (scene.is_metric) scene.T_cam0_cam[1] = cameras[0].T_imu_cam.Inverse() * cameras[1].T_imu_cam;
   scene.T_world_cam.resize(frames.size());
 
-  std::map<TrackId, std::vector<Sighting>> sightings;
+  std::map<TrackId, std::vector<Sighting>> observations;
   for (int frame = 0; frame < std::ssize(frames); ++frame) {
     scene.stamps_ns.push_back(frames[frame].t_ns);
     const FrameTiming timing{.angular_velocity_imu = rates_imu[frame]};
@@ -52,13 +54,13 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
       for (const Feature& feature : frames[frame].features[camera]) {
         const Vec2 pixel = CompensateRollingShutter(cameras[camera], timing, feature.pixel, 0);
         if (const auto bearing = MeasuredBearing::FromPixel(cameras[camera].model, pixel)) {
-          sightings[feature.id].push_back({frame, camera, *bearing});
+          observations[feature.id].push_back({frame, camera, *bearing});
         }
       }
     }
   }
-  for (auto& [id, seen] : sightings) {
-    if (seen.size() >= kFewestSightings) scene.tracks.push_back({id, std::move(seen)});
+  for (auto& [id, seen] : observations) {
+    if (seen.size() >= kFewestTrackObservations) scene.tracks.push_back({id, std::move(seen)});
   }
   return scene;
 }

@@ -19,7 +19,7 @@ struct Sighting {
 
 struct SceneTrack {
   TrackId id = 0;
-  std::vector<Sighting> sightings;  ///< By frame, then camera. The first anchors the point.
+  std::vector<Sighting> observations;  ///< By frame, then camera. The first anchors the point.
   AnchoredPoint point;
 };
 
@@ -36,8 +36,8 @@ struct SfmScene {
 
   int frame_count() const { return static_cast<int>(stamps_ns.size()); }
 
-  Pose PoseOf(const Sighting& sighting) const {
-    return T_world_cam[sighting.frame] * T_cam0_cam[sighting.camera];
+  Pose PoseOf(const Sighting& observation) const {
+    return T_world_cam[observation.frame] * T_cam0_cam[observation.camera];
   }
 
   /// Removes the first `count` frames. The points must then be triangulated again.

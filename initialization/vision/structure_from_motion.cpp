@@ -19,9 +19,10 @@ constexpr double kAmpleSeedParallaxPx = 10;
 constexpr double kLeastPointParallaxPx = 2;
 constexpr double kSeedNoisePx = 0.7;
 
-const Sighting* FindSighting(const SceneTrack& track, int frame) {
-  const auto found = std::ranges::lower_bound(track.sightings, frame, {}, &Sighting::frame);
-  const bool seen = found != track.sightings.end() && found->frame == frame && found->camera == 0;
+const Sighting* FindObservationIn(const SceneTrack& track, int frame) {
+  const auto found = std::ranges::lower_bound(track.observations, frame, {}, &Sighting::frame);
+  const bool seen =
+      found != track.observations.end() && found->frame == frame && found->camera == 0;
   return seen ? &*found : nullptr;
 }
 
@@ -44,8 +45,8 @@ SeedPair ChooseSeedPair(const SfmScene& scene) {
     for (int a = b - 1; a >= 0; --a) {
       SeedPair seed{a, b};
       for (const SceneTrack& track : scene.tracks) {
-        const Sighting* in_a = FindSighting(track, a);
-        const Sighting* in_b = FindSighting(track, b);
+        const Sighting* in_a = FindObservationIn(track, a);
+        const Sighting* in_b = FindObservationIn(track, b);
         if (in_a == nullptr || in_b == nullptr) continue;
         seed.bearings.push_back({in_a->bearing.direction, in_b->bearing.direction});
       }
@@ -80,7 +81,7 @@ class SceneGrower {
     is_placed_.assign(scene_.frame_count(), true);
     for (SceneTrack& track : scene_.tracks) {
       const double inverse_depth = Triangulate(PlacedRays(track)).inverse_depth;
-      track.point = AnchoredPoint(track.sightings.front().bearing, inverse_depth);
+      track.point = AnchoredPoint(track.observations.front().bearing, inverse_depth);
     }
     AdjustBundle(scene_);
     return std::move(scene_);
@@ -89,11 +90,11 @@ class SceneGrower {
  private:
   std::vector<Ray> PlacedRays(const SceneTrack& track) const {
     std::vector<Ray> rays;
-    rays.reserve(track.sightings.size());
-    for (const Sighting& sighting : track.sightings) {
-      if (!is_placed_[sighting.frame]) continue;
-      const Pose T_world_cam = scene_.PoseOf(sighting);
-      rays.push_back({T_world_cam.position, T_world_cam.rotation * sighting.bearing.direction});
+    rays.reserve(track.observations.size());
+    for (const Sighting& observation : track.observations) {
+      if (!is_placed_[observation.frame]) continue;
+      const Pose T_world_cam = scene_.PoseOf(observation);
+      rays.push_back({T_world_cam.position, T_world_cam.rotation * observation.bearing.direction});
     }
     return rays;
   }
@@ -101,13 +102,13 @@ class SceneGrower {
   bool PlaceByPnp(int frame, int neighbour) {
     std::vector<SeenPoint> points;
     for (const SceneTrack& track : scene_.tracks) {
-      const Sighting* sighting = FindSighting(track, frame);
-      if (sighting == nullptr) continue;
+      const Sighting* observation = FindObservationIn(track, frame);
+      if (observation == nullptr) continue;
       const std::vector<Ray> rays = PlacedRays(track);
       const RayDepth depth = Triangulate(rays);
       if (depth.parallax_rad * scene_.pixels_per_radian < kLeastPointParallaxPx) continue;
-      points.push_back(
-          {rays.front().origin + rays.front().direction / depth.inverse_depth, sighting->bearing});
+      points.push_back({rays.front().origin + rays.front().direction / depth.inverse_depth,
+                        observation->bearing});
     }
     const std::optional<Pose> T_world_cam = SolvePnp(points, scene_.T_world_cam[neighbour]);
     if (T_world_cam) Place(frame, *T_world_cam);

@@ -1,8 +1,8 @@
 #include <benchmark/benchmark.h>
 
 #include "haltere/feature_tracker/feature_tracker.h"
-#include "haltere/places/look.h"
 #include "haltere/places/place_index.h"
+#include "haltere/places/place_patch.h"
 #include "haltere/simulator/random.h"
 #include "haltere/simulator/simulator.h"
 
@@ -20,7 +20,7 @@ void PlaceQuery(benchmark::State& state) {
   PlaceView view{simulator.calibration().cameras[0], pyramid,
                  simulator.world().T_world_cam(0, 0, 0).rotation};
   for (const Feature& feature : tracks.features[0]) view.points.push_back({feature.pixel, 4});
-  const std::vector<Descriptor> query = Describe(TakeLooks(view, LookSizes::kBoth));
+  const std::vector<Descriptor> query = Describe(TakePlacePatches(view, PlacePatchSizes::kBoth));
   Random random(1, RandomStream::kScene);
   PlaceIndex index;
   for (int place = 0; place < state.range(0); ++place) {
@@ -31,8 +31,8 @@ void PlaceQuery(benchmark::State& state) {
     index.Add(descriptors);
   }
   while (state.KeepRunning()) {
-    benchmark::DoNotOptimize(index.Query(Describe(TakeLooks(view, LookSizes::kBoth)), 4,
-                                         [](std::size_t) { return true; }));
+    benchmark::DoNotOptimize(index.Query(Describe(TakePlacePatches(view, PlacePatchSizes::kBoth)),
+                                         4, [](std::size_t) { return true; }));
   }
 }
 BENCHMARK(PlaceQuery)->Arg(100)->Arg(10000)->Unit(benchmark::kMillisecond);

@@ -62,8 +62,10 @@ TEST(LieProperties, TheRightJacobianIsTheDerivativeOfExpAndHasItsInverse) {
   ExpectProperty([] {
     const Vec3 phi = AnyRotationVector();
     RC_ASSERT((RightJacobian(phi) * InverseRightJacobian(phi)).isIdentity(1e-6));
-    const auto turn = [&](const VecX& step) { return Log(Exp(phi).conjugate() * Exp(phi + step)); };
-    RC_ASSERT(static_cast<bool>(MatchesCentralDifferences(RightJacobian(phi), turn)));
+    const auto rotation = [&](const VecX& step) {
+      return Log(Exp(phi).conjugate() * Exp(phi + step));
+    };
+    RC_ASSERT(static_cast<bool>(MatchesCentralDifferences(RightJacobian(phi), rotation)));
   });
 }
 

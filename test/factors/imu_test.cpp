@@ -16,7 +16,7 @@ namespace {
 constexpr ImuNoise kNoise{2e-3, 2e-2, 1e-3, 1e-2};
 constexpr TimeNs kPeriodNs = 5'000'000, kHalfSecondNs = 500'000'000;
 
-// A turn about a fixed axis that speeds up, along a path with a closed form.
+// A rotation about a fixed axis that speeds up, along a path with a closed form.
 NavState TrueState(TimeNs t_ns) {
   const double t = ToSeconds(t_ns);
   return {t_ns,

@@ -19,21 +19,22 @@ TEST(EpipolarInliers, AreExactlyTheCorrectPairsAlsoBehindTheCamera) {
 }
 
 TEST(EpipolarInliers, AreAllPairsAtRestInRotationAndOnAPlane) {
-  const Quat turn = Exp({0.1, 0.2, -0.1});
+  const Quat rotation = Exp({0.1, 0.2, -0.1});
   Correspondences identical = PairsInBox({}, {0, 0, 5}, {3, 3, 3});
   for (Correspondence& pair : identical) pair.b = pair.a;
-  for (const auto& pairs :
-       {identical, PairsInBox({}, {0, 0, 5}, {3, 3, 3}), PairsInBox({turn}, {0, 0, 5}, {3, 3, 3}),
-        PairsInBox({turn, {0.3, 0, 0.1}}, {0, 0, 5}, {3, 3, 0})}) {
+  for (const auto& pairs : {identical, PairsInBox({}, {0, 0, 5}, {3, 3, 3}),
+                            PairsInBox({rotation}, {0, 0, 5}, {3, 3, 3}),
+                            PairsInBox({rotation, {0.3, 0, 0.1}}, {0, 0, 5}, {3, 3, 0})}) {
     EXPECT_EQ(FindEpipolarInliers(pairs, kPixelAngle), std::vector<bool>(150, true));
   }
 }
 
 TEST(ImageRotation, IsBarelyMovedByOutliers) {
-  const Quat turn = Exp({0.05, -0.03, 0.08});
-  Correspondences pairs = PairsInBox({turn}, {0, 0, 5}, {3, 3, 3});
+  const Quat rotation = Exp({0.05, -0.03, 0.08});
+  Correspondences pairs = PairsInBox({rotation}, {0, 0, 5}, {3, 3, 3});
   for (int i = 0; i < 20; ++i) PushOffEpipolarLine(Vec3::UnitX(), 30, pairs[i].b);
-  EXPECT_LT(FitRotationRobustly(pairs, Quat::Identity()).angularDistance(turn), 0.5 * kPixelAngle);
+  EXPECT_LT(FitRotationRobustly(pairs, Quat::Identity()).angularDistance(rotation),
+            0.5 * kPixelAngle);
 }
 
 }  // namespace

@@ -45,7 +45,9 @@ struct ShortFlight {
     scene.Transform(0.5, T_scene_world);
   }
 
-  std::vector<Turn> Turns() const { return PairTurns(scene, GyroPath(imu, 0), 0, 0); }
+  std::vector<RotationPair> Rotations() const {
+    return PairRotations(scene, GyroPath(imu, 0), 0, 0);
+  }
 
   std::vector<PreintegratedImu> Intervals() const {
     std::vector<PreintegratedImu> intervals;
@@ -88,21 +90,22 @@ TEST(StructureFromMotion, RecoversTheCamerasUpToScale) {
 
 TEST(RotationAlignment, FindsTheGyroBiasAndTheExtrinsicRotation) {
   const ShortFlight flight({.imu = {.gyro_bias_radps = 0.08}});
-  const ExtrinsicRotation found = SolveExtrinsicRotation(flight.Turns());
+  const ExtrinsicRotation found = SolveExtrinsicRotation(flight.Rotations());
   EXPECT_LT(found.R_imu_cam.angularDistance(flight.T_imu_cam.rotation), 0.2 * kRadiansPerDegree);
   EXPECT_LT(found.sigma_rad, 0.3 * kRadiansPerDegree);
-  const Vec3 bias = SolveGyroBias(flight.Turns(), flight.T_imu_cam.rotation).bias;
+  const Vec3 bias = SolveGyroBias(flight.Rotations(), flight.T_imu_cam.rotation).bias;
   EXPECT_LT((bias - flight.truth.front().bias.gyro).norm(), 1e-3);
 }
 
 TEST(RotationAlignment, TurnsAboutOneAxisLeaveTheExtrinsicRotationOpen) {
   std::mt19937 random(3);
-  std::vector<Turn> turns;
+  std::vector<RotationPair> rotations;
   for (int i = 0; i < 20; ++i) {
     const Vec3 cam(0, 0.1 * std::sin(i), 0);
-    turns.push_back({0.1, Exp(Vec3(0.1, -0.25, 0.05)) * cam, cam + 3e-4 * RandomVector(random)});
+    rotations.push_back(
+        {0.1, Exp(Vec3(0.1, -0.25, 0.05)) * cam, cam + 3e-4 * RandomVector(random)});
   }
-  EXPECT_GT(SolveExtrinsicRotation(turns).sigma_rad, 5 * kRadiansPerDegree);
+  EXPECT_GT(SolveExtrinsicRotation(rotations).sigma_rad, 5 * kRadiansPerDegree);
 }
 
 TEST(LinearAlignment, RecoversScaleGravityAndVelocities) {

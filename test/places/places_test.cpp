@@ -116,7 +116,7 @@ TEST(Atlas, KnowsAPlaceUpsideDownThroughAnotherLensButNoOtherRoom) {
   atlas.AddPlace({0, {first.T_world_cam.position}}, first.View(0));
   const auto any = [](std::size_t) { return true; };
   const SimulatedView again({.duration_s = 1, .roll_deg = 160, .lens = Lens::kEquidistant}, 8);
-  const PlaceSighting found = atlas.Recognize(again.View(2), any).value_or(PlaceSighting());
+  const PlaceObservation found = atlas.Recognize(again.View(2), any).value_or(PlaceObservation());
   const Placement T_map_view = atlas.InMap(found.Link());
   EXPECT_LT((T_map_view.position - again.T_world_cam.position).norm(), 0.02);
   EXPECT_NEAR(T_map_view.yaw, 2, 0.005);

@@ -50,21 +50,21 @@ TEST(ImuClock, LeavesTheTrueStampsOfAStreamThatDropsSamples) {
       std::ranges::equal(streamed.imu.samples(), samples, {}, &ImuSample::t_ns, &ImuSample::t_ns));
 }
 
-TEST(ImuFaults, DoubtOnlyTheAxisThatClips) {
+TEST(ImuFaults, DistrustOnlyTheAxisThatClips) {
   SimulatorOptions trot{.duration_s = 4, .motion = SimulatedMotion::kTrot, .pause = {0, 0}};
   EXPECT_THAT(Stream(Simulator(trot).imu()).faults, IsEmpty());
   trot.imu.accel_range_mps2 = 39.2;
   const Streamed streamed = Stream(Simulator(trot).imu());
   EXPECT_THAT(streamed.faults, ElementsAre(Fault::kImuClipped));
-  int doubted = 0;
+  int distrusted = 0;
   const ImuInterval all =
       streamed.imu.Between(kSimulationStartNs, streamed.imu.samples().back().t_ns);
-  for (const ImuDoubt& doubt : all.doubts) {
-    ASSERT_EQ(doubt.sum(), doubt[3]);
-    doubted += doubt[3] > 0 ? 1 : 0;
+  for (const ImuExtraVariance& extra_variance : all.extra_variances) {
+    ASSERT_EQ(extra_variance.sum(), extra_variance[3]);
+    distrusted += extra_variance[3] > 0 ? 1 : 0;
   }
-  EXPECT_GT(doubted, 10);
-  EXPECT_LT(doubted, std::ssize(all.doubts) / 8);
+  EXPECT_GT(distrusted, 10);
+  EXPECT_LT(distrusted, std::ssize(all.extra_variances) / 8);
 }
 
 TEST(ImuFaults, ANoiselessRestIsNotHeld) {

@@ -168,7 +168,7 @@ void DirectPoints::Relinearize(WindowProblem& problem) {
                 [](const Landmark& landmark) { return landmark.observations.empty(); });
 }
 
-int CountProvenDirectPoints(const WindowProblem& problem) {
+int CountVerifiedDirectPoints(const WindowProblem& problem) {
   // The first observer can always be explained by some depth.
   constexpr std::size_t kFewestObservations = 4;
   constexpr float kLeastSharpness = 0.05F;  // Of a corner's.

@@ -41,6 +41,6 @@ class DirectPoints {
 };
 
 /// How many direct points agree with the newest keyframe, and with enough others to mean it.
-int CountProvenDirectPoints(const WindowProblem& problem);
+int CountVerifiedDirectPoints(const WindowProblem& problem);
 
 }  // namespace haltere

@@ -134,8 +134,8 @@ TEST_F(FilterMath, MovingAnAnchorChangesNoPrediction) {
   for (int i = 0; i < 3; ++i) {  // The anchor of all landmarks becomes the oldest clone.
     filter_.RemoveClone(0);
   }
-  const PreintegratedImu turn{200'000'000, {}, {Vec3::Ones(), Exp({0.1, 0.2, 0})}};
-  filter_.Propagate(Propagate(turn, state_.nav));
+  const PreintegratedImu rotation{200'000'000, {}, {Vec3::Ones(), Exp({0.1, 0.2, 0})}};
+  filter_.Propagate(Propagate(rotation, state_.nav));
   filter_.AddClone({});
   const auto predict = [&] {
     const Linearization blocks = LandmarkResiduals(filter_.state());
@@ -266,7 +266,7 @@ double LargestYawInformationGain(bool invariant) {
     P.diagonal().array() += 1e-14;
     const Eigen::LLT<MatX> factor(P);
     EXPECT_EQ(factor.info(), Eigen::Success);
-    // With the shifts left free, the centre of the turn does not matter.
+    // With the shifts left free, the centre of the rotation does not matter.
     MatX gauge(P.rows(), 4);
     gauge << ShiftDirections(run.filter().state()),
         YawDirection(run.filter().state(), Vec3::Zero());

@@ -49,7 +49,7 @@ TEST(MapResiduals, HaveTrueJacobians) {
       .rig = std::make_shared<CorrectedRig>(Calibration{{sensor}}),
       .clone_slots = 1,
       .clones = {{0, {Exp({0.1, 0, 0.2}), {0.1, 0, 0}}}},
-      .pieces = {{{0, 0, 1}, {Exp({0, 0.02, 0}), {0.02, 0, 1}}, 0.01}},
+      .submaps = {{{0, 0, 1}, {Exp({0, 0.02, 0}), {0.02, 0, 1}}, 0.01}},
       .landmarks = {
           {1, 0,
            AnchoredPoint(
@@ -58,10 +58,11 @@ TEST(MapResiduals, HaveTrueJacobians) {
   Image ramp{64, 48};
   for (int i = 0; i < 64 * 48; ++i) ramp.grey.push_back(2 * (i % 64) + i / 64);
   const ColouredPoint point{.p_world = {0.5F, 0.2F, 3}, .colour_variance = 4};
-  const LandmarkHold hold = LandmarkHold::AtPoint(0, 0, {0.5, 0.2, 3}, 0.1 * Mat3::Identity());
+  const LandmarkConstraint constraint =
+      LandmarkConstraint::AtPoint(0, 0, {0.5, 0.2, 3}, 0.1 * Mat3::Identity());
   const Measurement measurement = [&](const FilterState& at) {
     const MapCamera camera(sensor, {}, at.clones[0].T_world_cam);
-    return Linearization{HoldResidual(at, state, hold),
+    return Linearization{ConstraintResidual(at, state, constraint),
                          MapColourResidual(at, camera, point, {&ramp}).value_or(ResidualBlock())};
   };
   ASSERT_EQ(StackedResiduals(measurement(state)).size(), 4);

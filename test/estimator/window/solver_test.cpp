@@ -261,7 +261,7 @@ TEST(WindowSolvers, ReachTheSameMinimumWithPhotometricFactors) {
   for (const VisualFactors factors : {VisualFactors::kBoth, VisualFactors::kPhotometric}) {
     const WindowProblem problem =
         SmallWindow({.frame_rate_hz = 10}, {.window = {.visual_factors = factors}});
-    EXPECT_GT(CountProvenDirectPoints(problem), 50);
+    EXPECT_GT(CountVerifiedDirectPoints(problem), 50);
     ExpectSolversAgree(problem);
   }
 }

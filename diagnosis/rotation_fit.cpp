@@ -1,4 +1,4 @@
-#include "haltere/diagnosis/turn_fit.h"
+#include "haltere/diagnosis/rotation_fit.h"
 
 #include <algorithm>
 
@@ -47,15 +47,15 @@ Mat3 FitMap(const std::vector<Vec3>& from, const std::vector<Vec3>& to,
     cross += weights[i] * to[i] * (from[i] - from_mean).transpose();
     spread += weights[i] * (from[i] - from_mean).squaredNorm();
   }
-  const Mat3 turn = BestOrthogonalMap(cross);
-  return std::max(1e-9, turn.cwiseProduct(cross).sum() / spread) * turn;
+  const Mat3 rotation = BestOrthogonalMap(cross);
+  return std::max(1e-9, rotation.cwiseProduct(cross).sum() / spread) * rotation;
 }
 
 }  // namespace
 
-TurnComparison::TurnComparison(const std::vector<CameraTurn>& turns,
-                               const std::vector<ImuSample>& imu)
-    : turns_(turns) {
+RotationComparison::RotationComparison(const std::vector<CameraRotation>& rotations,
+                                       const std::vector<ImuSample>& imu)
+    : rotations_(rotations) {
   Vec3 integral = Vec3::Zero();
   for (std::size_t i = 0; i < imu.size(); ++i) {
     if (i > 0)
@@ -65,34 +65,36 @@ TurnComparison::TurnComparison(const std::vector<CameraTurn>& turns,
   }
 }
 
-bool TurnComparison::PairAt(double time_offset_s) {
-  constexpr std::size_t kFewestTurns = 15;
+bool RotationComparison::PairAt(double time_offset_s) {
+  constexpr std::size_t kFewestRotations = 15;
   camera_rates_.clear();
   gyro_rates_.clear();
-  for (const CameraTurn& turn : turns_) {
-    const TimeNs from_ns = turn.from_ns + ToNanoseconds(time_offset_s);
-    const TimeNs to_ns = turn.to_ns + ToNanoseconds(time_offset_s);
+  for (const CameraRotation& rotation : rotations_) {
+    const TimeNs from_ns = rotation.from_ns + ToNanoseconds(time_offset_s);
+    const TimeNs to_ns = rotation.to_ns + ToNanoseconds(time_offset_s);
     if (stamps_ns_.empty() || from_ns < stamps_ns_.front() || to_ns >= stamps_ns_.back()) continue;
     const double duration_s = ToSeconds(to_ns - from_ns);
-    camera_rates_.emplace_back(turn.angle / duration_s);
+    camera_rates_.emplace_back(rotation.angle / duration_s);
     gyro_rates_.emplace_back((IntegralAt(to_ns) - IntegralAt(from_ns)) / duration_s);
   }
-  return camera_rates_.size() >= std::max(kFewestTurns, 2 * turns_.size() / 3);
+  return camera_rates_.size() >= std::max(kFewestRotations, 2 * rotations_.size() / 3);
 }
 
-double TurnComparison::CameraSpread() const { return Median(DistancesFromMedian(camera_rates_)); }
+double RotationComparison::CameraSpread() const {
+  return Median(DistancesFromMedian(camera_rates_));
+}
 
-double TurnComparison::GyroSpread() const { return Median(DistancesFromMedian(gyro_rates_)); }
+double RotationComparison::GyroSpread() const { return Median(DistancesFromMedian(gyro_rates_)); }
 
-double TurnComparison::Misfit(const Mat3& map) const {
+double RotationComparison::Misfit(const Mat3& map) const {
   return Median(ErrorsOf(map)) / ScaleOfMap(map);
 }
 
-Vec3 TurnComparison::Bias(const Mat3& map) const {
+Vec3 RotationComparison::Bias(const Mat3& map) const {
   return MedianVector(Excess(gyro_rates_, map, camera_rates_));
 }
 
-Mat3 TurnComparison::BestMap() const {
+Mat3 RotationComparison::BestMap() const {
   std::vector<double> weights(camera_rates_.size(), 1);
   Mat3 map = FitMap(camera_rates_, gyro_rates_, weights);
   for (int round = 0; round < 3; ++round) {
@@ -105,14 +107,14 @@ Mat3 TurnComparison::BestMap() const {
   return map;
 }
 
-Vec3 TurnComparison::IntegralAt(TimeNs t_ns) const {
+Vec3 RotationComparison::IntegralAt(TimeNs t_ns) const {
   const std::size_t after = std::ranges::upper_bound(stamps_ns_, t_ns) - stamps_ns_.begin();
   const double share = ToSeconds(t_ns - stamps_ns_[after - 1]) /
                        ToSeconds(stamps_ns_[after] - stamps_ns_[after - 1]);
   return integrals_[after - 1] + share * (integrals_[after] - integrals_[after - 1]);
 }
 
-std::vector<double> TurnComparison::ErrorsOf(const Mat3& map) const {
+std::vector<double> RotationComparison::ErrorsOf(const Mat3& map) const {
   return DistancesFromMedian(Excess(gyro_rates_, map, camera_rates_));
 }
 

@@ -6,16 +6,17 @@ namespace haltere {
 
 /// Compares a camera's mean rates with the gyro's. The model is linear, gyro = map * camera + bias,
 /// so that it also holds for a gyro with the wrong unit or axes.
-class TurnComparison {
+class RotationComparison {
  public:
-  TurnComparison(const std::vector<CameraTurn>& turns, const std::vector<ImuSample>& imu);
+  RotationComparison(const std::vector<CameraRotation>& rotations,
+                     const std::vector<ImuSample>& imu);
 
-  /// Pairs the turns with the gyro at this time offset. False if it covers too few of them.
+  /// Pairs the rotations with the gyro at this time offset. False if it covers too few of them.
   bool PairAt(double time_offset_s);
 
   std::size_t count() const { return camera_rates_.size(); }
 
-  // These need paired turns. All are medians, since a piece of the path may be wrong.
+  // These need paired rotations. All are medians, since a segment of the path may be wrong.
 
   /// How much each sensor's rate varies, in its own unit.
   double CameraSpread() const;
@@ -30,7 +31,7 @@ class TurnComparison {
   Vec3 IntegralAt(TimeNs t_ns) const;
   std::vector<double> ErrorsOf(const Mat3& map) const;
 
-  const std::vector<CameraTurn>& turns_;
+  const std::vector<CameraRotation>& rotations_;
   std::vector<TimeNs> stamps_ns_;
   std::vector<Vec3> integrals_;
   std::vector<Vec3> camera_rates_;

@@ -12,9 +12,9 @@ struct PastView {
   Pose T_world_cam;
 };
 
-/// What a back end believed after its latest solve or update. It is all that the sensor layer
+/// What a back end estimated after its latest solve or update. It is all that the sensor layer
 /// learns from one.
-struct Belief {
+struct BackendSnapshot {
   NavState state;
   StateCovariance covariance = StateCovariance::Zero();
   std::vector<PastView> path;  ///< Oldest first. The last is the frame of `state`.

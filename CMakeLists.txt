@@ -24,7 +24,7 @@ add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
 include(cmake/dependencies.cmake)
 include(cmake/folder_targets.cmake)
 
-foreach(folder core geometry feature_tracker factors sensors initialization places estimator datasets simulator config)
+foreach(folder core graph geometry rig feature_tracker factors sensors initialization places estimator datasets simulator config)
   add_subdirectory(${folder})
 endforeach()
 

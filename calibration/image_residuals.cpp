@@ -4,7 +4,7 @@
 #include <map>
 
 #include "haltere/core/imu_buffer.h"
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 #include "haltere/sensors/track_point.h"
 
 namespace haltere {

@@ -32,7 +32,7 @@ configure_file(cmake/version.h.in ${haltere_public_root}/haltere/version.h)
 
 add_library(haltere_library SHARED)
 add_library(Haltere::haltere ALIAS haltere_library)
-foreach(folder core geometry feature_tracker factors sensors initialization places estimator datasets simulator config)
+foreach(folder core graph geometry rig feature_tracker factors sensors initialization places estimator datasets simulator config)
   target_sources(haltere_library PRIVATE $<TARGET_OBJECTS:haltere_${folder}>)
 endforeach()
 target_link_libraries(haltere_library PUBLIC Eigen3::Eigen PRIVATE haltere_config)

@@ -30,8 +30,10 @@ std::string MarkdownTable(Options defaults) {
   defaults.Declare(table);
   std::string text = "| Key | Default | Allowed | Meaning |\n|---|---|---|---|\n";
   for (const Option& option : table.options()) {
-    text += fmt::format("| `{}` | {} | {} | {} |\n", option.key, option.get(), option.allowed,
-                        option.help);
+    const std::string alias =
+        option.former_key.empty() ? "" : fmt::format(" Also `{}`.", option.former_key);
+    text += fmt::format("| `{}` | {} | {} | {}{} |\n", option.key, option.get(), option.allowed,
+                        option.help, alias);
   }
   return text;
 }

@@ -1,7 +1,6 @@
 #include "haltere/core/numerics.h"
 
 #include <algorithm>
-#include <limits>
 
 #include <Eigen/Cholesky>
 #include <Eigen/Eigenvalues>
@@ -21,18 +20,6 @@ std::optional<VecX> SolvePositiveDefinite(const MatX& matrix, const VecX& right_
   VecX solution = cholesky.solve(right_side);
   if (!solution.allFinite()) return std::nullopt;
   return solution;
-}
-
-VecX VariancesAlong(const MatX& hessian, const MatX& gradients) {
-  const Eigen::LLT<MatX> cholesky(hessian);
-  VecX variances = VecX::Constant(gradients.cols(), std::numeric_limits<double>::infinity());
-  if (cholesky.info() != Eigen::Success) return variances;
-  for (Eigen::Index i = 0; i < gradients.cols(); ++i) {
-    const VecX gradient = gradients.col(i);
-    const double variance = gradient.dot(VecX(cholesky.solve(gradient)));
-    if (std::isfinite(variance)) variances[i] = variance;
-  }
-  return variances;
 }
 
 Mat6 InverseOf(const Mat6& matrix) { return matrix.llt().solve(Mat6::Identity()); }

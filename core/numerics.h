@@ -18,19 +18,13 @@ Eigenpairs SymmetricEigenpairs(const MatX& matrix);
 /// Reads only the lower triangle. Empty if the matrix is not positive definite.
 std::optional<VecX> SolvePositiveDefinite(const MatX& matrix, const VecX& right_side);
 
-/// The diagonal of gradients' hessian^-1 gradients, likewise; infinite where that fails.
-VecX VariancesAlong(const MatX& hessian, const MatX& gradients);
-
 /// The 99.9th percentile of chi-square with three degrees of freedom.
 constexpr double kChiSquare3Of999 = 16.27;
 
 /// Of a positive definite matrix.
 Mat6 InverseOf(const Mat6& matrix);
 
-/// The Cauchy loss of an error, and the weight that it gives the error in least squares.
-inline double CauchyCost(double squared_error, double scale) {
-  return scale * scale * std::log1p(squared_error / (scale * scale)) / 2;
-}
+/// The weight that the Cauchy loss gives an error in least squares.
 inline double CauchyWeight(double squared_error, double scale) {
   return 1 / (1 + squared_error / (scale * scale));
 }

@@ -9,7 +9,9 @@ namespace haltere {
 
 /// In all cameras.
 inline int CountFeatures(const TrackedFrame& tracks) {
-  return static_cast<int>(tracks.features[0].size() + tracks.features[1].size());
+  std::size_t count = 0;
+  for (const std::vector<Feature>& features : tracks.features) count += features.size();
+  return static_cast<int>(count);
 }
 
 /// Removes the features with these ids, which ascend, from all cameras.

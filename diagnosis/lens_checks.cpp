@@ -4,7 +4,6 @@
 
 #include "haltere/core/quantile.h"
 #include "haltere/diagnosis/checks.h"
-#include "haltere/initialization/vision/bundle_adjustment.h"
 #include "haltere/initialization/vision/structure_from_motion.h"
 
 namespace haltere {
@@ -16,7 +15,7 @@ std::optional<double> StructureErrorPx(std::span<const TrackedFrame> frames,
   const Outcome<SfmScene> outcome =
       SolveStructureFromMotion(GatherScene(frames, unknown_rates, {{camera}}), {});
   const SfmScene* scene = std::get_if<SfmScene>(&outcome);
-  return scene != nullptr ? std::optional(EstimateSigmaPx(*scene)) : std::nullopt;
+  return scene != nullptr ? std::optional(scene->residual_sigma_px) : std::nullopt;
 }
 
 }  // namespace

@@ -6,8 +6,9 @@
 #include "haltere/core/calibration.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/imu_buffer.h"
-#include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/custom_factor.h"
+#include "haltere/graph/failure_log.h"
+#include "haltere/rig/calibration_gate.h"
 #include "haltere/sensors/backend_snapshot.h"
 #include "haltere/sensors/screened_frame.h"
 
@@ -41,6 +42,9 @@ class Backend {
   /// offset.
   virtual const Calibration& calibration() const = 0;
   virtual const CalibrationGate& gate() const = 0;
+
+  /// The solves or updates that have failed.
+  virtual const FailureLog& failures() const = 0;
 
   /// Hands over the map points that will not change any more; with `finish`, all the others too.
   virtual std::vector<MapPoint> TakeMapPoints(bool finish) = 0;

@@ -24,7 +24,7 @@ enum class StateBlock {
 /// A residual of your own in the window. It takes part in every solve while its keyframes are in
 /// the window, and then goes into the prior.
 struct CustomFactor {
-  /// At most 15 residuals, each divided by its standard deviation.
+  /// The residuals, each divided by its standard deviation.
   std::shared_ptr<const ceres::CostFunction> cost;
   /// What `cost` takes, in its order.
   std::vector<StateBlock> blocks;

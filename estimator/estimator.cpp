@@ -4,9 +4,9 @@
 
 #include <glog/logging.h>
 
-#include "haltere/estimator/calibration/calibrated_values.h"
 #include "haltere/estimator/filter/filter_backend.h"
 #include "haltere/estimator/window/window_backend.h"
+#include "haltere/rig/calibrated_values.h"
 
 namespace haltere {
 namespace {
@@ -99,14 +99,14 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
   return estimate;
 }
 
-std::vector<NavState> Estimator::Smooth() const {
+SmoothedRun Estimator::Smooth() const {
   if (!smoother_) throw InputError("Smooth() needs the option smooth=true");
   Calibration current = FinalCalibration();
   current.imu_noise = sensors_.imu_noise();
   Smoother::Placer place;
   if (places_ && !Loops().empty())
     place = [this](const NavState& state) { return places_->InFinalMap(state); };
-  return smoother_->Smooth(current, gate().LikelySigmas(), place);
+  return smoother_->Smooth(current, gate(), place);
 }
 
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
@@ -171,6 +171,7 @@ FrameEstimate Estimator::StartBackend(const Initialization& initialization) {
 
 void Estimator::WaitForStart(std::string reason) {
   if (backend_ && backend_has_map_) lost_map_ = backend_->TakeMapPoints(/*finish=*/true);
+  if (backend_) failures_.Add(backend_->failures());
   backend_.reset();
   sensors_.Stop(start_calibration_);
   initializer_.emplace(options_.initializer, start_calibration_);
@@ -212,6 +213,9 @@ std::vector<std::string> Estimator::Warnings() const {
   for (const FaultReport& report : sensors_.Reports()) warnings.push_back(report.InOneLine());
   for (std::string& warning : CorrectionWarnings(given_, FinalCalibration(), gate()))
     warnings.push_back(std::move(warning));
+  FailureLog failures = failures_;
+  if (backend_) failures.Add(backend_->failures());
+  std::ranges::move(failures.Warnings(first_stamp_ns_.value_or(0)), std::back_inserter(warnings));
   if (places_ && last_estimate_.tracked_features > 0 && !places_->has_seen_images())
     warnings.emplace_back("no place can be known again from tracks alone; give the images");
   return warnings;

@@ -13,8 +13,8 @@
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/place_keeper.h"
 #include "haltere/estimator/smoother/smoother.h"
-#include "haltere/factors/calibration/corrected_rig.h"
 #include "haltere/initialization/initializer.h"
+#include "haltere/rig/corrected_rig.h"
 #include "haltere/sensors/sensor_layer.h"
 
 namespace haltere {
@@ -32,7 +32,7 @@ class Estimator {
   std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns);
 
   /// Throws InputError without the option `smooth`.
-  std::vector<NavState> Smooth() const;
+  SmoothedRun Smooth() const;
 
   /// Drops the back end, and waits for a new start.
   void Lose(TimeNs t_ns, std::string reason);
@@ -79,6 +79,7 @@ class Estimator {
   std::optional<PlaceKeeper> places_;
   std::optional<Initializer> initializer_;
   std::unique_ptr<Backend> backend_;
+  FailureLog failures_;  ///< Of the back ends before that.
   LossDetector loss_detector_;
   FrameEstimate last_estimate_;
   std::optional<BackendSnapshot> last_good_;  ///< Of the running back end.

@@ -6,6 +6,7 @@
 #include <variant>
 
 #include <fmt/format.h>
+#include <glog/logging.h>
 
 #include "haltere/estimator/estimator.h"
 #include "haltere/estimator/imu_inbox.h"
@@ -182,6 +183,14 @@ std::vector<MapPoint> Odometry::TakeMapPoints(bool finish) {
 }
 
 std::vector<NavState> Odometry::Smooth() const {
+  const SmoothedRun run = SmoothRun();
+  for (const std::string& warning : run.warnings) LOG(WARNING) << warning;
+  std::vector<NavState> states(run.estimates.size());
+  std::ranges::transform(run.estimates, states.begin(), &FrameEstimate::state);
+  return states;
+}
+
+SmoothedRun Odometry::SmoothRun() const {
   const std::lock_guard lock(implementation_->mutex);
   return implementation_->estimator.Smooth();
 }

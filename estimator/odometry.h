@@ -28,6 +28,14 @@ struct OdometryStatus {
   std::vector<Reset> resets;
 };
 
+/// The offline estimate of a run.
+struct SmoothedRun {
+  /// One per frame, with its state, its pose's covariance and the calibration.
+  std::vector<FrameEstimate> estimates;
+  Calibration calibration;            ///< With the first frame's time offset.
+  std::vector<std::string> warnings;  ///< One for each kind of solve that failed.
+};
+
 using HealthListener = std::function<void(const FrameHealth&)>;
 
 /// Visual-inertial odometry. Push IMU samples and frames, each kind in time order. A frame is
@@ -71,13 +79,16 @@ class Odometry {
   std::vector<MapPoint> TakeMapPoints(bool finish = false);
 
   /// The offline estimate of every frame so far. Needs the option `smooth`.
+  SmoothedRun SmoothRun() const;
+  /// Its states alone. The warnings go to the log.
   std::vector<NavState> Smooth() const;
 
   /// Calls `listener` after every frame from now on, also one that gets no estimate. It must not
   /// call this Odometry.
   void SetHealthListener(HealthListener listener);
 
-  /// One for each kind of fault that was repaired or distrusted so far, and for each large
+  /// One for each kind of fault that was repaired or distrusted so far, for each kind of solve that
+  /// failed, and for each large
   /// correction of the calibration: what, when, and what to do.
   std::vector<std::string> Warnings() const;
 

@@ -3,11 +3,11 @@
 #include "haltere/core/option_table.h"
 #include "haltere/estimator/filter/filter_options.h"
 #include "haltere/estimator/map/map_options.h"
-#include "haltere/estimator/online_calibration_options.h"
 #include "haltere/estimator/smoother/smoother_options.h"
 #include "haltere/estimator/window/window_options.h"
 #include "haltere/feature_tracker/tracker_options.h"
 #include "haltere/initialization/initializer_options.h"
+#include "haltere/rig/online_calibration_options.h"
 #include "haltere/sensors/sensor_options.h"
 
 namespace haltere {

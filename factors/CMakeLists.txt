@@ -1,1 +1,1 @@
-haltere_folder_library(PUBLIC haltere_core haltere_geometry Ceres::ceres)
+haltere_folder_library(PUBLIC haltere_core haltere_geometry haltere_graph haltere_rig)

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "haltere/factors/camera_placement.h"
 #include "haltere/geometry/reprojection.h"
+#include "haltere/rig/camera_placement.h"
 
 namespace haltere {
 
@@ -19,6 +19,11 @@ struct AnchoredPoint {
   /// What is estimated: the bearing's correction in pixels (2), and the inverse depth in 1/m.
   Vec3 parameters = Vec3::Zero();
 };
+
+/// Added to the diagonal of the Hessian of AnchoredPoint::parameters. It keeps a point in place
+/// that no baseline measures, or whose observations the loss has switched off. More would pass for
+/// knowledge of the scale.
+inline Vec3 LeastPointInformation() { return {1e-9, 1e-9, 1e-5}; }
 
 /// For steps of the two T_world_cam as in Pose::Plus, and of AnchoredPoint::parameters.
 struct RayJacobians {

@@ -2,6 +2,8 @@
 
 #include <Eigen/Cholesky>
 
+#include "haltere/graph/dense_kernels.h"
+
 namespace haltere {
 
 MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, const NavState& end,
@@ -43,25 +45,33 @@ MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, c
       -d_angle.transpose() * RightJacobian(imu.ChangeFor(start.bias, gains).segment<3>(kR));
   d_start.block<3, 3>(kR, kBias) = d_rotation * imu.d_increments_d_bias.block<3, 3>(kR, 0);
   if (d_gains != nullptr) {
-    *d_gains << -imu.d_increments_d_gains, Mat<6, CorrectionAt::kImuSize>::Zero();
+    *d_gains << -imu.d_increments_d_gains, Mat<6, kGainCount>::Zero();
     d_gains->middleRows<3>(kR) = d_rotation * imu.d_increments_d_gains.middleRows<3>(kR);
   }
   return residual;
 }
 
-ImuFactor::ImuFactor(const PreintegratedImu& imu)
-    : imu_(imu), sqrt_information_(imu.covariance.llt().matrixL().solve(Mat<15>::Identity())) {}
+ImuFactor::ImuFactor(const StateKeys& start, const StateKeys& end, Key gains,
+                     const PreintegratedImu& imu, const ImuGains& given_gains, Loss loss)
+    : Factor("IMU", {start.pose, start.motion, end.pose, end.motion, gains}, 15, loss),
+      imu_(imu),
+      given_gains_(given_gains),
+      minus_sqrt_information_(imu.covariance.llt().matrixL().solve(-Mat<15>::Identity())) {}
 
-MotionResidual ImuFactor::Evaluate(const NavState& start, const NavState& end,
-                                   const ImuGains& gains, GainsJacobian* d_gains) const {
-  const MotionResidual raw = ImuResidual(imu_, start, end, gains, d_gains);
-  if (d_gains != nullptr) *d_gains = sqrt_information_ * *d_gains;
-  return {sqrt_information_ * raw.value, sqrt_information_ * raw.d_start,
-          sqrt_information_ * raw.d_end};
-}
-
-double ImuFactor::Cost(const NavState& start, const NavState& end, const ImuGains& gains) const {
-  return (sqrt_information_ * ImuResidual(imu_, start, end, gains).value).squaredNorm() / 2;
+void ImuFactor::Evaluate(const Arguments& x, VecX& residual, MatX* jacobian) const {
+  const bool with_gains = jacobian != nullptr && x.Wants(4);
+  GainsJacobian d_gains;
+  const MotionResidual raw =
+      ImuResidual(imu_, StateAt(x, 0), StateAt(x, 2), given_gains_ + x.vector<kGainCount>(4),
+                  with_gains ? &d_gains : nullptr);
+  residual = -minus_sqrt_information_.lazyProduct(raw.value);
+  if (jacobian == nullptr) return;
+  const auto whiten = [&](int column, const Mat<15>& transposed) {
+    SubtractProduct(jacobian->middleCols(column, 15), minus_sqrt_information_, transposed);
+  };
+  whiten(0, raw.d_start.transpose());
+  whiten(15, raw.d_end.transpose());
+  if (with_gains) whiten(30, d_gains.transpose());
 }
 
 Propagation Propagate(const PreintegratedImu& imu, const NavState& start) {

@@ -1,12 +1,19 @@
 #pragma once
 
-#include "haltere/factors/motion_residual.h"
 #include "haltere/factors/preintegrated_imu.h"
+#include "haltere/factors/state_keys.h"
 
 namespace haltere {
 
+/// A residual between two states with its Jacobians, for steps as in NavState::Plus.
+struct MotionResidual {
+  Vec<15> value = Vec<15>::Zero();
+  Mat<15> d_start = Mat<15>::Zero();
+  Mat<15> d_end = Mat<15>::Zero();
+};
+
 /// Of a residual between two states, by the IMU's gains.
-using GainsJacobian = Mat<15, CorrectionAt::kImuSize>;
+using GainsJacobian = Mat<15, kGainCount>;
 
 /// The increments that two states imply minus the measured ones, in the IMU frame at the start:
 ///   position  R_i' (p_j - p_i - v_i dt - g dt^2 / 2) - dp(b_i)
@@ -18,27 +25,20 @@ MotionResidual ImuResidual(const PreintegratedImu& imu, const NavState& start, c
                            const ImuGains& gains, GainsJacobian* d_gains = nullptr);
 
 /// ImuResidual, whitened.
-class ImuFactor {
+class ImuFactor final : public Factor {
  public:
-  ImuFactor() = default;
-  explicit ImuFactor(const PreintegratedImu& imu);
+  /// The variable `gains` is their difference from `given_gains`.
+  ImuFactor(const StateKeys& start, const StateKeys& end, Key gains, const PreintegratedImu& imu,
+            const ImuGains& given_gains, Loss loss = {});
 
-  MotionResidual Evaluate(const NavState& start, const NavState& end, const ImuGains& gains,
-                          GainsJacobian* d_gains = nullptr) const;
-  /// With the gains that the readings were corrected with.
-  MotionResidual Evaluate(const NavState& start, const NavState& end) const {
-    return Evaluate(start, end, imu_.gains);
-  }
-  double Cost(const NavState& start, const NavState& end, const ImuGains& gains) const;
-  double Cost(const NavState& start, const NavState& end) const {
-    return Cost(start, end, imu_.gains);
-  }
+  void Evaluate(const Arguments& x, VecX& residual, MatX* jacobian) const override;
 
   const PreintegratedImu& imu() const { return imu_; }
 
  private:
   PreintegratedImu imu_;
-  Mat<15> sqrt_information_ = Mat<15>::Zero();
+  ImuGains given_gains_;
+  Mat<15> minus_sqrt_information_;
 };
 
 /// A state at the end of an interval, whose error is transition * (error at the start) + noise.

@@ -59,23 +59,15 @@ std::optional<PatchVector> SamplePatch(const Image& image, const Vec2& pixel) {
   return patch.normalized();
 }
 
-PatchVector PhotometricResidual(const PatchMatch& match, const Vec3& ray_cam,
-                                Mat<kPatchPixels, 3>* d_ray) {
-  Mat<2, 3> d_pixel;
-  const std::optional<Vec2> centre = match.camera->Project(ray_cam, &d_pixel);
-  if (!centre || !centre->allFinite()) {
-    if (d_ray != nullptr) d_ray->setZero();
-    return PatchVector::Zero();
-  }
-  PatchSamples samples = SampleGreys(*match.image, *centre + match.shift_px, match.warp);
+PatchSamples PhotometricResidual(const PatchMatch& match, const Vec2& pixel) {
+  PatchSamples samples = SampleGreys(*match.image, pixel, match.warp);
   // Fitting offset and gain is a constant projection, so it applies to the gradients as well.
   for (int column = 0; column < 3; ++column) {
     auto values = samples.col(column);
     values.array() -= values.mean();
     values -= *match.anchor_patch * match.anchor_patch->dot(values);
   }
-  if (d_ray != nullptr) *d_ray = samples.rightCols<2>().lazyProduct(d_pixel);
-  return samples.col(0);
+  return samples;
 }
 
 }  // namespace haltere

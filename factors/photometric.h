@@ -2,7 +2,7 @@
 
 #include <optional>
 
-#include "haltere/core/camera_model.h"
+#include "haltere/core/eigen_types.h"
 #include "haltere/core/image.h"
 
 namespace haltere {
@@ -28,15 +28,13 @@ std::optional<PatchVector> SamplePatch(const Image& image, const Vec2& pixel);
 struct PatchMatch {
   const PatchVector* anchor_patch;
   const Image* image;
-  const CameraModel* camera;
-  Mat2 warp;                     ///< Takes pixel offsets in the anchor to offsets in the observer.
-  Vec2 shift_px = Vec2::Zero();  ///< Added to the projection, as a rolling shutter does.
+
+  Mat2 warp;  ///< Takes pixel offsets in the anchor to offsets in the observer.
 };
 
-/// In grey levels: the observer's intensities around the projection of `ray_cam`, minus
-/// gain * anchor_patch + offset. Gain and offset are the best for this patch, in closed form, so
-/// that they cover vignetting and shading as well as exposure. Zero if the ray does not project.
-PatchVector PhotometricResidual(const PatchMatch& match, const Vec3& ray_cam,
-                                Mat<kPatchPixels, 3>* d_ray = nullptr);
+/// In grey levels: the observer's intensities around `pixel`, minus gain * anchor_patch + offset
+/// (first column), and the Jacobian by that pixel. Gain and offset are the best for this patch, in
+/// closed form, so that they cover vignetting and shading as well as exposure.
+PatchSamples PhotometricResidual(const PatchMatch& match, const Vec2& pixel);
 
 }  // namespace haltere

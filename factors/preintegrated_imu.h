@@ -1,7 +1,7 @@
 #pragma once
 
 #include "haltere/core/state.h"
-#include "haltere/factors/calibration/imu_gains.h"
+#include "haltere/rig/imu_gains.h"
 
 namespace haltere {
 
@@ -21,7 +21,7 @@ struct PreintegratedImu {
   /// Rows: position, rotation, velocity. Columns: gyro bias, accelerometer bias.
   Mat<9, 6> d_increments_d_bias = Mat<9, 6>::Zero();
   ImuGains gains = GainsOf(Mat6::Identity());  ///< Those that the readings were corrected with.
-  Mat<9, CorrectionAt::kImuSize> d_increments_d_gains = Mat<9, CorrectionAt::kImuSize>::Zero();
+  Mat<9, kGainCount> d_increments_d_gains = Mat<9, kGainCount>::Zero();
   Vec6 recorded_integral = Vec6::Zero();  ///< Of the readings before that correction, over time.
   /// Of the increments and of the change in the biases.
   StateCovariance covariance = StateCovariance::Zero();

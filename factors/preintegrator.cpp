@@ -85,7 +85,7 @@ void Preintegrator::Step(const ImuSample& from, const ImuSample& to, double spac
                          mixing_.rightCols<3>() * (from.accel + to.accel)) /
                         2;
   result_.recorded_integral += recorded * dt;
-  for (int i = 0; i < CorrectionAt::kImuSize; ++i) {
+  for (int i = 0; i < kGainCount; ++i) {
     auto d_gain = result_.d_increments_d_gains.col(i);
     d_gain = step.Carry<1>(d_gain) -
              recorded[kGainEntries[i].column] * step.d_bias.col(kGainEntries[i].row);

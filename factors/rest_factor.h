@@ -1,17 +1,18 @@
 #pragma once
 
-#include "haltere/factors/motion_residual.h"
+#include "haltere/factors/state_keys.h"
+
+// Two factors say that the rig stands still. `speed_sigma_mps` says how firmly.
 
 namespace haltere {
 
 /// What running motors shake a landed drone by: no rest is firmer.
 constexpr double kFirmestRestMps = 1e-2;
 
-/// Says that the rig stood still from one state to the next. Whitened, in the IMU frame:
-///   position  R_i' (p_j - p_i)
-///   rotation  Log(R_i' R_j)
-///   velocity  R_j' v_j
-/// The bias rows are zero. `speed_sigma_mps` says how firmly; the position's sigma grows with it.
-MotionResidual RestResidual(const NavState& start, const NavState& end, double speed_sigma_mps);
+/// The position R_i' (p_j - p_i) and the rotation Log(R_i' R_j), for two poses `duration_s` apart.
+FactorPtr MakeStillPoseFactor(Key from, Key to, double duration_s, double speed_sigma_mps);
+
+/// The velocity in the IMU's frame, R' v.
+FactorPtr MakeZeroVelocityFactor(const StateKeys& state, double speed_sigma_mps);
 
 }  // namespace haltere

@@ -1,1 +1,1 @@
-haltere_folder_library(PUBLIC haltere_core)
+haltere_folder_library(PUBLIC haltere_core haltere_graph)

@@ -2,8 +2,8 @@
 
 #include <algorithm>
 
-#include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
+#include "haltere/geometry/pose_fit.h"
 #include "haltere/geometry/ransac.h"
 
 namespace haltere {
@@ -12,7 +12,6 @@ namespace {
 constexpr std::size_t kFewestPnpPoints = 6;
 constexpr int kMostPnpRounds = 10;
 constexpr double kMostMedianPnpErrorPx = 8;
-constexpr double kSettledPnpStepRad = 1e-4;
 
 double MedianErrorPx(const std::vector<SeenPoint>& points, const Pose& T_world_cam) {
   const Pose T_cam_world = T_world_cam.Inverse();
@@ -23,38 +22,29 @@ double MedianErrorPx(const std::vector<SeenPoint>& points, const Pose& T_world_c
   return Median(std::move(errors));
 }
 
-std::optional<VecX> PnpStep(const std::vector<SeenPoint>& points, const Pose& T_world_cam) {
-  const double loss_scale_px = std::max(1.0, MedianErrorPx(points, T_world_cam));
-  const Mat3 R_cam_world = T_world_cam.rotation.conjugate().toRotationMatrix();
-  Mat6 hessian = Mat6::Zero();
-  Vec6 gradient = Vec6::Zero();
-  for (const SeenPoint& point : points) {
-    const Vec3 ray_world = point.p_world - T_world_cam.position;
-    Mat<2, 3> d_ray;
-    const Vec2 residual = ReprojectionResidual(point.bearing, R_cam_world * ray_world, &d_ray);
-    const Mat<2, 3> d_ray_world = d_ray * R_cam_world;
-    Mat<2, 6> jacobian;
-    jacobian << -d_ray_world, d_ray_world * Hat(ray_world);
-    const double weight = CauchyWeight(residual.squaredNorm(), loss_scale_px);
-    hessian += weight * jacobian.transpose() * jacobian;
-    gradient += weight * jacobian.transpose() * residual;
-  }
-  return SolvePositiveDefinite(hessian, -gradient);
+// The loss sets in at the median error.
+double PnpVariance(const std::vector<double>& squared_errors_px) {
+  return std::max(1.0, Median(squared_errors_px));
 }
 
 }  // namespace
 
 std::optional<Pose> SolvePnp(const std::vector<SeenPoint>& points, const Pose& guess) {
   if (points.size() < kFewestPnpPoints) return std::nullopt;
-  Pose T_world_cam = guess;
-  for (int round = 0; round < kMostPnpRounds; ++round) {
-    const std::optional<VecX> step = PnpStep(points, T_world_cam);
-    if (!step) return std::nullopt;
-    T_world_cam = T_world_cam.Plus(*step);
-    if (step->tail<3>().norm() < kSettledPnpStepRad) break;
-  }
-  if (MedianErrorPx(points, T_world_cam) > kMostMedianPnpErrorPx) return std::nullopt;
-  return T_world_cam;
+  const auto residuals = [&](const Pose& T_world_cam, std::vector<PointResidual>& all) {
+    const Mat3 R_cam_world = T_world_cam.rotation.conjugate().toRotationMatrix();
+    for (const SeenPoint& point : points)
+      all.push_back(
+          ResidualOfPoint(point.bearing, R_cam_world, point.p_world - T_world_cam.position));
+  };
+  const std::optional<PoseFit> fit = FitPose(guess, residuals,
+                                             {.name = "PnP",
+                                              .loss = {Loss::kCauchy, 1},
+                                              .variance_ratio = PnpVariance,
+                                              .steps = kMostPnpRounds,
+                                              .least_decrease = 0.01});
+  if (!fit || MedianErrorPx(points, fit->pose) > kMostMedianPnpErrorPx) return std::nullopt;
+  return fit->pose;
 }
 
 std::vector<bool> FindPnpInliers(const std::vector<SeenPoint>& points,

@@ -67,10 +67,8 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
     NavState& state = estimate.states[frame];
     state.t_ns = imu_time(frame);
     state.bias = bias;
-    estimate.timings.push_back({offset_s, input.imu.At(state.t_ns).gyro - bias.gyro,
-                                state.T_world_imu.rotation.conjugate() * state.v_world});
   }
-  for (const PreintegratedImu& interval : intervals) estimate.imu.emplace_back(interval);
+  estimate.imu = std::move(intervals);
   estimate.scene = std::move(scene);
   return estimate;
 }
@@ -99,7 +97,7 @@ std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
 }
 
 Initialization Conclude(const InertialScene& estimate, const MovingStartInput& input) {
-  Initialization start{.points_world = ReliablePoints(estimate.scene),
+  Initialization start{.points_world = estimate.points_world,
                        .calibration = input.calibration,
                        .accel_bias_sigma_mps2 = estimate.accel_bias_sigma};
   auto frame = input.frames.end() - std::ssize(estimate.states);
@@ -149,13 +147,13 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
   InertialScene aligned = *estimate;
-  StartQuality quality = RefineJointly(*estimate);
+  StartQuality quality = RefineJointly(*estimate, input.imu);
   // In a short or noisy stretch, most of what seemed to be a large bias is noise.
   const double bias_sigma = AccelBiasSigma(input.calibration.imu_noise, quality.sure_bias_mps2);
   if (estimate->accel_bias_sigma > 1.5 * bias_sigma) {
     aligned.accel_bias_sigma = bias_sigma;
     estimate = std::move(aligned);
-    quality = RefineJointly(*estimate);
+    quality = RefineJointly(*estimate, input.imu);
   }
   VLOG(1) << fmt::format(
       "{} frames, {} tracks at {:.2f} px, gyro misfit {:.5f} rad, disagreement {:.1f}; "

@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
-#include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
-#include "haltere/geometry/reprojection.h"
+#include "haltere/geometry/pixel_sigma.h"
+#include "haltere/geometry/pose_fit.h"
 #include "haltere/places/place_patch_alignment.h"
 
 namespace haltere {
@@ -51,55 +51,51 @@ FoundPoints FindPoints(const Place& place, const PlaceView& view, const Pose& T_
   return result;
 }
 
-struct PoseFit {
+struct PlaceFit {
   Pose T_place_cam;
-  Mat6 covariance = Mat6::Identity();
+  Mat6 covariance;
   std::vector<FoundPoint> inliers;
 };
 
-// Robust Gauss-Newton. A point's error of range shows as the camera moves away from the place.
-PoseFit FitPose(const std::vector<FoundPoint>& found, const Pose& guess) {
-  constexpr int kIterations = 8;
+// A point's error of range shows as the camera moves away from the place.
+std::optional<PlaceFit> FitToPlace(const std::vector<FoundPoint>& found, const Pose& guess) {
   constexpr double kLeastSigmaPx = 0.15;
   constexpr double kMostErrorPx = 2.5;
-  PoseFit fit{guess};
-  std::vector<double> squared_sigmas(found.size(), HUGE_VAL);
-  for (int iteration = 0; iteration < kIterations; ++iteration) {
-    // The median of a chi-square with two degrees is 1.39.
-    const double variance = iteration == 0 ? 1e3 : std::max(1.0, Median(squared_sigmas) / 1.39);
-    const Mat3 R_cam_place = fit.T_place_cam.rotation.conjugate().toRotationMatrix();
-    Mat6 hessian = 1e-6 * Mat6::Identity();
-    Vec6 gradient = Vec6::Zero();
-    fit.inliers.clear();
-    for (std::size_t i = 0; i < found.size(); ++i) {
-      const auto& [point, patch, bearing] = found[i];
-      const Vec3 ray = point->p_place.cast<double>() - fit.T_place_cam.position;
-      Mat<2, 3> d_ray;
-      const Vec2 residual = ReprojectionResidual(bearing, R_cam_place * ray, &d_ray);
-      d_ray *= R_cam_place;
-      const Vec2 by_range = d_ray * (point->range_share * point->p_place).cast<double>();
-      const Mat2 information =
+  constexpr double kInlierSigmas = 4;
+  const auto residuals = [&](const Pose& T_place_cam, std::vector<PointResidual>& all) {
+    const Mat3 R_cam_place = T_place_cam.rotation.conjugate().toRotationMatrix();
+    for (const auto& [point, patch, bearing] : found) {
+      const Vec3 p_place = point->p_place.cast<double>();
+      PointResidual& residual =
+          all.emplace_back(ResidualOfPoint(bearing, R_cam_place, p_place - T_place_cam.position));
+      const Vec2 by_range = residual.d_pose.leftCols<3>() * (point->range_share * p_place);
+      residual.information =
           ((patch.sigma_px * patch.sigma_px + kLeastSigmaPx * kLeastSigmaPx) * Mat2::Identity() +
            by_range * by_range.transpose())
               .inverse();
-      squared_sigmas[i] = residual.dot(information * residual);
-      Mat<2, 6> jacobian;
-      jacobian << -d_ray, d_ray * Hat(ray);
-      const Mat<6, 2> weighted = jacobian.transpose() * information *
-                                 CauchyWeight(squared_sigmas[i] / variance, 2.5) / variance;
-      hessian += weighted * jacobian;
-      gradient += weighted * residual;
-      if (squared_sigmas[i] < 16 * variance && residual.norm() < kMostErrorPx)
-        fit.inliers.push_back(found[i]);
     }
-    fit.covariance = InverseOf(hessian);
-    fit.T_place_cam = fit.T_place_cam.Plus(-fit.covariance * gradient);
+  };
+  const auto variance_ratio = [](const std::vector<double>& chi_squares) {
+    return std::max(1.0, std::pow(PixelSigmaFromSquares(chi_squares), 2));
+  };
+  const std::optional<PoseFit> fit = FitPose(guess, residuals,
+                                             {.name = "place",
+                                              .loss = {Loss::kCauchy, 2.5},
+                                              .variance_ratio = variance_ratio,
+                                              .least_decrease = 1e-3});
+  if (!fit) return std::nullopt;
+  PlaceFit result{fit->pose, fit->covariance};
+  for (std::size_t i = 0; i < found.size(); ++i) {
+    if (fit->chi_squares[i] < kInlierSigmas * kInlierSigmas * fit->variance_ratio &&
+        fit->residuals[i].value.norm() < kMostErrorPx) {
+      result.inliers.push_back(found[i]);
+    }
   }
-  return fit;
+  return result;
 }
 
 // Compares the distances of the points that both the place and the view have.
-void MeasureScale(const PoseFit& fit, const PlaceView& view, Location& location) {
+void MeasureScale(const PlaceFit& fit, const PlaceView& view, Location& location) {
   UncertainPlacement& T_place_view = location.T_place_view;
   constexpr double kSameCornerPx = 4;
   constexpr std::size_t kFewestShared = 6;
@@ -133,7 +129,9 @@ std::optional<Location> LocateFrom(const Place& place, const PlaceView& view, co
   constexpr double kMostSigmaPerDepth = 0.01;
   const auto [found, sought] = FindPoints(place, view, guess);
   if (found.size() < kFewestInliers) return std::nullopt;
-  const PoseFit fit = FitPose(found, guess);
+  const std::optional<PlaceFit> fitted = FitToPlace(found, guess);
+  if (!fitted) return std::nullopt;
+  const PlaceFit& fit = *fitted;
   const Quat R_place_view = fit.T_place_cam.rotation * view.R_view_cam.conjugate();
   Location location{{{fit.T_place_cam.position, TwistAboutZ(R_place_view)}},
                     static_cast<int>(fit.inliers.size()),
@@ -171,7 +169,8 @@ std::optional<Location> LocateFromRough(const Place& place, const PlaceView& vie
   const Pose T_place_cam = guess * Pose{view.R_view_cam};
   const std::vector<FoundPoint> found = FindPoints(place, view, T_place_cam).found;
   if (found.size() < kFewestPoints) return std::nullopt;
-  return LocateFrom(place, view, FitPose(found, T_place_cam).T_place_cam);
+  const std::optional<PlaceFit> fit = FitToPlace(found, T_place_cam);
+  return fit ? LocateFrom(place, view, fit->T_place_cam) : std::nullopt;
 }
 
 }  // namespace haltere

@@ -8,7 +8,7 @@
 #include <ceres/problem.h>
 #include <ceres/solver.h>
 
-#include "haltere/core/ceres_manifolds.h"
+#include "haltere/graph/ceres_manifolds.h"
 
 namespace haltere {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include <array>
 #include <span>
+#include <vector>
 
 #include "haltere/sensors/track_memory.h"
 
@@ -31,7 +31,7 @@ class PlacedRig {
   }
 
  private:
-  std::array<CameraPlacement, kMaxCameras> cameras_;
+  std::vector<CameraPlacement> cameras_;
 };
 
 /// What verified tracks make of the IMU's prediction.

@@ -4,7 +4,7 @@
 #include <array>
 
 #include "haltere/core/quantile.h"
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 #include "haltere/sensors/track_noise.h"
 
 namespace haltere {
@@ -35,13 +35,11 @@ std::optional<double> TrackMemory::Refit(std::span<const PastView> path,
   // Older views add little but the tracks' drift, which would pass for noise.
   constexpr std::size_t kMostViews = 10;
   path = path.last(std::min(kMostViews, path.size()));
-  const Pose T_cam0_cam1 =
-      calibration.cameras.front().T_imu_cam.Inverse() * calibration.cameras.back().T_imu_cam;
-  std::vector<std::array<CameraPlacement, kMaxCameras>> rigs;
-  rigs.reserve(path.size());
-  for (const PastView& view : path) {
-    rigs.push_back({PlaceCamera(view.T_world_cam, {}, {}, 0),
-                    PlaceCamera(view.T_world_cam, {}, T_cam0_cam1, 0)});
+  const Pose T_cam0_imu = calibration.cameras.front().T_imu_cam.Inverse();
+  std::vector<std::vector<CameraPlacement>> rigs(path.size());
+  for (std::size_t i = 0; i < path.size(); ++i) {
+    for (const CameraCalibration& camera : calibration.cameras)
+      rigs[i].push_back(PlaceCamera(path[i].T_world_cam, {}, T_cam0_imu * camera.T_imu_cam, 0));
   }
   const auto view_of = [&](const TrackObservation& observation) {
     return std::ranges::lower_bound(path, observation.stamp_ns, {}, &PastView::stamp_ns);

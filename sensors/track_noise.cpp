@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "haltere/core/quantile.h"
-#include "haltere/factors/pixel_sigma.h"
+#include "haltere/geometry/pixel_sigma.h"
 
 namespace haltere {
 

@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "haltere/factors/camera_placement.h"
 #include "haltere/geometry/reprojection.h"
+#include "haltere/rig/camera_placement.h"
 
 namespace haltere {
 

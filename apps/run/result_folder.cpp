@@ -17,6 +17,8 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
   std::vector<std::filesystem::path> names = {"summary.json",
                                               "trajectory.tum",
                                               "trajectory_smoothed.tum",
+                                              "states_smoothed.csv",
+                                              "calibration_smoothed.yaml",
                                               "states.csv",
                                               "map.ply",
                                               "config.yaml",
@@ -114,10 +116,16 @@ void ResultFolder::WritePlaces(const PlaceMap& places) const {
   SavePlaces(folder_ / "places.bin", places);
 }
 
-void ResultFolder::WriteSmoothed(const std::vector<NavState>& states) const {
-  std::string text;
-  for (const NavState& state : states) text += TumRow(state);
-  WriteWholeFile(SmoothedPath(), text);
+void ResultFolder::WriteSmoothed(const SmoothedRun& run) const {
+  std::string poses;
+  std::string states(StatesHeader());
+  for (const FrameEstimate& estimate : run.estimates) {
+    poses += TumRow(estimate.state);
+    states += StatesRow(estimate);
+  }
+  WriteWholeFile(SmoothedPath(), poses);
+  WriteWholeFile(folder_ / "states_smoothed.csv", states);
+  WriteKalibrFile(folder_ / "calibration_smoothed.yaml", run.calibration);
 }
 
 void ResultFolder::WriteSummary(const RunSummary& summary) const {

@@ -8,6 +8,7 @@
 #include "haltere/config/settings.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/sequences/tracks_writer.h"
+#include "haltere/estimator/odometry.h"
 #include "haltere/evaluation/report/run_history.h"
 
 namespace haltere {
@@ -32,7 +33,7 @@ class ResultFolder {
   void WriteCalibrationHistory(const RunHistory& history) const;
   void WriteLoops(const std::vector<Loop>& loops) const;
   void WritePlaces(const PlaceMap& places) const;
-  void WriteSmoothed(const std::vector<NavState>& states) const;
+  void WriteSmoothed(const SmoothedRun& run) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
   void DiscardEarlier() { earlier_.Discard(); }

@@ -148,7 +148,9 @@ class SequenceRun {
     if (!Smooths()) return;
     log_.ReportSmoothing();
     const ScopedCpuTimer timer = meter_.TimeSmoothing();
-    results_.WriteSmoothed(odometry_.Smooth());
+    const SmoothedRun smoothed = odometry_.SmoothRun();
+    results_.WriteSmoothed(smoothed);
+    for (const std::string& warning : smoothed.warnings) log_.Warn(warning);
   }
 
   bool Smooths() { return settings_.odometry.smooth && !interrupted_ && log_.summary().poses > 0; }

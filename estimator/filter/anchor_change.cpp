@@ -23,9 +23,9 @@ void MoveAnchorsFromOldest(KalmanFilter& filter) {
     Mat3 d_parameters;
     d_parameters << basis.pixels_per_radian / length,
         -point.inverse_depth() / length * bearing.transpose();
-    ResidualBlock dependence(Vec3::Zero(), {{state.LandmarkColumn(i), 3},
-                                            {FilterState::CloneColumn(from), 6},
-                                            {FilterState::CloneColumn(to), 6}});
+    ResidualBlock dependence(
+        Vec3::Zero(),
+        {{state.LandmarkColumn(i), 3}, {state.CloneColumn(from), 6}, {state.CloneColumn(to), 6}});
     dependence.jacobian << d_parameters * d_ray.d_point, d_parameters * d_ray.d_anchor,
         d_parameters * d_ray.d_observer;
     dependence.jacobian(2, 2) += 1 / length;

@@ -5,9 +5,13 @@
 
 #include "haltere/core/calibration.h"
 #include "haltere/estimator/filter/filter_state.h"
-#include "haltere/estimator/filter/residual_block.h"
+#include "haltere/factors/pixel_error.h"
+#include "haltere/graph/residual_block.h"
 
 namespace haltere {
+
+/// For the residuals that have passed a gate.
+constexpr Loss kGatedLoss = {Loss::kHuber, 2.5};
 
 /// A feature in one camera of one clone.
 struct CloneObservation {
@@ -31,18 +35,18 @@ struct PixelResidual {
   Mat<2, 3> d_point;
   Mat<2, 6> d_anchor;
   Mat<2, 6> d_clone;
-  Mat<2, 6> d_stereo;                      ///< Set for the second camera only.
-  Mat<2, CorrectionAt::kLensSize> d_lens;  ///< Set if it was asked for.
+  Mat<2, 6> d_relative;          ///< Set for all cameras but the first.
+  Mat<2, LensAt::kSize> d_lens;  ///< Set if it was asked for.
   bool in_front = true;
 };
 
-/// The cameras of every clone at one estimate, which must outlive this.
+/// The cameras of every clone at one estimate.
 class CloneCameras {
  public:
   explicit CloneCameras(const FilterState& state);
 
   const CameraPlacement& At(int slot, int camera = 0) const {
-    return cameras_[kMaxCameras * slot + camera];
+    return views_[cameras_.size() * slot + camera].placement;
   }
 
   /// `point` is anchored in the first camera of `anchor_slot`.
@@ -50,15 +54,20 @@ class CloneCameras {
                           const CloneObservation& observation, bool with_lens = false) const;
 
  private:
-  const FilterState& state_;
-  std::vector<CameraPlacement> cameras_;
-  std::vector<const Clone*> by_slot_;
-  Mat6 d_stereo_;
-};
+  struct Camera {
+    LensPtr lens;
+    Pose T_cam0_cam;
+    Mat6 d_relative;
+  };
+  struct CloneView {
+    CameraPlacement placement;
+    CameraMotion motion;
+    double compensated_readout_s = 0;
+    bool has_other_lens = false;  ///< Than the one that it measured with.
+  };
 
-/// A ray of a clone's camera, as the lens that the clone measured with would see it. `warp` gets
-/// the Jacobian by the lens, unless it is null.
-Vec3 WarpRay(const FilterState& state, const Clone& clone, const CloneObservation& observation,
-             const Vec3& ray_cam, double inverse_depth, RayWarp* warp = nullptr);
+  std::vector<Camera> cameras_;
+  std::vector<CloneView> views_;  ///< By slot, then camera.
+};
 
 }  // namespace haltere

@@ -116,12 +116,13 @@ void FilterBackend::KeepClone(const ObservedFrame& frame) {
 }
 
 void FilterBackend::Calibrate() {
-  while (const auto fit = gate_.FreeContradicted(filter_.evidence(), filter_.state().correction)) {
-    filter_.Free(*fit);
+  while (const auto fit =
+             gate_.EstimateContradicted(filter_.evidence(), filter_.state().correction)) {
+    filter_.Estimate(*fit);
   }
   gate_.Weigh(
       filter_.evidence(),
-      filter_.covariance().diagonal().segment<CorrectionAt::kSize>(FilterState::kCorrection),
+      filter_.covariance().diagonal().segment(FilterState::kCorrection, rig_->layout().size()),
       filter_.state().nav.t_ns);
   rig_->Set(filter_.state().correction, timing_.age_s);
 }

@@ -9,7 +9,7 @@
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/map/map_updater.h"
 #include "haltere/estimator/odometry_options.h"
-#include "haltere/factors/calibration/imu_excitation.h"
+#include "haltere/factors/imu_excitation.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/initialization.h"
 
@@ -27,6 +27,7 @@ class FilterBackend final : public Backend {
   const BackendSnapshot& snapshot() const override { return snapshot_; }
   const Calibration& calibration() const override { return rig_->current(); }
   const CalibrationGate& gate() const override { return gate_; }
+  const FailureLog& failures() const override { return filter_.failures(); }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
   /// After construction, that of the initialization's last frame.

@@ -29,9 +29,9 @@ KalmanFilter MakeFilter(const OdometryOptions& options, const Initialization& in
                       StartSigmas(initialization.accel_bias_sigma_mps2).cwiseAbs2().asDiagonal(),
                       options.filter.landmarks,
                       {options.filter.iterations, options.filter.invariant_error});
-  for (int i = 0; i < CorrectionAt::kSize; ++i) {
+  for (int i = 0; i < prior_sigmas.size(); ++i) {
     if (prior_sigmas[i] > 0)
-      filter.Free(filter.evidence().Fit({i}, prior_sigmas).value_or(CorrectionFit()));
+      filter.Estimate(filter.evidence().Fit({i}, prior_sigmas).value_or(CorrectionFit()));
   }
   return filter;
 }

@@ -7,7 +7,7 @@
 #include "haltere/core/state.h"
 #include "haltere/estimator/filter/submap.h"
 #include "haltere/factors/anchored_point.h"
-#include "haltere/factors/calibration/corrected_rig.h"
+#include "haltere/rig/corrected_rig.h"
 
 namespace haltere {
 
@@ -17,9 +17,8 @@ struct Clone {
   Pose T_world_cam;
   TimeNs stamp_ns = 0;
   FrameTiming timing;
-  /// The lenses that its pixels were turned into bearings with.
-  std::array<LensCorrection, kMaxCameras> measured_with = {LensCorrection::Zero(),
-                                                           LensCorrection::Zero()};
+  /// By camera, the lens that its pixels were turned into bearings with.
+  Mat<LensAt::kSize, kMaxCameras> measured_with = Mat<LensAt::kSize, kMaxCameras>::Zero();
 };
 
 struct StateLandmark {
@@ -32,10 +31,13 @@ struct StateLandmark {
 /// fixed and a slot without a clone have zero covariance.
 struct FilterState {
   /// The NavState comes first, and the landmarks last.
-  static constexpr int kCorrection = NavState::kSize, kStereo = kCorrection + CorrectionAt::kStereo,
-                       kClones = kCorrection + CorrectionAt::kSize;
-  static int LensColumn(int camera) { return kCorrection + CorrectionAt::Lens(camera); }
-  static int CloneColumn(int slot) { return kClones + 6 * slot; }
+  static constexpr int kCorrection = NavState::kSize;
+  static int RelativeColumn(int camera) { return kCorrection + RigLayout::Relative(camera).start; }
+  int LensColumn(int camera) const { return kCorrection + rig->layout().Lens(camera).start; }
+  int GainsColumn() const { return CloneColumn(0) - kGainCount; }
+  int CloneColumn(int slot) const {
+    return kCorrection + static_cast<int>(correction.size()) + 6 * slot;
+  }
   int SubmapColumn(std::size_t index) const {
     return CloneColumn(clone_slots) + Submap::kSize * static_cast<int>(index);
   }
@@ -45,9 +47,10 @@ struct FilterState {
   int Size() const { return LandmarkColumn(landmarks.size()); }
 
   NavState nav;
-  Correction correction = Correction::Zero();
-  /// With the correction as of the last update's end.
+
+  /// With `correction` as of the last update's end.
   std::shared_ptr<const CorrectedRig> rig;
+  Correction correction = Correction::Zero(rig ? rig->layout().size() : 0);
   int clone_slots = 0;
   std::vector<Clone> clones;    ///< Oldest first.
   std::vector<Submap> submaps;  ///< Their number is fixed.

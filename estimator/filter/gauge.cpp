@@ -6,7 +6,7 @@ MatX ShiftDirections(const FilterState& state) {
   MatX directions = MatX::Zero(state.Size(), 3);
   directions.middleRows<3>(NavState::kPosition).setIdentity();
   for (const Clone& clone : state.clones) {
-    directions.middleRows<3>(FilterState::CloneColumn(clone.slot)).setIdentity();
+    directions.middleRows<3>(state.CloneColumn(clone.slot)).setIdentity();
   }
   for (std::size_t i = 0; i < state.submaps.size(); ++i)
     directions.middleRows<3>(state.SubmapColumn(i)).setIdentity();
@@ -18,7 +18,7 @@ MatX RotationDirections(const FilterState& state, const Vec3& pivot) {
   directions.topRows<9>() << Hat(pivot - state.nav.T_world_imu.position), Mat3::Identity(),
       Hat(-state.nav.v_world);
   for (const Clone& clone : state.clones) {
-    directions.middleRows<6>(FilterState::CloneColumn(clone.slot))
+    directions.middleRows<6>(state.CloneColumn(clone.slot))
         << Hat(pivot - clone.T_world_cam.position),
         Mat3::Identity();
   }
@@ -39,7 +39,7 @@ VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
   direction.segment<3>(NavState::kPosition) = state.nav.T_world_imu.position - pivot;
   direction.segment<3>(NavState::kVelocity) = state.nav.v_world;
   for (const Clone& clone : state.clones) {
-    direction.segment<3>(FilterState::CloneColumn(clone.slot)) = clone.T_world_cam.position - pivot;
+    direction.segment<3>(state.CloneColumn(clone.slot)) = clone.T_world_cam.position - pivot;
   }
   for (std::size_t i = 0; i < state.submaps.size(); ++i) {
     direction.segment<Submap::kSize>(state.SubmapColumn(i))
@@ -62,8 +62,8 @@ MatX GaugeReaders(const FilterState& state, const ConstMatrixView& covariance) {
     scale[column] = -state.landmarks[i].point.inverse_depth() / covariance(column, column);
   }
   if (state.clones.size() >= 2) {
-    const int from = FilterState::CloneColumn(state.clones.front().slot);
-    const int to = FilterState::CloneColumn(state.clones.back().slot);
+    const int from = state.CloneColumn(state.clones.front().slot);
+    const int to = state.CloneColumn(state.clones.back().slot);
     const double variance = covariance.block<3, 3>(from, from).trace() +
                             covariance.block<3, 3>(to, to).trace() -
                             2 * covariance.block<3, 3>(from, to).trace();

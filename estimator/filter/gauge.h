@@ -1,7 +1,7 @@
 #pragma once
 
-#include "haltere/estimator/dense_kernels.h"
 #include "haltere/estimator/filter/filter_state.h"
+#include "haltere/graph/dense_kernels.h"
 
 // Changes of the whole state that a single camera cannot see, as error vectors.
 namespace haltere {

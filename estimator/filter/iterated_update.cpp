@@ -113,7 +113,7 @@ bool IteratedUpdate::HasConverged(const Linearization& blocks, const VecX& step)
   return std::sqrt(squared_change / static_cast<double>(rows_)) < settings_.converged_sigmas;
 }
 
-void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
+bool IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
                            MatrixView covariance, const ErrorSources* sources) {
   // The iterate is the prior's mean plus `error`; `offset` is the same vector seen from there.
   VecX offset = VecX::Zero(state.Size());
@@ -124,7 +124,7 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
     const ConstMatrixView carried =
         iteration == 1 ? ConstMatrixView(covariance) : ConstMatrixView(carried_covariance_);
     const Linearization blocks = measurement(iterate.result());
-    if (!Factor(blocks, carried, offset)) return;
+    if (!Factor(blocks, carried, offset)) return rows_ == 0;
     const auto minus_gain = System().middleRows(rows_, size_);
     VecX step = minus_gain * System().bottomRows(1).transpose() - offset;
 
@@ -138,7 +138,7 @@ void IteratedUpdate::Apply(const Measurement& measurement, FilterState& state,
       last.TransportCovariance(covariance);
       if (sources != nullptr) sources->Transport(last);
       state = last.result();
-      return;
+      return true;
     }
     const VecX error =
         iteration == 1 ? step : VecX(-covariance * iterate.PullBack(WeightedGradient(blocks)));

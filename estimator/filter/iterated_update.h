@@ -2,9 +2,9 @@
 
 #include <functional>
 
-#include "haltere/estimator/calibration/correction_evidence.h"
-#include "haltere/estimator/filter/residual_block.h"
 #include "haltere/estimator/filter/state_step.h"
+#include "haltere/graph/residual_block.h"
+#include "haltere/rig/correction_evidence.h"
 
 namespace haltere {
 
@@ -39,8 +39,8 @@ class IteratedUpdate {
  public:
   explicit IteratedUpdate(const UpdateSettings& settings) : settings_(settings) {}
 
-  /// Changes nothing if the measurement is empty or not finite.
-  void Apply(const Measurement& measurement, FilterState& state, MatrixView covariance,
+  /// Returns false, and changes nothing, if the measurement is not finite.
+  bool Apply(const Measurement& measurement, FilterState& state, MatrixView covariance,
              const ErrorSources* sources = nullptr);
 
   /// The gauge readers for a step from `state`, as the settings want them.

@@ -9,12 +9,12 @@ namespace haltere {
 
 KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
                            const UpdateSettings& settings)
-    : state_(std::move(state)), update_(settings) {
+    : state_(std::move(state)), fixed_(state_.correction.size()), update_(settings) {
   const int capacity = state_.LandmarkColumn(most_landmarks);
   constexpr Eigen::Index kNoiseColumns = 18;
   by_accelerometer_.setZero(capacity, kNoiseColumns);
-  fixed_.dependence.setZero(capacity, CorrectionAt::kSize);
-  fixed_.dependence.middleRows<CorrectionAt::kSize>(FilterState::kCorrection).setIdentity();
+  fixed_.dependence.setZero(capacity, state_.correction.size());
+  fixed_.dependence.middleRows(FilterState::kCorrection, state_.correction.size()).setIdentity();
   storage_.setZero(capacity, capacity);
   storage_.topLeftCorner(covariance.rows(), covariance.cols()) = covariance;
 }
@@ -45,10 +45,8 @@ void KalmanFilter::Derive(int column, const ResidualBlock& dependence) {
 }
 
 void KalmanFilter::Propagate(const Propagation& propagation) {
-  ResidualBlock transition(
-      Vec<NavState::kSize>::Zero(),
-      {{0, NavState::kSize},
-       {FilterState::kCorrection + CorrectionAt::kImu, CorrectionAt::kImuSize}});
+  ResidualBlock transition(Vec<NavState::kSize>::Zero(),
+                           {{0, NavState::kSize}, {state_.GainsColumn(), kGainCount}});
   transition.jacobian << propagation.transition, propagation.d_gains;
   Derive(0, transition);
   storage_.topLeftCorner<NavState::kSize, NavState::kSize>() +=
@@ -79,7 +77,10 @@ ErrorSources KalmanFilter::Sources(bool is_angular) {
 void KalmanFilter::Apply(const Measurement& measurement, bool is_angular) {
   const ErrorSources sources = Sources(is_angular);
   has_seen_angles_ = has_seen_angles_ || is_angular;
-  update_.Apply(measurement, state_, Covariance(), &sources);
+  if (update_.Apply(measurement, state_, Covariance(), &sources)) return;
+  failures_.Add("an update of the filter failed, and was left out",
+                "its innovation is not finite, or that one's covariance not positive definite",
+                state_.nav.t_ns);
 }
 
 void KalmanFilter::Step(const StateStep& step) {
@@ -88,7 +89,7 @@ void KalmanFilter::Step(const StateStep& step) {
   state_ = step.result();
 }
 
-void KalmanFilter::Free(const CorrectionFit& fit) {
+void KalmanFilter::Estimate(const CorrectionFit& fit) {
   const int size = state_.Size();
   const VecX step = fixed_.dependence(Eigen::seqN(0, size), fit.indices).lazyProduct(fit.step);
   Covariance() += fixed_.CovarianceFrom(fit, size);
@@ -101,21 +102,22 @@ void KalmanFilter::AddClone(const FrameTiming& timing) {
   while (std::ranges::count(state_.clones, slot, &Clone::slot) > 0) ++slot;
   GeometryJacobian d_geometry;
   const CorrectedRig& rig = *state_.rig;
-  const CameraPlacement camera = rig.geometry().Place(GeometryOf(state_.correction), 0,
-                                                      state_.nav.T_world_imu, timing, &d_geometry);
+  const CameraPlacement camera =
+      rig.geometry().Place(state_.correction, 0, state_.nav.T_world_imu, timing, &d_geometry);
   ResidualBlock dependence(Vec6::Zero(),
-                           {{0, 6}, {FilterState::kCorrection, CorrectionAt::kStereo}});
-  dependence.jacobian << camera.d_pose, d_geometry.leftCols<CorrectionAt::kStereo>();
-  Derive(FilterState::CloneColumn(slot), dependence);
+                           {{0, 6}, {FilterState::kCorrection, GeometryAt::kRelative}});
+  dependence.jacobian << camera.d_pose, d_geometry.leftCols<GeometryAt::kRelative>();
+  Derive(state_.CloneColumn(slot), dependence);
   state_.clones.push_back({slot,
                            {Quat(camera.R_world_cam).normalized(), camera.p_world_cam},
                            state_.nav.t_ns - ToNanoseconds(timing.time_offset_s),
-                           timing,
-                           {rig.lens(0).correction(), rig.lens(rig.cameras() - 1).correction()}});
+                           timing});
+  for (int i = 0; i < rig.cameras(); ++i)
+    state_.clones.back().measured_with.col(i) = rig.lens(i).correction();
 }
 
 void KalmanFilter::RemoveClone(std::size_t index) {
-  const int column = FilterState::CloneColumn(state_.clones[index].slot);
+  const int column = state_.CloneColumn(state_.clones[index].slot);
   Covariance().middleCols(column, 6).setZero();
   Covariance().middleRows(column, 6).setZero();
   for (MatX* source : Dependences()) source->middleRows(column, 6).setZero();

@@ -4,6 +4,7 @@
 
 #include "haltere/estimator/filter/iterated_update.h"
 #include "haltere/factors/imu_factor.h"
+#include "haltere/graph/failure_log.h"
 
 namespace haltere {
 
@@ -22,8 +23,9 @@ class KalmanFilter {
 
   /// On the parts of the correction that are fixed.
   const CorrectionEvidence& evidence() const { return fixed_; }
+  const FailureLog& failures() const { return failures_; }
   /// Makes parts of the correction states, as if they had been from the start.
-  void Free(const CorrectionFit& fit);
+  void Estimate(const CorrectionFit& fit);
 
   void Propagate(const Propagation& propagation);
   void Update(const Measurement& measurement) { Apply(measurement, false); }
@@ -74,6 +76,7 @@ class KalmanFilter {
   std::minstd_rand random_;
   bool has_seen_angles_ = false;
   IteratedUpdate update_;
+  FailureLog failures_;
 };
 
 }  // namespace haltere

@@ -17,16 +17,16 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
   const StateLandmark& landmark = state.landmarks[index];
   const PixelResidual pixel =
       cameras.Reproject(landmark.point, landmark.anchor_slot, observation, /*with_lens=*/true);
-  std::vector<ResidualBlock::Stretch> stretches = {
-      {state.LandmarkColumn(index), 3},
-      {FilterState::CloneColumn(landmark.anchor_slot), 6},
-      {FilterState::CloneColumn(observation.slot), 6}};
-  if (observation.camera == 1) stretches.push_back({FilterState::kStereo, 6});
-  stretches.push_back({FilterState::LensColumn(observation.camera), CorrectionAt::kLensSize});
+  std::vector<ResidualBlock::Stretch> stretches = {{state.LandmarkColumn(index), 3},
+                                                   {state.CloneColumn(landmark.anchor_slot), 6},
+                                                   {state.CloneColumn(observation.slot), 6}};
+  if (observation.camera > 0)
+    stretches.push_back({FilterState::RelativeColumn(observation.camera), 6});
+  stretches.push_back({state.LensColumn(observation.camera), LensAt::kSize});
   ResidualBlock block(pixel.value / model.pixel_sigma_px, std::move(stretches));
   block.jacobian.leftCols<15>() << pixel.d_point, pixel.d_anchor, pixel.d_clone;
-  if (observation.camera == 1) block.jacobian.middleCols<6>(15) = pixel.d_stereo;
-  block.jacobian.rightCols<CorrectionAt::kLensSize>() = pixel.d_lens;
+  if (observation.camera > 0) block.jacobian.middleCols<6>(15) = pixel.d_relative;
+  block.jacobian.rightCols<LensAt::kSize>() = pixel.d_lens;
   block.jacobian /= model.pixel_sigma_px;
   return block;
 }
@@ -57,7 +57,7 @@ std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFr
     blocks.reserve(passed.size());
     for (std::size_t i = 0; i < passed.size(); ++i) {
       blocks.push_back(LandmarkResidual(state, cameras, passed[i], *observations[i], model));
-      if (model.gating) blocks.back().ApplyHuberWeight();
+      if (model.gating) blocks.back().ApplyLoss(kGatedLoss);
     }
     return blocks;
   });
@@ -70,7 +70,7 @@ void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const V
                              std::vector<FinishedPoint>& finished) {
   RemoveLost(filter, frame, finished);
   // One camera after the other: the cost grows faster than the rows.
-  for (int camera = 0; camera < (model.stereo ? 2 : 1); ++camera) {
+  for (int camera = 0; camera < filter.state().rig->cameras(); ++camera) {
     for (const std::size_t index : UpdateWithCamera(filter, frame, camera, model)) {
       ObservedFeature& feature = *FindObserved(frame, filter.state().landmarks[index].id);
       feature.agrees = feature.agrees || camera == 0 || !feature.in_camera[0];

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "haltere/core/nearest_colour.h"
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 
@@ -13,7 +13,7 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
   frame.reserve(tracks.features[0].size());
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     const CameraCalibration& sensor = calibration.cameras[camera];
-    const Vec3 velocity = CameraVelocity(sensor, timing);
+    const Vec3 velocity = CameraMotion(sensor, timing).velocity;
     for (const Feature& feature : tracks.features[camera]) {
       const Vec2 pixel = CompensateRollingShutter(sensor, timing, feature.pixel, inverse_depth);
       auto observation = CloneObservation::FromPixel(slot, camera, sensor.model, pixel);

@@ -29,9 +29,9 @@ void StateStep::AddPlainly(const VecX& step) {
   };
   result_.nav = result_.nav.Plus(step.head<NavState::kSize>());
   add_rotation_block(NavState::kRotation);
-  result_.correction += step.segment<CorrectionAt::kSize>(FilterState::kCorrection);
+  result_.correction += step.segment(FilterState::kCorrection, result_.correction.size());
   for (Clone& clone : result_.clones) {
-    const int column = FilterState::CloneColumn(clone.slot);
+    const int column = result_.CloneColumn(clone.slot);
     clone.T_world_cam = clone.T_world_cam.Plus(step.segment<6>(column));
     add_rotation_block(column + 3);
   }
@@ -56,7 +56,7 @@ void StateStep::Transform(const Vec3& pivot, const Quat& rotation, double scale)
   };
   transform_pose(NavState::kPosition, result_.nav.T_world_imu);
   for (Clone& clone : result_.clones) {
-    transform_pose(FilterState::CloneColumn(clone.slot), clone.T_world_cam);
+    transform_pose(result_.CloneColumn(clone.slot), clone.T_world_cam);
   }
   for (std::size_t i = 0; i < result_.submaps.size(); ++i) {
     transform_pose(result_.SubmapColumn(i), result_.submaps[i].T_world_submap);

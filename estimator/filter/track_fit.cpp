@@ -80,10 +80,11 @@ TrackFit FitTrack(const std::vector<CloneObservation>& observations, const Clone
 
 SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackFit& fit,
                  const FilterState& state, const CloneCameras& cameras, const VisualModel& model) {
-  const int first = model.stereo ? FilterState::kStereo : FilterState::LensColumn(0);
-  const int calibrated = FilterState::LensColumn(model.stereo ? 2 : 1) - first;
+  // The mount and the clock are in the clones.
+  const int first = FilterState::RelativeColumn(1);
+  const int calibrated = state.GainsColumn() - first;
   const std::vector<ResidualBlock::Stretch> columns = {
-      {first, calibrated}, {FilterState::kClones, 6 * state.clone_slots}};
+      {first, calibrated}, {state.CloneColumn(0), 6 * state.clone_slots}};
   const Eigen::Index rows = 2 * std::ssize(observations);
   SplitTrack split{{VecX(rows), columns}, {Vec3::Zero(), columns}};
   VecX& r = split.constraint.value;
@@ -105,8 +106,9 @@ SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackF
     };
     add(calibrated + 6 * fit.anchor_slot, residual.d_anchor);
     add(calibrated + 6 * observation.slot, residual.d_clone);
-    if (observation.camera == 1) add(FilterState::kStereo - first, residual.d_stereo);
-    add(FilterState::LensColumn(observation.camera) - first, residual.d_lens);
+    if (observation.camera > 0)
+      add(FilterState::RelativeColumn(observation.camera) - first, residual.d_relative);
+    add(state.LensColumn(observation.camera) - first, residual.d_lens);
     row += 2;
   }
 

@@ -12,7 +12,7 @@ namespace {
 void Extrapolate(const FilterState& guess, const FilterState& state, ResidualBlock& constraint) {
   VecX step = VecX::Zero(state.Size());
   for (std::size_t i = 0; i < state.clones.size(); ++i) {
-    step.segment<6>(FilterState::CloneColumn(state.clones[i].slot)) =
+    step.segment<6>(state.CloneColumn(state.clones[i].slot)) =
         state.clones[i].T_world_cam.Minus(guess.clones[i].T_world_cam);
   }
   constraint.value += constraint.Change(step);

@@ -6,7 +6,7 @@ namespace haltere {
 namespace {
 
 // The Jacobians for the pose, the lens and the submap, then the residual.
-constexpr int kMapTerms = 6 + CorrectionAt::kLensSize + Submap::kSize + 1;
+constexpr int kMapTerms = 6 + LensAt::kSize + Submap::kSize + 1;
 
 template <int Rows>
 ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTerms>& terms,
@@ -16,8 +16,8 @@ ResidualBlock WhitenedMapBlock(const FilterState& state, const Mat<Rows, kMapTer
   system.template bottomRows<kMapTerms>() = terms.transpose();
   FactorInPlace(Eigen::Map<MatX>(system.data(), Rows + kMapTerms, Rows));
   ResidualBlock block(system.row(Rows + kMapTerms - 1).transpose(),
-                      {{FilterState::CloneColumn(state.clones.back().slot), 6},
-                       {FilterState::LensColumn(0), CorrectionAt::kLensSize},
+                      {{state.CloneColumn(state.clones.back().slot), 6},
+                       {state.LensColumn(0), LensAt::kSize},
                        {state.SubmapColumn(kCloudSubmap), Submap::kSize}});
   block.jacobian = system.template middleRows<kMapTerms - 1>(Rows).transpose();
   return block;
@@ -36,9 +36,15 @@ std::optional<ResidualBlock> MapColourResidual(const FilterState& state, const M
   const Clone& clone = state.clones.back();
   const Mat3 R_world_cam = clone.T_world_cam.rotation.toRotationMatrix();
   const Vec3 p_cam = R_world_cam.transpose() * (p_world - clone.T_world_cam.position);
-  const Mat<2, CorrectionAt::kLensSize> d_lens =
-      d_point * R_world_cam * state.rig->Warp(0, clone.timing, projected->y(), p_cam, 1);
-  const Vec2 pixel = *projected + d_lens * (LensOf(state.correction, 0) - clone.measured_with[0]);
+  const CameraMotion motion(state.rig->current().cameras[0], clone.timing);
+  const CorrectedLens& lens = state.rig->lens(0);
+  LensPixel through_lens;
+  if (!lens.Project(p_cam, 1, {motion, projected->y(), lens.correction()[LensAt::kReadout]}, true,
+                    through_lens))
+    return std::nullopt;
+  const Mat<2, LensAt::kSize>& d_lens = through_lens.d_lens;
+  const Vec2 pixel = *projected + d_lens * (state.rig->layout().LensOf(state.correction, 0) -
+                                            clone.measured_with.col(0));
   const ColourSample seen = SampleColour(
       *comparison.image, ((pixel.array() + 0.5) * comparison.image_scale - 0.5).cast<float>());
 

@@ -74,7 +74,7 @@ void UpdateWithColours(KalmanFilter& filter, const MapFrame& frame,
     Linearization blocks;
     for (const ColouredPoint* point : points) {
       if (auto block = MapColourResidual(state, camera, *point, comparison)) {
-        block->ApplyHuberWeight();
+        block->ApplyLoss(kGatedLoss);
         blocks.push_back(std::move(*block));
       }
     }

@@ -67,7 +67,7 @@ ResidualBlock ConstraintResidual(const FilterState& state, const FilterState& pr
   jacobian << d_offset.d_point, d_offset.d_anchor, d_offset.d_observer.leftCols<3>() * d_submap;
   ResidualBlock block(distance_m * constraint.whitening.lazyProduct(offset),
                       {{state.LandmarkColumn(constraint.landmark), 3},
-                       {FilterState::CloneColumn(landmark.anchor_slot), 6},
+                       {state.CloneColumn(landmark.anchor_slot), 6},
                        {state.SubmapColumn(constraint.submap), Submap::kSize}});
   block.jacobian = distance_m * constraint.whitening.lazyProduct(jacobian);
   return block;
@@ -91,7 +91,7 @@ void UpdateWithConstraints(KalmanFilter& filter, std::vector<LandmarkConstraint>
     Linearization blocks;
     for (const LandmarkConstraint& constraint : constraints) {
       blocks.push_back(ConstraintResidual(state, prior, constraint));
-      if (iteration > 0) blocks.back().ApplyHuberWeight();
+      if (iteration > 0) blocks.back().ApplyLoss(kGatedLoss);
     }
     ++iteration;
     return blocks;

@@ -1,6 +1,6 @@
 #include "haltere/estimator/map/map_camera.h"
 
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 

@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "haltere/core/calibration.h"
-#include "haltere/factors/camera_placement.h"
+#include "haltere/rig/camera_placement.h"
 
 namespace haltere {
 

@@ -10,7 +10,7 @@ double MapFrame::ProjectionSigmaPx(const KalmanFilter& filter, std::size_t subma
   const Vec3 p_world = state.submaps[submap].ToWorld(p_map, &d_submap);
   Mat<2, 3> d_point;
   if (!camera.Project(p_world, &d_point)) return HUGE_VAL;
-  ResidualBlock pixel(Vec2::Zero(), {{FilterState::CloneColumn(state.clones.back().slot), 6},
+  ResidualBlock pixel(Vec2::Zero(), {{state.CloneColumn(state.clones.back().slot), 6},
                                      {state.SubmapColumn(submap), Submap::kSize}});
   pixel.jacobian << camera.PoseJacobian(p_world, d_point), d_point * d_submap;
   return std::sqrt(std::max(0.0, pixel.Spread(filter.covariance()).diagonal().maxCoeff()));

@@ -162,7 +162,7 @@ void OwnMap::StartSubmap(KalmanFilter& filter, double inverse_depth) {
   }
   submaps_[newest_] = {clone.T_world_cam};
   ResidualBlock dependence(Vec<Submap::kSize>::Zero(), {{0, state.Size()}});
-  dependence.jacobian.block<6, 6>(0, FilterState::CloneColumn(clone.slot)).setIdentity();
+  dependence.jacobian.block<6, 6>(0, state.CloneColumn(clone.slot)).setIdentity();
   dependence.jacobian.row(6) = GaugeReaders(state, filter.covariance()).col(kScaleReader);
   filter.SetSubmap(first_submap_ + newest_, Submap::Around(clone.T_world_cam.position), dependence,
                    Vec<Submap::kSize>::Zero());

@@ -1,47 +1,109 @@
 #include "haltere/estimator/smoother/batch.h"
 
 #include <algorithm>
-#include <cmath>
+#include <map>
+
+#include "haltere/estimator/bundle_settings.h"
+#include "haltere/factors/bundle/landmark_factor.h"
+#include "haltere/factors/bundle/outlier_removal.h"
+#include "haltere/factors/bundle/solve_preparation.h"
+#include "haltere/initialization/inertial/accel_bias_prior.h"
 
 namespace haltere {
+namespace {
 
-const BatchObservation* BatchLandmark::SeenIn(int keyframe) const {
-  const auto found = std::ranges::find_if(observations, [keyframe](const BatchObservation& seen) {
-    return seen.keyframe == keyframe && seen.camera == 0;
-  });
-  return found != observations.end() ? &*found : nullptr;
-}
-
-TimeNs Batch::TimeOf(TimeNs stamp_ns) const {
-  return stamp_ns + ToNanoseconds(rig.geometry().TimeOffsetS(GeometryOf(correction),
-                                                             ToSeconds(stamp_ns - first_stamp_ns)));
-}
-
-FrameTiming Batch::TimingOf(int keyframe) const {
-  const NavState& state = states[keyframe];
-  const TimeNs stamp_ns = keyframes[keyframe].tracks.t_ns;
-  return haltere::TimingOf(state, imu->At(state.t_ns), ToSeconds(state.t_ns - stamp_ns),
-                           ToSeconds(stamp_ns - first_stamp_ns));
-}
-
-BatchCameras::BatchCameras(const Batch& batch) : keyframes_(batch.states.size()) {
-  for (int keyframe = 0; keyframe < std::ssize(batch.states); ++keyframe) {
-    auto& [timing, cameras, d_geometry] = keyframes_[keyframe];
-    timing = batch.TimingOf(keyframe);
-    for (int camera = 0; camera < batch.rig.cameras(); ++camera) {
-      cameras[camera] = batch.rig.geometry().Place(GeometryOf(batch.correction), camera,
-                                                   batch.states[keyframe].T_world_imu, timing,
-                                                   &d_geometry[camera]);
+void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, double spacing_s, Bundle& batch) {
+  constexpr double kLongestLandmarkS = 5;
+  // A track's error changes little within this time, so that denser observations add nothing.
+  constexpr double kCorrelationS = 0.25;
+  // The landmarks that one track has started.
+  struct Started {
+    std::size_t first;
+    std::size_t latest;
+  };
+  std::vector<Landmark>& landmarks = batch.landmarks;
+  std::map<TrackId, Started> tracks;
+  const auto landmark_for = [&](TrackId id, int frame) -> Landmark& {
+    const auto [entry, is_new] =
+        tracks.try_emplace(id, Started{landmarks.size(), landmarks.size()});
+    Started& started = entry->second;
+    if (is_new) return landmarks.emplace_back();
+    if (keyframes[frame].is_long_range) return landmarks[started.first];
+    const int anchor = landmarks[started.latest].observations.front().view.frame;
+    if (ToSeconds(batch.keyframes[frame].t_ns - batch.keyframes[anchor].t_ns) < kLongestLandmarkS)
+      return landmarks[started.latest];
+    started.latest = landmarks.size();
+    return landmarks.emplace_back();
+  };
+  for (int frame = 0; frame < batch.frames(); ++frame) {
+    for (int camera = 0; camera < batch.cameras(); ++camera) {
+      for (const Feature& feature : keyframes[frame].tracks.features[camera]) {
+        auto observation =
+            Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature.pixel, 0);
+        if (!observation) continue;
+        observation->weight = std::min(1.0, spacing_s / kCorrelationS);
+        landmark_for(feature.id, frame).observations.push_back(*observation);
+      }
     }
+  }
+  std::erase_if(landmarks, [](const Landmark& landmark) { return !landmark.Constrains(); });
+  // Without parallax, a landmark is guessed to lie among those that have some.
+  for (int round = 0; round < 2; ++round) {
+    const DepthGuess guess = TypicalDepth(batch);
+    for (Landmark& landmark : landmarks) {
+      if (landmark.guess.active) landmark.Anchor(guess);
+    }
+    PrepareSolve(batch);
   }
 }
 
-double BatchCameras::SquaredErrorPx(const BatchLandmark& landmark,
-                                    const BatchObservation& observation) const {
-  const Vec3 ray =
-      RayInObserver(landmark.point, Of(landmark.observations.front()), Of(observation));
-  if (!(ray.dot(observation.measured.direction) > 0)) return HUGE_VAL;
-  return ReprojectionResidual(observation.measured, ray).squaredNorm();
+}  // namespace
+
+Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyframes,
+                 std::span<const NavState> states) {
+  // A shock or a saturated reading must not bend the whole trajectory.
+  constexpr double kFaultyImuSigmas = 10;
+  constexpr double kMostRestingSigmas = 5;
+  constexpr double kGyroBiasSigmaRadps = 0.1;
+  Bundle batch(setup.rig, BundleSettingsOf(setup.options), setup.correction);
+  batch.settings.refine_bearings = true;
+  batch.settings.imu_loss = {Loss::kCauchy, kFaultyImuSigmas};
+  for (int frame = 0; frame < std::ssize(keyframes); ++frame) {
+    const RecordedKeyframe& recorded = keyframes[frame];
+    batch.AddKeyframe(recorded.tracks.t_ns, states[frame], setup.imu, setup.first_stamp_ns)
+        .noise_ratio = recorded.pixel_sigma_px / batch.settings.pixel_sigma_px;
+    if (recorded.is_long_range) batch.graph.values[batch.KeysOf(frame).pose].stage = Stage::kLast;
+    if (frame == 0) continue;
+    batch.AddImuFactor(setup.imu, recorded.imu_noise);
+    // Without a back end, the sensor layer can take a steady glide for a rest.
+    if (recorded.rest_sigma_mps &&
+        states[frame].v_world.norm() < kMostRestingSigmas * *recorded.rest_sigma_mps)
+      batch.AddRestFactors(*recorded.rest_sigma_mps);
+  }
+  Variable& motion = batch.graph.values[batch.KeysOf(0).motion];
+  motion.prior_mean.setZero();
+  motion.prior_sigmas.tail<6>() << Vec3::Constant(kGyroBiasSigmaRadps),
+      Vec3::Constant(AccelBiasSigma(keyframes.back().imu_noise, states.back().bias.accel.norm()));
+  GatherLandmarks(keyframes, setup.options.smoother.keyframe_interval_s, batch);
+  return batch;
+}
+
+std::vector<MatX> SolveBatch(Bundle& batch, int steps, BatchSetup& setup,
+                             std::vector<Keys> covariances) {
+  constexpr double kLeastRelativeDecrease = 1e-3;
+  PrepareSolve(batch);
+  batch.settings.pixel_sigma_px =
+      std::max(setup.options.noise.pixel_sigma_px, ResidualSigmaPx(batch));
+  SolveSummary summary = Minimize(batch, {.name = "smoother",
+                                          .solver = setup.options.smoother.solver,
+                                          .steps = steps,
+                                          .relative_decrease = kLeastRelativeDecrease,
+                                          .covariances = std::move(covariances)});
+  if (summary.failed())
+    setup.failures.Add("a solve of the smoother stopped short of the minimum", summary.cause,
+                       batch.keyframes.front().t_ns);
+  RemeasureObservations(batch);
+  return std::move(summary.covariances);
 }
 
 }  // namespace haltere

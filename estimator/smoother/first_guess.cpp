@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/estimator/smoother/batch_solver.h"
 #include "haltere/factors/preintegrator.h"
 
 namespace haltere {
@@ -31,16 +29,17 @@ NavState PredictBackwards(const PreintegratedImu& imu, const NavState& end) {
 
 class StateGuesser {
  public:
-  explicit StateGuesser(Batch& batch) : batch_(batch) {}
+  StateGuesser(std::span<const RecordedKeyframe> keyframes, BatchSetup& setup)
+      : keyframes_(keyframes), setup_(setup), states_(keyframes.size()) {}
 
-  void GuessAll(bool share_frame) {
-    const int count = static_cast<int>(batch_.keyframes.size());
-    batch_.states.resize(count);
-    while (!batch_.keyframes[first_].causal) ++first_;
+  std::vector<NavState> GuessAll(bool share_frame) {
+    const int count = static_cast<int>(keyframes_.size());
+
+    while (!keyframes_[first_].causal) ++first_;
     last_ = first_ - 1;
     TakeCausalStretch({});
     while (last_ + 1 < count) {
-      if (const std::optional<NavState>& causal = batch_.keyframes[last_ + 1].causal) {
+      if (const std::optional<NavState>& causal = keyframes_[last_ + 1].causal) {
         // Each restart has its own origin and yaw.
         const Pose predicted = Predict(last_, last_ + 1).T_world_imu;
         const Pose& restarted = causal->T_world_imu;
@@ -53,28 +52,27 @@ class StateGuesser {
       }
     }
     while (first_ > 0) Extend(first_, -1);
+    return std::move(states_);
   }
 
  private:
-  TimeNs TimeOf(int keyframe) const {
-    return batch_.TimeOf(batch_.keyframes[keyframe].tracks.t_ns);
-  }
+  TimeNs TimeOf(int keyframe) const { return setup_.TimeOf(keyframes_[keyframe].tracks.t_ns); }
 
   NavState Carry(const NavState& state, TimeNs t_ns) const {
     const auto [from_ns, to_ns] = std::minmax(state.t_ns, t_ns);
-    const PreintegratedImu imu = Preintegrate(batch_.imu->Between(from_ns, to_ns),
-                                              batch_.calibration().imu_noise, state.bias);
+    const PreintegratedImu imu = Preintegrate(setup_.imu.Between(from_ns, to_ns),
+                                              setup_.rig.current().imu_noise, state.bias);
     return t_ns > state.t_ns ? imu.Predict(state) : PredictBackwards(imu, state);
   }
 
-  NavState Predict(int from, int to) const { return Carry(batch_.states[from], TimeOf(to)); }
+  NavState Predict(int from, int to) const { return Carry(states_[from], TimeOf(to)); }
 
   void TakeCausalStretch(const Pose& T_world_stretch) {
-    for (const RecordedKeyframe& keyframe : batch_.keyframes.subspan(last_ + 1)) {
+    for (const RecordedKeyframe& keyframe : keyframes_.subspan(last_ + 1)) {
       if (!keyframe.causal) return;
       ++last_;
       // The time offset has changed since the causal state was estimated.
-      NavState& state = batch_.states[last_] = Carry(*keyframe.causal, TimeOf(last_));
+      NavState& state = states_[last_] = Carry(*keyframe.causal, TimeOf(last_));
       state.T_world_imu = T_world_stretch * state.T_world_imu;
       state.v_world = T_world_stretch.rotation * state.v_world;
     }
@@ -84,42 +82,42 @@ class StateGuesser {
   void Extend(int& end, int direction) {
     const int known_end = end;
     const auto is_open = [this](int keyframe) {
-      return keyframe >= 0 && keyframe < std::ssize(batch_.keyframes) &&
-             !batch_.keyframes[keyframe].causal;
+      return keyframe >= 0 && keyframe < std::ssize(keyframes_) && !keyframes_[keyframe].causal;
     };
     for (; is_open(end + direction) &&
            std::abs(ToSeconds(TimeOf(end) - TimeOf(known_end))) < kGuessStrideS;
          end += direction) {
-      batch_.states[end + direction] = Predict(end, end + direction);
+      states_[end + direction] = Predict(end, end + direction);
     }
     const int far_end =
         std::clamp(known_end - direction * (kSupportingKeyframes - 1), first_, last_);
     const auto [low, high] = std::minmax(end, far_end);
-    Batch part{batch_.keyframes.subspan(low, high - low + 1), batch_.imu, batch_.rig,
-               batch_.first_stamp_ns, batch_.correction};
-    part.states.assign(batch_.states.begin() + low, batch_.states.begin() + high + 1);
-
-    BatchSolveSettings settings{.iterations = 4};
-    Vec6 weights;
-    weights << Vec3::Constant(1 / kSupportSigmaM), Vec3::Constant(1 / kSupportSigmaRad);
-    for (int known = far_end; known != known_end + direction; known += direction) {
-      settings.tethers.push_back({known - low, weights});
-    }
-    GatherLandmarks(part);
+    const std::size_t count = high - low + 1;
+    Vec6 sigmas;
+    sigmas << Vec3::Constant(kSupportSigmaM), Vec3::Constant(kSupportSigmaRad);
+    // The second round triangulates with the poses of the first.
     for (int round = 0; round < 2; ++round) {
-      TriangulateLandmarks(part);
-      SolveBatch(settings, part);
+      Bundle part =
+          MakeBatch(setup_, keyframes_.subspan(low, count), std::span(states_).subspan(low, count));
+      for (int known = far_end; known != known_end + direction; known += direction)
+        SetPosePrior(part, known - low, sigmas);
+      SolveBatch(part, 4, setup_);
+      for (int frame = 0; frame < part.frames(); ++frame) states_[low + frame] = part.state(frame);
     }
-    std::ranges::copy(part.states, batch_.states.begin() + low);
   }
 
-  Batch& batch_;
+  std::span<const RecordedKeyframe> keyframes_;
+  BatchSetup& setup_;
+  std::vector<NavState> states_;
   int first_ = 0;  // The keyframes from first_ to last_ have states.
   int last_ = 0;
 };
 
 }  // namespace
 
-void GuessStates(Batch& batch, bool share_frame) { StateGuesser(batch).GuessAll(share_frame); }
+std::vector<NavState> GuessStates(std::span<const RecordedKeyframe> keyframes, bool share_frame,
+                                  BatchSetup& setup) {
+  return StateGuesser(keyframes, setup).GuessAll(share_frame);
+}
 
 }  // namespace haltere

@@ -8,27 +8,33 @@ namespace {
 constexpr double kStampJitterS = 0.005;
 // A back end goes wrong some time before that is noticed.
 constexpr double kDistrustBeforeLossS = 2;
-constexpr double kLeastHubSpacingS = 0.45;
-constexpr std::size_t kFewestHubFeatures = 10;
+constexpr double kLeastLongRangeSpacingS = 0.45;
+constexpr std::size_t kFewestLongRangeFeatures = 10;
 
 }  // namespace
 
-void Recording::AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
-                         bool seems_at_rest) {
+void Recording::AddFrame(const ScreenedFrame& frame, const std::optional<NavState>& causal) {
+  const TrackedFrame& tracks = frame.tracks;
+  std::optional<double> rest_sigma_mps = frame.rest_sigma_mps;
   stamps_ns_.push_back(tracks.t_ns);
   const bool was_lost = !causal && !keyframes_.empty() && keyframes_.back().causal;
   if (was_lost) ForgetEstimatesBeforeLoss();
   if (newest_is_provisional_) {
-    seems_at_rest = seems_at_rest && keyframes_.back().seems_at_rest;
+    const std::optional<double>& before = keyframes_.back().rest_sigma_mps;
+    rest_sigma_mps = rest_sigma_mps && before ? std::max(rest_sigma_mps, before) : std::nullopt;
     keyframes_.pop_back();
   }
+  // A repeated image has no features of its own, so the next frame may be the better keyframe.
+  const double interval_s = (frame.repeated ? 2 : 1) * options_.keyframe_interval_s;
   // A keyframe without an estimate marks each loss, since the world frame changes there.
-  newest_is_provisional_ = !keyframes_.empty() && !was_lost &&
-                           ToSeconds(tracks.t_ns - keyframes_.back().tracks.t_ns) <
-                               options_.keyframe_interval_s - kStampJitterS;
-  keyframes_.push_back({{tracks.t_ns, tracks.features}, causal, seems_at_rest});
-  if (!newest_is_provisional_) ConsiderNewestAsHub();
-  if (keyframes_.back().is_hub && options_.match_revisits) {
+  newest_is_provisional_ =
+      !keyframes_.empty() && !was_lost &&
+      ToSeconds(tracks.t_ns - keyframes_.back().tracks.t_ns) < interval_s - kStampJitterS;
+  keyframes_.push_back(
+      {{tracks.t_ns}, causal, frame.pixel_sigma_px, frame.imu_noise, rest_sigma_mps});
+  if (!frame.repeated) keyframes_.back().tracks.features = tracks.features;
+  if (!newest_is_provisional_) ConsiderNewestForLongRange();
+  if (keyframes_.back().is_long_range && options_.match_revisits) {
     keyframes_.back().tracks.images[0] = tracks.images[0];
   }
 }
@@ -43,32 +49,35 @@ void Recording::ForgetEstimatesBeforeLoss() {
   }
 }
 
-void Recording::ConsiderNewestAsHub() {
+void Recording::ConsiderNewestForLongRange() {
   RecordedKeyframe& newest = keyframes_.back();
-  if (options_.hubs < 2 || newest.tracks.features[0].size() < kFewestHubFeatures) return;
-  if (!hubs_.empty() &&
-      (newest.seems_at_rest ||
-       ToSeconds(newest.tracks.t_ns - keyframes_[hubs_.back()].tracks.t_ns) < kLeastHubSpacingS)) {
+  if (options_.long_range_keyframes < 2 ||
+      newest.tracks.features[0].size() < kFewestLongRangeFeatures)
+    return;
+  if (!long_range_.empty() &&
+      (newest.rest_sigma_mps ||
+       ToSeconds(newest.tracks.t_ns - keyframes_[long_range_.back()].tracks.t_ns) <
+           kLeastLongRangeSpacingS)) {
     return;
   }
-  newest.is_hub = true;
-  hubs_.push_back(keyframes_.size() - 1);
-  if (std::ssize(hubs_) > options_.hubs) DropMostCrowdedHub();
+  newest.is_long_range = true;
+  long_range_.push_back(keyframes_.size() - 1);
+  if (std::ssize(long_range_) > options_.long_range_keyframes) DropMostCrowdedLongRange();
 }
 
-void Recording::DropMostCrowdedHub() {
-  auto crowded = hubs_.begin();
+void Recording::DropMostCrowdedLongRange() {
+  auto crowded = long_range_.begin();
   std::size_t least_gap = std::numeric_limits<std::size_t>::max();
-  for (auto hub = hubs_.begin() + 1; hub + 1 != hubs_.end(); ++hub) {
-    const std::size_t gap = *std::next(hub) - *std::prev(hub);
+  for (auto chosen = long_range_.begin() + 1; chosen + 1 != long_range_.end(); ++chosen) {
+    const std::size_t gap = *std::next(chosen) - *std::prev(chosen);
     if (gap < least_gap) {
       least_gap = gap;
-      crowded = hub;
+      crowded = chosen;
     }
   }
-  keyframes_[*crowded].is_hub = false;
+  keyframes_[*crowded].is_long_range = false;
   keyframes_[*crowded].tracks.images = {};
-  hubs_.erase(crowded);
+  long_range_.erase(crowded);
 }
 
 }  // namespace haltere

@@ -6,26 +6,29 @@
 #include "haltere/core/imu_buffer.h"
 #include "haltere/core/state.h"
 #include "haltere/estimator/smoother/smoother_options.h"
+#include "haltere/sensors/screened_frame.h"
 
 namespace haltere {
 
 struct RecordedKeyframe {
-  TrackedFrame tracks;  ///< Only a hub has an image, that of the first camera.
+  TrackedFrame tracks;  ///< Only a long-range keyframe has an image, that of the first camera.
   /// The causal estimate. Empty while there was none, and shortly before it was lost.
   std::optional<NavState> causal;
-  bool seems_at_rest = false;  ///< Ever since the previous keyframe.
-  bool is_hub = false;
+  // What the sensor layer said, as in ScreenedFrame.
+  double pixel_sigma_px = 1;
+  ImuNoise imu_noise;
+  std::optional<double> rest_sigma_mps;  ///< Ever since the previous keyframe.
+  bool is_long_range = false;            ///< It may see landmarks of any age.
 };
 
 /// What the smoother keeps of a run: all IMU samples and frame stamps, the features of evenly
-/// spaced keyframes, and a bounded number of hubs spread among those.
+/// spaced keyframes, and a bounded number of long-range keyframes spread among those.
 class Recording {
  public:
   explicit Recording(const SmootherOptions& options) : options_(options) {}
 
   void AddImu(const ImuBuffer& recent) { imu_.Overwrite(recent); }
-  void AddFrame(const TrackedFrame& tracks, const std::optional<NavState>& causal,
-                bool seems_at_rest);
+  void AddFrame(const ScreenedFrame& frame, const std::optional<NavState>& causal);
 
   const ImuBuffer& imu() const { return imu_; }
   const std::vector<TimeNs>& stamps_ns() const { return stamps_ns_; }
@@ -34,15 +37,15 @@ class Recording {
 
  private:
   void ForgetEstimatesBeforeLoss();
-  void ConsiderNewestAsHub();
-  void DropMostCrowdedHub();
+  void ConsiderNewestForLongRange();
+  void DropMostCrowdedLongRange();
 
   SmootherOptions options_;
   ImuBuffer imu_;
   std::vector<TimeNs> stamps_ns_;
   std::vector<RecordedKeyframe> keyframes_;
   bool newest_is_provisional_ = false;
-  std::vector<std::size_t> hubs_;
+  std::vector<std::size_t> long_range_;
 };
 
 }  // namespace haltere

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <functional>
 
-#include "haltere/estimator/smoother/batch_landmarks.h"
+#include "haltere/factors/bundle/placed_views.h"
 #include "haltere/feature_tracker/in_view.h"
 #include "haltere/feature_tracker/optical_flow.h"
 #include "haltere/feature_tracker/reference_patch.h"
@@ -14,92 +14,89 @@ namespace haltere {
 namespace {
 
 constexpr int kRevisitLevels = 4;
-constexpr std::size_t kMostSourcesPerHub = 8;
+constexpr std::size_t kMostSourcesPerView = 8;
 constexpr std::size_t kMostSearchesPerPair = 40;
 constexpr std::size_t kFewestRevisits = 8;
-constexpr double kLeastRevisitParallaxPx = 10;
+constexpr double kMostRelativeDepthSigma = 0.05;
 constexpr double kMostViewChangeRad = 35 * kRadiansPerDegree;
 constexpr double kMostRevisitDistortion = 1.7;
 constexpr double kMostRevisitResidualShare = 0.35;
 constexpr double kMostRevisitErrorPx = 1.5;
 
-// A landmark with a good depth, as a hub saw it.
-struct HubFeature {
-  BatchLandmark* landmark;
+// A landmark with a good depth, as a long-range keyframe saw it.
+struct KnownFeature {
+  Landmark* landmark;
   Vec3 p_world;
   Vec2 pixel;
-  Mat<3, 2> metres_per_pixel;  // In the world, on a surface that faces the hub.
+  Mat<3, 2> metres_per_pixel;  // In the world, on a surface that faces the camera.
 };
 
-struct Hub {
+struct LongRangeView {
   int keyframe;
   ImagePtr image;
-  std::vector<HubFeature> features;  // The best measured first.
+  std::vector<KnownFeature> features;  // The best measured first.
 };
 
-// What one hub's features should look like in another.
+// What one such keyframe's features should look like in another.
 struct Forecast {
-  const Hub* source;
-  std::vector<const HubFeature*> features;
+  const LongRangeView* source;
+  std::vector<const KnownFeature*> features;
   std::vector<FlowQuery> queries;
 };
 
-std::vector<Hub> GatherHubs(Batch& batch, const BatchCameras& cameras) {
-  std::vector<Hub> hubs(batch.keyframes.size());
-  for (int keyframe = 0; keyframe < std::ssize(hubs); ++keyframe) {
-    hubs[keyframe] = {keyframe, batch.keyframes[keyframe].tracks.images[0]};
-  }
-  const auto parallax_px = [](const BatchLandmark& landmark) {
-    return landmark.point.inverse_depth() * landmark.pixels_per_inverse_depth;
-  };
-  for (BatchLandmark& landmark : batch.landmarks) {
-    if (parallax_px(landmark) < kLeastRevisitParallaxPx || landmark.observations.size() < 3) {
+std::vector<LongRangeView> GatherViews(Bundle& batch, const PlacedViews& cameras) {
+  std::vector<LongRangeView> views(batch.keyframes.size());
+  for (int keyframe = 0; keyframe < std::ssize(views); ++keyframe)
+    views[keyframe] = {keyframe, batch.keyframes[keyframe].images[0]};
+  for (Landmark& landmark : batch.landmarks) {
+    if (landmark.inverse_depth_sigma > kMostRelativeDepthSigma * landmark.point.inverse_depth() ||
+        landmark.observations.size() < 3) {
       continue;
     }
-    const Vec3 p_world = PointInWorld(landmark.point, cameras.Of(landmark.observations.front()));
-    for (const BatchObservation& seen : landmark.observations) {
-      if (seen.camera != 0 || seen.is_revisit || !hubs[seen.keyframe].image) continue;
-      const CameraPlacement& camera = cameras.Of(seen);
-      hubs[seen.keyframe].features.push_back(
+    const Vec3 p_world = cameras.InWorld(landmark);
+    for (const Observation& seen : landmark.observations) {
+      if (seen.view.camera != 0 || !views[seen.view.frame].image) continue;
+      const CameraPlacement& camera = cameras[seen.view];
+      views[seen.view.frame].features.push_back(
           {&landmark, p_world, seen.pixel,
            (p_world - camera.p_world_cam).norm() * camera.R_world_cam *
                AnchoredPoint(seen.measured, 0).radians_per_pixel});
     }
   }
-  std::erase_if(hubs, [](const Hub& hub) { return !hub.image; });
-  for (Hub& hub : hubs) {
-    std::ranges::stable_sort(hub.features, std::greater(), [](const HubFeature& feature) {
+  std::erase_if(views, [](const LongRangeView& view) { return !view.image; });
+  for (LongRangeView& view : views) {
+    std::ranges::stable_sort(view.features, std::greater(), [](const KnownFeature& feature) {
       return feature.landmark->observations.size();
     });
   }
-  return hubs;
+  return views;
 }
 
 class RevisitMatcher {
  public:
-  explicit RevisitMatcher(Batch& batch)
+  explicit RevisitMatcher(Bundle& batch)
       : batch_(batch),
-        camera_(batch.calibration().cameras[0]),
+        camera_(batch.sensor(0)),
         cameras_(batch),
-        hubs_(GatherHubs(batch, cameras_)),
+        views_(GatherViews(batch, cameras_)),
         source_(camera_.model.width(), camera_.model.height(), kRevisitLevels),
         target_(camera_.model.width(), camera_.model.height(), kRevisitLevels) {}
 
   int MatchAll() {
     int count = 0;
-    for (const Hub& target : hubs_) {
+    for (const LongRangeView& target : views_) {
       target_.Build(target.image);
-      for (const Hub* source : ChooseSources(target)) count += Match(*source, target);
+      for (const LongRangeView* source : ChooseSources(target)) count += Match(*source, target);
     }
     return count;
   }
 
  private:
-  std::optional<Warp> Expect(const HubFeature& feature, const Hub& source,
-                             const Hub& target) const {
-    const CameraPlacement& observer = cameras_.At(target.keyframe, 0);
+  std::optional<Warp> Expect(const KnownFeature& feature, const LongRangeView& source,
+                             const LongRangeView& target) const {
+    const CameraPlacement& observer = cameras_[{target.keyframe, 0}];
     const Vec3 ray = feature.p_world - observer.p_world_cam;
-    const Vec3 source_ray = feature.p_world - cameras_.At(source.keyframe, 0).p_world_cam;
+    const Vec3 source_ray = feature.p_world - cameras_[{source.keyframe, 0}].p_world_cam;
     if (ray.normalized().dot(source_ray.normalized()) < std::cos(kMostViewChangeRad)) {
       return std::nullopt;
     }
@@ -112,11 +109,13 @@ class RevisitMatcher {
     return warp;
   }
 
-  Forecast MakeForecast(const Hub& source, const Hub& target) const {
+  Forecast MakeForecast(const LongRangeView& source, const LongRangeView& target) const {
     Forecast forecast{&source};
-    for (const HubFeature& feature : source.features) {
+    for (const KnownFeature& feature : source.features) {
       const std::optional<Warp> warp = Expect(feature, source, target);
-      if (!warp || feature.landmark->SeenIn(target.keyframe) != nullptr) continue;
+      if (!warp || std::ranges::count(feature.landmark->observations, View{target.keyframe, 0},
+                                      &Observation::view) > 0)
+        continue;
       forecast.features.push_back(&feature);
       forecast.queries.push_back({feature.pixel, *warp});
       if (forecast.features.size() == kMostSearchesPerPair) break;
@@ -125,42 +124,42 @@ class RevisitMatcher {
   }
 
   // Spread over all of the visits, rather than the most alike, which tend to be the neighbours.
-  std::vector<const Hub*> ChooseSources(const Hub& target) const {
-    std::vector<const Hub*> overlapping;
-    for (const Hub& source : hubs_) {
+  std::vector<const LongRangeView*> ChooseSources(const LongRangeView& target) const {
+    std::vector<const LongRangeView*> overlapping;
+    for (const LongRangeView& source : views_) {
       if (MakeForecast(source, target).features.size() >= 2 * kFewestRevisits) {
         overlapping.push_back(&source);
       }
     }
-    const std::size_t count = std::min(overlapping.size(), kMostSourcesPerHub);
-    std::vector<const Hub*> chosen(count);
+    const std::size_t count = std::min(overlapping.size(), kMostSourcesPerView);
+    std::vector<const LongRangeView*> chosen(count);
     for (std::size_t i = 0; i < count; ++i) {
       chosen[i] = overlapping[(2 * i + 1) * overlapping.size() / (2 * count)];
     }
     return chosen;
   }
 
-  std::optional<BatchObservation> Refine(const BatchLandmark& landmark, const FlowQuery& query,
-                                         const Vec2& found, int keyframe) const {
+  std::optional<Observation> Refine(const Landmark& landmark, const FlowQuery& query,
+                                    const Vec2& found, int keyframe) const {
     const std::optional<PatchFit> fit = ReferencePatch(source_.level(0), query.from)
                                             .Align(target_.level(0), {found, query.guess.linear});
     if (!fit || fit->residual > kMostRevisitResidualShare * fit->contrast ||
         !IsInView(camera_, fit->warp.pixel, ReferencePatch::kRadiusPx)) {
       return std::nullopt;
     }
-    BatchObservation observation{
-        .keyframe = keyframe, .pixel = fit->warp.pixel, .is_revisit = true};
-    const auto measured = CorrectedBearing(batch_, cameras_, landmark, observation);
-    if (!measured) return std::nullopt;
-    observation.measured = *measured;
+    const View view{keyframe, 0};
+    auto observation =
+        Observe(batch_, view, batch_.keyframes[keyframe].timing, fit->warp.pixel,
+                landmark.point.inverse_depth() / cameras_.RayOf(landmark, view).norm());
+    if (observation) observation->has_convex_loss = true;
     return observation;
   }
 
-  int Match(const Hub& source, const Hub& target) {
+  int Match(const LongRangeView& source, const LongRangeView& target) {
     const Forecast forecast = MakeForecast(source, target);
     source_.Build(source.image);
     const FlowResults flow = NativeFlow(source_, target_, forecast.queries, kRevisitLevels);
-    std::vector<std::pair<const HubFeature*, BatchObservation>> matches;
+    std::vector<std::pair<const KnownFeature*, Observation>> matches;
     std::vector<SeenPoint> points;
     for (std::size_t i = 0; i < flow.size(); ++i) {
       const std::optional<Vec2>& found = flow[i];
@@ -172,7 +171,7 @@ class RevisitMatcher {
       }
     }
     // The drift between the two visits is unknown, but one pose must explain all true matches.
-    const CameraPlacement& observer = cameras_.At(target.keyframe, 0);
+    const CameraPlacement& observer = cameras_[{target.keyframe, 0}];
     const auto T_world_cam = SolvePnp(points, {Quat(observer.R_world_cam), observer.p_world_cam});
     if (!T_world_cam) return 0;
     std::erase_if(matches, [T_cam_world = T_world_cam->Inverse()](const auto& match) {
@@ -184,16 +183,16 @@ class RevisitMatcher {
     return static_cast<int>(matches.size());
   }
 
-  const Batch& batch_;
+  const Bundle& batch_;
   const CameraCalibration& camera_;
-  BatchCameras cameras_;
-  std::vector<Hub> hubs_;
+  PlacedViews cameras_;
+  std::vector<LongRangeView> views_;
   Pyramid source_;
   Pyramid target_;
 };
 
 }  // namespace
 
-int MatchRevisits(Batch& batch) { return RevisitMatcher(batch).MatchAll(); }
+int MatchRevisits(Bundle& batch) { return RevisitMatcher(batch).MatchAll(); }
 
 }  // namespace haltere

@@ -1,12 +1,12 @@
 #pragma once
 
-#include "haltere/estimator/smoother/batch.h"
+#include "haltere/factors/bundle/bundle.h"
 
 namespace haltere {
 
-/// Projects the landmarks that each hub saw into the other hubs, earlier and later, and adds those
-/// that are found in their images as observations. Returns how many. The batch must be solved: the
-/// search reaches a few tens of pixels.
-int MatchRevisits(Batch& batch);
+/// Projects the landmarks that each keyframe with an image saw into the other such keyframes,
+/// earlier and later. Those that are found there become observations with a convex loss. Returns
+/// how many. The bundle must be solved: the search reaches a few tens of pixels.
+int MatchRevisits(Bundle& batch);
 
 }  // namespace haltere

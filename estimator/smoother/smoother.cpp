@@ -4,71 +4,95 @@
 
 #include <glog/logging.h>
 
-#include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/estimator/smoother/batch_solver.h"
 #include "haltere/estimator/smoother/first_guess.h"
 #include "haltere/estimator/smoother/revisits.h"
+#include "haltere/factors/bundle/calibration_evidence.h"
+#include "haltere/factors/bundle/outlier_removal.h"
 #include "haltere/factors/preintegrator.h"
+#include "haltere/graph/marginals.h"
 
 namespace haltere {
 namespace {
 
-// Keeps the world frame of the causal trajectory's first pose.
-PoseTether GaugeAt(int keyframe) {
-  constexpr double kFirmly = 1e3;
-  PoseTether tether{keyframe};
-  tether.weights << kFirmly, kFirmly, kFirmly, 0, 0, kFirmly;
-  return tether;
-}
-
-// Keeps the loops closed until the images of their two ends have been matched.
-void TetherAll(const std::vector<RecordedKeyframe>& keyframes, std::vector<PoseTether>& tethers) {
-  constexpr double kSigmaM = 0.1;
-  for (int i = 0; i < std::ssize(keyframes); ++i) {
-    if (keyframes[i].causal)
-      tethers.emplace_back(PoseTether{i}).weights.head<3>().setConstant(1 / kSigmaM);
+// Ties the landmarks to the long-range keyframes that see them again, and solves. The priors that
+// kept the loops closed are then no longer needed.
+void PullRevisitsTogether(Bundle& batch, int gauge_frame, BatchSetup& setup) {
+  const int revisits = MatchRevisits(batch);
+  VLOG(1) << revisits << " revisits";
+  if (revisits == 0) return;
+  for (int frame = gauge_frame + 1; frame < batch.frames(); ++frame)
+    SetPosePrior(batch, frame, Vec6::Constant(HUGE_VAL));
+  SolveBatch(batch, 4, setup);
+  for (Landmark& landmark : batch.landmarks) {
+    for (Observation& observation : landmark.observations) observation.has_convex_loss = false;
   }
 }
 
-void AdjustBatch(const SmootherOptions& options, BatchSolveSettings settings, Batch& batch) {
-  const auto solve = [&](int iterations, bool trust_revisits) {
-    settings.iterations = iterations;
-    settings.trust_revisits = trust_revisits;
-    SolveBatch(settings, batch);
-  };
-  GatherLandmarks(batch);
-  TriangulateLandmarks(batch);
-  solve(4, false);
-  if (options.match_revisits) {
-    const int revisits = MatchRevisits(batch);
-    VLOG(1) << revisits << " revisits";
-    if (revisits > 0) {
-      settings.tethers.resize(1);
-      solve(4, true);
-    }
+// Returns the covariance of each keyframe's pose, or none.
+std::vector<MatX> AdjustBatch(Bundle& batch, int gauge_frame, CalibrationGate& gate,
+                              BatchSetup& setup) {
+  const SmootherOptions& options = setup.options.smoother;
+  batch.rig.layout().SetPriorSigmas(gate.prior_sigmas(), batch.graph.values);
+  SolveBatch(batch, 4, setup);
+  if (options.match_revisits) PullRevisitsTogether(batch, gauge_frame, setup);
+  if (options.remove_outliers) RemoveOutliers(batch);
+  SolveBatch(batch, 6, setup);
+  try {
+    while (TestCalibration(batch, gate)) SolveBatch(batch, 6, setup);
+  } catch (const SolveError& error) {
+    setup.failures.Add("the smoother's test of the calibration failed, and was left out",
+                       error.what(), batch.keyframes.back().t_ns);
   }
-  if (options.remove_outliers) RemoveBatchOutliers(batch);
-  solve(6, false);
+  std::vector<Keys> poses(batch.frames());
+  for (int frame = 0; frame < batch.frames(); ++frame) poses[frame] = {batch.KeysOf(frame).pose};
+  return SolveBatch(batch, 1, setup, std::move(poses));
 }
 
 // The IMU gives the shape between two keyframes, and its small miss at the second is spread evenly.
-std::vector<NavState> StatesOfAllFrames(const Batch& batch, const std::vector<TimeNs>& times_ns) {
-  std::vector<NavState> states = {batch.states.front()};
-  for (const NavState& end : std::span(batch.states).subspan(1)) {
-    const std::size_t first = states.size();
-    const NavState start = states.back();
-    Preintegrator preintegrator(batch.calibration().imu_noise, start.bias);
-    while (states.back().t_ns < end.t_ns) {
-      preintegrator.Add(batch.imu->Between(states.back().t_ns, times_ns[states.size()]));
-      states.push_back(preintegrator.result().Predict(start));
+std::vector<FrameEstimate> EstimatesOfAllFrames(const Bundle& batch,
+                                                const std::vector<MatX>& covariances,
+                                                const BatchSetup& setup,
+                                                const std::vector<TimeNs>& stamps_ns) {
+  const auto at_keyframe = [&](int frame) {
+    return FrameEstimate{.state = batch.state(frame),
+                         .pose_covariance = covariances.empty() ? Mat6::Constant(NAN).eval()
+                                                                : Mat6(covariances[frame]),
+                         .is_keyframe = true};
+  };
+  const ImuGains gains = batch.rig.given_gains() + batch.correction().tail<kGainCount>();
+  std::vector<FrameEstimate> estimates = {at_keyframe(0)};
+  for (int frame = 1; frame < batch.frames(); ++frame) {
+    const std::size_t first = estimates.size();
+    const FrameEstimate start = estimates.back();
+    const FrameEstimate end = at_keyframe(frame);
+    Preintegrator preintegrator(batch.keyframes[frame].interval.noise, start.state.bias);
+    while (estimates.back().state.t_ns < end.state.t_ns) {
+      preintegrator.Add(setup.imu.Between(estimates.back().state.t_ns,
+                                          setup.TimeOf(stamps_ns[estimates.size()])));
+      PreintegratedImu imu = preintegrator.result();
+      imu.increments = imu.CorrectedFor(imu.bias, gains);
+      estimates.push_back({imu.Predict(start.state)});
     }
-    const Vec<NavState::kSize> miss = end.Minus(states.back());
-    for (NavState& state : std::span(states).subspan(first)) {
-      state = state.Plus(miss *
-                         (ToSeconds(state.t_ns - start.t_ns) / ToSeconds(end.t_ns - start.t_ns)));
+    const Vec<NavState::kSize> miss = end.state.Minus(estimates.back().state);
+    for (FrameEstimate& estimate : std::span(estimates).subspan(first)) {
+      const double share = ToSeconds(estimate.state.t_ns - start.state.t_ns) /
+                           ToSeconds(end.state.t_ns - start.state.t_ns);
+      estimate.state = estimate.state.Plus(miss * share);
+      estimate.pose_covariance = (1 - share) * start.pose_covariance + share * end.pose_covariance;
     }
+    estimates.back().is_keyframe = true;
   }
-  return states;
+  return estimates;
+}
+
+// What the start-up searches replaced says nothing about the truth.
+Calibration ExpectedCalibration(Calibration given, const Calibration& current,
+                                bool rotation_was_known) {
+  for (std::size_t i = 0; !rotation_was_known && i < current.cameras.size(); ++i)
+    given.cameras[i].T_imu_cam = current.cameras[i].T_imu_cam;
+  given.time_offset_s = current.time_offset_s;
+  given.imu_noise = current.imu_noise;
+  return given;
 }
 
 }  // namespace
@@ -79,43 +103,55 @@ Smoother::Smoother(const OdometryOptions& options, const Calibration& given)
 void Smoother::AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                         const std::optional<FrameEstimate>& estimate) {
   recording_.AddImu(imu);
-  recording_.AddFrame(frame.tracks, estimate ? std::optional(estimate->state) : std::nullopt,
-                      frame.rest_sigma_mps.has_value());
+  recording_.AddFrame(frame, estimate ? std::optional(estimate->state) : std::nullopt);
 }
 
-std::vector<NavState> Smoother::Smooth(const Calibration& current, const Correction& sigmas,
-                                       const Placer& place) const {
+SmoothedRun Smoother::Smooth(const Calibration& current, CalibrationGate gate,
+                             const Placer& place) const {
+  constexpr double kGaugeSigma = 1e-3;  // m and rad
+  constexpr double kLoopSigmaM = 0.1;
   std::vector<RecordedKeyframe> placed;
   if (place) placed = recording_.keyframes();
   for (RecordedKeyframe& keyframe : placed) {
     if (keyframe.causal) keyframe.causal = place(*keyframe.causal);
   }
   const std::vector<RecordedKeyframe>& keyframes = place ? placed : recording_.keyframes();
-  const auto first_estimated = std::ranges::find_if(
-      keyframes, [](const RecordedKeyframe& keyframe) { return keyframe.causal.has_value(); });
-  if (first_estimated == keyframes.end()) return {};
+  const auto gauge_frame = static_cast<int>(
+      std::ranges::find_if(keyframes,
+                           [](const RecordedKeyframe& it) { return it.causal.has_value(); }) -
+      keyframes.begin());
+  if (gauge_frame == std::ssize(keyframes)) return {.calibration = current};
 
-  // What the start-up searches replaced says nothing about the truth.
-  Calibration expected = given_;
-  for (std::size_t i = 0;
-       !options_.initializer.extrinsic_rotation_known && i < current.cameras.size(); ++i) {
-    expected.cameras[i].T_imu_cam = current.cameras[i].T_imu_cam;
+  BatchSetup setup{options_, recording_.imu(), recording_.stamps_ns().front(),
+                   CorrectedRig(ExpectedCalibration(
+                       given_, current, options_.initializer.extrinsic_rotation_known))};
+  setup.correction = setup.rig.CorrectionTo(current);
+  setup.rig.Set(setup.correction);
+  Bundle batch =
+      MakeBatch(setup, keyframes, GuessStates(keyframes, /*share_frame=*/!placed.empty(), setup));
+  for (int frame = 0; frame < batch.frames(); ++frame) {
+    batch.keyframes[frame].images[0] = keyframes[frame].tracks.images[0];
+    // Keeps the loops closed until the images of their two ends have been matched.
+    if (place && keyframes[frame].causal)
+      SetPosePrior(batch, frame,
+                   {kLoopSigmaM, kLoopSigmaM, kLoopSigmaM, HUGE_VAL, HUGE_VAL, HUGE_VAL});
   }
-  expected.time_offset_s = current.time_offset_s;
-  expected.imu_noise = current.imu_noise;
+  // Keeps the world frame of the causal trajectory's first pose.
+  SetPosePrior(batch, gauge_frame,
+               {kGaugeSigma, kGaugeSigma, kGaugeSigma, HUGE_VAL, HUGE_VAL, kGaugeSigma});
+  const std::vector<MatX> covariances = AdjustBatch(batch, gauge_frame, gate, setup);
 
-  Batch batch{keyframes, &recording_.imu(), CorrectedRig(expected), recording_.stamps_ns().front()};
-  batch.correction = batch.rig.CorrectionTo(current);
-  batch.rig.Set(batch.correction);
-  std::vector<TimeNs> times_ns = recording_.stamps_ns();
-  for (TimeNs& t_ns : times_ns) t_ns = batch.TimeOf(t_ns);
-  GuessStates(batch, /*share_frame=*/!placed.empty());
-  BatchSolveSettings settings{
-      .tethers = {GaugeAt(static_cast<int>(first_estimated - keyframes.begin()))},
-      .correction_sigmas = sigmas};
-  if (place) TetherAll(keyframes, settings.tethers);
-  AdjustBatch(options_.smoother, settings, batch);
-  return StatesOfAllFrames(batch, times_ns);
+  const Correction correction = batch.correction();
+  batch.rig.Set(correction);
+  SmoothedRun run{EstimatesOfAllFrames(batch, covariances, setup, recording_.stamps_ns()),
+                  batch.rig.current(), setup.failures.Warnings(batch.keyframes.front().t_ns)};
+  for (std::size_t i = 0; i < run.estimates.size(); ++i) {
+    for (int camera = 0; camera < batch.cameras(); ++camera)
+      run.estimates[i].T_imu_cam[camera] = run.calibration.cameras[camera].T_imu_cam;
+    run.estimates[i].time_offset_s = batch.rig.geometry().TimeOffsetS(
+        correction, ToSeconds(recording_.stamps_ns()[i] - setup.first_stamp_ns));
+  }
+  return run;
 }
 
 }  // namespace haltere

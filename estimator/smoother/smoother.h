@@ -2,13 +2,11 @@
 
 #include <functional>
 #include <optional>
-#include <vector>
 
-#include "haltere/core/estimate.h"
+#include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/smoother/recording.h"
-#include "haltere/factors/calibration/correction.h"
-#include "haltere/sensors/screened_frame.h"
+#include "haltere/rig/calibration_gate.h"
 
 namespace haltere {
 
@@ -26,11 +24,11 @@ class Smoother {
   void AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                 const std::optional<FrameEstimate>& estimate);
 
-  /// One state per frame so far, at its stamp plus the time offset of `current`, the run's latest
-  /// calibration and IMU noise. None if the run never started. `sigmas` says how far each part of
-  /// the calibration may be from the given one.
-  std::vector<NavState> Smooth(const Calibration& current, const Correction& sigmas,
-                               const Placer& place = {}) const;
+  /// One estimate per frame so far, at its stamp plus the time offset of `current`, the run's
+  /// latest calibration. None if the run never started. `gate` has the run's verdicts on the
+  /// calibration.
+  SmoothedRun Smooth(const Calibration& current, CalibrationGate gate,
+                     const Placer& place = {}) const;
 
  private:
   OdometryOptions options_;

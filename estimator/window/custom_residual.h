@@ -1,21 +1,12 @@
 #pragma once
 
 #include "haltere/estimator/custom_factor.h"
-#include "haltere/factors/motion_residual.h"
+#include "haltere/factors/state_keys.h"
 
 namespace haltere {
 
-/// A user's Ceres cost function in the form that both solvers and the marginalization take.
-class CustomResidual {
- public:
-  /// Throws InputError if the blocks do not suit the cost function.
-  explicit CustomResidual(CustomFactor factor);
-
-  /// Includes the loss. Not finite where the cost function fails.
-  MotionResidual operator()(const NavState& start, const NavState& end) const;
-
- private:
-  CustomFactor factor_;
-};
+/// A user's Ceres cost function as a factor of the graph. Its residual includes the loss, and is
+/// not finite where the function fails. Throws InputError if the blocks do not suit the function.
+FactorPtr MakeCustomFactor(CustomFactor factor, const StateKeys& previous, const StateKeys& newest);
 
 }  // namespace haltere

@@ -1,53 +1,55 @@
 #include "haltere/estimator/window/scale_gauge.h"
 
-#include "haltere/estimator/window/window_layout.h"
-
 namespace haltere {
 
-ScaleGauge::ScaleGauge(const WindowProblem& problem, const WindowValues& values, int frames)
-    : frames_(frames), direction_(VecX::Zero(MotionIndex(1, frames))) {
+ScaleGauge::ScaleGauge(const Bundle& bundle, const Values& values, const Keys& keys)
+    : direction_(VecX::Zero(values.SizeOf(keys))), reader_(direction_) {
   // Keeps a window that barely moves from passing noise off as scale.
   constexpr double kLeastSpreadM2 = 1e-4;
-  Vec3 centre = Vec3::Zero();
-  for (int frame = 0; frame < frames; ++frame) {
-    const CameraPlacement camera = problem.rig.geometry().Place(GeometryOf(values.correction), 0,
-                                                                values.states[frame].T_world_imu,
-                                                                problem.keyframes[frame].timing);
-    direction_.segment<3>(PoseIndex(frame)) = camera.p_world_cam;
-    centre += camera.p_world_cam / frames;
+  const Correction correction = bundle.rig.layout().CorrectionIn(values);
+  std::vector<int> camera_rows;
+  Vec3 sum = Vec3::Zero();
+  for (int row = 0; const Key key : keys) {
+    const Variable& variable = values[key];
+    if (key.kind == StateKeys::kPoseKind) {
+      const FrameTiming& timing = bundle.keyframes[key.index - bundle.first_index].timing;
+      sum += reader_.segment<3>(row) =
+          bundle.rig.geometry()
+              .Place(correction, 0, PoseAt(variable.coordinates.data()), timing)
+              .p_world_cam;
+      camera_rows.push_back(row);
+    } else if (variable.role == WorldRole::kVelocity) {
+      direction_.segment<3>(row) = variable.coordinates.head<3>();
+      world_rows_.push_back(row);
+    }
+    row += variable.size();
   }
-  for (int frame = 0; frame < frames; ++frame) direction_.segment<3>(PoseIndex(frame)) -= centre;
-  reader_ = direction_ / (direction_.squaredNorm() + kLeastSpreadM2);
-  direction_.segment<3>(MotionIndex(0, frames)) = values.states.front().v_world;
-}
-
-void ScaleGauge::Hide(Eigen::Ref<MatX> hessian, Eigen::Ref<VecX> gradient) const {
-  Substitute(-direction_.head(hessian.rows()), hessian, gradient);
+  for (const int row : camera_rows) {
+    reader_.segment<3>(row) -= sum / static_cast<double>(camera_rows.size());
+    world_rows_.push_back(row);
+  }
+  direction_ += reader_;
+  reader_ /= reader_.squaredNorm() + kLeastSpreadM2;
 }
 
 void ScaleGauge::CarryFrom(const ScaleGauge& earlier, const Mat3& R_now_earlier,
-                           Eigen::Ref<MatX> hessian, Eigen::Ref<VecX> gradient) const {
+                           Quadratic& quadratic) const {
   VecX then = earlier.direction_;
-  const auto turn = [&](int index) {
-    then.segment<3>(index) = R_now_earlier * then.segment<3>(index);
-  };
-  for (int frame = 0; frame < frames_; ++frame) turn(PoseIndex(frame));
-  turn(MotionIndex(0, frames_));
+  for (const int row : world_rows_) then.segment<3>(row) = R_now_earlier * then.segment<3>(row);
   // The two may differ in shape only: a window that has merely grown needs no change.
   VecX change = then - direction_;
   const double excess = reader_.dot(change);
   change -= then * (excess / (1 + excess));
-  Substitute(change, hessian, gradient);
+  Substitute(change, quadratic);
 }
 
-void ScaleGauge::Substitute(const VecX& change, Eigen::Ref<MatX>& hessian,
-                            Eigen::Ref<VecX>& gradient) const {
-  const auto reader = reader_.head(change.size());
+void ScaleGauge::Substitute(const VecX& change, Quadratic& quadratic) const {
+  auto& [hessian, gradient] = quadratic;
   VecX pull = hessian.selfadjointView<Eigen::Lower>() * change;
-  pull += reader * (change.dot(pull) / 2);
-  hessian.selfadjointView<Eigen::Lower>().rankUpdate(reader, pull);
+  pull += reader_ * (change.dot(pull) / 2);
+  hessian.selfadjointView<Eigen::Lower>().rankUpdate(reader_, pull);
   hessian.triangularView<Eigen::StrictlyUpper>() = hessian.transpose();
-  gradient += reader * change.dot(gradient);
+  gradient += reader_ * change.dot(gradient);
 }
 
 }  // namespace haltere

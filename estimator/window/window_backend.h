@@ -1,13 +1,12 @@
 #pragma once
 
-#include <memory>
+#include <optional>
 
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/window/direct/direct_points.h"
 #include "haltere/estimator/window/frame_follower.h"
-#include "haltere/estimator/window/window_linearizer.h"
-#include "haltere/estimator/window/window_solver.h"
+#include "haltere/estimator/window/window_prior.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/initialization.h"
 
@@ -23,8 +22,9 @@ class WindowBackend final : public Backend {
 
   FrameEstimate Process(const BackendInput& input) override;
   const BackendSnapshot& snapshot() const override { return snapshot_; }
-  const Calibration& calibration() const override { return problem_.rig.current(); }
+  const Calibration& calibration() const override { return window_.rig.current(); }
   const CalibrationGate& gate() const override { return gate_; }
+  const FailureLog& failures() const override { return failures_; }
   int direct_points() const override { return verified_direct_points_; }
   std::vector<MapPoint> TakeMapPoints(bool finish) override;
 
@@ -32,7 +32,8 @@ class WindowBackend final : public Backend {
   const FrameEstimate& estimate() const { return estimate_; }
   /// Of the newest keyframe.
   const StateCovariance& covariance() const { return snapshot_.covariance; }
-  const WindowProblem& problem() const { return problem_; }
+  const Bundle& window() const { return window_; }
+  const WindowPrior& prior() const { return prior_; }
 
   /// Finishes the last keyframe with what its pose does not depend on. The next frame begins with
   /// this, which evens out the frames' times.
@@ -45,8 +46,8 @@ class WindowBackend final : public Backend {
   void Optimize(int iterations);
   void HoldStill(const Vec3& p_world_imu);
   /// Starts to estimate what the data contradict, and solves again if that is anything.
-  void TestCalibration();
-  FrameTiming TimingAt(const NavState& state, const ImuBuffer& imu, TimeNs stamp_ns) const;
+  void Calibrate();
+
   void UpdateSnapshot();
   void SlideWindow();
   void StartInterval();
@@ -54,16 +55,15 @@ class WindowBackend final : public Backend {
   void Report(const NavState& state, const StateCovariance& covariance);
 
   WindowOptions options_;
-  WindowProblem problem_;
+  Bundle window_;
   CalibrationGate gate_;
   TimeNs first_stamp_ns_;
   TimeNs next_test_ns_ = 0;  ///< Of the calibration.
-  ImuExcitation excitation_;
+  WindowPrior prior_;
   DirectPoints direct_;
   int scarce_features_;  ///< With fewer than this, direct points are added.
   int verified_direct_points_ = 0;
-  std::unique_ptr<WindowSolver> solver_;
-  WindowLinearizer marginalizer_;
+  FailureLog failures_;
   BackendSnapshot snapshot_;
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "haltere/core/option_table.h"
+#include "haltere/graph/solver_kind.h"
 
 namespace haltere {
 
-enum class WindowSolverKind { kCeres, kSchur };
 enum class VisualFactors { kReprojection, kPhotometric, kBoth };
 
 struct WindowOptions {
-  WindowSolverKind solver = WindowSolverKind::kSchur;
+  SolverKind solver = SolverKind::kSchur;
   VisualFactors visual_factors = VisualFactors::kReprojection;
   int keyframes = 20;
   int iterations = 10;
@@ -45,7 +45,7 @@ struct WindowOptions {
         "third of tracker.max_features.");
     table.Add("prior", prior, "Keep what leaves the window as a prior, rather than drop it.");
     table.Add("invariant_prior", invariant_prior,
-              "Let the prior turn and shift with the window, which keeps yaw and position "
+              "Let the prior rotate and shift with the window, which keeps yaw and position "
               "unobservable as first-estimate Jacobians would.");
     table.Add("scale_invariant_prior", scale_invariant_prior,
               "With one camera, keep the prior from learning a scale from the images.");

@@ -1,94 +1,92 @@
 #include "haltere/estimator/window/window_prior.h"
 
+#include "haltere/estimator/window/scale_gauge.h"
+#include "haltere/factors/bundle/landmark_factor.h"
+#include "haltere/graph/marginals.h"
+
 namespace haltere {
 namespace {
 
-// The derivative of TwistAboutZ(Exp(step) * q).
-Vec3 TwistGradient(const Quat& q) {
-  const double norm = q.w() * q.w() + q.z() * q.z();
-  return {(q.w() * q.y() + q.z() * q.x()) / norm, (q.z() * q.y() - q.w() * q.x()) / norm, 1};
+Keys PosesAndCalibration(const Bundle& window) {
+  Keys keys;
+  keys.reserve(window.frames());
+  for (int frame = 0; frame < window.frames(); ++frame) keys.push_back(window.KeysOf(frame).pose);
+  std::ranges::copy(window.rig.layout().keys(), std::back_inserter(keys));
+  return keys;
+}
+
+void ShiftPoints(Values& values, const Vec3& shift_world) {
+  for (auto& [key, variable] : values) {
+    if (variable.role == WorldRole::kPlacement && variable.space != Space::kRotation)
+      variable.coordinates.head<3>() += shift_world;
+  }
 }
 
 }  // namespace
 
-void WindowValues::Apply(const VecX& step) {
-  const int frames = static_cast<int>(states.size());
-  correction += step.segment<CorrectionAt::kSize>(CorrectionIndex(frames));
-  for (int frame = 0; frame < frames; ++frame) {
-    Vec<15> state_step;
-    state_step << step.segment<6>(PoseIndex(frame)),
-        step.segment<kMotionSize>(MotionIndex(frame, frames));
-    states[frame] = states[frame].Plus(state_step);
-  }
+void WindowPrior::Start(Bundle& window, int fixed_frame,
+                        std::optional<double> accel_bias_sigma_mps2) {
+  constexpr double kGaugeSigma = 1e-3;     // m and rad
+  constexpr double kSpeedSigma = 10;       // m/s
+  constexpr double kGyroBiasSigma = 0.1;   // rad/s
+  constexpr double kAccelBiasSigma = 0.1;  // m/s^2
+  Keys keys = PosesAndCalibration(window);
+  keys.push_back(window.KeysOf(0).motion);
+  Values origin = window.graph.values;
+  if (accel_bias_sigma_mps2) origin[keys.back()].coordinates.tail<3>().setZero();
+  VecX sigmas = VecX::Constant(origin.SizeOf(keys), HUGE_VAL);
+  sigmas.segment<6>(Eigen::Index{6} * fixed_frame) << Vec3::Constant(kGaugeSigma), 1, 1,
+      kGaugeSigma;
+  sigmas.tail<9>() << Vec3::Constant(kSpeedSigma), Vec3::Constant(kGyroBiasSigma),
+      Vec3::Constant(accel_bias_sigma_mps2.value_or(kAccelBiasSigma));
+  factor_ = std::make_shared<const MarginalPrior>(
+      origin, keys,
+      Quadratic{sigmas.cwiseAbs2().cwiseInverse().asDiagonal(), VecX::Zero(sigmas.size())},
+      invariant_);
+  window.graph.factors.push_back(factor_);
 }
 
-void WindowPrior::Deviate(const WindowValues& values, Deviation& deviation) const {
-  const Vec3 up = Vec3::UnitZ();
-  const NavState& oldest = values.states.front();
-  const NavState& oldest_origin = origin.states.front();
-  const Quat turn = oldest.T_world_imu.rotation * oldest_origin.T_world_imu.rotation.conjugate();
-  const double yaw = invariant ? TwistAboutZ(turn) : 0;
-  const Quat unturn = Exp(-yaw * up);
-  deviation.unturn = unturn.toRotationMatrix();
-  deviation.d_yaw_d_rotation = invariant ? TwistGradient(turn) : Vec3::Zero();
-  deviation.value.resize(size());
-  deviation.d_yaw.setZero(size());
-  deviation.d_rotation.resize(frames());
-
-  deviation.value.segment<CorrectionAt::kSize>(CorrectionIndex(frames())) =
-      values.correction - origin.correction;
-  // Compares a vector with the yaw undone, then adds the yaw back to first order.
-  const auto compare = [&](int index, const Vec3& now, const Vec3& then) {
-    const Vec3 change = unturn * now - then;
-    deviation.value.segment<3>(index) = change + yaw * up.cross(then);
-    deviation.d_yaw.segment<3>(index) = change.cross(up);
-  };
-  for (int frame = 0; frame < frames(); ++frame) {
-    const Pose& now = values.states[frame].T_world_imu;
-    const Pose& then = origin.states[frame].T_world_imu;
-    const int index = PoseIndex(frame);
-    compare(index, now.position - oldest.T_world_imu.position,
-            then.position - oldest_origin.T_world_imu.position);
-    deviation.value.segment<3>(index) +=
-        oldest.T_world_imu.position - oldest_origin.T_world_imu.position;
-    const Vec3 angle = Log(unturn * now.rotation * then.rotation.conjugate());
-    const Mat3 d_angle = InverseRightJacobian(-angle);
-    deviation.value.segment<3>(index + 3) = angle + yaw * up;
-    deviation.d_yaw.segment<3>(index + 3) = up - d_angle * up;
-    deviation.d_rotation[frame] = d_angle * deviation.unturn;
+void WindowPrior::MarginalizeOldest(Bundle& window) {
+  const Values& values = window.graph.values;
+  const Keys seen = PosesAndCalibration(window);
+  LandmarkFactor leaving(window, /*last_anchor_frame=*/0);
+  Quadratic visual = Reduce(values, {}, &leaving, {}, seen);
+  if (hides_scale_ && window.cameras() == 1) {
+    ScaleGauge(window, values, seen).Hide(visual);
+    const Keys& keys = factor_->keys();
+    const std::vector<const double*> coordinates = values.CoordinatesOf(keys);
+    const Arguments now(coordinates);
+    Quadratic carried;
+    factor_->Linearize(now, factor_->rows(), carried);
+    ScaleGauge(window, values, keys)
+        .CarryFrom(ScaleGauge(window, factor_->origin(), keys),
+                   Exp(factor_->YawSinceOrigin(now) * Vec3::UnitZ()).toRotationMatrix(), carried);
+    Replace(window, values, std::move(carried));
   }
-  compare(MotionIndex(0, frames()), oldest.v_world, oldest_origin.v_world);
-  deviation.value.tail<6>() = oldest.Minus(oldest_origin).tail<6>();
+  window.graph.factors.push_back(
+      std::make_shared<const MarginalPrior>(values, seen, std::move(visual), invariant_));
+  factor_ = Marginalize(window.graph, window.KeysOf(0).both(), invariant_);
+  window.DropOldest();
 }
 
-void WindowPrior::Deviation::MultiplyFromRight(Eigen::Ref<MatX> matrix) const {
-  const int frames = static_cast<int>(d_rotation.size());
-  using Columns = Eigen::Matrix<double, Eigen::Dynamic, 3>;
-  const VecX by_yaw = matrix * d_yaw;
-  Columns by_position = Columns::Zero(matrix.rows(), 3);
-  Columns before;
-  const auto turn = [&](int index, const Mat3& by) {
-    before = matrix.middleCols<3>(index);
-    for (int i = 0; i < 3; ++i)
-      matrix.col(index + i) =
-          by(0, i) * before.col(0) + by(1, i) * before.col(1) + by(2, i) * before.col(2);
-  };
-  for (int frame = 0; frame < frames; ++frame) {
-    by_position += matrix.middleCols<3>(PoseIndex(frame));
-    turn(PoseIndex(frame), unturn);
-    turn(PoseIndex(frame) + 3, d_rotation[frame]);
-  }
-  matrix.middleCols<3>(PoseIndex(0)) += by_position.lazyProduct(Mat3(Mat3::Identity() - unturn));
-  matrix.middleCols<3>(PoseIndex(0) + 3) += by_yaw.lazyProduct(d_yaw_d_rotation.transpose());
-  turn(MotionIndex(0, frames), unturn);
+void WindowPrior::ForgetOldest(Bundle& window) {
+  window.graph.Remove(window.KeysOf(0).both());
+  window.DropOldest();
+  Start(window, 0);
 }
 
-double WindowPrior::Cost(const Deviation& deviation) const {
-  double cost = gradient.dot(deviation.value);
-  for (int i = 0; i < size(); ++i) {
-    cost += deviation.value[i] * hessian.col(i).dot(deviation.value) / 2;
-  }
-  return cost;
+void WindowPrior::Shift(Bundle& window, const Vec3& shift_world) {
+  ShiftPoints(window.graph.values, shift_world);
+  Values origin = factor_->origin();
+  ShiftPoints(origin, shift_world);
+  Replace(window, origin, factor_->quadratic());
+}
+
+void WindowPrior::Replace(Bundle& window, const Values& origin, Quadratic quadratic) {
+  auto next = std::make_shared<const MarginalPrior>(origin, factor_->keys(), std::move(quadratic),
+                                                    invariant_);
+  window.graph.Replace(factor_, next);
+  factor_ = std::move(next);
 }
 
 }  // namespace haltere

@@ -1,52 +1,41 @@
 #pragma once
 
-#include <array>
-#include <vector>
+#include <memory>
+#include <optional>
 
-#include "haltere/core/state.h"
-#include "haltere/estimator/window/window_layout.h"
+#include "haltere/estimator/window/window_options.h"
+#include "haltere/factors/bundle/bundle.h"
+#include "haltere/graph/marginal_prior.h"
 
 namespace haltere {
 
-/// The window's unknowns, but for the landmarks.
-struct WindowValues {
-  Correction correction = Correction::Zero();
-  std::vector<NavState> states;
+/// Keeps the factor in a window's graph that stands for all that has left the window.
+class WindowPrior {
+ public:
+  explicit WindowPrior(const WindowOptions& options)
+      : invariant_(options.invariant_prior), hides_scale_(options.scale_invariant_prior) {}
 
-  /// `step` is ordered as in window_layout.h.
-  void Apply(const VecX& step);
-};
+  /// Adds what is known before any measurement: the biases roughly, and by definition the position
+  /// and yaw of `fixed_frame`. With its sigma, the accelerometer's bias is expected to be zero.
+  void Start(Bundle& window, int fixed_frame, std::optional<double> accel_bias_sigma_mps2 = {});
 
-/// The cost d' H d / 2 + g' d, where d is how far the calibration, the poses that the prior knows
-/// and the oldest motion have moved from `origin`.
-///
-/// An invariant prior measures d so that turning the window about z or shifting it moves d along
-/// four constant directions, wherever the estimate has gone. What H does not know of yaw and
-/// position at `origin`, it then never learns. docs/window.md has the derivation.
-struct WindowPrior {
-  /// d and its Jacobian J by a step of the values, which is sparse.
-  struct Deviation {
-    VecX value;
-    Mat3 unturn;                   ///< Undoes the oldest frame's change of yaw.
-    std::vector<Mat3> d_rotation;  ///< Per frame, at constant yaw.
-    VecX d_yaw;
-    Vec3 d_yaw_d_rotation;  ///< By the oldest frame's rotation.
+  /// Removes the oldest keyframe and the landmarks that it anchors, and keeps what their factors
+  /// say of the rest. Throws SolveError, and then leaves them for ForgetOldest.
+  void MarginalizeOldest(Bundle& window);
+  /// Removes them, and starts again without what they knew.
+  void ForgetOldest(Bundle& window);
 
-    /// matrix <- matrix * J
-    void MultiplyFromRight(Eigen::Ref<MatX> matrix) const;
-  };
+  /// Moves the whole window and its prior, which changes no cost.
+  void Shift(Bundle& window, const Vec3& shift_world);
 
-  int frames() const { return static_cast<int>(origin.states.size()); }
-  int size() const { return MotionIndex(1, frames()); }
+  const MarginalPrior& factor() const { return *factor_; }
 
-  /// Fills `deviation`, reusing its memory.
-  void Deviate(const WindowValues& values, Deviation& deviation) const;
-  double Cost(const Deviation& deviation) const;
+ private:
+  void Replace(Bundle& window, const Values& origin, Quadratic quadratic);
 
-  WindowValues origin;
-  MatX hessian;
-  VecX gradient;
-  bool invariant = true;
+  bool invariant_;
+  bool hides_scale_;
+  std::shared_ptr<const MarginalPrior> factor_;
 };
 
 }  // namespace haltere

@@ -2,170 +2,97 @@
 
 #include <cmath>
 
+#include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/initialization/vision/bundle_adjustment.h"
 
 namespace haltere {
 namespace {
 
-constexpr int kJointIterations = 8;
-constexpr double kLeastJointDamping = 1e-12;
-constexpr double kGyroBiasSigmaRadps = 0.1;
-constexpr double kExtrinsicSigmaRad = 1 * kRadiansPerDegree;
-constexpr double kTimeOffsetSigmaS = 0.005;
-constexpr double kGaugeSigma = 1e-4;
-constexpr Eigen::Index kStateSize = NavState::kSize;
+Bundle BundleOf(const InertialScene& estimate, const ImuBuffer& imu) {
+  const SfmScene& scene = estimate.scene;
+  Calibration calibration = scene.rig;
+  calibration.time_offset_s = estimate.time_offset_s;
+  for (CameraCalibration& camera : calibration.cameras)
+    camera.T_imu_cam = estimate.T_imu_cam * camera.T_imu_cam;
+  Bundle bundle(CorrectedRig(calibration), SettingsOf(scene));
+  for (int frame = 0; frame < scene.frame_count(); ++frame)
+    bundle.AddKeyframe(scene.stamps_ns[frame], estimate.states[frame], imu, scene.stamps_ns[0]);
+  bundle.landmarks = scene.tracks;
+  return bundle;
+}
 
-// The unknowns: each state, then the extrinsic rotation (3) and the time offset (1).
-class JointProblem {
- public:
-  explicit JointProblem(InertialScene estimate)
-      : estimate_(std::move(estimate)),
-        given_rotation_(estimate_.T_imu_cam.rotation),
-        given_offset_s_(estimate_.time_offset_s) {
-    UpdateCost();
+void AddInertialFactors(const InertialScene& estimate, Bundle& bundle) {
+  constexpr double kGyroBiasSigmaRadps = 0.1;
+  constexpr double kExtrinsicSigmaRad = 1 * kRadiansPerDegree;
+  constexpr double kTimeOffsetSigmaS = 0.005;
+  constexpr double kGaugeSigma = 1e-4;
+  for (int frame = 1; frame < bundle.frames(); ++frame) {
+    const PreintegratedImu& imu = estimate.imu[frame - 1];
+    bundle.graph.factors.push_back(
+        std::make_shared<const ImuFactor>(bundle.KeysOf(frame - 1), bundle.KeysOf(frame),
+                                          bundle.rig.layout().Gains().key, imu, imu.gains));
   }
+  Values& values = bundle.graph.values;
+  values[bundle.KeysOf(0).pose].prior_sigmas << Vec3::Constant(kGaugeSigma), HUGE_VAL, HUGE_VAL,
+      kGaugeSigma;
+  Variable& motion = values[bundle.KeysOf(0).motion];
+  motion.prior_mean.setZero();
+  motion.prior_sigmas.tail<6>() << Vec3::Constant(kGyroBiasSigmaRadps),
+      Vec3::Constant(estimate.accel_bias_sigma);
+  VecX& mount_sigmas = values[RigLayout::Mount().key].prior_sigmas;
+  mount_sigmas[GeometryAt::kTimeOffset] = kTimeOffsetSigmaS;
+  mount_sigmas.tail<3>().setConstant(kExtrinsicSigmaRad);
+}
 
-  QuadraticModel Linearize() const {
-    QuadraticModel system(kStateSize * std::ssize(estimate_.states) + 4);
-    AddVision(system);
-    for (Eigen::Index i = 0; i < std::ssize(estimate_.imu); ++i) {
-      const MotionResidual residual =
-          estimate_.imu[i].Evaluate(estimate_.states[i], estimate_.states[i + 1]);
-      Mat<15, 30> jacobian;
-      jacobian << residual.d_start, residual.d_end;
-      system.hessian.block<30, 30>(kStateSize * i, kStateSize * i) +=
-          jacobian.transpose().lazyProduct(jacobian);
-      system.gradient.segment<30>(kStateSize * i) +=
-          jacobian.transpose().lazyProduct(residual.value);
-    }
-    for (const Prior& prior : Priors()) {
-      system.hessian(prior.index, prior.index) += 1 / (prior.sigma * prior.sigma);
-      system.gradient[prior.index] += prior.error / (prior.sigma * prior.sigma);
-    }
-    return system;
-  }
-
-  void Move(const VecX& step) {
-    Quat& R_imu_cam = estimate_.T_imu_cam.rotation;
-    R_imu_cam = (Exp(step.segment<3>(step.size() - 4)) * R_imu_cam).normalized();
-    estimate_.time_offset_s += step[step.size() - 1];
-    for (Eigen::Index i = 0; i < std::ssize(estimate_.states); ++i) {
-      estimate_.states[i] = estimate_.states[i].Plus(step.segment<kStateSize>(kStateSize * i));
-      const CameraPlacement camera = CameraAt(i);
-      estimate_.scene.T_world_cam[i] = {Quat(camera.R_world_cam), camera.p_world_cam};
-    }
-    RefitPoints(estimate_.scene);
-    UpdateCost();
-  }
-
-  double cost() const { return cost_; }
-  InertialScene TakeEstimate() { return std::move(estimate_); }
-
- private:
-  struct Prior {
-    Eigen::Index index;
-    double error;
-    double sigma;
-  };
-
-  CameraPlacement CameraAt(Eigen::Index frame) const {
-    return PlaceCamera(estimate_.states[frame].T_world_imu, estimate_.timings[frame],
-                       estimate_.T_imu_cam, estimate_.time_offset_s);
-  }
-
-  std::vector<Prior> Priors() const {
-    const Eigen::Index calibration = kStateSize * std::ssize(estimate_.states);
-    const ImuBias& bias = estimate_.states.front().bias;
-    const Vec3 extrinsic_error = Log(estimate_.T_imu_cam.rotation * given_rotation_.conjugate());
-    std::vector<Prior> priors = {
-        {NavState::kRotation + 2, 0, kGaugeSigma},
-        {calibration + 3, estimate_.time_offset_s - given_offset_s_, kTimeOffsetSigmaS}};
-    for (int axis = 0; axis < 3; ++axis) {
-      priors.push_back({NavState::kPosition + axis, 0, kGaugeSigma});
-      priors.push_back({NavState::kGyroBias + axis, bias.gyro[axis], kGyroBiasSigmaRadps});
-      priors.push_back({NavState::kAccelBias + axis, bias.accel[axis], estimate_.accel_bias_sigma});
-      priors.push_back({calibration + axis, extrinsic_error[axis], kExtrinsicSigmaRad});
-    }
-    return priors;
-  }
-
-  // Carries the reduced camera system over to the unknowns, by the chain rule.
-  void AddVision(QuadraticModel& system) const {
-    const QuadraticModel vision = ReducedCameraSystem(estimate_.scene);
-    const Eigen::Index frames = std::ssize(estimate_.states);
-    std::vector<Mat6> d_pose(frames);
-    MatX d_calibration(6 * frames, 4);
-    for (Eigen::Index i = 0; i < frames; ++i) {
-      const CameraPlacement camera = CameraAt(i);
-      d_pose[i] = camera.d_pose;
-      d_calibration.middleRows<6>(6 * i) << camera.d_extrinsic.rightCols<3>(), camera.d_time_offset;
-    }
-    const MatX coupling = d_calibration.transpose().lazyProduct(vision.hessian);
-    system.hessian.bottomRightCorner<4, 4>() = coupling.lazyProduct(d_calibration);
-    system.gradient.tail<4>() = d_calibration.transpose().lazyProduct(vision.gradient);
-    for (Eigen::Index i = 0; i < frames; ++i) {
-      system.gradient.segment<6>(kStateSize * i) =
-          d_pose[i].transpose() * vision.gradient.segment<6>(6 * i);
-      system.hessian.block<4, 6>(kStateSize * frames, kStateSize * i) =
-          coupling.block<4, 6>(0, 6 * i) * d_pose[i];
-      for (Eigen::Index j = 0; j <= i; ++j) {
-        system.hessian.block<6, 6>(kStateSize * i, kStateSize * j) =
-            d_pose[i].transpose() * vision.hessian.block<6, 6>(6 * i, 6 * j) * d_pose[j];
-      }
-    }
-  }
-
-  void UpdateCost() {
-    cost_ = VisualCostOf(estimate_.scene);
-    for (std::size_t i = 0; i < estimate_.imu.size(); ++i) {
-      cost_ += estimate_.imu[i].Cost(estimate_.states[i], estimate_.states[i + 1]);
-    }
-    for (const Prior& prior : Priors()) cost_ += std::pow(prior.error / prior.sigma, 2) / 2;
-  }
-
-  InertialScene estimate_;
-  Quat given_rotation_;
-  double given_offset_s_;
-  double cost_ = 0;
-};
-
-// The gradient of the logarithm of the positions' root-mean-square distance from their mean.
-VecX LogExtentGradient(const std::vector<NavState>& states, Eigen::Index size) {
+// Of the logarithm of the positions' root-mean-square distance from their mean. The covariance
+// begins with the poses.
+double LogExtentVariance(const std::vector<NavState>& states, const MatX& covariance) {
   Vec3 mean = Vec3::Zero();
-  for (const NavState& state : states) {
+  for (const NavState& state : states)
     mean += state.T_world_imu.position / static_cast<double>(states.size());
-  }
-  VecX gradient = VecX::Zero(size);
-  for (Eigen::Index i = 0; i < std::ssize(states); ++i) {
-    gradient.segment<3>(kStateSize * i) = states[i].T_world_imu.position - mean;
-  }
-  return gradient / gradient.squaredNorm();
+  VecX gradient = VecX::Zero(covariance.rows());
+  for (Eigen::Index i = 0; i < std::ssize(states); ++i)
+    gradient.segment<3>(6 * i) = states[i].T_world_imu.position - mean;
+  gradient /= gradient.squaredNorm();
+  return gradient.dot(covariance * gradient);
 }
 
 }  // namespace
 
-StartQuality RefineJointly(InertialScene& estimate) {
-  const double visual_cost = VisualCostOf(estimate.scene);
-  JointProblem problem(std::move(estimate));
-  MinimizeDamped(problem, kJointIterations, kLeastJointDamping);
-  const MatX hessian = problem.Linearize().hessian;
-  estimate = problem.TakeEstimate();
+StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu) {
+  constexpr int kSteps = 8;
+  Bundle bundle = BundleOf(estimate, imu);
+  const double visual_cost = LandmarkFactor(bundle).Cost(bundle.graph.values);
+  AddInertialFactors(estimate, bundle);
+  Keys judged;
+  judged.reserve(bundle.frames() + 1);
+  for (int frame = 0; frame < bundle.frames(); ++frame) judged.push_back(bundle.KeysOf(frame).pose);
+  judged.push_back(bundle.KeysOf(bundle.frames() - 1).motion);
+  const SolveSummary summary = Minimize(
+      bundle, {.name = "start", .steps = kSteps, .least_decrease = 0.5, .covariances = {judged}});
+  if (summary.covariances.empty()) return {HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL, HUGE_VAL};
 
-  const Eigen::Index newest = kStateSize * std::ssize(estimate.imu);
-  MatX gradients = MatX::Zero(hessian.rows(), 5);
-  gradients.col(0) = LogExtentGradient(estimate.states, hessian.rows());
-  gradients.block<2, 2>(newest + NavState::kRotation, 1).setIdentity();
-  // Across the velocity, its error is the attitude's times the speed, however good the scene.
-  gradients.block<3, 1>(newest + NavState::kVelocity, 3) =
-      estimate.states.back().v_world.normalized();
+  for (int frame = 0; frame < bundle.frames(); ++frame)
+    estimate.states[frame] = bundle.state(frame);
+  estimate.T_imu_cam = bundle.rig.geometry().T_imu_cam(bundle.correction(), 0);
+  estimate.time_offset_s = bundle.rig.geometry().TimeOffsetS(bundle.correction(), 0);
+  estimate.points_world = ReliablePoints(bundle);
+
+  const MatX& covariance = summary.covariances.front();
+  const StateCovariance newest = covariance.bottomRightCorner<NavState::kSize, NavState::kSize>();
+  const auto sigma_along = [&](int row, const Vec3& direction) {
+    return std::sqrt(direction.dot(newest.block<3, 3>(row, row) * direction));
+  };
   const NavState& state = estimate.states.back();
   const Vec3 up_imu = state.T_world_imu.rotation.conjugate() * Vec3::UnitZ();
-  gradients.block<3, 1>(newest + NavState::kAccelBias, 4) = up_imu;
-  const VecX variances = VariancesAlong(hessian, gradients);
-  return {std::sqrt(variances[0]), std::sqrt(variances.segment<2>(1).sum()),
-          std::sqrt(variances[3]),
-          std::max(0.0, std::abs(up_imu.dot(state.bias.accel)) - 2 * std::sqrt(variances[4])),
-          2 * (problem.cost() - visual_cost) / (6 * static_cast<double>(estimate.imu.size()))};
+  return {
+      std::sqrt(LogExtentVariance(estimate.states, covariance)),
+      std::sqrt(newest.diagonal().segment<2>(NavState::kRotation).sum()),
+      // Across the velocity, its error is the attitude's times the speed, however good the scene.
+      sigma_along(NavState::kVelocity, state.v_world.normalized()),
+      std::max(0.0, std::abs(up_imu.dot(state.bias.accel)) -
+                        2 * sigma_along(NavState::kAccelBias, up_imu)),
+      2 * (summary.final_cost - visual_cost) / (6 * static_cast<double>(estimate.imu.size()))};
 }
 
 }  // namespace haltere

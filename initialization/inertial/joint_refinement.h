@@ -1,9 +1,10 @@
 #pragma once
 
+#include <map>
 #include <vector>
 
-#include "haltere/factors/imu_factor.h"
-#include "haltere/initialization/levenberg_marquardt.h"
+#include "haltere/core/imu_buffer.h"
+#include "haltere/factors/preintegrated_imu.h"
 #include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
@@ -12,11 +13,11 @@ namespace haltere {
 struct InertialScene {
   SfmScene scene;
   std::vector<NavState> states;
-  std::vector<FrameTiming> timings;
-  std::vector<ImuFactor> imu;  ///< Between each two successive states.
+  std::vector<PreintegratedImu> imu;  ///< Between each two successive states.
   Pose T_imu_cam;
   double time_offset_s = 0;
-  double accel_bias_sigma = 0;  ///< Of the prior, in m/s^2.
+  double accel_bias_sigma = 0;           ///< Of the prior, in m/s^2.
+  std::map<TrackId, Vec3> points_world;  ///< The reliable ones, after the refinement.
 };
 
 /// How far a refined scene can be trusted.
@@ -32,7 +33,8 @@ struct StartQuality {
 
 /// Visual-inertial bundle adjustment, which weighs both sensors by their noise as the linear
 /// alignment cannot. The biases, extrinsic rotation and time offset are estimated too, under
-/// priors, so that the uncertainties allow for them.
-StartQuality RefineJointly(InertialScene& estimate);
+/// priors, so that the uncertainties allow for them. If the solve fails, nothing of the quality is
+/// finite.
+StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu);
 
 }  // namespace haltere

@@ -1,6 +1,7 @@
 #include "haltere/initialization/inertial/linear_alignment.h"
 
-#include "haltere/initialization/levenberg_marquardt.h"
+#include "haltere/core/numerics.h"
+#include "haltere/graph/quadratic.h"
 
 namespace haltere {
 namespace {
@@ -18,7 +19,7 @@ struct GravityModel {
 // Adds the equations by_frames * x[at...] + by_shared * (the tail of x) = value.
 template <int Rows, int Cols>
 void AddEquations(Eigen::Index at, const Mat<Rows, Cols>& by_frames, const Mat<Rows, 4>& by_shared,
-                  const Vec<Rows>& value, QuadraticModel& system) {
+                  const Vec<Rows>& value, Quadratic& system) {
   const Eigen::Index shared = system.gradient.size() - 4;
   system.hessian.block<Cols, Cols>(at, at) += by_frames.transpose().lazyProduct(by_frames);
   system.hessian.block<4, Cols>(shared, at) += by_shared.transpose().lazyProduct(by_frames);
@@ -40,7 +41,7 @@ std::optional<InertialAlignment> SolveAlignment(const AlignmentInput& input,
   d_gravity.leftCols(gravity.basis.cols()) = gravity.basis;
   d_gravity.col(3) = gravity.known;
 
-  QuadraticModel system(6 * frames + 4);
+  Quadratic system = Quadratic::Zero(6 * frames + 4);
   for (Eigen::Index frame = 0; frame < frames; ++frame) {
     const Quat R_world_imu =
         scene.T_world_cam[frame].rotation * input.T_imu_cam.rotation.conjugate();
@@ -60,13 +61,13 @@ std::optional<InertialAlignment> SolveAlignment(const AlignmentInput& input,
     AddEquations<6, 12>(6 * frame, kImuRowWeight * d_frames, kImuRowWeight * d_shared, Vec6::Zero(),
                         system);
   }
-  const auto hold = [&system](Eigen::Index index, double value) {
+  const auto fix = [&system](Eigen::Index index, double value) {
     constexpr double kFirmly = 1e12;
     system.hessian(index, index) += kFirmly;
     system.gradient[index] -= kFirmly * value;
   };
-  if (gravity.basis.cols() == 2) hold(6 * frames + 2, 0);
-  if (scene.is_metric) hold(6 * frames + 3, 1);
+  if (gravity.basis.cols() == 2) fix(6 * frames + 2, 0);
+  if (scene.is_metric) fix(6 * frames + 3, 1);
 
   const std::optional<VecX> solution = SolvePositiveDefinite(system.hessian, -system.gradient);
   if (!solution || (*solution)[6 * frames + 3] == 0) return std::nullopt;

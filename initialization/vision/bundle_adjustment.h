@@ -2,27 +2,18 @@
 
 #include <map>
 
-#include "haltere/initialization/levenberg_marquardt.h"
+#include "haltere/factors/bundle/bundle.h"
 #include "haltere/initialization/vision/sfm_scene.h"
 
 namespace haltere {
 
-/// Moves each point to where it best fits the cameras, and updates the observations' errors.
-void RefitPoints(SfmScene& scene);
+/// How the initializer weighs a scene's observations.
+BundleSettings SettingsOf(const SfmScene& scene);
 
-/// The robust, whitened sum of the observations' errors.
-double VisualCostOf(const SfmScene& scene);
-
-/// Of that cost, for Pose::Plus steps of each T_world_cam, with the points eliminated.
-QuadraticModel ReducedCameraSystem(const SfmScene& scene);
-
-/// The tracking noise per axis that the errors suggest.
-double EstimateSigmaPx(const SfmScene& scene);
-
-/// Refines the poses and points, and estimates the scene's `sigma_px`.
-void AdjustBundle(SfmScene& scene);
+/// Refines the poses and points, and estimates the scene's noise. False if a solve fails.
+bool AdjustBundle(SfmScene& scene);
 
 /// The points that fit their observations and have a well-measured depth.
-std::map<TrackId, Vec3> ReliablePoints(const SfmScene& scene);
+std::map<TrackId, Vec3> ReliablePoints(const Bundle& bundle);
 
 }  // namespace haltere

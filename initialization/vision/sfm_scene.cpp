@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <map>
 
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 namespace {
@@ -12,9 +12,12 @@ constexpr std::size_t kFewestTrackObservations = 3;
 constexpr int kFewestStereoMatches = 12;
 
 bool HasStereoMatches(const TrackedFrame& frame) {
-  return std::ranges::count_if(frame.features[1], [&frame](const Feature& feature) {
-           return FindFeature(frame.features[0], feature.id) != nullptr;
-         }) >= kFewestStereoMatches;
+  const auto is_shared = [&frame](const Feature& feature) {
+    return FindFeature(frame.features[0], feature.id) != nullptr;
+  };
+  return std::any_of(frame.features.begin() + 1, frame.features.end(), [&](const auto& features) {
+    return std::ranges::count_if(features, is_shared) >= kFewestStereoMatches;
+  });
 }
 
 }  // namespace
@@ -22,19 +25,19 @@ bool HasStereoMatches(const TrackedFrame& frame) {
 void SfmScene::DropFirstFrames(int count) {
   stamps_ns.erase(stamps_ns.begin(), stamps_ns.begin() + count);
   T_world_cam.erase(T_world_cam.begin(), T_world_cam.begin() + count);
-  for (SceneTrack& track : tracks) {
-    for (Sighting& observation : track.observations) observation.frame -= count;
+  for (Landmark& track : tracks) {
+    for (Observation& observation : track.observations) observation.view.frame -= count;
     std::erase_if(track.observations,
-                  [](const Sighting& observation) { return observation.frame < 0; });
+                  [](const Observation& observation) { return observation.view.frame < 0; });
   }
-  std::erase_if(tracks, [](const SceneTrack& track) {
+  std::erase_if(tracks, [](const Landmark& track) {
     return track.observations.size() < kFewestTrackObservations;
   });
 }
 
 void SfmScene::Transform(double scale, const Pose& T_new_old) {
   for (Pose& pose : T_world_cam) pose = T_new_old * Pose{pose.rotation, scale * pose.position};
-  for (SceneTrack& track : tracks) track.point.parameters.z() /= scale;
+  for (Landmark& track : tracks) track.point.parameters.z() /= scale;
 }
 
 SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
@@ -43,24 +46,27 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
   SfmScene scene;
   scene.pixels_per_radian = cameras[0].model.PixelsPerRadian();
   scene.is_metric = cameras.size() > 1 && HasStereoMatches(frames.back());
-  if (scene.is_metric) scene.T_cam0_cam[1] = cameras[0].T_imu_cam.Inverse() * cameras[1].T_imu_cam;
+  scene.rig.cameras.assign(cameras.begin(), scene.is_metric ? cameras.end() : cameras.begin() + 1);
+  for (CameraCalibration& camera : scene.rig.cameras)
+    camera.T_imu_cam = cameras[0].T_imu_cam.Inverse() * camera.T_imu_cam;
   scene.T_world_cam.resize(frames.size());
 
-  std::map<TrackId, std::vector<Sighting>> observations;
+  std::map<TrackId, std::vector<Observation>> observations;
   for (int frame = 0; frame < std::ssize(frames); ++frame) {
     scene.stamps_ns.push_back(frames[frame].t_ns);
     const FrameTiming timing{.angular_velocity_imu = rates_imu[frame]};
-    for (int camera = 0; camera < (scene.is_metric ? 2 : 1); ++camera) {
+    for (int camera = 0; camera < std::ssize(scene.rig.cameras); ++camera) {
       for (const Feature& feature : frames[frame].features[camera]) {
         const Vec2 pixel = CompensateRollingShutter(cameras[camera], timing, feature.pixel, 0);
         if (const auto bearing = MeasuredBearing::FromPixel(cameras[camera].model, pixel)) {
-          observations[feature.id].push_back({frame, camera, *bearing});
+          observations[feature.id].push_back({{frame, camera}, *bearing, feature.pixel});
         }
       }
     }
   }
   for (auto& [id, seen] : observations) {
-    if (seen.size() >= kFewestTrackObservations) scene.tracks.push_back({id, std::move(seen)});
+    if (seen.size() >= kFewestTrackObservations)
+      scene.tracks.push_back({.id = id, .observations = std::move(seen)});
   }
   return scene;
 }

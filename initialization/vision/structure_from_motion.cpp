@@ -19,11 +19,10 @@ constexpr double kAmpleSeedParallaxPx = 10;
 constexpr double kLeastPointParallaxPx = 2;
 constexpr double kSeedNoisePx = 0.7;
 
-const Sighting* FindObservationIn(const SceneTrack& track, int frame) {
-  const auto found = std::ranges::lower_bound(track.observations, frame, {}, &Sighting::frame);
-  const bool seen =
-      found != track.observations.end() && found->frame == frame && found->camera == 0;
-  return seen ? &*found : nullptr;
+const Observation* FindObservationIn(const Landmark& track, int frame) {
+  const auto found =
+      std::ranges::lower_bound(track.observations, View{frame, 0}, {}, &Observation::view);
+  return found != track.observations.end() && found->view == View{frame, 0} ? &*found : nullptr;
 }
 
 // The two frames from which a monocular scene grows.
@@ -44,11 +43,11 @@ SeedPair ChooseSeedPair(const SfmScene& scene) {
   for (int b = scene.frame_count() - 1; b > 0; b -= 5) {
     for (int a = b - 1; a >= 0; --a) {
       SeedPair seed{a, b};
-      for (const SceneTrack& track : scene.tracks) {
-        const Sighting* in_a = FindObservationIn(track, a);
-        const Sighting* in_b = FindObservationIn(track, b);
+      for (const Landmark& track : scene.tracks) {
+        const Observation* in_a = FindObservationIn(track, a);
+        const Observation* in_b = FindObservationIn(track, b);
         if (in_a == nullptr || in_b == nullptr) continue;
-        seed.bearings.push_back({in_a->bearing.direction, in_b->bearing.direction});
+        seed.bearings.push_back({in_a->measured.direction, in_b->measured.direction});
       }
       if (seed.bearings.size() < kFewestSharedTracks) break;
       seed.parallax_px = MedianParallax(seed.bearings) * scene.pixels_per_radian;
@@ -79,36 +78,36 @@ class SceneGrower {
     if (scene_.frame_count() - first < kFewestSceneFrames) return std::nullopt;
     scene_.DropFirstFrames(first);
     is_placed_.assign(scene_.frame_count(), true);
-    for (SceneTrack& track : scene_.tracks) {
+    for (Landmark& track : scene_.tracks) {
       const double inverse_depth = Triangulate(PlacedRays(track)).inverse_depth;
-      track.point = AnchoredPoint(track.observations.front().bearing, inverse_depth);
+      track.Anchor({.inverse_depth = inverse_depth, .active = false});
     }
-    AdjustBundle(scene_);
+    if (!AdjustBundle(scene_)) return std::nullopt;
     return std::move(scene_);
   }
 
  private:
-  std::vector<Ray> PlacedRays(const SceneTrack& track) const {
+  std::vector<Ray> PlacedRays(const Landmark& track) const {
     std::vector<Ray> rays;
     rays.reserve(track.observations.size());
-    for (const Sighting& observation : track.observations) {
-      if (!is_placed_[observation.frame]) continue;
-      const Pose T_world_cam = scene_.PoseOf(observation);
-      rays.push_back({T_world_cam.position, T_world_cam.rotation * observation.bearing.direction});
+    for (const Observation& observation : track.observations) {
+      if (!is_placed_[observation.view.frame]) continue;
+      const Pose T_world_cam = scene_.PoseOf(observation.view);
+      rays.push_back({T_world_cam.position, T_world_cam.rotation * observation.measured.direction});
     }
     return rays;
   }
 
   bool PlaceByPnp(int frame, int neighbour) {
     std::vector<SeenPoint> points;
-    for (const SceneTrack& track : scene_.tracks) {
-      const Sighting* observation = FindObservationIn(track, frame);
+    for (const Landmark& track : scene_.tracks) {
+      const Observation* observation = FindObservationIn(track, frame);
       if (observation == nullptr) continue;
       const std::vector<Ray> rays = PlacedRays(track);
       const RayDepth depth = Triangulate(rays);
       if (depth.parallax_rad * scene_.pixels_per_radian < kLeastPointParallaxPx) continue;
       points.push_back({rays.front().origin + rays.front().direction / depth.inverse_depth,
-                        observation->bearing});
+                        observation->measured});
     }
     const std::optional<Pose> T_world_cam = SolvePnp(points, scene_.T_world_cam[neighbour]);
     if (T_world_cam) Place(frame, *T_world_cam);
@@ -138,7 +137,7 @@ std::optional<SfmScene> GrowMonocularScene(const SfmScene& gathered, const SeedP
     grower.Place(seed.a, T_b_a);
     grower.Place(seed.b, Pose{});
     std::optional<SfmScene> scene = grower.GrowFrom(seed.a);
-    if (scene && (!best || EstimateSigmaPx(*scene) < EstimateSigmaPx(*best))) {
+    if (scene && (!best || scene->residual_sigma_px < best->residual_sigma_px)) {
       best = std::move(scene);
     }
   }

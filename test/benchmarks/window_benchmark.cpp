@@ -1,6 +1,6 @@
 #include <benchmark/benchmark.h>
 
-#include "haltere/estimator/window/marginalization.h"
+#include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/factors/preintegrator.h"
 
 #include "support/recorded_window.h"
@@ -9,36 +9,42 @@ namespace haltere {
 namespace {
 
 // A full window over this many tracks per frame, with its newest state disturbed.
-WindowProblem DisturbedWindow(std::int64_t tracks) {
+RecordedWindow DisturbedWindow(std::int64_t tracks) {
   const Simulator simulator({.duration_s = 8, .tracks = {.count = static_cast<int>(tracks)}});
-  WindowProblem problem = RecordWindow(simulator, simulator.Tracks().frames, {});
-  problem.values.states.back() = problem.values.states.back().Plus(Vec<15>::Constant(1e-3));
-  return problem;
+  RecordedWindow recorded = RecordWindow(simulator, simulator.Tracks().frames, {});
+  Bundle& window = recorded.window;
+  VecX& pose = window.graph.values[window.KeysOf(window.frames() - 1).pose].coordinates;
+  pose = Plus(Space::kPose, pose, Vec6::Constant(1e-3));
+  return recorded;
 }
 
 // Both solvers take exactly three steps.
-void SolveWindow(benchmark::State& state, std::unique_ptr<WindowSolver> (*make_solver)()) {
-  const WindowProblem recorded = DisturbedWindow(state.range(0));
-  const std::unique_ptr<WindowSolver> solver = make_solver();
+void SolveWindow(benchmark::State& state, SolverKind solver) {
+  const Bundle recorded = DisturbedWindow(state.range(0)).window;
   for ([[maybe_unused]] auto iteration : state) {
     state.PauseTiming();
-    WindowProblem problem = recorded;
+    Bundle window = recorded;
     state.ResumeTiming();
-    benchmark::DoNotOptimize(solver->Solve(problem, {3, 0}));
+    benchmark::DoNotOptimize(
+        Minimize(window, {.solver = solver,
+                          .steps = 3,
+                          .covariances = {window.KeysOf(window.frames() - 1).both()}}));
   }
   state.counters["landmarks"] = static_cast<double>(recorded.landmarks.size());
 }
-BENCHMARK_CAPTURE(SolveWindow, schur, MakeSchurSolver)
+BENCHMARK_CAPTURE(SolveWindow, schur, SolverKind::kSchur)
     ->Arg(150)
     ->Arg(1500)
     ->Unit(benchmark::kMillisecond);
-BENCHMARK_CAPTURE(SolveWindow, ceres, MakeCeresSolver)->Arg(150)->Unit(benchmark::kMillisecond);
+BENCHMARK_CAPTURE(SolveWindow, ceres, SolverKind::kCeres)->Arg(150)->Unit(benchmark::kMillisecond);
 
 void MarginalizeKeyframe(benchmark::State& state) {
-  const WindowProblem problem = DisturbedWindow(150);
-  WindowLinearizer linearizer;
+  const RecordedWindow recorded = DisturbedWindow(150);
   for ([[maybe_unused]] auto iteration : state) {
-    benchmark::DoNotOptimize(MarginalizeOldest(problem, linearizer));
+    state.PauseTiming();
+    auto [window, prior] = recorded;
+    state.ResumeTiming();
+    prior.MarginalizeOldest(window);
   }
 }
 BENCHMARK(MarginalizeKeyframe)->Unit(benchmark::kMillisecond);

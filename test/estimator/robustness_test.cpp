@@ -9,9 +9,11 @@
 namespace haltere {
 namespace {
 
+using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::IsEmpty;
+using testing::Not;
 
 class Robustness : public testing::TestWithParam<BackendKind> {
  protected:
@@ -23,19 +25,22 @@ class Robustness : public testing::TestWithParam<BackendKind> {
     return run;
   }
 
-  /// Also expects one warning, and that without the judgement, and the two general checks that
-  /// partly cover for it, the run is worse or has a reset.
+  /// Also expects one warning, and that the run is worse without that one judgement.
   static SimulatedRun Cure(const SimulatorOptions& simulation, double most_ate_m,
                            bool SensorOptions::*judgement, const std::string& warning) {
     SimulatedRun run = Hold(simulation, most_ate_m);
     EXPECT_THAT(run.warnings, ElementsAre(HasSubstr(warning)));
-    OdometryOptions trusting{.backend = GetParam(),
-                             .sensors = {.imu_check = false, .track_check = false}};
-    trusting.sensors.*judgement = false;
-    const SimulatedRun without = RunOnTracks(Simulator(simulation), trusting);
+    const SimulatedRun without = Without(judgement, simulation);
+    EXPECT_THAT(without.warnings, Not(Contains(HasSubstr(warning))));
     EXPECT_TRUE(without.AteM() > run.AteM() || !without.status.resets.empty())
         << without.AteM() << " against " << run.AteM();
     return run;
+  }
+
+  static SimulatedRun Without(bool SensorOptions::*judgement, const SimulatorOptions& simulation) {
+    OdometryOptions options{.backend = GetParam()};
+    options.sensors.*judgement = false;
+    return RunOnTracks(Simulator(simulation), options);
   }
 };
 
@@ -45,25 +50,28 @@ INSTANTIATE_TEST_SUITE_P(, Robustness, testing::Values(BackendKind::kWindow, Bac
                          });
 
 TEST_P(Robustness, SoundSensorsGetNoWarningAndTheirNoiseIsMeasured) {
-  const SimulatedRun run = Hold({.duration_s = 8, .tracks = {.pixel_noise_px = 0.6}}, 0.06);
+  const SimulatorOptions noisy{.duration_s = 8, .tracks = {.pixel_noise_px = 0.6}};
+  const SimulatedRun run = Hold(noisy, 0.06);
   EXPECT_THAT(run.warnings, IsEmpty());
   const FrameHealth& health = run.At(7).health;
   EXPECT_THAT(health.faults, IsEmpty());
   EXPECT_NEAR(health.pixel_sigma_px, 0.6, 0.1);
   EXPECT_GT(health.inliers, 100);
   EXPECT_LT(health.scale_sigma, 0.05);
+  const SimulatedRun assumed = Without(&SensorOptions::track_noise, noisy);
+  EXPECT_EQ(assumed.estimates.back().health.pixel_sigma_px, NoiseOptions().pixel_sigma_px);
+  EXPECT_GT(assumed.AteM(), run.AteM());
 }
 
 TEST_P(Robustness, ACreepIsNoRest) {
-  const SimulatedRun run = Hold({.duration_s = 16,
-                                 .motion = SimulatedMotion::kCreep,
-                                 .stereo = true,
-                                 .tracks = {.count = 80}},
-                                0.02);
+  const SimulatorOptions creep{
+      .duration_s = 16, .motion = SimulatedMotion::kCreep, .stereo = true, .tracks = {.count = 80}};
+  const SimulatedRun run = Hold(creep, 0.02);
   EXPECT_TRUE(run.At(2).health.at_rest);
   for (std::size_t i = 0; i < run.estimates.size(); ++i) {
     ASSERT_FALSE(run.estimates[i].health.at_rest && run.truth[i].v_world.norm() > 0.03) << i;
   }
+  EXPECT_GT(Without(&SensorOptions::rest_check, creep).AteM(), 1.5 * run.AteM());
 }
 
 TEST_P(Robustness, TwoCamerasStartAtOnceAtSpeed) {
@@ -77,8 +85,8 @@ TEST_P(Robustness, TwoCamerasStartAtOnceAtSpeed) {
 
 TEST_P(Robustness, SkipsAFrozenVideo) {
   const SimulatedRun run =
-      Hold({.duration_s = 9, .frame_fault = FrameFault::kFrozen, .faulty_frames = {5, 1}}, 0.02);
-  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("frozen")));
+      Cure({.duration_s = 9, .frame_fault = FrameFault::kFrozen, .faulty_frames = {5, 1}}, 0.02,
+           &SensorOptions::repeated_images, "frozen");
   EXPECT_TRUE(run.At(5.5).health.Has(Fault::kRepeatedImage));
   EXPECT_FALSE(run.At(6.5).health.Has(Fault::kRepeatedImage));
 }

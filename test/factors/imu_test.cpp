@@ -2,13 +2,11 @@
 
 #include <Eigen/Cholesky>
 
-#include "haltere/factors/ceres/motion_cost.h"
-#include "haltere/factors/ceres/parameter_blocks.h"
 #include "haltere/factors/imu_factor.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/factors/rest_factor.h"
 
-#include "support/cost_function_check.h"
+#include "support/graph_checks.h"
 
 namespace haltere {
 namespace {
@@ -95,11 +93,11 @@ TEST(Preintegration, CovarianceMatchesMonteCarlo) {
 }
 
 TEST(Preintegration, AGapWidensTheCovarianceToCoverItsError) {
-  const ImuFactor across_gap(Preintegrate(TrueReadings(kHalfSecondNs), kNoise, {}));
-  const NavState start = TrueState(0);
-  const NavState end = TrueState(kHalfSecondNs);
-  EXPECT_GT(ImuResidual(across_gap.imu(), start, end, across_gap.imu().gains).value.norm(), 0.1);
-  EXPECT_LT(2 * across_gap.Cost(start, end), 15);
+  const PreintegratedImu across_gap = Preintegrate(TrueReadings(kHalfSecondNs), kNoise, {});
+  const Vec<15> error =
+      ImuResidual(across_gap, TrueState(0), TrueState(kHalfSecondNs), across_gap.gains).value;
+  EXPECT_GT(error.norm(), 0.1);
+  EXPECT_LT(error.dot(across_gap.covariance.llt().solve(error)), 15);
 }
 
 TEST(Propagation, TransitionMatchesCentralDifferences) {
@@ -111,36 +109,20 @@ TEST(Propagation, TransitionMatchesCentralDifferences) {
   }));
 }
 
-void ExpectCorrectMotionJacobians(const MotionFactor& function) {
-  const NavState start = Disturbed(TrueState(0), 0.1);
-  const NavState end = Disturbed(TrueState(kHalfSecondNs), -0.2);
-  const MotionResidual residual = function(start, end);
-  EXPECT_TRUE(MatchesCentralDifferences(
-      residual.d_start, [&](const VecX& step) { return function(start.Plus(step), end).value; }));
-  EXPECT_TRUE(MatchesCentralDifferences(
-      residual.d_end, [&](const VecX& step) { return function(start, end.Plus(step)).value; }));
-
-  std::array poses = {ToPoseBlock(start.T_world_imu), ToPoseBlock(end.T_world_imu)};
-  std::array motions = {ToMotionBlock(start), ToMotionBlock(end)};
-  ExpectCorrectJacobians(MotionCost(function),
-                         {poses[0].data(), motions[0].data(), poses[1].data(), motions[1].data()});
+Values TwoDisturbedStates() {
+  Values values;
+  AddState(StateKeys(0), Disturbed(TrueState(0), 0.1), values);
+  AddState(StateKeys(1), Disturbed(TrueState(kHalfSecondNs), -0.2), values);
+  return values;
 }
 
-TEST(ImuFactor, JacobiansMatchCentralDifferences) {
-  const ImuFactor factor(Preintegrate(TrueReadings(), kNoise, {}));
-  ExpectCorrectMotionJacobians(
-      [&](const NavState& start, const NavState& end) { return factor.Evaluate(start, end); });
-}
-
-TEST(ImuFactor, CeresCostHasItsJacobiansWithOtherGains) {
-  std::array poses = {ToPoseBlock(TrueState(0).T_world_imu),
-                      ToPoseBlock(TrueState(kHalfSecondNs).T_world_imu)};
-  std::array motions = {ToMotionBlock(Disturbed(TrueState(0), 0.1)),
-                        ToMotionBlock(TrueState(kHalfSecondNs))};
-  ImuGains change = ImuGains::LinSpaced(-0.02, 0.03);
-  ExpectCorrectJacobians(
-      ImuCost(ImuFactor(Preintegrate(TrueReadings(), kNoise, {})), GainsOf(Mat6::Identity())),
-      {poses[0].data(), motions[0].data(), poses[1].data(), motions[1].data(), change.data()});
+TEST(ImuFactor, JacobiansMatchCentralDifferencesAlsoWithOtherGains) {
+  constexpr Key kGains{0, 'c'};
+  Values values = TwoDisturbedStates();
+  values.Add(kGains, Variable(VecX(ImuGains::LinSpaced(-0.02, 0.03))));
+  const PreintegratedImu imu = Preintegrate(TrueReadings(), kNoise, {});
+  EXPECT_TRUE(
+      HasTrueJacobian(ImuFactor(StateKeys(0), StateKeys(1), kGains, imu, imu.gains), values));
 }
 
 TEST(Preintegration, JacobianByTheGainsMatchesIntegratingAgain) {
@@ -162,8 +144,10 @@ TEST(Preintegration, JacobianByTheGainsMatchesIntegratingAgain) {
 }
 
 TEST(RestFactor, JacobiansMatchCentralDifferences) {
-  ExpectCorrectMotionJacobians(
-      [](const NavState& start, const NavState& end) { return RestResidual(start, end, 0.03); });
+  const Values values = TwoDisturbedStates();
+  EXPECT_TRUE(HasTrueJacobian(*MakeStillPoseFactor(StateKeys(0).pose, StateKeys(1).pose, 0.5, 0.03),
+                              values));
+  EXPECT_TRUE(HasTrueJacobian(*MakeZeroVelocityFactor(StateKeys(1), 0.03), values));
 }
 
 }  // namespace

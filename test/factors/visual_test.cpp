@@ -1,8 +1,8 @@
-#include "haltere/factors/ceres/parameter_blocks.h"
-#include "haltere/factors/ceres/visual_costs.h"
-#include "haltere/factors/rolling_shutter.h"
+#include <gtest/gtest.h>
 
-#include "support/cost_function_check.h"
+#include "haltere/factors/photometric.h"
+#include "haltere/geometry/reprojection.h"
+#include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 namespace {
@@ -33,15 +33,12 @@ TEST(Reprojection, IsThePixelErrorAlsoBehindTheImagePlane) {
 }
 
 TEST(Photometric, FindsAShiftWhateverTheBrightness) {
-  const CameraModel camera = WideCamera();
   const Vec2 pixel(220.3, 180.6);
   const Vec2 shift(0.4, -0.3);
   const PatchVector patch = SamplePatch(Waves({0, 0}, 50, 120), pixel).value();
   const Image darker = Waves(shift, 25, 70);
   const auto norm_at = [&](const Vec2& at) {
-    return PhotometricResidual({&patch, &darker, &camera, Mat2::Identity()},
-                               camera.Unproject(at).value())
-        .norm();
+    return PhotometricResidual({&patch, &darker, Mat2::Identity()}, at).col(0).norm();
   };
   EXPECT_LT(norm_at(pixel + shift), 2);
   EXPECT_GT(norm_at(pixel), 15);
@@ -84,57 +81,6 @@ TEST(RollingShutter, AllowsForTheAccelerationDuringTheReadout) {
           .norm(),
       1e-6);
 }
-
-struct Observer {
-  int frame;
-  int camera;
-  double inverse_depth;
-};
-
-class VisualCostSeenBy : public testing::TestWithParam<Observer> {
- protected:
-  VisualBlocks Blocks() {
-    point_.parameters << 0.5, -0.3, GetParam().inverse_depth;
-    const auto view = [this](int frame, int camera) {
-      return ViewBlocks{
-          poses_[frame].data(),
-          camera,
-          {0.002 * frame, {0.5, -1.0 + frame, 0.3}, {1, 0.5, -0.5 * frame}, 3.0 + frame}};
-    };
-    return {&point_,      &rig_,      geometry_.data(),
-            lens_.data(), view(0, 0), view(GetParam().frame, GetParam().camera),
-            170};
-  }
-
-  CameraModel camera_ = WideCamera();
-  MeasuredBearing measured_ = MeasuredBearing::FromPixel(camera_, {230, 170}).value();
-  AnchoredPoint point_{measured_, 0};
-  GeometryCorrection geometry_ = GeometryCorrection::LinSpaced(0.002, 0.05);
-  LensCorrection lens_ = LensCorrection::Zero();
-  std::array<PoseBlock, 2> poses_ = {ToPoseBlock({Exp({0.3, 0.2, 1}), {1, 2, 3}}),
-                                     ToPoseBlock({Exp({0.4, 0.1, 0.9}), {1.3, 1.8, 3.1}})};
-  CorrectedRig rig_{{{{camera_, {Exp({1.5, 0, 0.1}), {0.05, 0, 0.02}}},
-                      {camera_, {Exp({1.4, 0.1, 0}), {-0.06, 0.01, 0}}}}}};
-};
-
-TEST_P(VisualCostSeenBy, ReprojectionJacobiansMatchCentralDifferences) {
-  const ReprojectionCost cost(Blocks(), measured_, 0.5);
-  ExpectCorrectJacobians(cost, cost.blocks());
-}
-
-TEST_P(VisualCostSeenBy, PhotometricJacobiansMatchCentralDifferences) {
-  const Image image = Waves({0, 0}, 50, 120);
-  const PatchVector patch = SamplePatch(image, {230, 170}).value();
-  Mat2 warp;
-  warp << 1.1, 0.1, -0.2, 0.9;
-  const PhotometricCost cost(Blocks(), {&patch, &image, &camera_, warp, {0.2, 0.1}}, 5);
-  ExpectCorrectJacobians(cost, cost.blocks(), 1e-5);
-}
-
-INSTANTIATE_TEST_SUITE_P(Views, VisualCostSeenBy,
-                         testing::Values(Observer{1, 0, 0.4}, Observer{1, 1, 0.4},
-                                         Observer{0, 1, 0.4}, Observer{0, 0, 0.4},
-                                         Observer{1, 0, 0}));
 
 }  // namespace
 }  // namespace haltere

@@ -84,7 +84,7 @@ TEST(StructureFromMotion, RecoversTheCamerasUpToScale) {
       EXPECT_LT(found.rotation.angularDistance(expected.rotation), 0.2 * kRadiansPerDegree);
       EXPECT_LT((scale * found.position - expected.position).norm(), 0.02 * length);
     }
-    EXPECT_NEAR(EstimateSigmaPx(solved), 0.3, 0.05);
+    EXPECT_NEAR(solved.residual_sigma_px, 0.3, 0.05);
   }
 }
 

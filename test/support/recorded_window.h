@@ -8,10 +8,15 @@
 
 namespace haltere {
 
+struct RecordedWindow {
+  Bundle window;
+  WindowPrior prior;
+};
+
 /// The window at the end of a simulated sequence, started from the first second's true states.
-inline WindowProblem RecordWindow(const Simulator& simulator,
-                                  const std::vector<TrackedFrame>& frames,
-                                  const OdometryOptions& options) {
+inline RecordedWindow RecordWindow(const Simulator& simulator,
+                                   const std::vector<TrackedFrame>& frames,
+                                   const OdometryOptions& options) {
   constexpr TimeNs kFirstSecondEndNs = kSimulationStartNs + 1'000'000'000;
   ImuBuffer imu;
   for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
@@ -24,12 +29,12 @@ inline WindowProblem RecordWindow(const Simulator& simulator,
   WindowBackend backend(options, start, imu);
   for (; next < frames.size(); ++next) {
     backend.Process({{frames[next], frames[next].t_ns, start.calibration.imu_noise,
-                      backend.problem().settings.pixel_sigma_px,
+                      backend.window().settings.pixel_sigma_px,
                       start.at_rest ? std::optional(kFirmestRestMps) : std::nullopt},
                      imu});
   }
   backend.DoChores();
-  return backend.problem();
+  return {backend.window(), backend.prior()};
 }
 
 }  // namespace haltere

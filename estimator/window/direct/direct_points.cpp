@@ -3,8 +3,7 @@
 #include <algorithm>
 
 #include "haltere/estimator/window/direct/point_selection.h"
-#include "haltere/estimator/window/landmark_matching.h"
-#include "haltere/factors/rolling_shutter.h"
+#include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 namespace {
@@ -15,66 +14,63 @@ bool IsAlive(const Landmark& landmark, int frames) {
          landmark.observations.back().view.frame >= frames - 2 - kMostMissedFrames;
 }
 
-std::optional<Observation> ObservationOf(const WindowProblem& problem, const Landmark& landmark,
+std::optional<Observation> ObservationOf(const Bundle& window, const Landmark& landmark,
                                          const View& view, const PatchMinimum& fit) {
   const DirectImages::Level level = landmark.direct->level;
   const Vec2 pixel = DirectImages::ToCamera(level, fit.pixel);
-  const auto measured =
-      MeasurePixel(problem.sensor(view.camera), problem.keyframes[view.frame].timing, pixel,
-                   landmark.point.inverse_depth());
-  if (!measured) return std::nullopt;
+  std::optional<Observation> observation = Observe(
+      window, view, window.keyframes[view.frame].timing, pixel, landmark.point.inverse_depth());
+  if (!observation) return std::nullopt;
   // What spoils a corner's track spoils a patch too, on top of the image's noise.
   Mat2 sharpness =
-      fit.root_information * problem.settings.pixel_sigma_px / DirectImages::Scale(level);
+      fit.root_information * window.settings.pixel_sigma_px / DirectImages::Scale(level);
   for (auto row : sharpness.rowwise()) row /= std::hypot(1, row.norm());
-  Observation observation{view, *measured, pixel};
-  observation.sharpness = sharpness.cast<float>();
-  observation.measured.pixels_per_radian.applyOnTheLeft(sharpness);
+  observation->sharpness = sharpness.cast<float>();
+  observation->measured.pixels_per_radian.applyOnTheLeft(sharpness);
   return observation;
 }
 
 }  // namespace
 
-const DirectPoints::ExposedView& DirectPoints::ViewOf(const WindowProblem& problem,
+const DirectPoints::ExposedView& DirectPoints::ViewOf(const Bundle& window,
                                                       const View& view) const {
-  return views_.at({problem.keyframes[view.frame].stamp_ns, view.camera});
+  return views_.at({window.keyframes[view.frame].stamp_ns, view.camera});
 }
 
-PatchPlacer DirectPoints::Placer(const WindowProblem& problem, const Landmark& landmark,
+PatchPlacer DirectPoints::Placer(const Bundle& window, const Landmark& landmark,
                                  const View& view) const {
   return [&, view](double inverse_depth) -> std::optional<PlacedPatch> {
     const DirectPatch& patch = *landmark.direct;
-    const CameraCalibration& sensor = problem.sensor(view.camera);
+    const CameraCalibration& sensor = window.sensor(view.camera);
     AnchoredPoint point = landmark.point;
     point.parameters.z() = inverse_depth;
     RayJacobians d_ray;
-    const Vec3 ray =
-        RayInObserver(point, cameras_[landmark.anchor.index()], cameras_[view.index()], &d_ray);
+    const Vec3 ray = RayInObserver(point, cameras_[landmark.anchor], cameras_[view], &d_ray);
     Mat<2, 3> d_pixel;
     const std::optional<Vec2> projected = sensor.model.Project(ray, &d_pixel);
     if (!projected || !sensor.model.Contains(*projected)) return std::nullopt;
     const Vec2 pixel =
-        2 * *projected - CompensateRollingShutter(sensor, problem.keyframes[view.frame].timing,
+        2 * *projected - CompensateRollingShutter(sensor, window.keyframes[view.frame].timing,
                                                   *projected, inverse_depth / ray.norm());
     if (!PatchIsInView(sensor, pixel, patch.level)) return std::nullopt;
-    const ExposedView& exposed = ViewOf(problem, view);
+    const ExposedView& exposed = ViewOf(window, view);
     return PlacedPatch{
         {exposure_.Gain(patch, pixel, exposed.log_exposure) * patch.greys,
          &exposed.images.At(patch.level), d_pixel * d_ray.d_point.leftCols<2>(),
-         problem.settings.photometric_sigma_grey / DirectImages::Smoothing(patch.level)},
+         window.settings.photometric_sigma_grey / DirectImages::Smoothing(patch.level)},
         DirectImages::ToLevel(patch.level, pixel)};
   };
 }
 
-void DirectPoints::AddKeyframe(const TrackedFrame& tracks, bool add, WindowProblem& problem) {
-  views_.erase(views_.begin(), views_.lower_bound({problem.keyframes.front().stamp_ns, 0}));
-  if (!add && std::ranges::none_of(problem.landmarks, [&](const Landmark& landmark) {
-        return IsAlive(landmark, problem.frames());
+void DirectPoints::AddKeyframe(const TrackedFrame& tracks, bool add, Bundle& window) {
+  views_.erase(views_.begin(), views_.lower_bound({window.keyframes.front().stamp_ns, 0}));
+  if (!add && std::ranges::none_of(window.landmarks, [&](const Landmark& landmark) {
+        return IsAlive(landmark, window.frames());
       })) {
     return;
   }
-  problem.PlaceCameras(cameras_);
-  for (int camera = 0; camera < problem.cameras(); ++camera) {
+  cameras_ = PlacedViews(window);
+  for (int camera = 0; camera < window.cameras(); ++camera) {
     if (!tracks.images[camera]) continue;
     const double last_exposure = views_.empty() ? 0 : views_.rbegin()->second.log_exposure;
     ExposedView& exposed =
@@ -82,16 +78,16 @@ void DirectPoints::AddKeyframe(const TrackedFrame& tracks, bool add, WindowProbl
             .insert_or_assign({tracks.t_ns, camera},
                               ExposedView{DirectImages(*tracks.images[camera]), last_exposure})
             .first->second;
-    Seek({problem.frames() - 1, camera}, exposed, problem);
-    if (add && camera == 0) Anchor(tracks, exposed, problem);
+    Seek({window.frames() - 1, camera}, exposed, window);
+    if (add && camera == 0) Anchor(tracks, exposed, window);
   }
 }
 
-void DirectPoints::Seek(const View& view, ExposedView& exposed, WindowProblem& problem) {
+void DirectPoints::Seek(const View& view, ExposedView& exposed, Bundle& window) {
   std::vector<SeenBrightness> seen;
-  for (const Landmark& landmark : problem.landmarks) {
-    if (!IsAlive(landmark, problem.frames())) continue;
-    if (const auto placed = Placer(problem, landmark, view)(landmark.point.inverse_depth())) {
+  for (const Landmark& landmark : window.landmarks) {
+    if (!IsAlive(landmark, window.frames())) continue;
+    if (const auto placed = Placer(window, landmark, view)(landmark.point.inverse_depth())) {
       seen.push_back(
           {landmark.direct.get(), DirectImages::ToCamera(landmark.direct->level, placed->pixel),
            SampleGreys(*placed->patch.image, placed->pixel, placed->patch.warp).col(0).mean()});
@@ -100,13 +96,13 @@ void DirectPoints::Seek(const View& view, ExposedView& exposed, WindowProblem& p
   exposed.log_exposure = exposure_.LogExposure(seen).value_or(exposed.log_exposure);
 
   seen.clear();
-  for (Landmark& landmark : problem.landmarks) {
-    if (!IsAlive(landmark, problem.frames())) continue;
+  for (Landmark& landmark : window.landmarks) {
+    if (!IsAlive(landmark, window.frames())) continue;
     const std::optional<PatchMinimum> fit =
-        SearchEpipolarCurve(Placer(problem, landmark, view), landmark.point.inverse_depth(),
+        SearchEpipolarCurve(Placer(window, landmark, view), landmark.point.inverse_depth(),
                             landmark.inverse_depth_sigma);
     if (!fit) continue;
-    if (const auto observation = ObservationOf(problem, landmark, view, *fit)) {
+    if (const auto observation = ObservationOf(window, landmark, view, *fit)) {
       landmark.observations.push_back(*observation);
       seen.push_back({landmark.direct.get(), observation->pixel, fit->mean_grey});
     }
@@ -115,68 +111,63 @@ void DirectPoints::Seek(const View& view, ExposedView& exposed, WindowProblem& p
   exposed.log_exposure = exposure_.LogExposure(seen).value_or(exposed.log_exposure);
 }
 
-void DirectPoints::Anchor(const TrackedFrame& tracks, const ExposedView& exposed,
-                          WindowProblem& problem) {
-  const View view{problem.frames() - 1, 0};
+void DirectPoints::Anchor(const TrackedFrame& tracks, const ExposedView& exposed, Bundle& window) {
+  const View view{window.frames() - 1, 0};
   std::vector<Vec2> taken;
   for (const Feature& feature : tracks.features[0]) taken.push_back(feature.pixel);
-  for (const Landmark& landmark : problem.landmarks) {
+  for (const Landmark& landmark : window.landmarks) {
     if (landmark.direct && !landmark.observations.empty() &&
         landmark.observations.back().view == view)
       taken.push_back(landmark.observations.back().pixel);
   }
-  const DepthGuess guess = TypicalDepth(problem);
-  for (DirectPatch& patch : SelectPatches(exposed.images, problem.sensor(0), taken)) {
-    const auto measured = MeasurePixel(problem.sensor(0), problem.keyframes.back().timing,
-                                       patch.pixel, guess.inverse_depth);
-    if (!measured) continue;
+  const DepthGuess guess = TypicalDepth(window);
+  for (DirectPatch& patch : SelectPatches(exposed.images, window.sensor(0), taken)) {
+    const auto observation =
+        Observe(window, view, window.keyframes.back().timing, patch.pixel, guess.inverse_depth);
+    if (!observation) continue;
     patch.log_exposure = exposed.log_exposure;
-    problem.landmarks.push_back({.anchor = view,
-                                 .point = AnchoredPoint(*measured, guess.inverse_depth),
-                                 .observations = {{view, *measured, patch.pixel}},
-                                 .guess = guess,
-                                 .inverse_depth_sigma = guess.sigma,
-                                 .direct = std::make_shared<const DirectPatch>(patch),
-                                 .follows_track = false});
+    window.landmarks.push_back({.observations = {*observation},
+                                .direct = std::make_shared<const DirectPatch>(patch),
+                                .follows_track = false});
+    window.landmarks.back().Anchor(guess);
   }
 }
 
-void DirectPoints::Relinearize(WindowProblem& problem) {
+void DirectPoints::Relinearize(Bundle& window) {
   if (views_.empty()) return;
-  problem.PlaceCameras(cameras_);
-  for (Landmark& landmark : problem.landmarks) {
+  cameras_ = PlacedViews(window);
+  for (Landmark& landmark : window.landmarks) {
     if (!landmark.direct) continue;
     std::erase_if(landmark.observations, [&](Observation& observation) {
-      const Vec3 ray = RayInObserver(landmark.point, cameras_[landmark.anchor.index()],
-                                     cameras_[observation.view.index()]);
+      const Vec3 ray = cameras_.RayOf(landmark, observation.view);
       const double moved_px = (ray.normalized() - observation.measured.direction).norm() *
-                              problem.sensor(observation.view.camera).model.PixelsPerRadian();
+                              window.sensor(observation.view.camera).model.PixelsPerRadian();
       if (observation.view == landmark.anchor ||
           moved_px < kPatchReachPx * DirectImages::Scale(landmark.direct->level)) {
         return false;
       }
       const auto placed =
-          Placer(problem, landmark, observation.view)(landmark.point.inverse_depth());
+          Placer(window, landmark, observation.view)(landmark.point.inverse_depth());
       const auto fit = placed ? FitPatch(placed->patch, placed->pixel) : std::nullopt;
       const auto again =
-          fit ? ObservationOf(problem, landmark, observation.view, *fit) : std::nullopt;
+          fit ? ObservationOf(window, landmark, observation.view, *fit) : std::nullopt;
       observation = again.value_or(observation);
       return !again;
     });
   }
-  std::erase_if(problem.landmarks,
+  std::erase_if(window.landmarks,
                 [](const Landmark& landmark) { return landmark.observations.empty(); });
 }
 
-int CountVerifiedDirectPoints(const WindowProblem& problem) {
+int CountVerifiedDirectPoints(const Bundle& window) {
   // The first observer can always be explained by some depth.
   constexpr std::size_t kFewestObservations = 4;
   constexpr float kLeastSharpness = 0.05F;  // Of a corner's.
-  return static_cast<int>(std::ranges::count_if(problem.landmarks, [&](const Landmark& landmark) {
+  return static_cast<int>(std::ranges::count_if(window.landmarks, [&](const Landmark& landmark) {
     return landmark.direct && landmark.direct->level == DirectImages::kFine &&
            landmark.observations.size() >= kFewestObservations &&
            landmark.observations.back().sharpness.norm() > kLeastSharpness &&
-           landmark.observations.back().view.frame == problem.frames() - 1;
+           landmark.observations.back().view.frame == window.frames() - 1;
   }));
 }
 

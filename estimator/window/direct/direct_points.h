@@ -4,7 +4,7 @@
 
 #include "haltere/estimator/window/direct/epipolar_search.h"
 #include "haltere/estimator/window/direct/exposure_model.h"
-#include "haltere/estimator/window/window_problem.h"
+#include "haltere/factors/bundle/placed_views.h"
 
 namespace haltere {
 
@@ -16,10 +16,10 @@ class DirectPoints {
   explicit DirectPoints(const CameraModel& camera) : exposure_(camera) {}
 
   /// Seeks the living points in the newest keyframe. With `add`, anchors new ones there too.
-  void AddKeyframe(const TrackedFrame& tracks, bool add, WindowProblem& problem);
+  void AddKeyframe(const TrackedFrame& tracks, bool add, Bundle& window);
 
   /// Fits again where a solve has moved a point along its edge, away from where it was fitted.
-  void Relinearize(WindowProblem& problem);
+  void Relinearize(Bundle& window);
 
  private:
   struct ExposedView {
@@ -28,19 +28,17 @@ class DirectPoints {
   };
   using ViewKey = std::pair<TimeNs, int>;  ///< The stamp and the camera.
 
-  const ExposedView& ViewOf(const WindowProblem& problem, const View& view) const;
-  PatchPlacer Placer(const WindowProblem& problem, const Landmark& landmark,
-                     const View& view) const;
-  void Seek(const View& view, ExposedView& exposed, WindowProblem& problem);
-  static void Anchor(const TrackedFrame& tracks, const ExposedView& exposed,
-                     WindowProblem& problem);
+  const ExposedView& ViewOf(const Bundle& window, const View& view) const;
+  PatchPlacer Placer(const Bundle& window, const Landmark& landmark, const View& view) const;
+  void Seek(const View& view, ExposedView& exposed, Bundle& window);
+  static void Anchor(const TrackedFrame& tracks, const ExposedView& exposed, Bundle& window);
 
   ExposureModel exposure_;
   std::map<ViewKey, ExposedView> views_;
-  std::vector<CameraPlacement> cameras_;
+  PlacedViews cameras_;
 };
 
 /// How many direct points agree with the newest keyframe, and with enough others to mean it.
-int CountVerifiedDirectPoints(const WindowProblem& problem);
+int CountVerifiedDirectPoints(const Bundle& window);
 
 }  // namespace haltere

@@ -37,10 +37,10 @@ std::optional<FrameEstimate> FilterFromTruth::Step() {
 
 VecX StateDifference(const FilterState& state, const FilterState& origin) {
   VecX error = VecX::Zero(origin.Size());
-  error.head(FilterState::kClones) << state.nav.Minus(origin.nav),
+  error.head(origin.CloneColumn(0)) << state.nav.Minus(origin.nav),
       state.correction - origin.correction;
   for (std::size_t i = 0; i < origin.clones.size(); ++i) {
-    error.segment(FilterState::CloneColumn(origin.clones[i].slot), 6) =
+    error.segment(origin.CloneColumn(origin.clones[i].slot), 6) =
         state.clones[i].T_world_cam.Minus(origin.clones[i].T_world_cam);
   }
   for (std::size_t i = 0; i < origin.landmarks.size(); ++i) {

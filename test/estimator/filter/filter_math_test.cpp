@@ -53,7 +53,7 @@ class FilterMath : public testing::Test {
   FilterState state_ = filter_.state();
   ObservedFrame frame_ = ObserveFrame(run_.last_frame(), run_.simulator().calibration(),
                                       state_.clones.back().slot, {}, 0);
-  VisualModel model_{.stereo = true};
+  VisualModel model_;
 };
 
 TEST_F(FilterMath, TransportIsTheStepsJacobian) {
@@ -64,7 +64,7 @@ TEST_F(FilterMath, TransportIsTheStepsJacobian) {
     MatX T = MatX::Identity(state_.Size(), state_.Size());
     for (auto column : T.colwise()) column = taken.Transport(VecX(column));
     MatX used = T;
-    used.middleRows(FilterState::CloneColumn(4), 6).setZero();  // The slot without a clone.
+    used.middleRows(state_.CloneColumn(4), 6).setZero();  // The slot without a clone.
     EXPECT_TRUE(MatchesCentralDifferences(used, [&](const VecX& change) {
       return StateDifference(StateStep(state_, step + change, readers).result(), taken.result());
     }));
@@ -87,9 +87,12 @@ TEST_F(FilterMath, ResidualsHaveTrueJacobians) {
     }
   }
   EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) { return LandmarkResiduals(state); }));
+  // Also with other lenses than those that measured the bearings.
+  state_.correction += 0.01 * NormalNumbers(state_.correction.size());
+  EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) { return LandmarkResiduals(state); }));
   for (const bool hold_pose : {false, true}) {
     EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) {
-      return Linearization{StandstillResidual(state, hold_pose, kFirmestRestMps)};
+      return StandstillResiduals(state, hold_pose, kFirmestRestMps);
     }));
   }
 }
@@ -187,11 +190,7 @@ FilterState SolveWithCeres(const WhitenedMapProblem& map_problem) {
 TEST_F(FilterMath, IteratedUpdateEqualsGaussNewtonByCeres) {
   // A prior that is degrees and decimetres off, so that one linearization is far from enough.
   const Eigen::Index size = state_.Size();
-  MatX covariance = MatX(filter_.covariance()) + 0.01 * MatX::Identity(size, size);
-  // The Jacobians leave out how the lens's warp changes with the ray.
-  covariance.diagonal()
-      .segment(FilterState::LensColumn(0), 2 * CorrectionAt::kLensSize)
-      .setConstant(1e-20);
+  const MatX covariance = MatX(filter_.covariance()) + 0.01 * MatX::Identity(size, size);
   const MatX root = covariance.llt().matrixL();
   const FilterState prior = StateStep(state_, 0.5 * root * NormalNumbers(size)).result();
   for (ObservedFeature& feature : frame_) {
@@ -216,6 +215,18 @@ TEST_F(FilterMath, IteratedUpdateEqualsGaussNewtonByCeres) {
   }
 }
 
+TEST_F(FilterMath, AnUpdateThatIsNotFiniteIsLeftOutAndReported) {
+  filter_.Update([&](const FilterState&) { return Linearization(); });
+  EXPECT_TRUE(filter_.failures().Warnings(0).empty());
+  filter_.Update([&](const FilterState& state) {
+    Linearization blocks = LandmarkResiduals(state);
+    blocks.back().value[0] = NAN;
+    return blocks;
+  });
+  EXPECT_TRUE(StateDifference(filter_.state(), state_).isZero(1e-12));
+  EXPECT_EQ(filter_.failures().Warnings(0).size(), 1);
+}
+
 TEST_F(FilterMath, UpdatedCovarianceIsTheInverseHessian) {
   const Eigen::Index size = state_.Size();
   const MatX identity = MatX::Identity(size, size);
@@ -230,24 +241,25 @@ TEST_F(FilterMath, UpdatedCovarianceIsTheInverseHessian) {
   EXPECT_TRUE(updated.isApprox(hessian.llt().solve(identity), 1e-3));
 }
 
-TEST_F(FilterMath, FreeingAfterAnUpdateEqualsFreeingBeforeIt) {
-  const CorrectionIndices lens = {CorrectionAt::Lens(0), CorrectionAt::Lens(0) + 2,
-                                  CorrectionAt::Lens(1)};
-  const Correction sigmas = Correction::Constant(0.01);
-  const auto freed = [&](bool before) {
+TEST_F(FilterMath, EstimatingAPartFromAfterAnUpdateEqualsDoingSoFromBeforeIt) {
+  const RigLayout& layout = state_.rig->layout();
+  const CorrectionIndices lens = {layout.Lens(0).start, layout.Lens(0).start + 2,
+                                  layout.Lens(1).start};
+  const Correction sigmas = Correction::Constant(layout.size(), 0.01);
+  const auto estimated = [&](bool before) {
     KalmanFilter filter = filter_;
-    if (before) filter.Free(filter.evidence().Fit(lens, sigmas).value());
+    if (before) filter.Estimate(filter.evidence().Fit(lens, sigmas).value());
     const VecX moved = StateDifference(filter.state(), state_);
     filter.Update([&](const FilterState&) {
       Linearization blocks = LandmarkResiduals(state_);
       for (ResidualBlock& block : blocks) block.value += block.Change(moved);
       return blocks;
     });
-    if (!before) filter.Free(filter.evidence().Fit(lens, sigmas).value());
+    if (!before) filter.Estimate(filter.evidence().Fit(lens, sigmas).value());
     return filter;
   };
-  const KalmanFilter early = freed(true);
-  const KalmanFilter late = freed(false);
+  const KalmanFilter early = estimated(true);
+  const KalmanFilter late = estimated(false);
   EXPECT_TRUE(early.state().correction(lens).isApprox(late.state().correction(lens), 1e-3));
   EXPECT_TRUE(MatX(early.covariance()).isApprox(MatX(late.covariance()), 1e-3));
 }

@@ -2,23 +2,20 @@
 
 #include <algorithm>
 
-#include <Eigen/Cholesky>
-#include <gtest/gtest.h>
+#include <gmock/gmock.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/estimator/calibration/calibration_gate.h"
 #include "haltere/estimator/odometry.h"
-#include "haltere/estimator/smoother/band_system.h"
-#include "haltere/estimator/smoother/batch_landmarks.h"
-#include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/estimator/smoother/batch.h"
 #include "haltere/factors/rest_factor.h"
+#include "haltere/rig/calibration_gate.h"
 #include "haltere/sensors/standstill_detector.h"
 #include "haltere/simulator/simulator.h"
 
 namespace haltere {
 namespace {
 
-// The position RMSE after the best turn about z and shift.
+// The position RMSE after the best rotation about z and shift.
 double AlignedErrorM(const Simulator& simulator, const std::vector<NavState>& states) {
   Eigen::Matrix3Xd found(3, states.size());
   Eigen::Matrix3Xd truth(3, states.size());
@@ -57,18 +54,27 @@ struct RoughRun {
     return estimate;
   }
 
-  std::vector<NavState> Smooth(const OdometryOptions& options = {}) const {
+  SmoothedRun SmoothRun(const OdometryOptions& options = {}) const {
     Smoother smoother(options, simulator.calibration());
     ImuBuffer imu;
     for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
     StandstillDetector standstill({}, simulator.calibration());
     for (const TrackedFrame& frame : frames) {
-      ScreenedFrame screened{frame, frame.t_ns};
+      ScreenedFrame screened{frame, frame.t_ns, simulator.calibration().imu_noise,
+                             options.noise.pixel_sigma_px};
       if (standstill.AddFrame(frame, frame.t_ns, imu)) screened.rest_sigma_mps = kFirmestRestMps;
       smoother.AddFrame(screened, imu, EstimateAt(frame.t_ns));
     }
     const CalibrationGate gate(options.calibrate, CorrectedRig(simulator.calibration()));
-    return smoother.Smooth(simulator.calibration(), gate.LikelySigmas());
+    return smoother.Smooth(simulator.calibration(), gate);
+  }
+
+  std::vector<NavState> Smooth(const OdometryOptions& options = {}) const {
+    const SmoothedRun run = SmoothRun(options);
+    EXPECT_THAT(run.warnings, testing::IsEmpty());
+    std::vector<NavState> states(run.estimates.size());
+    std::ranges::transform(run.estimates, states.begin(), &FrameEstimate::state);
+    return states;
   }
 
   double ErrorM(const OdometryOptions& options = {}) const {
@@ -79,7 +85,8 @@ struct RoughRun {
 
   Recording Record(const SmootherOptions& options) const {
     Recording recording(options);
-    for (const TrackedFrame& frame : frames) recording.AddFrame(frame, std::nullopt, false);
+    for (const TrackedFrame& frame : frames)
+      recording.AddFrame({frame, frame.t_ns, simulator.calibration().imu_noise}, std::nullopt);
     return recording;
   }
 
@@ -177,7 +184,7 @@ TEST(SmootherTest, RefinesTheCalibrationWhereTheOptionsSaySo) {
   expect_gain(simulated, &OnlineCalibrationOptions::imu);
 }
 
-TEST(SmootherTest, HoldsAWrongBaselineUnlessAskedToEstimateIt) {
+TEST(SmootherTest, KeepsAWrongBaselineUnlessAskedToEstimateIt) {
   SimulatorOptions simulated = SparseFlight(6);
   simulated.stereo = true;
   simulated.calibration_error = {.translation_m = 0.01};
@@ -201,7 +208,7 @@ TEST(SmootherTest, RevisitsRemoveTheDriftOfShortTracks) {
                 .tracks = {.count = 60, .pixel_noise_px = 0.1, .mean_life_s = 0.6}});
   const Recording recording = run.Record({});
   for (const RecordedKeyframe& keyframe : recording.keyframes()) {
-    if (!keyframe.is_hub) continue;
+    if (!keyframe.is_long_range) continue;
     const TimeNs t_ns = keyframe.tracks.t_ns;
     std::ranges::find(run.frames, t_ns, &TrackedFrame::t_ns)->images =
         run.simulator.Render(t_ns).images;
@@ -209,84 +216,96 @@ TEST(SmootherTest, RevisitsRemoveTheDriftOfShortTracks) {
   EXPECT_LT(run.ErrorM(), 0.7 * run.ErrorM({.smoother = {.match_revisits = false}}));
 }
 
-TEST(SmootherTest, KeepsTheAskedKeyframesAndABoundedSpreadOfHubs) {
+TEST(SmootherTest, KeepsTheAskedKeyframesAndABoundedSpreadOfLongRangeOnes) {
   RoughRun run(SparseFlight(20));
   const auto image = std::make_shared<const Image>();
   for (TrackedFrame& frame : run.frames) frame.images[0] = image;
-  const Recording recording = run.Record({.keyframe_interval_s = 0.5, .hubs = 8});
+  const Recording recording = run.Record({.keyframe_interval_s = 0.5, .long_range_keyframes = 8});
   run.frames.clear();
   EXPECT_NEAR(static_cast<double>(recording.keyframes().size()), 41, 1);
   EXPECT_EQ(image.use_count(), 1 + 8);
-  int since_hub = 0;
+  int since_long_range = 0;
   for (const RecordedKeyframe& keyframe : recording.keyframes()) {
-    since_hub = keyframe.is_hub ? 0 : since_hub + 1;
-    EXPECT_LT(since_hub, 10);
+    since_long_range = keyframe.is_long_range ? 0 : since_long_range + 1;
+    EXPECT_LT(since_long_range, 10);
   }
 }
 
-TEST(SmootherTest, OnlyHubsReachOutsideTheBand) {
+TEST(SmootherTest, OnlyLongRangeKeyframesReachOutsideTheBand) {
   const RoughRun run({.duration_s = 20, .motion = SimulatedMotion::kRest, .tracks = {.count = 20}});
-  const Recording recording = run.Record({.hubs = 8});
-  Batch batch{recording.keyframes(), nullptr, CorrectedRig(run.simulator.calibration())};
-  GatherLandmarks(batch);
+  const Recording recording = run.Record({.long_range_keyframes = 8});
+  const std::vector<RecordedKeyframe>& keyframes = recording.keyframes();
+  ImuBuffer imu;
+  for (const ImuSample& sample : run.simulator.imu()) imu.Add(sample);
+  std::vector<NavState> states;
+  states.reserve(keyframes.size());
+  for (const RecordedKeyframe& keyframe : keyframes)
+    states.push_back(run.simulator.TrueState(keyframe.tracks.t_ns));
+  const OdometryOptions options;
+  const Bundle batch =
+      MakeBatch({options, imu, 0, CorrectedRig(run.simulator.calibration())}, keyframes, states);
   int far_observations = 0;
-  for (const BatchLandmark& landmark : batch.landmarks) {
-    for (const BatchObservation& seen : landmark.observations) {
-      if (seen.keyframe - landmark.observations.front().keyframe < 20) continue;
-      EXPECT_TRUE(batch.keyframes[seen.keyframe].is_hub);
+  for (const Landmark& landmark : batch.landmarks) {
+    for (const Observation& seen : landmark.observations) {
+      if (seen.view.frame - landmark.anchor.frame <= 20) continue;
+      EXPECT_TRUE(keyframes[seen.view.frame].is_long_range);
       ++far_observations;
     }
   }
   EXPECT_GT(far_observations, 0);
 }
 
-TEST(SmootherTest, TheBandSystemSolvesAsADenseOneDoes) {
-  constexpr int kCount = 9;
-  constexpr int kCorrection = 15 * kCount;
-  constexpr int kSize = kCorrection + CorrectionAt::kSize;
-  BandSystem system({false, true, false, false, false, false, false, true, false}, 3);
-  system.Clear();
-  MatX hessian = MatX::Zero(kSize, kSize);
-  VecX gradient = VecX::Zero(kSize);
-  struct Part {
-    BandSystem::Slot slot;
-    int index;
-    int size;
-  };
-  const auto add_random_factor = [&](const std::vector<Part>& parts) {
-    MatX J = MatX::Zero(60, kSize);
-    const VecX residual = VecX::Random(60);
-    for (const Part& it : parts) J.middleCols(it.index, it.size).setRandom();
-    const MatX square = J.transpose().lazyProduct(J);
-    const VecX slope = J.transpose().lazyProduct(residual);
-    hessian += square;
-    gradient += slope;
-    for (const Part& a : parts) {
-      system.Add(a.slot, system.Gradient(), slope.segment(a.index, a.size));
-      for (const Part& b : parts) {
-        if (a.index >= b.index)
-          system.Add(a.slot, b.slot, square.block(a.index, b.index, a.size, b.size));
-      }
-    }
-  };
-  const auto pose = [&](int i) { return Part{system.PoseOf(i), 15 * i, 6}; };
-  const auto motion = [](int i) { return Part{BandSystem::MotionOf(i), 15 * i + 6, 9}; };
-  const Part correction{system.CorrectionFrom(0), kCorrection, CorrectionAt::kSize};
-  for (int i = 1; i < kCount; ++i)
-    add_random_factor({pose(i - 1), motion(i - 1), pose(i), motion(i), correction});
-  add_random_factor({pose(0), pose(3), pose(7)});
-  add_random_factor({pose(1), pose(5), pose(7), pose(8)});
+TEST(SmootherTest, BothSolversGiveTheSameTrajectory) {
+  const RoughRun run(SparseFlight(5));
+  const std::vector<NavState> native = run.Smooth();
+  const std::vector<NavState> ceres = run.Smooth({.smoother = {.solver = SolverKind::kCeres}});
+  for (std::size_t i = 0; i < native.size(); ++i) EXPECT_LT(native[i].Minus(ceres[i]).norm(), 1e-3);
+  EXPECT_NE(native.back().v_world, ceres.back().v_world);
+}
 
-  ASSERT_TRUE(system.Solve(0));
-  const VecX expected = -hessian.llt().solve(gradient);
-  for (int i = 0; i < kCount; ++i) {
-    EXPECT_LT((system.StepOf<6>(pose(i).slot) - expected.segment<6>(15 * i)).norm(), 1e-7);
-    EXPECT_LT((system.StepOf<9>(motion(i).slot) - expected.segment<9>(15 * i + 6)).norm(), 1e-7);
+TEST(SmootherTest, DependsLittleOnTheKeyframesSpacing) {
+  const RoughRun run(SparseFlight(10));
+  for (const double interval_s : {0.1, 0.2, 0.5})
+    EXPECT_LT(run.ErrorM({.smoother = {.keyframe_interval_s = interval_s}}), 0.015);
+}
+
+TEST(SmootherTest, ItsCovarianceCoversItsError) {
+  constexpr int kSeeds = 12;
+  double nees = 0;
+  for (int seed = 1; seed <= kSeeds; ++seed) {
+    SimulatorOptions simulated = SparseFlight(5);
+    simulated.seed = seed;
+    const RoughRun run(simulated);
+    const std::vector<FrameEstimate> estimates = run.SmoothRun().estimates;
+    // The first pose has the rough run's position and the true yaw.
+    const auto error_of = [&](const FrameEstimate& estimate) -> Vec3 {
+      return estimate.state.T_world_imu.position -
+             run.simulator.TrueState(estimate.state.t_ns).T_world_imu.position;
+    };
+    const FrameEstimate& late = estimates[estimates.size() - 3];
+    const Vec3 error = error_of(late) - error_of(estimates.front());
+    nees += error.dot(late.pose_covariance.topLeftCorner<3, 3>().inverse() * error) / kSeeds;
   }
-  EXPECT_LT(
-      (system.StepOf<CorrectionAt::kSize>(correction.slot) - expected.tail(CorrectionAt::kSize))
-          .norm(),
-      1e-7);
+  EXPECT_GT(nees, 1);
+  EXPECT_LT(nees, 6);
+}
+
+TEST(SmootherTest, TestsTheCalibrationAsTheWindowDoes) {
+  SimulatorOptions simulated = SparseFlight(8);
+  const RoughRun exact(simulated);
+  const CameraCalibration& given = exact.simulator.calibration().cameras[0];
+  const CameraCalibration kept = exact.SmoothRun().calibration.cameras[0];
+  EXPECT_EQ(kept.model.intrinsics(), given.model.intrinsics());
+  EXPECT_LT((kept.T_imu_cam.position - given.T_imu_cam.position).norm(), 1e-12);
+  simulated.time_offset_s = 0.015;
+  EXPECT_NEAR(RoughRun(simulated).SmoothRun().calibration.time_offset_s, 0.015, 1e-3);
+}
+
+TEST(SmootherTest, WarnsOfASolveThatFails) {
+  RoughRun run(SparseFlight(3));
+  const SmoothedRun smoothed = run.SmoothRun({.noise = {.pixel_sigma_px = NAN}});
+  EXPECT_THAT(smoothed.warnings, testing::Contains(testing::HasSubstr("a solve of the smoother")));
+  EXPECT_EQ(smoothed.estimates.size(), run.frames.size());
 }
 
 TEST(SmootherTest, ImprovesOnBothBackEndsThroughOdometry) {

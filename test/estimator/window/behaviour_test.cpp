@@ -36,7 +36,7 @@ TEST(Window, FollowsANoisyFlightWithEitherSolver) {
   const Simulator simulator(Flight(5));
   const SimulatedRun schur = RunOnTracks(simulator, {.window = {.keyframes = 8}});
   const SimulatedRun ceres =
-      RunOnTracks(simulator, {.window = {.solver = WindowSolverKind::kCeres, .keyframes = 8}});
+      RunOnTracks(simulator, {.window = {.solver = SolverKind::kCeres, .keyframes = 8}});
   EXPECT_LT(schur.AteM(), 0.05);
   EXPECT_NEAR(ceres.AteM(), schur.AteM(), 0.005);
   EXPECT_NE(ceres.AteM(), schur.AteM());
@@ -172,7 +172,8 @@ TEST(Window, OutlierRemovalLetsATrackThatJumpedStartAgain) {
   }
   const auto restarted = [&](bool remove_outliers) {
     const std::vector<Landmark> landmarks =
-        RecordWindow(simulator, frames, {.window = {.remove_outliers = remove_outliers}}).landmarks;
+        RecordWindow(simulator, frames, {.window = {.remove_outliers = remove_outliers}})
+            .window.landmarks;
     return std::ranges::count_if(landmarks, [&](const Landmark& landmark) {
       return landmark.id % 3 == 0 && landmark.follows_track && landmark.Constrains() &&
              std::ranges::count(landmarks, landmark.id, &Landmark::id) > 1;
@@ -243,7 +244,7 @@ TEST(Window, PhotometricFactorsCorrectNoisyTracks) {
   const double from_tracks = ate_m(VisualFactors::kReprojection, 12);
   EXPECT_LT(ate_m(VisualFactors::kPhotometric, 12), from_tracks);
   EXPECT_LT(ate_m(VisualFactors::kBoth, 12), from_tracks);
-  EXPECT_NEAR(ate_m(VisualFactors::kBoth, 1e5), from_tracks, from_tracks / 10);
+  EXPECT_NEAR(ate_m(VisualFactors::kBoth, 1000), from_tracks, from_tracks / 10);
 }
 
 TEST(Window, KeyframeOptionsSetTheirRate) {

@@ -1,10 +1,11 @@
 #include <ceres/autodiff_cost_function.h>
 #include <ceres/loss_function.h>
+#include <gmock/gmock.h>
 
 #include "haltere/estimator/window/custom_residual.h"
 
 #include "estimator/simulated_run.h"
-#include "support/numeric_jacobian.h"
+#include "support/graph_checks.h"
 
 namespace haltere {
 namespace {
@@ -43,21 +44,22 @@ TEST(CustomFactor, JacobiansMatchWithAndWithoutALoss) {
   const NavState start{0, {Exp({0.3, -1, 2}), {1, 2, 3}}, {0.1, 0.2, 0.3}};
   const NavState end{1, {Exp({-2, 0.5, 1}), {2, 1, 4}}, {1, -2, 0.5}};
   CustomFactor factor = OdometerFactor({{0.5, 1, 0}, 1, 0.5});
-  const double square = CustomResidual(factor)(start, end).value.squaredNorm();
+  Values values;
+  AddState(StateKeys(0), start, values);
+  AddState(StateKeys(1), end, values);
+  const double square =
+      ResidualOf(*MakeCustomFactor(factor, StateKeys(0), StateKeys(1)), values).squaredNorm();
   for (const bool robust : {false, true}) {
     if (robust) factor.loss = std::make_shared<ceres::CauchyLoss>(1);
-    const CustomResidual function(factor);
-    const MotionResidual residual = function(start, end);
-    EXPECT_NEAR(residual.value.squaredNorm(), robust ? std::log1p(square) : square, 1e-9);
-    EXPECT_TRUE(MatchesCentralDifferences(
-        residual.d_start, [&](const VecX& step) { return function(start.Plus(step), end).value; }));
-    EXPECT_TRUE(MatchesCentralDifferences(
-        residual.d_end, [&](const VecX& step) { return function(start, end.Plus(step)).value; }));
+    const FactorPtr in_graph = MakeCustomFactor(factor, StateKeys(0), StateKeys(1));
+    EXPECT_NEAR(ResidualOf(*in_graph, values).squaredNorm(), robust ? std::log1p(square) : square,
+                1e-9);
+    EXPECT_TRUE(HasTrueJacobian(*in_graph, values));
   }
 }
 
 TEST(CustomFactor, PullsOnTheEstimateInBothSolversAndLivesOnInThePrior) {
-  for (const WindowSolverKind solver : {WindowSolverKind::kSchur, WindowSolverKind::kCeres}) {
+  for (const SolverKind solver : {SolverKind::kSchur, SolverKind::kCeres}) {
     const OdometryOptions options{.window = {.solver = solver, .keyframes = 5}};
     Vec2 aided_sums = Vec2::Zero();  // Of the error and the last pose's variance.
     Vec2 plain_sums = Vec2::Zero();
@@ -83,12 +85,15 @@ TEST(CustomFactor, PullsOnTheEstimateInBothSolversAndLivesOnInThePrior) {
   }
 }
 
-TEST(CustomFactor, ThatFailsCausesAReset) {
+TEST(CustomFactor, ThatFailsCausesAResetAndAWarning) {
   const SimulatedRun run =
       RunWithSource(Simulator({.duration_s = 3}), {}, [](const NavState&, const NavState&) {
         return std::vector{OdometerFactor({Vec3::Zero(), 0, -1})};
       });
   EXPECT_FALSE(run.status.resets.empty());
+  EXPECT_THAT(
+      run.warnings,
+      testing::Contains(testing::ContainsRegex("solve of the window failed.*custom factor")));
 }
 
 TEST(CustomFactor, WithTheWrongBlocksIsRefusedAndTheOdometryGoesOn) {

@@ -81,7 +81,7 @@ TEST(DirectPoints, HoldInABareCorridorWhereCornersAreLost) {
   }
   EXPECT_FALSE(RunOnTracks(simulator, frames, {.window = {.direct_points_when_scarce = false}})
                    .status.resets.empty());
-  for (const WindowSolverKind solver : {WindowSolverKind::kSchur, WindowSolverKind::kCeres}) {
+  for (const SolverKind solver : {SolverKind::kSchur, SolverKind::kCeres}) {
     const SimulatedRun run = RunOnTracks(simulator, frames, {.window = {.solver = solver}});
     EXPECT_TRUE(run.status.resets.empty());
     EXPECT_LT(run.AteM(), 0.05);

@@ -1,28 +1,19 @@
 #include <numeric>
 
-#include <Eigen/Cholesky>
-
-#include "haltere/estimator/dense_kernels.h"
-#include "haltere/estimator/window/marginalization.h"
-#include "haltere/estimator/window/prior_cost.h"
 #include "haltere/estimator/window/scale_gauge.h"
-#include "haltere/estimator/window/solve_preparation.h"
-#include "haltere/estimator/window/window_backend.h"
-#include "haltere/factors/ceres/parameter_blocks.h"
+#include "haltere/factors/bundle/calibration_evidence.h"
+#include "haltere/factors/bundle/landmark_factor.h"
+#include "haltere/factors/bundle/solve_preparation.h"
+#include "haltere/graph/marginals.h"
 
 #include "estimator/simulated_run.h"
-#include "support/cost_function_check.h"
+#include "support/graph_checks.h"
 #include "support/recorded_window.h"
 
 namespace haltere {
 namespace {
 
-VecX Pattern(Eigen::Index size, double amplitude) {
-  return amplitude *
-         VecX::LinSpaced(size, 1, 3.7 * static_cast<double>(size)).array().square().sin();
-}
-
-WindowProblem SmallWindow(SimulatorOptions simulation = {}, OdometryOptions options = {}) {
+RecordedWindow SmallWindow(SimulatorOptions simulation = {}, OdometryOptions options = {}) {
   simulation.duration_s = 2.5;
   simulation.tracks.count = 50;
   options.window.keyframes = 6;
@@ -34,139 +25,130 @@ WindowProblem SmallWindow(SimulatorOptions simulation = {}, OdometryOptions opti
                       options);
 }
 
-Quadratic Linearized(const WindowProblem& problem) {
-  WindowLinearizer linearizer;
-  linearizer.Linearize(problem, 0);
-  Quadratic system{linearizer.equations().Hessian(), linearizer.equations().gradient()};
-  for (int i = 0; i < CorrectionAt::kSize; ++i) {
-    if (problem.settings.correction_sigmas[i] > 0) continue;
-    const int held = CorrectionIndex(problem.frames()) + i;
-    system.hessian.row(held).setZero();
-    system.hessian.col(held).setZero();
-    system.hessian(held, held) = 1;
-    system.gradient[held] = 0;
+// With the landmarks as plain variables, so that nothing of their elimination is shared.
+DenseSystem DenseSystemOf(Bundle& window) {
+  Graph graph = window.graph;
+  LandmarkFactor(window).Expand(graph);
+  DenseSystem system(graph);
+  for (const auto& [key, variable] : graph.values) {
+    if (variable.stage == Stage::kFirst)
+      system.hessian.diagonal().segment<3>(system.rows[key].front()) += LeastPointInformation();
   }
   return system;
 }
 
-VecX GaussNewtonStep(const WindowProblem& problem) {
-  WindowLinearizer linearizer;
-  linearizer.Linearize(problem, 0);
-  EXPECT_TRUE(linearizer.equations().Factor(0));
-  VecX step;
-  linearizer.equations().Solve(step);
-  return step;
+Keys StatesOf(const Bundle& window, int first_frame = 0) {
+  Keys keys;
+  for (int frame = first_frame; frame < window.frames(); ++frame)
+    std::ranges::copy(window.KeysOf(frame).both(), std::back_inserter(keys));
+  return keys;
 }
 
-// The steps that shift the whole window, and the one that turns it about z.
-MatX GaugeDirections(const WindowValues& values) {
-  const int frames = static_cast<int>(values.states.size());
-  MatX directions = MatX::Zero(SystemSize(frames), 4);
-  const Vec3 up = Vec3::UnitZ();
-  for (int frame = 0; frame < frames; ++frame) {
-    const NavState& state = values.states[frame];
-    directions.block<3, 3>(PoseIndex(frame), 0).setIdentity();
-    directions.block<6, 1>(PoseIndex(frame), 3) << up.cross(state.T_world_imu.position), up;
-    directions.block<3, 1>(MotionIndex(frame, frames), 3) = up.cross(state.v_world);
-  }
-  return directions;
+void Disturb(Bundle& window, const Keys& keys, double amplitude) {
+  Move(window.graph.values, keys, Pattern(window.graph.values.SizeOf(keys), amplitude));
 }
 
-TEST(DenseKernels, AgreeWithEigenAtEverySize) {
-  for (Eigen::Index size = 1; size < 40; ++size) {
-    const MatX a = Pattern(size * 7, 1).reshaped(size, 7);
-    const MatX gramian = a * a.transpose();
-    MatX full = MatX::Zero(size, size);
-    MatX lower = full;
-    SubtractProduct(full, a, a);
-    SubtractGramian(lower, a);
-    EXPECT_TRUE(full.isApprox(-gramian));
-    EXPECT_TRUE(MatX(lower.selfadjointView<Eigen::Lower>()).isApprox(-gramian));
-    MatX factor = gramian + MatX::Identity(size, size);
-    const MatX expected = factor.llt().matrixL();
-    ASSERT_TRUE(FactorInPlace(factor));
-    EXPECT_TRUE(MatX(factor.triangularView<Eigen::Lower>()).isApprox(expected));
-    EXPECT_FALSE(FactorInPlace(full));
-  }
-}
+TEST(CalibrationEvidence, OnFixedPartsPredictsTheStepWithThemEstimated) {
+  Bundle window = SmallWindow({.stereo = true}).window;
+  const RigLayout layout = window.rig.layout();
+  Variable& gains = window.graph.values[layout.Gains().key];
+  gains.coordinates.setZero();
+  const Correction sigmas = layout.PriorSigmasIn(window.graph.values);
+  const DenseSystem estimated = DenseSystemOf(window);
+  gains.prior_sigmas.setZero();
 
-TEST(NormalEquations, SparseEliminationEqualsTheDenseSolve) {
-  const WindowProblem problem = SmallWindow();
-  const Quadratic system = Linearized(problem);
-  const MatX inverse =
-      system.hessian.llt().solve(MatX::Identity(system.hessian.rows(), system.hessian.cols()));
-  EXPECT_TRUE(GaussNewtonStep(problem).isApprox(-inverse * system.gradient, 1e-5));
-
-  WindowLinearizer linearizer;
-  linearizer.Linearize(problem, 0);
-  ASSERT_TRUE(linearizer.equations().Factor(0));
-  const StateCovariance covariance = linearizer.equations().NewestCovariance();
-  const int pose = PoseIndex(problem.frames() - 1);
-  EXPECT_TRUE(covariance.topLeftCorner(6, 6).isApprox(inverse.block(pose, pose, 6, 6), 1e-5));
-  EXPECT_TRUE(covariance.bottomRightCorner(9, 9).isApprox(inverse.bottomRightCorner(9, 9), 1e-5));
-}
-
-TEST(NormalEquations, EvidenceOnHeldPartsPredictsTheStepWithThemFree) {
-  WindowProblem problem = SmallWindow({.stereo = true});
-  problem.values.correction.tail<CorrectionAt::kImuSize>().setZero();
-  const VecX step = GaussNewtonStep(problem);
-  const Correction sigmas = problem.settings.correction_sigmas;
-  problem.settings.correction_sigmas.tail<CorrectionAt::kImuSize>().setZero();
-
-  WindowLinearizer linearizer;
-  linearizer.LinearizeWithHeld(problem);
-  ASSERT_TRUE(linearizer.equations().Factor(0));
   Correction variances;
-  const CorrectionEvidence evidence = linearizer.equations().Evidence(variances);
-  CorrectionIndices gains(CorrectionAt::kImuSize);
-  std::iota(gains.begin(), gains.end(), CorrectionAt::kImu);
-  const CorrectionFit fit = evidence.Fit(gains, sigmas).value();
-  EXPECT_TRUE(fit.step.isApprox(
-      step.segment<CorrectionAt::kImuSize>(CorrectionIndex(problem.frames()) + CorrectionAt::kImu),
-      1e-4));
-  const int newest = PoseIndex(problem.frames() - 1);
-  const VecX predicted = GaussNewtonStep(problem).segment<6>(newest) +
-                         evidence.dependence(Eigen::seqN(0, 6), gains) * fit.step;
-  EXPECT_TRUE(predicted.isApprox(step.segment<6>(newest), 1e-4));
+  const CorrectionEvidence evidence = EvidenceOf(window, variances);
+  CorrectionIndices indices(kGainCount);
+  std::iota(indices.begin(), indices.end(), layout.Gains().start);
+  const CorrectionFit fit = evidence.Fit(indices, sigmas).value();
+  EXPECT_TRUE(fit.step.isApprox(estimated.Step({layout.Gains().key}), 1e-4));
+  const Keys newest = window.KeysOf(window.frames() - 1).both();
+  const DenseSystem fixed = DenseSystemOf(window);
+  const VecX predicted =
+      fixed.Step(newest) + evidence.dependence(Eigen::seqN(0, 15), indices) * fit.step;
+  EXPECT_TRUE(predicted.isApprox(estimated.Step(newest), 1e-4));
+  EXPECT_TRUE(
+      variances.isApprox(VecX(fixed.Covariance().diagonal())(fixed.RowsOf(layout.keys())), 1e-4));
 }
 
-// One Gauss-Newton step solves the linearized problem exactly.
-TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
-  WindowProblem problem = SmallWindow({}, {.window = {.scale_invariant_prior = false}});
-  const int frames = problem.frames();
-  problem.values.Apply(Pattern(SystemSize(frames), 1e-4));
-  const VecX full = GaussNewtonStep(problem);
+// How much marginalizing changes the Gauss-Newton step of what stays, which solves the linearized
+// problem exactly, and its covariance. Both are in that covariance's sigmas.
+Vec2 ChangeByMarginalizing(RecordedWindow recorded) {
+  auto& [window, prior] = recorded;
+  Disturb(window, StatesOf(window), 1e-4);
+  Keys rest = StatesOf(window, 1);
+  rest.push_back(RigLayout::Mount().key);
+  const auto solve = [&, &bundle = window] {
+    const DenseSystem system = DenseSystemOf(bundle);
+    return std::pair(system.Step(rest),
+                     VecX(VecX(system.Covariance().diagonal())(system.RowsOf(rest)).cwiseSqrt()));
+  };
+  const auto [full_step, full_sigmas] = solve();
+  prior.MarginalizeOldest(window);
+  const auto [step, sigmas] = solve();
+  return {(step - full_step).cwiseQuotient(full_sigmas).cwiseAbs().maxCoeff(),
+          (sigmas - full_sigmas).cwiseQuotient(full_sigmas).cwiseAbs().maxCoeff()};
+}
 
-  WindowLinearizer linearizer;
-  WindowPrior prior = MarginalizeOldest(problem, linearizer).value();
-  problem.DropOldest();
-  problem.prior = std::move(prior);
-  VecX expected(SystemSize(frames - 1));
-  expected << full.segment(PoseIndex(1), 6 * (frames - 1) + CorrectionAt::kSize),
-      full.tail(kMotionSize * (frames - 1));
-  EXPECT_TRUE(GaussNewtonStep(problem).isApprox(expected, 1e-5));
+TEST(Marginalization, ThenSolvingEqualsTheFullSolve) {
+  EXPECT_LT(ChangeByMarginalizing(SmallWindow({.stereo = true})).maxCoeff(), 1e-5);
+  EXPECT_LT(ChangeByMarginalizing(SmallWindow({}, {.window = {.scale_invariant_prior = false}}))
+                .maxCoeff(),
+            1e-5);
+}
+
+// By default, one camera's prior is also made blind to the scale, which the images hardly see.
+TEST(Marginalization, WithTheScaleHiddenIsWithinAHundredthOfASigmaOfTheFullSolve) {
+  EXPECT_LT(ChangeByMarginalizing(SmallWindow()).maxCoeff(), 0.01);
+}
+
+TEST(Marginalization, ThatFailsSaysWhyAndCanBeForgotten) {
+  auto [window, prior] = SmallWindow();
+  const int frames = window.frames();
+  window.graph.factors.push_back(
+      MakeFactor("broken", {window.KeysOf(0).motion}, 1,
+                 [](const Arguments&, VecX& residual, MatX*) { residual[0] = NAN; }));
+  EXPECT_THROW(prior.MarginalizeOldest(window), SolveError);
+  prior.ForgetOldest(window);
+  EXPECT_EQ(window.frames(), frames - 1);
+  EXPECT_FALSE(Minimize(window, {.relative_decrease = 1e-3}).failed());
 }
 
 // A window whose prior comes from marginalization, without what fixed position and yaw.
-WindowProblem WindowWithFreeGauge(bool invariant) {
-  WindowProblem problem = SmallWindow();
-  problem.prior = FirstPrior(problem.values, 0);
-  problem.prior.hessian.diagonal().segment<3>(MotionIndex(0, problem.frames())).setZero();
-  problem.prior.hessian.diagonal().segment<6>(PoseIndex(0)).setZero();
-  problem.prior.invariant = invariant;
-  WindowLinearizer linearizer;
-  WindowPrior prior = MarginalizeOldest(problem, linearizer).value();
-  problem.DropOldest();
-  problem.prior = std::move(prior);
-  problem.values.Apply(Pattern(SystemSize(problem.frames()), 0.02));
-  return problem;
+Bundle WindowWithFreeGauge(bool invariant) {
+  auto [window, prior] = SmallWindow();
+  std::erase_if(window.graph.factors,
+                [&, &old = prior](const FactorPtr& it) { return it.get() == &old.factor(); });
+  const Key oldest = window.KeysOf(0).pose;
+  window.graph.values[window.KeysOf(0).motion].prior_sigmas.tail<6>().setConstant(0.1);
+  Keys seen = window.rig.layout().keys();
+  for (int frame = 0; frame < window.frames(); ++frame) seen.push_back(window.KeysOf(frame).pose);
+  LandmarkFactor leaving(window, 0);
+  window.graph.factors.push_back(std::make_shared<MarginalPrior>(
+      window.graph.values, seen, Reduce(window.graph.values, {}, &leaving, {}, seen), invariant));
+  Marginalize(window.graph, {oldest, window.KeysOf(0).motion}, invariant);
+  window.DropOldest();
+  Disturb(window, StatesOf(window), 0.02);
+  return window;
 }
 
-TEST(WindowPrior, KeepsExactlyFourDirectionsUnobservableAsTheEstimateMoves) {
+TEST(MarginalPrior, KeepsExactlyFourDirectionsUnobservableAsTheEstimateMoves) {
   const auto gauge_information = [](bool invariant) {
-    const WindowProblem problem = WindowWithFreeGauge(invariant);
-    const MatX gauge = GaugeDirections(problem.values);
-    const MatX hessian = Linearized(problem).hessian;
+    Bundle window = WindowWithFreeGauge(invariant);
+    // The steps that shift the whole window, and the one that rotates it about z.
+    MatX gauge = MatX::Zero(Eigen::Index{15} * window.frames(), 4);
+    const Vec3 up = Vec3::UnitZ();
+    for (Eigen::Index frame = 0; frame < window.frames(); ++frame) {
+      const NavState state = window.state(static_cast<int>(frame));
+      gauge.block<3, 3>(15 * frame, 0).setIdentity();
+      gauge.block<9, 1>(15 * frame, 3) << up.cross(state.T_world_imu.position), up,
+          up.cross(state.v_world);
+    }
+    LandmarkFactor landmarks(window);
+    const MatX hessian = Reduce(window.graph.values, window.graph.factors, &landmarks,
+                                window.rig.layout().keys(), StatesOf(window))
+                             .hessian;
     // Fixing those four must leave nothing else free.
     const MatX margin = 1e-3 * MatX::Identity(hessian.rows(), hessian.cols());
     EXPECT_EQ((hessian + gauge * gauge.transpose() - margin).llt().info(), Eigen::Success);
@@ -176,93 +158,90 @@ TEST(WindowPrior, KeepsExactlyFourDirectionsUnobservableAsTheEstimateMoves) {
   EXPECT_GT(gauge_information(false), 10);
 }
 
+TEST(MarginalPrior, ItsResidualHasItsJacobianAndItsCost) {
+  Bundle window = WindowWithFreeGauge(true);
+  const Factor& prior = *window.graph.factors.back();
+  const Values& values = window.graph.values;
+  EXPECT_TRUE(HasTrueJacobian(prior, values));
+  const auto excess_of_residual = [&] {
+    return ResidualOf(prior, values).squaredNorm() / 2 -
+           prior.Cost(Arguments(values.CoordinatesOf(prior.keys())));
+  };
+  const double constant = excess_of_residual();
+  Disturb(window, window.KeysOf(1).both(), 0.01);
+  EXPECT_NEAR(excess_of_residual(), constant, 1e-4);
+}
+
 TEST(ScaleGauge, KeepsAQuadraticBlindToTheScaleAsTheEstimateMoves) {
-  WindowProblem problem = SmallWindow();
-  const ScaleGauge earlier(problem, problem.values, problem.frames());
+  auto [window, window_prior] = SmallWindow();
+  const Keys& keys = window_prior.factor().keys();
+  const ScaleGauge earlier(window, window.graph.values, keys);
   const Eigen::Index size = earlier.direction().size();
   Quadratic prior{MatX::Identity(size, size), Pattern(size, 1)};
   const auto information_on = [&](const ScaleGauge& gauge) {
     const VecX unit = gauge.direction().normalized();
     return unit.dot(prior.hessian * unit);
   };
-  earlier.Hide(prior.hessian, prior.gradient);
+  earlier.Hide(prior);
   EXPECT_LT(information_on(earlier), 1e-5);
   EXPECT_GT(prior.hessian.trace(), static_cast<double>(size - 2));
 
-  problem.values.Apply(Pattern(SystemSize(problem.frames()), 0.02));
-  const ScaleGauge now(problem, problem.values, problem.frames());
+  Disturb(window, StatesOf(window), 0.02);
+  const ScaleGauge now(window, window.graph.values, keys);
   EXPECT_GT(information_on(now), 1e-4);
-  now.CarryFrom(earlier, Mat3::Identity(), prior.hessian, prior.gradient);
+  now.CarryFrom(earlier, Mat3::Identity(), prior);
   EXPECT_LT(information_on(now), 1e-5);
 }
 
-TEST(WindowPrior, CeresCostHasItsJacobiansAndItsValue) {
-  const WindowProblem problem = WindowWithFreeGauge(true);
-  WindowValues values = problem.values;
-  std::vector<PoseBlock> poses;
-  poses.reserve(values.states.size());
-  for (const NavState& state : values.states) poses.push_back(ToPoseBlock(state.T_world_imu));
-  MotionBlock motion = ToMotionBlock(values.states[0]);
-  std::vector<double*> blocks;
-  blocks.reserve(poses.size() + kCorrectionBlocks.size() + 1);
-  for (PoseBlock& pose : poses) blocks.push_back(pose.data());
-  for (const CorrectionSpan& span : kCorrectionBlocks)
-    blocks.push_back(&values.correction[span.start]);
-  blocks.push_back(motion.data());
-  const PriorCost cost(problem.prior);
-  ExpectCorrectJacobians(cost, blocks);
-
-  const auto excess_of_ceres = [&] {
-    VecX residual(cost.num_residuals());
-    cost.Evaluate(blocks.data(), residual.data(), nullptr);
-    WindowPrior::Deviation deviation;
-    problem.prior.Deviate(values, deviation);
-    return residual.squaredNorm() / 2 - problem.prior.Cost(deviation);
-  };
-  const double constant = excess_of_ceres();
-  values.states[1] = values.states[1].Plus(Pattern(15, 0.01));
-  poses[1] = ToPoseBlock(values.states[1].T_world_imu);
-  EXPECT_NEAR(excess_of_ceres(), constant, 1e-4);
-}
-
-void ExpectSolversAgree(WindowProblem by_schur) {
-  by_schur.values.states.back() = by_schur.values.states.back().Plus(Pattern(15, 3e-4));
+void ExpectSolversAgree(Bundle by_schur) {
+  const Keys newest = by_schur.KeysOf(by_schur.frames() - 1).both();
+  Disturb(by_schur, newest, 3e-4);
   PrepareSolve(by_schur);
-  WindowProblem by_ceres = by_schur;
-  WindowLinearizer linearizer;
-  const double cost_before = linearizer.Cost(by_schur);
-  const SolveLimits converge{200, 1e-11};
-  const StateCovariance covariance = MakeSchurSolver()->Solve(by_schur, converge).value();
-  EXPECT_TRUE(MakeCeresSolver()->Solve(by_ceres, converge).value().isApprox(covariance, 1e-2));
-  EXPECT_LT(linearizer.Cost(by_schur), cost_before - 1);
-  EXPECT_NEAR(linearizer.Cost(by_schur), linearizer.Cost(by_ceres), 1e-4);
-  EXPECT_LT(by_schur.values.states.back().Minus(by_ceres.values.states.back()).norm(), 1e-4);
+  Bundle by_ceres = by_schur;
+  const SolveSummary summary =
+      Minimize(by_schur, {.steps = 200, .relative_decrease = 1e-11, .covariances = {newest}});
+  EXPECT_FALSE(
+      Minimize(by_ceres, {.solver = SolverKind::kCeres, .steps = 200, .relative_decrease = 1e-11})
+          .failed());
+  EXPECT_LT(summary.final_cost, summary.initial_cost - 1);
+  EXPECT_NEAR(Minimize(by_ceres, {.steps = 1}).initial_cost, summary.final_cost, 1e-4);
+  EXPECT_LT(by_schur.newest().Minus(by_ceres.newest()).norm(), 1e-4);
+
+  LandmarkFactor landmarks(by_ceres);
+  const MatX of_ceres = Covariance(by_ceres.graph, newest, &landmarks, SolverKind::kCeres);
+  const VecX scales = of_ceres.diagonal().cwiseSqrt().cwiseInverse();
+  EXPECT_LT((scales.asDiagonal() * (summary.covariances.at(0) - of_ceres) * scales.asDiagonal())
+                .cwiseAbs()
+                .maxCoeff(),
+            1e-2);
 }
 
-TEST(WindowSolvers, ReachTheSameMinimumInMono) { ExpectSolversAgree(SmallWindow()); }
+TEST(WindowSolvers, ReachTheSameMinimumInMono) { ExpectSolversAgree(SmallWindow().window); }
 
 TEST(WindowSolvers, ReachTheSameMinimumInStereo) {
-  ExpectSolversAgree(SmallWindow({.stereo = true}));
+  ExpectSolversAgree(SmallWindow({.stereo = true}).window);
 }
 
 TEST(WindowSolvers, ReachTheSameMinimumAtRest) {
-  const WindowProblem problem = SmallWindow({.motion = SimulatedMotion::kRest});
-  EXPECT_EQ(problem.keyframes.back().other_factors.size(), 1U);
-  ExpectSolversAgree(problem);
+  const Bundle window = SmallWindow({.motion = SimulatedMotion::kRest}).window;
+  EXPECT_EQ(std::ranges::count(window.graph.factors, "rest", &Factor::name),
+            2 * (window.frames() - 1));
+  ExpectSolversAgree(window);
 }
 
-TEST(WindowSolvers, ReachTheSameMinimumWithEverythingOptionalHeld) {
+TEST(WindowSolvers, ReachTheSameMinimumWithEverythingOptionalFixed) {
   ExpectSolversAgree(
       SmallWindow({}, {.calibrate = {.extrinsics = false, .time_offset = false, .imu = false},
-                       .window = {.refine_bearings = false, .robust_loss = false}}));
+                       .window = {.refine_bearings = false, .robust_loss = false}})
+          .window);
 }
 
 TEST(WindowSolvers, ReachTheSameMinimumWithPhotometricFactors) {
   for (const VisualFactors factors : {VisualFactors::kBoth, VisualFactors::kPhotometric}) {
-    const WindowProblem problem =
-        SmallWindow({.frame_rate_hz = 10}, {.window = {.visual_factors = factors}});
-    EXPECT_GT(CountVerifiedDirectPoints(problem), 50);
-    ExpectSolversAgree(problem);
+    const Bundle window =
+        SmallWindow({.frame_rate_hz = 10}, {.window = {.visual_factors = factors}}).window;
+    EXPECT_GT(CountVerifiedDirectPoints(window), 50);
+    ExpectSolversAgree(window);
   }
 }
 

@@ -1,0 +1,174 @@
+#include "haltere/rig/calibration_gate.h"
+
+#include <algorithm>
+#include <array>
+#include <utility>
+
+#include <glog/logging.h>
+
+#include "haltere/rig/corrected_rig.h"
+
+namespace haltere {
+namespace {
+
+constexpr double kDecisiveLogBayesFactor = 4.6;  // A hundred to one.
+constexpr double kLogOddsOfWrongGroup = -3;      // One to twenty.
+// Of the sigma of a wrong calibration: what a good one and a fair one are off by.
+constexpr double kGoodShare = 0.1;
+constexpr double kFairShare = 0.3;
+
+// By how much a group's evidence is discounted. Any group may take the blame for what no group
+// models, and most readily the accelerometer: its bias wanders with heat and vibration, in step
+// with the motion. The dispersion is squared, since errors that wander come with as many that stay.
+double DiscountOf(GroupKind kind, double dispersion) {
+  constexpr double kUsualDispersion = 4;
+  switch (kind) {
+    // A wrong one of these ruins a run at once, and raises the dispersion by itself.
+    case GroupKind::kMountPosition:
+    case GroupKind::kMountRotation:
+    case GroupKind::kBaseline:
+    case GroupKind::kStereo:
+      return std::min(dispersion, kUsualDispersion);
+    case GroupKind::kAccel:
+      return 12 * dispersion * dispersion;
+    case GroupKind::kGyro:
+      return 6 * dispersion * dispersion;
+    default:
+      return 2 * dispersion * dispersion;
+  }
+}
+
+bool IsEstimatedFromStart(GroupKind kind, const OnlineCalibrationOptions& options) {
+  switch (kind) {
+    case GroupKind::kBaseline:
+      return true;
+    case GroupKind::kPinhole:
+      return !options.gating || options.given_is_a_guess || options.intrinsics;
+    case GroupKind::kDrift:
+    case GroupKind::kReadout:
+    case GroupKind::kGyro:
+    case GroupKind::kAccel:
+      return !options.gating;
+    default:
+      return !options.gating || options.given_is_a_guess;
+  }
+}
+
+// The baseline's length is left out, since it would follow the accelerometer's scale error.
+bool ContradictsStereoCalibration(const Vec6& relative, double baseline_m) {
+  constexpr double kLargestRotationRad = 0.5 * kRadiansPerDegree;
+  constexpr double kLargestSwingRad = 5 * kRadiansPerDegree;
+  return relative.tail<3>().norm() > kLargestRotationRad ||
+         relative.segment<2>(1).norm() > kLargestSwingRad * baseline_m;
+}
+
+// The mean square of the share of their sigmas by which the fixed groups are off, given the data.
+// An exact calibration, such as a simulation's, then adds next to nothing to the covariance.
+double SquaredShareOfFixed(const CorrectionEvidence& evidence, const CorrectionIndices& fixed,
+                           const Correction& sigmas, double inflation) {
+  constexpr double kMostLogFactor = 300;
+  const std::array<std::pair<double, double>, 3> share_and_chance = {
+      {{kGoodShare / 10, 0.8}, {kGoodShare, 0.2}, {kFairShare, 0.01}}};
+  double weights = 0;
+  double squares = 0;
+  for (const auto& [share, chance] : share_and_chance) {
+    const std::optional<CorrectionFit> fit = evidence.Fit(fixed, share * sigmas, inflation);
+    const double weight =
+        chance *
+        std::exp(fit ? std::clamp(fit->log_bayes_factor, -kMostLogFactor, kMostLogFactor) : 0);
+    weights += weight;
+    squares += weight * share * share;
+  }
+  return squares / weights;
+}
+
+}  // namespace
+
+CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig)
+    : sigmas_(SigmasIfWrong(options, rig)),
+      prior_sigmas_(Correction::Zero(sigmas_.size())),
+      posterior_sigmas_(sigmas_) {
+  for (CorrectionGroup group : GroupsOf(rig)) {
+    std::erase_if(group.indices, [this](int index) { return !MayCalibrate(index); });
+    if (group.indices.empty()) continue;
+    if (group.kind == GroupKind::kBaseline && !options.baseline) {
+      baselines_.push_back({group, rig.geometry().GivenBaselineM(group.camera)});
+    } else if (IsEstimatedFromStart(group.kind, options)) {
+      Estimate(group);
+    } else {
+      fixed_.push_back(group);
+      // Fixed exactly, it would let a hundredth of a degree of error in the tracks tilt the world.
+      if (group.kind == GroupKind::kMountRotation) {
+        prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
+      }
+    }
+  }
+}
+
+void CalibrationGate::Estimate(const CorrectionGroup& group) {
+  prior_sigmas_(group.indices) = sigmas_(group.indices);
+}
+
+double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
+                                       const CorrectionGroup& group) const {
+  const std::optional<CorrectionFit> fit =
+      evidence.Fit(group.indices, sigmas_, DiscountOf(group.kind, dispersion_.inflation()));
+  return fit ? fit->log_bayes_factor : 0;
+}
+
+std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
+    const CorrectionEvidence& evidence, const Correction& correction) {
+  std::erase_if(baselines_, [&](const Baseline& baseline) {
+    const bool is_tested = ContradictsStereoCalibration(
+        correction.segment<6>(baseline.group.indices.front()), baseline.length_m);
+    if (is_tested) fixed_.push_back(baseline.group);
+    return is_tested;
+  });
+  auto worst = fixed_.end();
+  double most = kDecisiveLogBayesFactor;
+  for (auto group = fixed_.begin(); group != fixed_.end(); ++group) {
+    if (const double factor = LogBayesFactor(evidence, *group); factor > most) {
+      most = factor;
+      worst = group;
+    }
+  }
+  if (worst == fixed_.end()) return std::nullopt;
+  std::optional<CorrectionFit> fit = evidence.Fit(worst->indices, sigmas_);
+  if (!fit) return std::nullopt;
+  VLOG(1) << "estimates the correction from " << worst->indices.front()
+          << " on, at a log Bayes factor of " << most;
+  Estimate(*worst);
+  fixed_.erase(worst);
+  dispersion_ = {};  // The wrong group will have caused much of it.
+  return fit;
+}
+
+void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction& variances,
+                            TimeNs t_ns) {
+  CorrectionIndices fixed;
+  for (const CorrectionGroup& group : fixed_)
+    fixed.insert(fixed.end(), group.indices.begin(), group.indices.end());
+  const double squared_share =
+      SquaredShareOfFixed(evidence, fixed, sigmas_, dispersion_.inflation());
+  Correction likely_sigmas = sigmas_;
+  for (const CorrectionGroup& group : fixed_) {
+    const double chance_of_wrong =
+        1 / (1 + std::exp(-kLogOddsOfWrongGroup - LogBayesFactor(evidence, group)));
+    likely_sigmas(group.indices) *= std::sqrt(std::lerp(squared_share, 1.0, chance_of_wrong));
+  }
+  std::optional<CorrectionFit> likely = evidence.Fit(fixed, likely_sigmas);
+  const std::optional<CorrectionFit> if_wrong = evidence.Fit(fixed, sigmas_);
+  if (!likely || !if_wrong) return;
+  dispersion_.Add(*if_wrong, t_ns);
+
+  // The estimate has not taken the step, so that is an error too.
+  likely->covariance += likely->step.lazyProduct(likely->step.transpose());
+  const MatX added = evidence.CovarianceFrom(*likely, NavState::kSize + sigmas_.size());
+  fixed_covariance_ = added.topLeftCorner<6, 6>();
+  Correction total = variances + added.diagonal().tail(sigmas_.size());
+  total(fixed) = if_wrong->covariance.diagonal();
+  posterior_sigmas_ =
+      (dispersion_.inflation() * total).cwiseMin(sigmas_.cwiseAbs2()).cwiseMax(0).cwiseSqrt();
+}
+
+}  // namespace haltere

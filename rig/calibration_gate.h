@@ -1,0 +1,57 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "haltere/core/state.h"
+#include "haltere/rig/correction_groups.h"
+#include "haltere/rig/dispersion_meter.h"
+
+namespace haltere {
+
+/// Keeps each group of the calibration fixed at its given value until the data contradict that, and
+/// accounts for the chance that a fixed one is wrong. docs/calibration.md has the test.
+class CalibrationGate {
+ public:
+  CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig);
+
+  /// Starts to estimate the fixed group that the evidence contradicts most, if it does so with
+  /// certainty, and returns its fit. The caller marginalizes that, and asks again.
+  std::optional<CorrectionFit> EstimateContradicted(const CorrectionEvidence& evidence,
+                                                    const Correction& correction);
+  /// Updates the two uncertainties below. `variances` are those of the correction given the fixed
+  /// groups.
+  void Weigh(const CorrectionEvidence& evidence, const Correction& variances, TimeNs t_ns);
+
+  /// Of the prior on each part that a back end is to estimate, and zero for the others.
+  const Correction& prior_sigmas() const { return prior_sigmas_; }
+
+  bool IsEstimated(int index) const {
+    return MayCalibrate(index) && prior_sigmas_[index] == sigmas_[index];
+  }
+  bool MayCalibrate(int index) const { return sigmas_[index] > 0; }
+  /// What the errors of the fixed groups add to the covariance of the pose.
+  const Mat6& fixed_covariance() const { return fixed_covariance_; }
+  /// How well the data determine each part, fixed or not.
+  const Correction& posterior_sigmas() const { return posterior_sigmas_; }
+
+ private:
+  void Estimate(const CorrectionGroup& group);
+  double LogBayesFactor(const CorrectionEvidence& evidence, const CorrectionGroup& group) const;
+
+  Correction sigmas_;
+  std::vector<CorrectionGroup> fixed_;
+  /// Fixed without a test while the rest of its camera's relative pose stands.
+  struct Baseline {
+    CorrectionGroup group;
+    double length_m;
+  };
+  std::vector<Baseline> baselines_;
+  Correction prior_sigmas_;
+  Mat6 fixed_covariance_ = Mat6::Zero();
+
+  Correction posterior_sigmas_;
+  DispersionMeter dispersion_;
+};
+
+}  // namespace haltere

@@ -88,8 +88,7 @@ class Odometry {
   void SetHealthListener(HealthListener listener);
 
   /// One for each kind of fault that was repaired or distrusted so far, for each kind of solve that
-  /// failed, and for each large
-  /// correction of the calibration: what, when, and what to do.
+  /// failed, and for each large correction of the calibration: what, when, and what to do.
   std::vector<std::string> Warnings() const;
 
   OdometryStatus status() const;

@@ -16,11 +16,11 @@ constexpr int kMinSlidePairs = 40;
 
 void SlideDetector::DropSliding(double max_angle, std::vector<Track>& tracks) {
   if (std::ssize(history_) == kSlideFrames) {
-    const std::vector<Sighting>& oldest = history_.front();
+    const std::vector<TrackedPixel>& oldest = history_.front();
     std::vector<TrackId> ids;
     Correspondences pairs;
     for (const Track& track : tracks) {
-      const auto then = std::ranges::lower_bound(oldest, track.id, {}, &Sighting::id);
+      const auto then = std::ranges::lower_bound(oldest, track.id, {}, &TrackedPixel::id);
       if (then == oldest.end() || then->id != track.id) continue;
       ids.push_back(track.id);
       pairs.push_back({then->bearing, track.bearing});
@@ -34,7 +34,7 @@ void SlideDetector::DropSliding(double max_angle, std::vector<Track>& tracks) {
     }
     history_.pop_front();
   }
-  std::vector<Sighting>& latest = history_.emplace_back();
+  std::vector<TrackedPixel>& latest = history_.emplace_back();
   latest.reserve(tracks.size());
   for (const Track& track : tracks) latest.push_back({track.id, track.bearing});
 }

@@ -15,12 +15,12 @@ class SlideDetector {
   void DropSliding(double max_angle, std::vector<Track>& tracks);
 
  private:
-  struct Sighting {
+  struct TrackedPixel {
     TrackId id;
     Vec3 bearing;
   };
 
-  std::deque<std::vector<Sighting>> history_;
+  std::deque<std::vector<TrackedPixel>> history_;
 };
 
 }  // namespace haltere

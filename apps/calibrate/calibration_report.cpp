@@ -9,7 +9,7 @@
 namespace haltere {
 namespace {
 
-// Turns are steps from the last pass's start, which mean nothing to a reader.
+// Rotations are steps from the last pass's start, which mean nothing to a reader.
 std::vector<CalibratedValue> ValuesToShow(const CalibrationOutcome& outcome) {
   std::vector<CalibratedValue> values = outcome.values;
   for (CalibratedValue& value : values) {
@@ -79,7 +79,7 @@ std::string FormatCalibrationReport(const std::string& title, const CalibrationO
       .title = "Calibration of " + title, .tables = {open}, .residuals = outcome.residuals};
 
   Table values{
-      "Each value with its standard deviation. One that is held has the given or nominal value, "
+      "Each value with its standard deviation. One that is fixed has the given or nominal value, "
       "which the data do not contradict.",
       {"Name", "Value", "Sigma", "Unit", "State"}};
   for (const CalibratedValue& value : ValuesToShow(outcome)) {
@@ -87,7 +87,7 @@ std::string FormatCalibrationReport(const std::string& title, const CalibrationO
                            {outcome.calibration ? FormatValue(value) : "unknown"},
                            {fmt::format("{:.2g}", value.sigma)},
                            {value.unit},
-                           {value.is_free ? "estimated" : "held"}});
+                           {value.is_free ? "estimated" : "fixed"}});
   }
   if (!values.rows.empty()) report.tables.push_back(values);
   Table warnings{"A run with this calibration warns", {"Warning"}};

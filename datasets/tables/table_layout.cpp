@@ -56,7 +56,7 @@ class HeaderReading {
   }
 
   // Empty if the header is complete and clear, or agrees with the usual order as far as it goes.
-  std::string Doubt() const {
+  std::string Ambiguity() const {
     for (std::size_t i = 0; i < wanted_.size(); ++i) {
       if (places_[i].empty() || places_[i][0] == i) continue;
       if (places_[i].size() > 1) {
@@ -155,7 +155,7 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
     }
     const Fields fields = HeaderFields(line.text, layout.separator);
     const HeaderReading header(fields, wanted);
-    if (header.IsComplete() && header.Doubt().empty()) {
+    if (header.IsComplete() && header.Ambiguity().empty()) {
       header.ApplyTo(layout);
       prose_header = SeparatorOf(line.text) == Separator::kBlanks ? fields : Fields();
     } else if (layout.is_named && !is_comment) {
@@ -174,9 +174,9 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
     const bool is_prose = layout.separator == Separator::kBlanks && HoldsNoRow(lines[i].text);
     if (fields.size() != row.size() || is_prose) continue;
     const HeaderReading header(fields, wanted);
-    if (const std::string doubt = header.Doubt(); !doubt.empty()) {
-      throw InputError(
-          fmt::format("{}:{}: the header is ambiguous: {}", path.string(), lines[i].number, doubt));
+    if (const std::string ambiguity = header.Ambiguity(); !ambiguity.empty()) {
+      throw InputError(fmt::format("{}:{}: the header is ambiguous: {}", path.string(),
+                                   lines[i].number, ambiguity));
     }
     header.ApplyTo(layout);
     break;

@@ -19,24 +19,25 @@ double ChangeOfView(const Pose& from, const Pose& to, double inverse_depth) {
 
 }  // namespace
 
-std::optional<OwnMap::Look> OwnMap::PatchOf(const MapFrame& frame, const FilterState& state,
-                                            const SeenLandmark& landmark) {
+std::optional<OwnMap::Appearance> OwnMap::PatchOf(const MapFrame& frame, const FilterState& state,
+                                                  const SeenLandmark& landmark) {
   Mat<2, 3> d_point;
   if (!frame.CameraAt(state).Project(LandmarkInWorld(state, landmark.index), &d_point))
     return std::nullopt;
-  Look look{Eigen::Matrix<float, kPlacePatchSide, kPlacePatchSide>::Zero(),
-            kPlacePatchSpacingPx * d_point.transpose() * (d_point * d_point.transpose()).inverse(),
-            Eigen::Vector3f::Constant(128)};
-  if (!frame.image) return look;
-  look.rgb = SampleColour(*frame.image, landmark.pixel.cast<float>()).rgb;
+  Appearance appearance{
+      Eigen::Matrix<float, kPlacePatchSide, kPlacePatchSide>::Zero(),
+      kPlacePatchSpacingPx * d_point.transpose() * (d_point * d_point.transpose()).inverse(),
+      Eigen::Vector3f::Constant(128)};
+  if (!frame.image) return appearance;
+  appearance.rgb = SampleColour(*frame.image, landmark.pixel.cast<float>()).rgb;
   for (int y = 0; y < kPlacePatchSide; ++y) {
     for (int x = 0; x < kPlacePatchSide; ++x) {
       const Vec2 offset = kPlacePatchSpacingPx * (Vec2(x, y).array() - (kPlacePatchSide - 1) / 2.0);
-      look.greys(x, y) =
+      appearance.greys(x, y) =
           Luma(SampleColour(*frame.image, (landmark.pixel + offset).cast<float>()).rgb);
     }
   }
-  return look;
+  return appearance;
 }
 
 std::vector<LandmarkConstraint> OwnMap::Recognize(const KalmanFilter& filter, const MapFrame& frame,
@@ -44,7 +45,7 @@ std::vector<LandmarkConstraint> OwnMap::Recognize(const KalmanFilter& filter, co
                                                   double pixel_sigma_px) {
   std::vector<LandmarkConstraint> constraints;
   for (const SeenLandmark& landmark : seen) {
-    const auto [entry, is_new] = looks_.try_emplace(landmark.id);
+    const auto [entry, is_new] = appearances_.try_emplace(landmark.id);
     if (!is_new) continue;
     if (auto constraint =
             frame.image ? Match(filter, frame, landmark, pixel_sigma_px) : std::nullopt) {
@@ -56,13 +57,13 @@ std::vector<LandmarkConstraint> OwnMap::Recognize(const KalmanFilter& filter, co
   return constraints;
 }
 
-std::vector<ExpectedGrey> OwnMap::ExpectedPatch(const Look& look, const Vec2& pixel,
+std::vector<ExpectedGrey> OwnMap::ExpectedPatch(const Appearance& appearance, const Vec2& pixel,
                                                 const Mat2& warp) {
   std::vector<ExpectedGrey> patch;
   for (int y = 0; y < kPlacePatchSide; ++y) {
     for (int x = 0; x < kPlacePatchSide; ++x) {
       const Vec2 offset = Vec2(x, y).array() - (kPlacePatchSide - 1) / 2.0;
-      patch.push_back({pixel + warp * offset, look.greys(x, y)});
+      patch.push_back({pixel + warp * offset, appearance.greys(x, y)});
     }
   }
   return patch;
@@ -90,15 +91,15 @@ std::optional<LandmarkConstraint> OwnMap::Match(const KalmanFilter& filter, cons
       const std::optional<Vec2> pixel = camera.Project(point.p_map, &d_point);
       if (!pixel || (*pixel - landmark.pixel).norm() > SearchRadiusPx(sigma_px) + kSameCornerPx)
         continue;
-      const Mat2 warp = d_point * point.look.steps_m;
+      const Mat2 warp = d_point * point.appearance.steps_m;
       const double stretch = std::sqrt(warp.determinant()) / kPlacePatchSpacingPx;
       if (!(std::max(stretch, 1 / stretch) < kLargestStretch)) continue;
       const std::optional<PatchShift> found =
-          AlignPatch(ExpectedPatch(point.look, *pixel, warp), *frame.image, sigma_px + 1);
+          AlignPatch(ExpectedPatch(point.appearance, *pixel, warp), *frame.image, sigma_px + 1);
       if (!found) continue;
       const Vec2 offset_px = landmark.pixel - *pixel - found->shift_px;
       if (offset_px.norm() > kSameCornerPx) continue;
-      const Mat<3, 2> d_pixel = point.look.steps_m * warp.inverse();
+      const Mat<3, 2> d_pixel = point.appearance.steps_m * warp.inverse();
       const Mat2 in_image =
           found->covariance + 2 * pixel_sigma_px * pixel_sigma_px * Mat2::Identity();
       // Doubled at each use, so that all uses together say no more than the point knows.
@@ -119,11 +120,11 @@ void OwnMap::AdoptLost(KalmanFilter& filter, const ObservedFrame& features, doub
   const FilterState& state = filter.state();
   const auto is_lost = [&](TrackId id) { return FindObservation(features, id, 0) == nullptr; };
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
-    const auto entry = looks_.find(state.landmarks[i].id);
-    if (entry == looks_.end() || !is_lost(entry->first)) continue;
-    const std::optional<Look>& look = entry->second;
-    if (!look || !(LandmarkDepthSigma(filter, i) <
-                   kConvergedRelativeSigma * state.landmarks[i].point.inverse_depth())) {
+    const auto entry = appearances_.find(state.landmarks[i].id);
+    if (entry == appearances_.end() || !is_lost(entry->first)) continue;
+    const std::optional<Appearance>& appearance = entry->second;
+    if (!appearance || !(LandmarkDepthSigma(filter, i) <
+                         kConvergedRelativeSigma * state.landmarks[i].point.inverse_depth())) {
       continue;
     }
     if (submaps_.empty() || submaps_[newest_].points.size() >= kMostPointsInSubmap ||
@@ -136,11 +137,11 @@ void OwnMap::AdoptLost(KalmanFilter& filter, const ObservedFrame& features, doub
     const LandmarkConstraint itself{i, submap, state.submaps[submap].ToMap(p_world)};
     submaps_[newest_].points.push_back(
         {itself.p_map, ConstraintResidual(state, state, itself).Spread(filter.covariance()),
-         *look});
+         *appearance});
     submaps_[newest_].last_adoption_ns = state.nav.t_ns;
-    cloud_.Insert({.p_world = p_world.cast<float>(), .rgb = look->rgb});
+    cloud_.Insert({.p_world = p_world.cast<float>(), .rgb = appearance->rgb});
   }
-  std::erase_if(looks_, [&](const auto& entry) { return is_lost(entry.first); });
+  std::erase_if(appearances_, [&](const auto& entry) { return is_lost(entry.first); });
 }
 
 // Once all are in use, it replaces the submap that shows the least beside another.

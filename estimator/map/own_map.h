@@ -34,7 +34,7 @@ class OwnMap {
 
  private:
   static constexpr int kPlacePatchSide = 9;
-  struct Look {
+  struct Appearance {
     Eigen::Matrix<float, kPlacePatchSide, kPlacePatchSide> greys;
     Mat<3, 2> steps_m;  ///< From one of them to the next, on a plane that faces the camera.
     Eigen::Vector3f rgb;
@@ -42,7 +42,7 @@ class OwnMap {
   struct Point {
     Vec3 p_map;
     Mat3 covariance;  ///< Relative to its submap.
-    Look look;
+    Appearance appearance;
   };
   struct OwnSubmap {
     Pose T_world_cam;  ///< Where it began.
@@ -50,9 +50,9 @@ class OwnMap {
     std::vector<Point> points;
   };
 
-  static std::optional<Look> PatchOf(const MapFrame& frame, const FilterState& state,
-                                     const SeenLandmark& landmark);
-  static std::vector<ExpectedGrey> ExpectedPatch(const Look& look, const Vec2& pixel,
+  static std::optional<Appearance> PatchOf(const MapFrame& frame, const FilterState& state,
+                                           const SeenLandmark& landmark);
+  static std::vector<ExpectedGrey> ExpectedPatch(const Appearance& appearance, const Vec2& pixel,
                                                  const Mat2& warp);
   std::optional<LandmarkConstraint> Match(const KalmanFilter& filter, const MapFrame& frame,
                                           const SeenLandmark& landmark, double pixel_sigma_px);
@@ -61,7 +61,8 @@ class OwnMap {
   std::size_t first_submap_;
   std::vector<OwnSubmap> submaps_;  ///< Those in use.
   std::size_t newest_ = 0;
-  std::map<TrackId, std::optional<Look>> looks_;  ///< Empty for a corner that the map has already.
+  std::map<TrackId, std::optional<Appearance>>
+      appearances_;  ///< Empty for a corner that the map has already.
   VoxelMap cloud_;
 };
 

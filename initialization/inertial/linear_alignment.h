@@ -29,8 +29,8 @@ std::optional<InertialAlignment> AlignLinearly(const AlignmentInput& input);
 /// The same with gravity fixed to its known magnitude, starting from the direction of `gravity`.
 std::optional<InertialAlignment> RefineGravity(const AlignmentInput& input, const Vec3& gravity);
 
-/// Scales the scene to metres, turns gravity onto -z and puts the first IMU position at the origin.
-/// Returns each frame's pose and velocity.
+/// Scales the scene to metres, rotates gravity onto -z and puts the first IMU position at the
+/// origin. Returns each frame's pose and velocity.
 std::vector<NavState> AlignWithWorld(const InertialAlignment& alignment, const Pose& T_imu_cam,
                                      SfmScene& scene);
 

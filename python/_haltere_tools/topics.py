@@ -73,15 +73,15 @@ def _choose_imu(fitting: Mapping[str, list[str]], chosen: dict[str, str]) -> lis
     wants_halves = chosen.keys() & halves.keys() or (is_split and not whole)
     if not wants_halves and not whole:
         return []
-    doubts = []
+    questions = []
     for name, topics in halves.items() if wants_halves else [("imu0", whole)]:
         if name not in chosen and len(topics) == 1:
             chosen[name] = topics[0]
         elif name not in chosen:
-            doubts.append(f"choose {FLAGS[name][0]} from:{_listing(fitting[name])}")
+            questions.append(f"choose {FLAGS[name][0]} from:{_listing(fitting[name])}")
     if "gyro" in chosen and chosen["gyro"] == chosen.get("accel"):
         raise ToolError("give a topic of both sensors with --imu")
-    return doubts
+    return questions
 
 
 def _choose_reference(poses: list[str], chosen: dict[str, str]) -> None:
@@ -104,8 +104,8 @@ def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[st
             raise ToolError(
                 f"{topic} is no topic for {FLAGS[name][0]}; those are:{_listing(fitting[name])}"
             )
-    if doubts := _choose_cameras(fitting["cam0"], chosen) + _choose_imu(fitting, chosen):
-        raise ToolError("the topics are ambiguous; " + "\nand ".join(doubts))
+    if questions := _choose_cameras(fitting["cam0"], chosen) + _choose_imu(fitting, chosen):
+        raise ToolError("the topics are ambiguous; " + "\nand ".join(questions))
     if not chosen:
         others = [f"{topic} ({kind})" for topic, kind in sorted(types.items())]
         raise ToolError(f"it has no Image, CompressedImage or Imu topic, only:{_listing(others)}")

@@ -4,13 +4,13 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/sequences/sequence.h"
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {
 
 std::filesystem::path ReferenceFile(const std::filesystem::path& given) {
-  std::error_code ignored;
-  if (!std::filesystem::is_directory(given, ignored)) return given;
+  if (!IsFolder(given)) return given;
   const std::optional<std::filesystem::path> found = Sequence::Open(given).FindReference();
   if (!found) throw InputError(given.string() + ": the sequence has no ground truth");
   return *found;

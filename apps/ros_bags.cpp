@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/text_values.h"
 
@@ -30,6 +31,7 @@ std::string ProgramCommand() {
 
 bool IsRosBag(const std::filesystem::path& path) {
   if (!PathExists(path) || PathExists(path / "mav0") || PathExists(path / "cam0")) return false;
+  if (NamesakeIn(path)) return false;  // EuRoC's downloads have a bag beside each zip.
   std::error_code ignored;
   return HasBagEnding(path) || PathExists(path / "metadata.yaml") ||
          std::any_of(std::filesystem::directory_iterator(path, ignored), {}, HasBagEnding);

@@ -37,6 +37,7 @@ haltere_find_package(JPEG)
 haltere_find_package(nlohmann_json)
 haltere_find_package(PNG)
 haltere_find_package(Threads)
+haltere_find_package(ZLIB)
 haltere_find_package(yaml-cpp)
 if(TARGET yaml-cpp AND NOT TARGET yaml-cpp::yaml-cpp)  # Before 0.8.
   add_library(yaml-cpp::yaml-cpp ALIAS yaml-cpp)
@@ -44,6 +45,8 @@ endif()
 haltere_find_package_or_library(glog glog/logging.h)
 haltere_find_package_or_library(hwy hwy/highway.h)
 haltere_find_library(deflate::deflate deflate libdeflate.h)
+# Debian's CMake package of libzip fails unless its programs are installed too.
+haltere_find_library(zip::zip zip zip.h)
 haltere_find_library(opencv::core opencv_core opencv2/core.hpp)
 haltere_find_library(opencv::video opencv_video opencv2/video.hpp)
 

@@ -156,7 +156,7 @@ PlaceMap LoadPlaces(const std::filesystem::path& path) {
         file.string() +
         ": no such file; only a run on images with loop_closure=true saves its places");
   }
-  std::ifstream stream = OpenInputFile(file);
+  InputFile stream = OpenInputFile(file);
   const std::string bytes(std::istreambuf_iterator<char>(stream), {});
   if (!bytes.starts_with(kPlacesMagic))
     throw InputError(file.string() + ": is damaged, or is no map of places");

@@ -1,5 +1,7 @@
 #include "haltere/evaluation/trajectory.h"
 
+#include "haltere/datasets/text/input_file.h"
+
 namespace haltere {
 
 Trajectory::Trajectory(const std::filesystem::path& path) : path_(path) {
@@ -7,8 +9,7 @@ Trajectory::Trajectory(const std::filesystem::path& path) : path_(path) {
   std::optional<TrajectoryRow> row = reader.Next();
   order_as_read_ = reader.order();
   evidence_ = reader.evidence();
-  std::error_code unreadable;
-  if (std::filesystem::is_regular_file(path, unreadable)) return;
+  if (FileSize(path)) return;
   std::vector<TrajectoryRow> rows;
   for (; row; row = reader.Next()) rows.push_back(*row);
   rows_ = std::make_shared<std::vector<TrajectoryRow>>(std::move(rows));

@@ -1,19 +1,19 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the parsers, by default each of table, calibration, image, ply, places and import for ten minutes.
+# Fuzzes the parsers, by default each of table, calibration, image, ply, places, import and archive for ten minutes.
 # Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(table calibration image ply places import)
+((${#targets[@]} > 0)) || targets=(table calibration image ply places import archive)
 install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
 cmake --preset fuzz --log-level=WARNING
 cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
 
 make_seeds() {
   local flight=flight/mav0 file
-  mkdir -p table calibration image ply places import
+  mkdir -p table calibration image ply places import archive
   ../../build/haltere simulate --out flight duration_s=2 stereo=true
   ../../build/haltere run flight --out result
   for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
@@ -41,6 +41,9 @@ make_seeds() {
   ../../build/haltere run seen --out result loop_closure=true tracker.max_features=20
   head -c -4 result/places.bin >places/run
   printf 'ply\nformat ascii 1.0\nelement vertex 1\nproperty double x\nproperty int y\nproperty short z\nelement face 1\nproperty list uchar int i\nend_header\n1 2 3\n2 0 0\n' >ply/text
+  tar --create --blocking-factor=1 --format=pax --file archive/pax.tar ply/text
+  zip --quiet --junk-paths archive/inner.zip image/grey table/wide
+  zip --quiet --junk-paths --suffixes : archive/outer.zip archive/inner.zip
 }
 mkdir -p build-fuzz/corpus
 (cd build-fuzz/corpus && make_seeds >/dev/null 2>&1)

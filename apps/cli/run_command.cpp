@@ -10,7 +10,8 @@ namespace haltere {
 namespace {
 
 constexpr const char* kRunHelp =
-    R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself
+    R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself; or a
+                        .zip or .tar, or a sequence in one, as machine_hall.zip/MH_01_easy
   --out DIR             Where the results go; they replace an earlier run's, unless
                         this one ends in an error
   --config PRESET|FILE  Settings to apply over the defaults
@@ -27,7 +28,7 @@ Ctrl-C stops the run and keeps its results.
 Exit code: 0 done, 2 bad usage or input, 3 never initialized, lost or not found in the
 map, 130 interrupted.
 
-Example: haltere run MH_05_difficult --out out cameras=mono
+Example: haltere run MH_05_difficult.zip --out out cameras=mono
 )";
 
 RunSummary RunWithDisplay(const RunRequest& request) {

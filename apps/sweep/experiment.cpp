@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/text_values.h"
 
 namespace haltere {
@@ -51,13 +52,6 @@ std::size_t CountJobs(const Experiment& experiment) {
          std::max<std::size_t>(experiment.start_times_s.size(), 1);
 }
 
-std::string RecordingName(const std::filesystem::path& path) {
-  std::filesystem::path folder =
-      std::filesystem::absolute(path / "").lexically_normal().parent_path();
-  if (folder.filename() == "mav0") folder = folder.parent_path();
-  return folder.filename();
-}
-
 }  // namespace
 
 void CheckName(const std::string& name) {
@@ -84,10 +78,10 @@ std::vector<Job> ListJobs(const Experiment& experiment) {
 
 std::vector<NamedSequence> NameRecordings(const std::vector<std::filesystem::path>& paths) {
   std::multiset<std::string> names;
-  for (const std::filesystem::path& path : paths) names.insert(RecordingName(path));
+  for (const std::filesystem::path& path : paths) names.insert(SequenceName(path));
   std::vector<NamedSequence> sequences;
   for (const std::filesystem::path& path : paths) {
-    const std::string name = RecordingName(path);
+    const std::string name = SequenceName(path);
     sequences.push_back({names.count(name) == 1 ? name : path.string(), path});
   }
   return sequences;

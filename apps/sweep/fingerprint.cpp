@@ -12,7 +12,7 @@ namespace haltere {
 namespace {
 
 std::string ContentDigest(const std::filesystem::path& path) {
-  std::ifstream file = OpenInputFile(path);
+  InputFile file = OpenInputFile(path);
   std::string block(1 << 16, '\0');
   std::string digests;
   while (file.read(block.data(), std::ssize(block)).gcount() > 0) {
@@ -21,20 +21,12 @@ std::string ContentDigest(const std::filesystem::path& path) {
   return Digest(digests);
 }
 
-std::string SizeAndTime(const std::filesystem::path& path) {
-  std::error_code ignored;
-  return fmt::format("{} {}", std::filesystem::file_size(path, ignored),
-                     std::filesystem::last_write_time(path, ignored).time_since_epoch().count());
-}
-
 /// Nothing for a folder that is not there.
 std::string DescribeFiles(const std::filesystem::path& folder,
                           std::string (*describe)(const std::filesystem::path&)) {
   std::vector<std::string> lines;
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (!entry.is_regular_file(ignored)) continue;
-    lines.push_back(entry.path().filename().string() + ' ' + describe(entry.path()));
+  for (const std::filesystem::path& path : ListFolder(folder)) {
+    if (FileSize(path)) lines.push_back(path.filename().string() + ' ' + describe(path));
   }
   std::sort(lines.begin(), lines.end());
   return fmt::format("{}\n\n", fmt::join(lines, "\n"));
@@ -55,8 +47,8 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
   for (int camera = 0; camera < sequence.CameraCount(); ++camera) {
     const std::filesystem::path folder = sequence.CameraFolder(camera);
     const bool holds_images = !sequence.HoldsTracks() && sequence.ImageFolder(camera) == folder;
-    text += DescribeFiles(folder, holds_images ? SizeAndTime : ContentDigest);
-    text += DescribeFiles(folder / "data", SizeAndTime);
+    text += DescribeFiles(folder, holds_images ? FileVersion : ContentDigest);
+    text += DescribeFiles(folder / "data", FileVersion);
   }
   if (const auto reference = sequence.FindReference()) {
     text += ContentDigest(*reference);

@@ -7,6 +7,7 @@
 #include <system_error>
 
 #include "haltere/core/errors.h"
+#include "haltere/datasets/archives/archive_paths.h"
 #include "haltere/datasets/images/jpeg_decoder.h"
 #include "haltere/datasets/images/png_codec.h"
 #include "haltere/datasets/images/pnm_decoder.h"
@@ -20,13 +21,17 @@ constexpr std::uintmax_t kMaxImageFileBytes = 1U << 29;
 std::string ErrnoText() { return std::generic_category().message(errno); }
 
 void LoadImageFile(const std::filesystem::path& path, Bytes& bytes) {
+  const ArchiveMemberPtr member = FindInArchive(path);
   std::error_code error;
-  const std::uintmax_t size = std::filesystem::file_size(path, error);
+  const std::uintmax_t size = member ? member->size : std::filesystem::file_size(path, error);
+  if (error == std::errc::not_a_directory)
+    error = std::make_error_code(std::errc::no_such_file_or_directory);
   if (error) throw InputError("cannot read the image: " + error.message());
   if (size > kMaxImageFileBytes) throw InputError("an image file may have at most 512 MiB");
+  bytes.resize(size);
+  if (member) return member->ReadWhole(bytes);
   std::ifstream file(path, std::ios::binary);
   if (!file) throw InputError("cannot read the image: " + ErrnoText());
-  bytes.resize(size);
   if (!file.read(reinterpret_cast<char*>(bytes.data()), static_cast<std::streamsize>(size))) {
     throw InputError("cannot read the image to its end");
   }
@@ -77,8 +82,18 @@ ImagePtr ImageReader::Read(const std::filesystem::path& path, DeepSamples& deep)
 
 bool EndsLikeAnImage(const std::filesystem::path& path) {
   std::string end(8, '\0');
-  std::ifstream file(path, std::ios::binary);
-  file.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  if (FindInArchive(path)) {
+    try {
+      Bytes bytes;
+      LoadImageFile(path, bytes);
+      if (bytes.size() >= end.size()) end.assign(bytes.end() - std::ssize(end), bytes.end());
+    } catch (const InputError&) {
+      return false;
+    }
+  } else {
+    std::ifstream file(path, std::ios::binary);
+    file.seekg(-std::ssize(end), std::ios::end).read(end.data(), std::ssize(end));
+  }
   return end.starts_with("IEND") || end.ends_with("\xFF\xD9");
 }
 

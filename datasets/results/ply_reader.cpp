@@ -157,7 +157,7 @@ PointCloud ReadPlyVertices(PlyRows& rows, const PlyElement& element, const PlyCo
 }  // namespace
 
 PointCloud ReadPly(const std::filesystem::path& path) {
-  std::ifstream stream = OpenInputFile(path);
+  InputFile stream = OpenInputFile(path);
   PlyLines lines(stream, path);
   const PlyLayout layout = ReadPlyLayout(lines);
   const auto vertex = std::ranges::find(layout.elements, "vertex", &PlyElement::name);

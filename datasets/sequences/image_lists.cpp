@@ -46,10 +46,7 @@ class ListedImages final : public CameraStream {
 class NamedImages final : public CameraStream {
  public:
   explicit NamedImages(std::filesystem::path folder) : folder_(std::move(folder)) {
-    std::error_code unreadable;
-    for (std::filesystem::directory_iterator entry(folder_, unreadable), end; entry != end;
-         entry.increment(unreadable)) {
-      const std::filesystem::path& path = entry->path();
+    for (const std::filesystem::path& path : ListFolder(folder_)) {
       if (IsImageName(path) && ParseNumber(path.stem().string())) {
         images_.emplace_back(0, path.filename().string());
       }

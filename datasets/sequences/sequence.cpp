@@ -2,17 +2,54 @@
 
 #include <string>
 
+#include <fmt/format.h>
+
 #include "haltere/core/errors.h"
+#include "haltere/datasets/archives/archive_paths.h"
+#include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
+namespace {
+
+// By the shortest path that leads to each.
+std::string ListSequences(const std::filesystem::path& archive,
+                          const std::vector<std::filesystem::path>& sequences) {
+  std::string text =
+      fmt::format("{}: holds {} sequences; give one of them:", archive.string(), sequences.size());
+  for (const std::filesystem::path& path : sequences) {
+    const std::filesystem::path brief = archive / SequenceName(path);
+    const ArchiveMemberPtr found = FindInArchive(brief);
+    const bool is_same = found && (found == FindInArchive(path) ||
+                                   (SequenceName(path.parent_path()) == SequenceName(path) &&
+                                    found == FindInArchive(path.parent_path())));
+    text += "\n  " + (is_same ? brief : path).string();
+  }
+  return text;
+}
+
+}  // namespace
 
 Sequence Sequence::Open(const std::filesystem::path& folder) {
-  if (!PathExists(folder)) throw InputError(folder.string() + ": no such folder");
+  if (!PathExists(folder)) {
+    const std::filesystem::path parent = folder.parent_path();
+    const auto others =
+        FindFolderInArchive(parent) ? SequencesBelow(parent) : std::vector<std::filesystem::path>();
+    throw InputError(folder.string() + ": no such folder" +
+                     (others.size() > 1 ? "; " + ListSequences(parent, others) : ""));
+  }
   if (PathExists(folder / "mav0")) return Under(folder);
   if (PathExists(folder / "cam0") || PathExists(folder / "imu0")) return Sequence(folder);
+  if (FindFolderInArchive(folder)) {
+    const std::vector<std::filesystem::path> inside = SequencesBelow(folder);
+    if (inside.size() == 1) return Open(inside.front());
+    if (inside.size() > 1) throw InputError(ListSequences(folder, inside));
+  } else if (const std::optional<std::filesystem::path> inner = NamesakeIn(folder)) {
+    return Open(*inner);
+  }
   throw InputError(folder.string() +
-                   ": not a sequence; give the folder that holds mav0/cam0 and mav0/imu0");
+                   ": not a sequence; give the folder that holds mav0/cam0 and mav0/imu0, or a "
+                   ".zip or .tar of it");
 }
 
 std::filesystem::path Sequence::CameraFolder(int camera) const {

@@ -9,7 +9,8 @@ namespace haltere {
 /// Where the files of a recording in EuRoC's layout are.
 class Sequence {
  public:
-  /// `folder` holds mav0/ or is mav0/ itself. Throws InputError if it is neither.
+  /// `folder` holds mav0/, is mav0/ itself, or is an archive with one sequence anywhere in it.
+  /// Throws InputError otherwise, which lists an archive's sequences.
   static Sequence Open(const std::filesystem::path& folder);
   /// The layout under `folder`/mav0, for writing. Nothing needs to exist.
   static Sequence Under(const std::filesystem::path& folder) { return Sequence(folder / "mav0"); }

@@ -20,7 +20,7 @@ Sequence PrepareTarget(const std::filesystem::path& folder, const Sequence& sour
 }
 
 void CopyBytes(const std::filesystem::path& from, const std::filesystem::path& to) {
-  std::ifstream input = OpenInputFile(from);
+  InputFile input = OpenInputFile(from);
   OutputFile output(to);
   std::vector<char> block(1 << 16);
   while (input.read(block.data(), std::ssize(block)).gcount() > 0) {

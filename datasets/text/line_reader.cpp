@@ -5,7 +5,6 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
-#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {
@@ -45,11 +44,10 @@ std::string Utf8FromUtf16(std::string_view block, bool big_endian, char32_t& hig
 }  // namespace
 
 LineReader::LineReader(std::filesystem::path path, std::size_t max_line_bytes)
-    : path_(std::move(path)), max_line_bytes_(max_line_bytes), stream_(OpenInputFile(path_)) {
-  std::error_code no_size;
-  const std::uintmax_t size = std::filesystem::file_size(path_, no_size);
-  if (!no_size) total_bytes_ = static_cast<double>(size);
-}
+    : path_(std::move(path)),
+      max_line_bytes_(max_line_bytes),
+      stream_(OpenInputFile(path_)),
+      total_bytes_(static_cast<double>(FileSize(path_).value_or(0))) {}
 
 std::optional<std::string_view> LineReader::Next() {
   std::size_t end = text_.find('\n', next_);

@@ -2,10 +2,11 @@
 
 #include <cstdint>
 #include <filesystem>
-#include <fstream>
 #include <optional>
 #include <string>
 #include <string_view>
+
+#include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 
@@ -32,7 +33,7 @@ class LineReader {
 
   std::filesystem::path path_;
   std::size_t max_line_bytes_;
-  std::ifstream stream_;
+  InputFile stream_;
   Encoding encoding_ = Encoding::kUnknown;
   std::string block_;
   std::string text_;  ///< Decoded, with only '\n' for line ends.

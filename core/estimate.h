@@ -28,6 +28,9 @@ struct FrameEstimate {
   /// search after a reset. `state` is then in no known frame, and only T_odom_imu is of use.
   bool is_located = true;
   std::vector<Loop> loops;  ///< Those that this frame closed.
+  /// Of the velocity in the world frame, the gyro's bias and the accelerometer's. Zero in a
+  /// smoothed estimate.
+  Mat<9> velocity_bias_covariance = Mat<9>::Zero();
 };
 
 struct MapPoint {

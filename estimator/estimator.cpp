@@ -69,7 +69,9 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
     imu_revised_ = frame.imu_revised;
     FrameEstimate coasted = last_estimate_;
     coasted.state = sensors_.prediction()->state();
-    coasted.pose_covariance = sensors_.prediction()->Covariance().topLeftCorner<6, 6>();
+    const StateCovariance covariance = sensors_.prediction()->Covariance();
+    coasted.pose_covariance = covariance.topLeftCorner<6, 6>();
+    coasted.velocity_bias_covariance = covariance.bottomRightCorner<9, 9>();
     coasted.is_keyframe = false;
     return coasted;
   }

@@ -68,7 +68,12 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
   estimate.is_located = closer_.IsLocated();
   const std::optional<Vec3> variances = closer_.Variances();
   if (!variances) return;
+  const Quat R_odom_imu = estimate.state.T_world_imu.rotation;
   estimate.state = Placed(closer_.T_map_odom(), estimate.state);
+  Mat<9> to_map = Mat<9>::Identity();
+  to_map.topLeftCorner<3, 3>() = Mat3(estimate.state.T_world_imu.rotation * R_odom_imu.conjugate());
+  estimate.velocity_bias_covariance =
+      (to_map * estimate.velocity_bias_covariance * to_map.transpose()).eval();
   // No loop tells the tilt.
   const double tilt_variance = estimate.pose_covariance.block<2, 2>(3, 3).trace() / 2;
   estimate.pose_covariance.setZero();

@@ -20,6 +20,7 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
                                               "states_smoothed.csv",
                                               "calibration_smoothed.yaml",
                                               "states.csv",
+                                              "velocity_bias_covariance.csv",
                                               "map.ply",
                                               "config.yaml",
                                               "calibration.yaml",
@@ -49,6 +50,7 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
       trajectory_(Claim(summary) / "trajectory.tum"),
       continuous_(folder_ / "trajectory_continuous.tum"),
       states_(StatesPath()),
+      covariances_(folder_ / "velocity_bias_covariance.csv"),
       health_(folder_ / "health.csv"),
       map_(folder_ / "map.ply") {
   RemoveFile(SmoothedPath());
@@ -56,6 +58,7 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
   WriteWholeFile(folder_ / "config.yaml", FormatSettings(settings));
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
   states_.Write(StatesHeader());
+  covariances_.Write(VelocityBiasCovarianceHeader());
   health_.Write(HealthHeader());
 }
 
@@ -80,6 +83,8 @@ void ResultFolder::AddEstimates(const std::vector<FrameEstimate>& estimates) {
     trajectory_.Flush();
     states_.Write(StatesRow(estimate));
     states_.Flush();
+    covariances_.Write(VelocityBiasCovarianceRow(estimate));
+    covariances_.Flush();
   }
 }
 
@@ -92,6 +97,7 @@ void ResultFolder::Close(const Calibration& calibration) {
   trajectory_.Close();
   continuous_.Close();
   states_.Close();
+  covariances_.Close();
   health_.Close();
   map_.Close();
   if (tracks_) tracks_->Close();

@@ -53,6 +53,7 @@ class ResultFolder {
   OutputFile trajectory_;
   OutputFile continuous_;
   OutputFile states_;
+  OutputFile covariances_;
   OutputFile health_;
   PlyWriter map_;
 };

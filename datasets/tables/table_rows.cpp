@@ -50,6 +50,24 @@ std::string StatesRow(const FrameEstimate& estimate) {
   return row + '\n';
 }
 
+std::string VelocityBiasCovarianceHeader() {
+  std::string header = "#timestamp [ns]";
+  for (const char* part : {"v", "b_w", "b_a"}) {
+    for (const char* axes : {"xx", "xy", "xz", "yy", "yz", "zz"})
+      header += fmt::format(",cov_{}_{}", part, axes);
+  }
+  return header + '\n';
+}
+
+std::string VelocityBiasCovarianceRow(const FrameEstimate& estimate) {
+  std::string row = std::to_string(estimate.state.t_ns);
+  for (int i = 0; i < 9; ++i) {
+    for (int j = i; j / 3 == i / 3; ++j)
+      row += fmt::format(",{:.6e}", estimate.velocity_bias_covariance(i, j));
+  }
+  return row + '\n';
+}
+
 std::string ImuHeader() {
   return "#timestamp [ns],w_x [rad/s],w_y [rad/s],w_z [rad/s],a_x [m/s^2],a_y [m/s^2],a_z "
          "[m/s^2]\n";

@@ -19,6 +19,10 @@ std::string GroundTruthRow(const NavState& state);
 std::string StatesHeader();
 std::string StatesRow(const FrameEstimate& estimate);
 
+/// The upper triangles of the covariances of the velocity, the gyro's bias and the accelerometer's.
+std::string VelocityBiasCovarianceHeader();
+std::string VelocityBiasCovarianceRow(const FrameEstimate& estimate);
+
 /// Measurements are written so that they read back exactly.
 std::string ImuHeader();
 std::string ImuRow(const ImuSample& sample);

@@ -39,16 +39,15 @@ FrameEstimate FilterBackend::Process(const BackendInput& input) {
   estimate_.is_keyframe = false;
   if (!WantsUpdate(input.frame.tracks, elapsed_s)) {
     const Propagation predicted = Propagate(preintegrator_->result(), updated);
-    const Mat<6, 15> transition = predicted.transition.topRows<6>();
-    const Mat<6, 15> cross = transition.lazyProduct(filter_.covariance().topLeftCorner<15, 15>());
-    Report(predicted.state,
-           cross.lazyProduct(transition.transpose()) + predicted.noise.topLeftCorner<6, 6>());
+    const StateCovariance cross =
+        predicted.transition.lazyProduct(filter_.covariance().topLeftCorner<15, 15>());
+    Report(predicted.state, cross.lazyProduct(predicted.transition.transpose()) + predicted.noise);
     return estimate_;
   }
   filter_.Propagate(Propagate(excitation_.Denoise(preintegrator_->result()), updated));
   Update(input, elapsed_s);
   preintegrator_.reset();
-  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
+  Report(filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>());
   return estimate_;
 }
 
@@ -132,9 +131,10 @@ void FilterBackend::UpdateSnapshot() {
                PathOf(filter_.state())};
 }
 
-void FilterBackend::Report(const NavState& state, const Mat6& pose_covariance) {
+void FilterBackend::Report(const NavState& state, const StateCovariance& covariance) {
   estimate_.state = state;
-  estimate_.pose_covariance = pose_covariance + gate_.fixed_covariance();
+  estimate_.pose_covariance = covariance.topLeftCorner<6, 6>() + gate_.fixed_covariance();
+  estimate_.velocity_bias_covariance = covariance.bottomRightCorner<9, 9>();
   if (map_) estimate_.pose_covariance += map_->DriftOfMap(state.T_world_imu.position);
 }
 

@@ -49,7 +49,7 @@ class FilterBackend final : public Backend {
   /// Starts to estimate what the data contradict, and brings the rig to the estimate.
   void Calibrate();
   void UpdateSnapshot();
-  void Report(const NavState& state, const Mat6& pose_covariance);
+  void Report(const NavState& state, const StateCovariance& covariance);
 
   FilterOptions options_;
   std::shared_ptr<CorrectedRig> rig_;

@@ -49,7 +49,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   last_clone_ns_ = filter_.state().nav.t_ns;
   UpdateSnapshot();
   estimate_.is_keyframe = true;
-  Report(filter_.state().nav, filter_.covariance().topLeftCorner<6, 6>());
+  Report(filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>());
 }
 
 void FilterBackend::Replay(const Initialization& initialization, const ImuBuffer& imu,

@@ -255,6 +255,7 @@ std::vector<MapPoint> WindowBackend::TakeMapPoints(bool finish) {
 void WindowBackend::Report(const NavState& state, const StateCovariance& covariance) {
   estimate_.state = state;
   estimate_.pose_covariance = covariance.topLeftCorner<6, 6>() + gate_.fixed_covariance();
+  estimate_.velocity_bias_covariance = covariance.bottomRightCorner<9, 9>();
 }
 
 }  // namespace haltere

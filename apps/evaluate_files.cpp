@@ -37,15 +37,22 @@ std::optional<QuaternionOrder> ParseOrder(const std::optional<std::string>& name
 
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,
                          const std::filesystem::path& reference_or_sequence, Alignment alignment,
-                         const PairOptions& options) {
+                         const PairOptions& options,
+                         const std::optional<std::vector<double>>& distances_m) {
   const std::filesystem::path reference = ReferenceFile(reference_or_sequence);
-  const std::optional<Evaluation> evaluation = Evaluate(estimate, reference, alignment, options);
+  const TrajectoryPair files = OpenPair(estimate, reference, options);
+  std::optional<Evaluation> evaluation = Evaluate(files, alignment, options);
   if (!evaluation) {
     throw InputError(fmt::format("the reference covers fewer than {} of the poses: {}, and {}",
                                  Evaluation::kMinPoses, DescribeSpan(estimate),
                                  DescribeSpan(reference)));
   }
   if (!evaluation->doubt.empty()) throw InputError(evaluation->doubt);
+  if (distances_m) {
+    evaluation->over_distance = ErrorsOverDistance(
+        FittedPairs(files, *evaluation),
+        distances_m->empty() ? UsualSegmentLengths(evaluation->path_length_m) : *distances_m);
+  }
   return *evaluation;
 }
 

@@ -4,10 +4,12 @@
 
 namespace haltere {
 
-/// As `haltere eval`. Throws InputError, also if the two share too few poses.
+/// As `haltere eval`. Throws InputError, also if the two share too few poses. With `distances_m`
+/// it adds the relative errors, over the usual lengths if that list is empty.
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,
                          const std::filesystem::path& reference_or_sequence, Alignment alignment,
-                         const PairOptions& options = {});
+                         const PairOptions& options = {},
+                         const std::optional<std::vector<double>>& distances_m = {});
 
 /// From the text of --estimate_order, --reference_order and --max_gap_s. Throws InputError.
 PairOptions ParsePairOptions(const std::optional<std::string>& estimate_order,

@@ -19,6 +19,20 @@ Json ToJson(const ErrorStatistics& errors) {
       {"rmse", errors.rmse}, {"mean", errors.mean}, {"median", errors.median}, {"max", errors.max}};
 }
 
+Json ToJson(const SegmentErrors& errors) {
+  return {
+      {"segments", errors.segments}, {"percent", errors.percent}, {"deg_per_m", errors.deg_per_m}};
+}
+
+Json ToJson(const DistanceErrors& errors) {
+  Json json = ToJson(errors.overall);
+  for (const auto& [length_m, at_length] : errors.by_length_m) {
+    json["lengths"].push_back({{"length_m", length_m}});
+    json["lengths"].back().update(ToJson(at_length));
+  }
+  return json;
+}
+
 Json ToJson(const Evaluation& evaluation) {
   Json json = {{"alignment", AlignmentName(evaluation.alignment)},
                {"poses", evaluation.poses},
@@ -28,16 +42,23 @@ Json ToJson(const Evaluation& evaluation) {
                {"path_length_m", evaluation.path_length_m},
                {"scale", evaluation.scale},
                {"ate_m", ToJson(evaluation.ate.position_m)},
-               {"ate_deg", ToJson(evaluation.ate.rotation_deg)}};
+               {"ate_deg", ToJson(evaluation.ate.rotation_deg)},
+               {"rotation_undetermined", evaluation.rotation_undetermined}};
   if (evaluation.rpe) {
     json["rpe_interval_s"] = Evaluation::kRpeIntervalS;
     json["rpe_m"] = ToJson(evaluation.rpe->position_m);
     json["rpe_deg"] = ToJson(evaluation.rpe->rotation_deg);
   }
+  if (const std::optional<DistanceErrors>& errors = evaluation.over_distance) {
+    if (errors->overall.segments > 0) json["relative"] = ToJson(*errors);
+    if (errors->kitti.segments > 0) json["kitti"] = ToJson(errors->kitti);
+  }
   if (evaluation.nees) {
     json["nees_position"] = evaluation.nees->position;
     json["nees_orientation"] = evaluation.nees->orientation;
   }
+  if (evaluation.expected_ate_m) json["expected_ate_m"] = *evaluation.expected_ate_m;
+  if (evaluation.nees_fitted) json["nees_fitted"] = *evaluation.nees_fitted;
   return json;
 }
 

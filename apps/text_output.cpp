@@ -12,10 +12,34 @@ std::string StatisticsLine(std::string_view label, const ErrorStatistics& errors
                      errors.median, errors.max);
 }
 
-std::string NeesLine(const std::optional<Nees>& nees) {
-  if (!nees) return "";
-  return fmt::format("NEES      position {:.2f}, orientation {:.2f} (3 is ideal)\n", nees->position,
-                     nees->orientation);
+std::string NeesLines(const Evaluation& errors) {
+  std::string text;
+  if (errors.nees) {
+    text = fmt::format(
+        "NEES      position {:.2f}, orientation {:.2f} (3 is ideal, if the reference is exact)\n",
+        errors.nees->position, errors.nees->orientation);
+  }
+  if (errors.nees_fitted) {
+    text += fmt::format("          position after a fit {:.2f} (for a measured reference)\n",
+                        *errors.nees_fitted);
+  }
+  return text;
+}
+
+std::string SegmentLine(std::string_view label, const SegmentErrors& errors) {
+  if (errors.segments == 0) return "";
+  return fmt::format("{:<24}{:9.3f}{:9.4f}{:9}\n", label, errors.percent, errors.deg_per_m,
+                     errors.segments);
+}
+
+std::string DistanceLines(const std::optional<DistanceErrors>& errors) {
+  if (!errors || errors->overall.segments == 0) return "";
+  std::string text =
+      fmt::format("\n{:<24}{:>9}{:>9}{:>9}\n", "Mean relative error", "%", "deg/m", "segments");
+  for (const auto& [length_m, at_length] : errors->by_length_m)
+    text += SegmentLine(fmt::format("over {} m", length_m), at_length);
+  return text + SegmentLine("over all of these", errors->overall) +
+         SegmentLine("KITTI, 100 to 800 m", errors->kitti);
 }
 
 std::string GapNote(const Evaluation& evaluation) {
@@ -45,8 +69,8 @@ std::string SpeedLine(const RunSummary& summary) {
 
 std::string AteLine(std::string_view label, const std::optional<Evaluation>& errors) {
   if (!errors) return "";
-  return fmt::format("{:<10}ATE {:.4f} m and {:.2f} deg over {:.1f} m; scale {:.4f}: {}\n", label,
-                     errors->ate.position_m.rmse, errors->ate.rotation_deg.rmse,
+  return fmt::format("{:<10}ATE {:.4f} m and {} over {:.1f} m; scale {:.4f}: {}\n", label,
+                     errors->ate.position_m.rmse, DescribeRotationError(*errors),
                      errors->path_length_m, errors->scale, DescribeScale(errors->scale));
 }
 
@@ -58,16 +82,18 @@ std::string FormatText(const Evaluation& evaluation) {
       "Aligned   {}; a Sim(3) fit scales the estimate by {:.4f}: it is {}\n",
       evaluation.matched_poses, evaluation.poses, evaluation.path_length_m, GapNote(evaluation),
       AlignmentName(evaluation.alignment), evaluation.scale, DescribeScale(evaluation.scale));
-  text += NeesLine(evaluation.nees);
+  text += NeesLines(evaluation);
   text += fmt::format("\n{:>33}{:>9}{:>9}{:>9}\n", "rmse", "mean", "median", "max");
   text += StatisticsLine("ATE position [m]", evaluation.ate.position_m);
-  text += StatisticsLine("ATE rotation [deg]", evaluation.ate.rotation_deg);
+  text += evaluation.rotation_undetermined
+              ? "ATE rotation [deg]         undetermined: the path is too straight or too small\n"
+              : StatisticsLine("ATE rotation [deg]", evaluation.ate.rotation_deg);
   if (evaluation.rpe) {
     const std::string name = fmt::format("RPE {} s", Evaluation::kRpeIntervalS);
     text += StatisticsLine(name + " position [m]", evaluation.rpe->position_m);
     text += StatisticsLine(name + " rotation [deg]", evaluation.rpe->rotation_deg);
   }
-  return text;
+  return text + DistanceLines(evaluation.over_distance);
 }
 
 std::string FormatText(const Findings& findings) {
@@ -90,7 +116,7 @@ std::string FormatText(const Findings& findings) {
 std::string FormatText(const RunSummary& summary, const std::filesystem::path& out) {
   return FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
          AteLine("Smoothed", summary.smoothed_errors) +
-         (summary.errors ? NeesLine(summary.errors->nees) : "") +
+         (summary.errors ? NeesLines(*summary.errors) : "") +
          fmt::format("Results   {}\n", out.string());
 }
 

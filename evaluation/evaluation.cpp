@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "haltere/evaluation/fitted_nees.h"
 #include "haltere/evaluation/reference_trajectory.h"
+#include "haltere/evaluation/rotation_fit.h"
 
 namespace haltere {
 namespace {
@@ -19,19 +21,34 @@ int VisitPairs(const Trajectory& estimate, ReferenceTrajectory& reference_poses,
   return poses;
 }
 
+ErrorStatistics AnglesAfter(const Quat& rotation, const TrajectoryPair& files, double max_gap_s) {
+  ReferenceTrajectory reference(files.reference, max_gap_s);
+  ErrorSamples errors;
+  VisitPairs(files.estimate, reference, [&](const PosePair& pair, const TrajectoryRow& /*row*/) {
+    errors.Add(Pose{rotation} * pair.estimate, pair.reference);
+  });
+  return errors.Statistics().value().rotation_deg;
+}
+
 }  // namespace
 
-// Two passes, to fit and then to score, so that a long run's poses need not be held.
-std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate_file,
-                                   const std::filesystem::path& reference_file, Alignment alignment,
+std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
+                                   const std::filesystem::path& reference, Alignment alignment,
                                    const PairOptions& options) {
-  const TrajectoryPair files = OpenPair(estimate_file, reference_file, options);
+  return Evaluate(OpenPair(estimate, reference, options), alignment, options);
+}
+
+// Two passes, to fit and then to score, so that a long run's poses need not be held.
+std::optional<Evaluation> Evaluate(const TrajectoryPair& files, Alignment alignment,
+                                   const PairOptions& options) {
   const Trajectory& estimate = files.estimate;
   ReferenceTrajectory reference(files.reference, options.max_gap_s);
   Evaluation result{
       .alignment = alignment, .max_gap_s = reference.max_gap_s(), .doubt = files.doubt};
   Aligner aligner;
+  RotationFit rotation;
   NeesAverage nees;
+  ExpectedAte expected;
   Vec3 last_position = Vec3::Zero();
   result.poses =
       VisitPairs(estimate, reference, [&](const PosePair& pair, const TrajectoryRow& row) {
@@ -40,25 +57,55 @@ std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate_file,
         }
         last_position = pair.reference.position;
         aligner.Add(pair.estimate.position, pair.reference.position);
-        if (row.covariance) nees.Add(pair, *row.covariance);
+        rotation.Add(pair);
+        if (!row.covariance) return;
+        nees.Add(pair, *row.covariance);
+        expected.Add(pair.t_ns, pair.estimate.position, row.covariance->topLeftCorner<3, 3>());
       });
   if (result.matched_poses < Evaluation::kMinPoses) return std::nullopt;
   result.poses_in_gaps = reference.times_in_holes();
   result.scale = aligner.Fit(Alignment::kSim3).scale;
   result.fit = aligner.Fit(alignment);
   result.nees = nees.Mean();
+  result.expected_ate_m = expected.RootMeanSquare();
 
   reference = ReferenceTrajectory(files.reference, result.max_gap_s);
+  const Pose rigid_fit = aligner.Fit(Alignment::kSe3).motion;
+  double rigid_squares = 0;
   ErrorSamples absolute;
   RelativeErrors relative(Evaluation::kRpeIntervalS);
   VisitPairs(estimate, reference, [&](const PosePair& pair, const TrajectoryRow& /*row*/) {
     const Pose fitted = result.fit * pair.estimate;
     absolute.Add(fitted, pair.reference);
     relative.Add({pair.t_ns, fitted, pair.reference});
+    rigid_squares += (rigid_fit * pair.estimate.position - pair.reference.position).squaredNorm();
   });
   result.ate = absolute.Statistics().value();
   result.rpe = relative.Finish();
+  if (result.expected_ate_m) {
+    result.nees_fitted = FittedNees(std::sqrt(rigid_squares / result.matched_poses),
+                                    *result.expected_ate_m, options.reference_sigma_m);
+  }
+  result.rotation_undetermined = rotation.IsUndetermined(alignment, result.ate.position_m.rmse);
+  if (result.rotation_undetermined) {
+    result.ate.rotation_deg =
+        AnglesAfter(rotation.FromOrientations(alignment), files, result.max_gap_s);
+  }
   return result;
+}
+
+std::vector<PosePair> FittedPairs(const TrajectoryPair& files, const Evaluation& evaluation) {
+  ReferenceTrajectory reference(files.reference, evaluation.max_gap_s);
+  std::vector<PosePair> pairs;
+  VisitPairs(files.estimate, reference, [&](const PosePair& pair, const TrajectoryRow& /*row*/) {
+    pairs.push_back({pair.t_ns, evaluation.fit * pair.estimate, pair.reference});
+  });
+  return pairs;
+}
+
+std::string DescribeRotationError(const Evaluation& evaluation) {
+  if (evaluation.rotation_undetermined) return "an undetermined rotation";
+  return fmt::format("{:.2f} deg", evaluation.ate.rotation_deg.rmse);
 }
 
 std::string DescribeScale(double scale) {

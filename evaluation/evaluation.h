@@ -3,6 +3,7 @@
 #include <filesystem>
 
 #include "haltere/evaluation/alignment.h"
+#include "haltere/evaluation/distance_errors.h"
 #include "haltere/evaluation/nees.h"
 #include "haltere/evaluation/pose_errors.h"
 #include "haltere/evaluation/trajectory_pair.h"
@@ -23,9 +24,16 @@ struct Evaluation {
   /// What a Sim(3) fit multiplies the estimate by, whatever the alignment.
   double scale = 1;
   PoseErrors ate;
+  /// The positions do not determine the fit's rotation. The ATE's angles are then those after a
+  /// fit of the orientations, and are not comparable with others.
+  bool rotation_undetermined = false;
   std::optional<PoseErrors> rpe;
-  std::optional<Nees> nees;  ///< If the estimate has covariances.
-  std::string doubt;         ///< See TrajectoryPair.
+  /// Left to the caller, since it needs all poses in memory.
+  std::optional<DistanceErrors> over_distance;
+  std::optional<Nees> nees;  ///< If the estimate has covariances, like the next two.
+  std::optional<double> expected_ate_m;
+  std::optional<double> nees_fitted;  ///< See FittedNees.
+  std::string doubt;                  ///< See TrajectoryPair.
 };
 
 /// Scores one trajectory against another, which is interpolated. Empty if they share fewer
@@ -33,6 +41,14 @@ struct Evaluation {
 std::optional<Evaluation> Evaluate(const std::filesystem::path& estimate,
                                    const std::filesystem::path& reference, Alignment alignment,
                                    const PairOptions& options = {});
+std::optional<Evaluation> Evaluate(const TrajectoryPair& files, Alignment alignment,
+                                   const PairOptions& options = {});
+
+/// The poses that `evaluation` scored, with the estimate's fitted.
+std::vector<PosePair> FittedPairs(const TrajectoryPair& files, const Evaluation& evaluation);
+
+/// Such as "0.52 deg", unless the fit leaves it undetermined.
+std::string DescribeRotationError(const Evaluation& evaluation);
 
 /// Such as "1.2% too large", for Evaluation::scale.
 std::string DescribeScale(double scale);

@@ -3,7 +3,6 @@
 #include "haltere/evaluation/alignment.h"
 
 namespace haltere {
-namespace {
 
 std::optional<double> NormalizedSquare(const Vec3& error, const Mat3& covariance) {
   const bool positive_definite = covariance(0, 0) > 0 &&
@@ -12,8 +11,6 @@ std::optional<double> NormalizedSquare(const Vec3& error, const Mat3& covariance
   if (!positive_definite) return std::nullopt;
   return error.dot(covariance.inverse() * error);
 }
-
-}  // namespace
 
 void NeesAverage::Add(const PosePair& pair, const Mat6& covariance) {
   if (!T_estimate_reference_) {

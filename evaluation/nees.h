@@ -13,6 +13,9 @@ struct Nees {
   double orientation = 0;
 };
 
+/// e' inv(P) e. Empty unless P is positive definite.
+std::optional<double> NormalizedSquare(const Vec3& error, const Mat3& covariance);
+
 /// Averages the NEES along one trajectory. The first pose fixes position and yaw, as it does for
 /// the estimator, so it aligns the two worlds and is not itself counted.
 class NeesAverage {

@@ -15,6 +15,15 @@ Trajectory::Trajectory(const std::filesystem::path& path) : path_(path) {
   rows_ = std::make_shared<std::vector<TrajectoryRow>>(std::move(rows));
 }
 
+Trajectory Trajectory::InMemory() const {
+  std::vector<TrajectoryRow> rows;
+  const PoseStream next = OpenAsRead();
+  while (const std::optional<TrajectoryRow> row = next()) rows.push_back(*row);
+  Trajectory other = *this;
+  other.rows_ = std::make_shared<std::vector<TrajectoryRow>>(std::move(rows));
+  return other;
+}
+
 Trajectory Trajectory::Reordered() const {
   Trajectory other = *this;
   other.is_reordered_ = !is_reordered_;

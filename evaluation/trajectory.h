@@ -22,6 +22,8 @@ class Trajectory {
 
   const std::filesystem::path& path() const { return path_; }
   OrderEvidence evidence() const { return evidence_; }
+  /// The same, read once and for all.
+  Trajectory InMemory() const;
   /// The same, with the quaternions read in the other order.
   Trajectory Reordered() const;
   /// The same, with an order that the user has stated. A header still goes first.

@@ -73,6 +73,8 @@ std::string DoubtOf(const TrajectoryPair& pair) {
       is_estimate ? "estimate" : "reference");
 }
 
+}  // namespace
+
 TrajectoryPair SettleOrder(const Trajectory& estimate, const Trajectory& reference) {
   struct Reading {
     TrajectoryPair pair;
@@ -105,19 +107,17 @@ TrajectoryPair SettleOrder(const Trajectory& estimate, const Trajectory& referen
   return pair;
 }
 
-Trajectory OpenStated(const std::filesystem::path& path, std::optional<QuaternionOrder> order) {
+Trajectory OpenTrajectory(const std::filesystem::path& path, std::optional<QuaternionOrder> order) {
   Trajectory trajectory(path);
   if (order) trajectory = trajectory.InOrder(*order);
   const std::optional<Pose> T_tracked_imu = ReadImuInTrackedFrame(path);
   return T_tracked_imu ? trajectory.Moved(*T_tracked_imu) : trajectory;
 }
 
-}  // namespace
-
 TrajectoryPair OpenPair(const std::filesystem::path& estimate,
                         const std::filesystem::path& reference, const PairOptions& options) {
-  const Trajectory first = OpenStated(estimate, options.estimate_order);
-  return SettleOrder(first, OpenStated(reference, options.reference_order));
+  const Trajectory first = OpenTrajectory(estimate, options.estimate_order);
+  return SettleOrder(first, OpenTrajectory(reference, options.reference_order));
 }
 
 }  // namespace haltere

@@ -14,11 +14,9 @@
 namespace haltere {
 namespace {
 
-constexpr std::string_view kTrueCalibrationName = "true_calibration.yaml";
-
 // The true calibration marks a folder as a simulation, which can be made again.
 void ClearEarlierSimulation(const Sequence& sequence, const std::filesystem::path& cloud) {
-  if (!PathExists(sequence.mav0() / kTrueCalibrationName)) {
+  if (!sequence.IsSimulated()) {
     for (const std::filesystem::path& path : {sequence.mav0(), cloud}) {
       if (!PathExists(path)) continue;
       throw InputError(path.string() + ": exists and is not a simulation; choose another --out");
@@ -98,7 +96,7 @@ void WriteSimulation(const Simulator& simulator, const SimulationOutputOptions& 
   const Sequence sequence = Sequence::Under(folder);
   const std::filesystem::path cloud_path = folder / "cloud.ply";
   ClearEarlierSimulation(sequence, cloud_path);
-  WriteKalibrFile(sequence.mav0() / kTrueCalibrationName, simulator.true_calibration());
+  WriteKalibrFile(sequence.TrueCalibration(), simulator.true_calibration());
   WriteSensorFiles(sequence, simulator.calibration());
   WriteSimulatedMotion(simulator, sequence);
   if (options.cloud == SimulatedCloud::kColoured) {

@@ -4,12 +4,16 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/cli/command.h"
+#include "haltere/apps/sweep/baselines.h"
 #include "haltere/apps/sweep/collect.h"
+#include "haltere/apps/sweep/publish.h"
 #include "haltere/apps/usable_cores.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/results/trajectory_reader.h"
 #include "haltere/datasets/sequences/sequence.h"
+#include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
+#include "haltere/evaluation/tables/result_tables.h"
 
 namespace haltere {
 namespace {
@@ -29,9 +33,8 @@ Example: haltere compare MH_05_difficult --out versus --with mine=mine.tum
 )";
 
 struct TrajectoryFile {
-  JobLabel label;
+  std::string name;
   std::filesystem::path path;
-  std::optional<Evaluation> errors;  ///< Empty without ground truth.
 };
 
 Experiment WindowAgainstFilter(const Arguments& arguments) {
@@ -51,24 +54,15 @@ Experiment WindowAgainstFilter(const Arguments& arguments) {
   return experiment;
 }
 
-TrajectoryFile ScoreTrajectory(const NamedSequence& sequence, const std::string& name,
-                               const std::filesystem::path& path) {
-  const auto reference = Sequence::Open(sequence.path).FindReference();
-  if (reference) return {{sequence.name, name}, path, Evaluate(path, *reference, Alignment::kSe3)};
-  for (TrajectoryReader rows(path); rows.Next();) {
-  }
-  return {{sequence.name, name}, path};
-}
-
-std::vector<TrajectoryFile> OtherSystems(const std::vector<std::string>& words,
-                                         const std::vector<NamedSequence>& sequences) {
+std::vector<Baseline> OtherSystems(const std::vector<std::string>& words,
+                                   const std::vector<NamedSequence>& sequences) {
   std::map<std::string, std::vector<std::string>> paths_by_name;
   for (const std::string& word : words) {
     const std::size_t equals = word.find('=', 1);
     if (equals == std::string::npos) throw InputError("--with needs NAME=FILE.tum, not " + word);
     paths_by_name[word.substr(0, equals)].push_back(word.substr(equals + 1));
   }
-  std::vector<TrajectoryFile> others;
+  std::vector<Baseline> others;
   for (const auto& [name, paths] : paths_by_name) {
     CheckName(name);
     if (name == "window" || name == "filter") throw InputError("--with: " + name + " is taken");
@@ -76,77 +70,76 @@ std::vector<TrajectoryFile> OtherSystems(const std::vector<std::string>& words,
       throw InputError(fmt::format("--with: give {} once per sequence, so {} and not {} times",
                                    name, sequences.size(), paths.size()));
     }
-    for (std::size_t i = 0; i < paths.size(); ++i) {
-      others.push_back(ScoreTrajectory(sequences[i], name, paths[i]));
-      if (others.back().errors && !others.back().errors->doubt.empty())
-        throw InputError(others.back().errors->doubt);
-      if (!others.back().errors && Sequence::Open(sequences[i].path).FindReference()) {
-        throw InputError(fmt::format("{}: the ground truth of {} does not cover its stamps",
-                                     paths[i], sequences[i].name));
-      }
-    }
+    Baseline& other = others.emplace_back(Baseline{name});
+    for (std::size_t i = 0; i < paths.size(); ++i)
+      other.sequences.push_back({sequences[i].name, {paths[i]}, "--with"});
   }
   return others;
 }
 
+std::vector<TrajectoryFile> TrajectoriesOn(const NamedSequence& sequence,
+                                           const std::vector<PlannedJob>& jobs,
+                                           const std::vector<BaselineRun>& others) {
+  std::vector<TrajectoryFile> files;
+  for (const PlannedJob& job : jobs) {
+    if (job.label.sequence != sequence.name || !job.task->IsDone()) continue;
+    const std::string& name = job.label.variant;
+    const std::filesystem::path smoothed = job.task->folder / "trajectory_smoothed.tum";
+    files.push_back(
+        {job.asked.odometry.smooth ? CausalName(name) : name, job.task->folder / "states.csv"});
+    if (PathExists(smoothed)) files.push_back({SmoothedName(name), smoothed});
+  }
+  for (const BaselineRun& other : others) {
+    if (other.label.sequence == sequence.name) files.push_back({other.label.variant, other.file});
+  }
+  return files;
+}
+
 /// Without ground truth, the trajectories are fitted to the first one.
 ReportScene Overlay(const NamedSequence& sequence, const std::vector<TrajectoryFile>& files) {
+  const std::optional<std::filesystem::path> reference =
+      Sequence::Open(sequence.path).FindReference();
   ReportScene scene{sequence.name};
   std::optional<TimeNs> origin_ns;
   for (const TrajectoryFile& file : files) {
     const std::optional<TrajectoryRow> first = TrajectoryReader(file.path).Next();
     if (first && !origin_ns) origin_ns = first->t_ns;
     const std::optional<Evaluation> fitted =
-        file.errors ? file.errors : Evaluate(file.path, files.front().path, Alignment::kSe3);
-    scene.trajectories.push_back(
-        PlotTrajectory(file.label.variant, file.path, Sequence::Open(sequence.path).FindReference(),
-                       fitted ? fitted->fit : Similarity(), origin_ns.value_or(0)));
+        Evaluate(file.path, reference.value_or(files.front().path), Alignment::kSe3);
+    scene.trajectories.push_back(PlotTrajectory(file.name, file.path, reference,
+                                                fitted ? fitted->fit : Similarity(),
+                                                origin_ns.value_or(0)));
+    scene.trajectories.back().rotation_undetermined = fitted && fitted->rotation_undetermined;
   }
   return scene;
 }
 
-void AddSequence(const NamedSequence& sequence, std::vector<PlannedJob> jobs,
-                 const std::vector<TrajectoryFile>& others, const std::filesystem::path& out,
-                 std::vector<JobResult>& results, Report& page) {
-  std::erase_if(jobs, [&](const PlannedJob& job) { return job.label.sequence != sequence.name; });
-  for (const JobResult& result : CollectResults(jobs, out)) results.push_back(result);
-  std::vector<TrajectoryFile> files;
-  for (const PlannedJob& job : jobs) {
-    if (!job.task->IsDone()) continue;
-    files.push_back(ScoreTrajectory(sequence, job.label.variant, job.task->folder / "states.csv"));
-  }
-  for (const TrajectoryFile& other : others) {
-    if (other.label.sequence != sequence.name) continue;
-    files.push_back(other);
-    results.push_back(ResultOfTrajectory(other.label, other.errors));
-  }
-  page.scenes.push_back(Overlay(sequence, files));
-}
-
 ExitCode CompareAndReport(const Arguments& arguments) {
   const std::filesystem::path out = arguments.Required("--out");
-  const Experiment experiment = WindowAgainstFilter(arguments);
-  const std::vector<PlannedJob> jobs = PlanJobs(ListJobs(experiment), out);
-  const auto others = OtherSystems(arguments.All("--with"), experiment.sequences);
+  Experiment experiment = WindowAgainstFilter(arguments);
+  const std::vector<Job> jobs = ListJobs(experiment);
+  const std::vector<PlannedJob> planned = PlanJobs(jobs, out);
+  experiment.baselines = OtherSystems(arguments.All("--with"), experiment.sequences);
+  CheckBaselines(experiment, jobs);
   CreateFolders(out);
-  CompleteJobs(jobs, UsableCores());
+  CompleteJobs(planned, UsableCores());
 
-  std::vector<JobResult> results;
-  Report page{"Window against filter"};
-  for (const NamedSequence& sequence : experiment.sequences) {
-    AddSequence(sequence, jobs, others, out, results, page);
-  }
-  page.tables = {JobTable(results)};
-  WriteResults(results, page, out);
+  const std::vector<JobResult> results = CollectResults(experiment, jobs, planned, out);
+  const std::vector<BaselineRun> others = ListBaselineRuns(experiment, jobs);
+  Report page{"Window against filter", {JobTable(ComparableEstimates(results))}};
+  for (const NamedSequence& sequence : experiment.sequences)
+    page.scenes.push_back(Overlay(sequence, TrajectoriesOn(sequence, planned, others)));
+  PublishResults(experiment, results, page, out);
   std::cout << fmt::format("{}\nResults   {}\n", FormatText(page.tables.front()),
                            (out / "report.html").string())
             << std::flush;
 
-  ExitCode code = ReportUnfinished(jobs);
+  ExitCode code = ReportUnfinished(planned);
   for (const JobResult& result : results) {
-    if (result.Succeeded() || result.report.empty()) continue;
+    const bool is_partial = result.status == "partial";
+    if (result.Succeeded() || (result.report.empty() && !is_partial)) continue;
     std::cerr << fmt::format("haltere: {}: {}\n", result.label.Describe(), result.reason);
-    if (code == ExitCode::kDone) code = ExitCode::kEstimatorFailed;
+    if (code == ExitCode::kDone && !is_partial) code = ExitCode::kEstimatorFailed;
   }
   return code;
 }

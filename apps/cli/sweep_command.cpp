@@ -2,9 +2,13 @@
 #include <iostream>
 
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/apps/cli/command.h"
+#include "haltere/apps/sweep/baselines.h"
 #include "haltere/apps/sweep/collect.h"
+#include "haltere/apps/sweep/other_builds.h"
+#include "haltere/apps/sweep/publish.h"
 #include "haltere/apps/sweep/schedulers.h"
 #include "haltere/apps/sweep/sweep_file.h"
 #include "haltere/apps/usable_cores.h"
@@ -17,9 +21,10 @@ namespace {
 constexpr const char* kSweepHelp =
     R"(  SWEEP.yaml             Sequences, variants or a grid, and seeds or start times; see
                          config/sweeps/ and docs/experiments.md
-  --out DIR              Where the runs, the tables and report.html go. Jobs that are
-                         there and up to date are not run again
-  --data DIR             The folder of the recordings; by default that of SWEEP.yaml
+  --out DIR              Where the runs, tables, figures and report.html go. Jobs that
+                         are there and up to date are not run again
+  --data DIR             The folder of the recordings; by default that of SWEEP.yaml.
+                         Those that are not there are named, and left out
   key=value              Settings for all jobs; a variant's own settings override them
   --processes N          Jobs at a time; by default as many as the cores can take
   --emit parallel|slurm  Run nothing; print the missing jobs for GNU parallel or sbatch
@@ -51,12 +56,14 @@ std::vector<std::string> CommandForOneJob(const Arguments& arguments) {
   return words;
 }
 
-std::string MissingJobsForScheduler(const Arguments& arguments, const std::vector<Job>& jobs) {
+std::string MissingJobsForScheduler(const Arguments& arguments, const Experiment& experiment,
+                                    const std::vector<Job>& jobs) {
   const std::string scheduler = arguments.Required("--emit");
   if (scheduler != "parallel" && scheduler != "slurm") {
     throw InputError(fmt::format("--emit must be parallel or slurm, not '{}'", scheduler));
   }
   const std::vector<PlannedJob> planned = PlanJobs(jobs, arguments.Required("--out"));
+  CheckBaselines(experiment, jobs);
   std::vector<std::size_t> numbers;
   for (std::size_t i = 0; i < planned.size(); ++i) {
     if (!planned[i].task->IsDone()) numbers.push_back(i + 1);
@@ -64,16 +71,6 @@ std::string MissingJobsForScheduler(const Arguments& arguments, const std::vecto
   const std::vector<std::string> command = CommandForOneJob(arguments);
   return scheduler == "slurm" ? FormatSlurmScript(command, numbers, MostThreads(jobs))
                               : FormatCommandLines(command, numbers);
-}
-
-void PublishSweep(const std::string& title, const std::vector<JobResult>& results,
-                  const std::filesystem::path& out) {
-  Report page{title, AccuracyTables(results)};
-  for (const Table& table : CostTables(results)) page.tables.push_back(table);
-  page.tables.push_back(JobTable(results));
-  WriteResults(results, page, out);
-  std::cout << fmt::format("{}\nResults   {}\n", FormatText(page.tables.front()),
-                           (out / "report.html").string());
 }
 
 ExitCode SweepAndReport(const Arguments& arguments) {
@@ -87,8 +84,14 @@ ExitCode SweepAndReport(const Arguments& arguments) {
   const Experiment experiment = ReadSweepFile(
       file, arguments.Optional("--data").value_or(file.parent_path()), arguments.assignments());
   const std::vector<Job> jobs = ListJobs(experiment);
+  if (!experiment.missing_sequences.empty() && !arguments.Has("--job")) {
+    for (const std::string& error : experiment.damaged_archives)
+      std::cerr << fmt::format("warning: {}\n", error);
+    std::cerr << fmt::format("warning: not found, and left out: {}\n",
+                             fmt::join(experiment.missing_sequences, ", "));
+  }
   if (arguments.Has("--emit")) {
-    std::cout << MissingJobsForScheduler(arguments, jobs);
+    std::cout << MissingJobsForScheduler(arguments, experiment, jobs);
     return ExitCode::kDone;
   }
   if (const auto number = arguments.Count("--job", static_cast<int>(jobs.size()))) {
@@ -100,9 +103,13 @@ ExitCode SweepAndReport(const Arguments& arguments) {
   const int processes =
       arguments.Count("--processes", 4096).value_or(std::max(1, cores / MostThreads(jobs)));
   std::vector<PlannedJob> planned = PlanJobs(jobs, out);
+  CheckBaselines(experiment, jobs);
   CreateFolders(out);
   arguments.Has("--collect") ? AdoptOtherBuilds(planned) : CompleteJobs(planned, processes);
-  PublishSweep(file.stem(), CollectResults(planned, out), out);
+  const std::vector<JobResult> results = CollectResults(experiment, jobs, planned, out);
+  for (const Table& table : PublishResults(experiment, results, {file.stem()}, out))
+    std::cout << FormatText(table) << '\n';
+  std::cout << fmt::format("Results   {}\n", (out / "report.html").string());
   return ReportUnfinished(planned);
 }
 
@@ -110,7 +117,7 @@ ExitCode SweepAndReport(const Arguments& arguments) {
 
 Command SweepCommand() {
   return {.name = "sweep",
-          .purpose = "Run variants over sequences, and write tables for a paper.",
+          .purpose = "Run variants over sequences, and write tables and figures for a paper.",
           .syntax = {.usage = "haltere sweep SWEEP.yaml --out DIR [--data DIR] [key=value ...] "
                               "[--processes N | --emit parallel|slurm | --job N | --collect]",
                      .operands = {"SWEEP.yaml"},

@@ -11,7 +11,7 @@
 namespace haltere {
 namespace {
 
-Table OverviewTable(const RunSummary& summary) {
+Table OverviewTable(const RunSummary& summary, bool has_exact_reference) {
   Table table{.caption = fmt::format("{:.1f} s of {} data; version {}", summary.recording_s,
                                      summary.cameras == 1 ? "mono" : "stereo", HALTERE_VERSION),
               .header = {"Status"}};
@@ -28,14 +28,16 @@ Table OverviewTable(const RunSummary& summary) {
     add("Loops", std::to_string(std::ranges::count_if(*summary.loops, &Loop::kept)));
   if (const std::optional<Evaluation>& errors = summary.errors) {
     add("Path", fmt::format("{:.1f} m", errors->path_length_m));
-    add("ATE", fmt::format("{:.4f} m, {:.2f} deg", errors->ate.position_m.rmse,
-                           errors->ate.rotation_deg.rmse));
+    add("ATE",
+        fmt::format("{:.4f} m, {}", errors->ate.position_m.rmse, DescribeRotationError(*errors)));
     if (errors->rpe) add("RPE over 1 s", fmt::format("{:.4f} m", errors->rpe->position_m.rmse));
     add("Scale",
         fmt::format("{:.4f}: the estimate is {}", errors->scale, DescribeScale(errors->scale)));
-    if (errors->nees) {
+    if (errors->nees && has_exact_reference) {
       add("NEES position, orientation",
           fmt::format("{:.2f}, {:.2f}", errors->nees->position, errors->nees->orientation));
+    } else if (errors->nees_fitted) {
+      add("Fitted NEES of the position", fmt::format("{:.2f}", *errors->nees_fitted));
     }
   }
   if (summary.smoothed_errors) {
@@ -81,6 +83,8 @@ ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
         "smoothed offline", results.SmoothedPath(), reference,
         summary.smoothed_errors ? summary.smoothed_errors->fit : fit, history.origin_ns()));
   }
+  for (TrajectoryPlot& plot : scene.trajectories)
+    plot.rotation_undetermined = summary.errors && summary.errors->rotation_undetermined;
   for (const Loop& loop : summary.loops.value_or(std::vector<Loop>())) {
     if (loop.kept)
       scene.loops_s.push_back({ToSeconds(loop.earlier_t_ns - history.origin_ns()),
@@ -97,9 +101,10 @@ ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
 std::string FormatRunReport(const std::string& title, const RunSummary& summary,
                             const RunHistory& history, const ResultFolder& results,
                             const Sequence& sequence) {
-  Report report{.title = title,
-                .tables = {OverviewTable(summary), EventTable(summary, history)},
-                .history = &history};
+  Report report{
+      .title = title,
+      .tables = {OverviewTable(summary, sequence.IsSimulated()), EventTable(summary, history)},
+      .history = &history};
   report.scenes.push_back(SceneOfRun(summary, history, results, sequence));
   return FormatPage(report);
 }

@@ -1,43 +1,38 @@
 #include "haltere/apps/sweep/collect.h"
 
+#include <fstream>
 #include <iostream>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
-#include "haltere/apps/json_output.h"
+#include "haltere/apps/sweep/baselines.h"
 #include "haltere/core/errors.h"
+#include "haltere/datasets/sequences/sequence.h"
 #include "haltere/datasets/text/input_file.h"
-#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {
 
-/// Each column of results.csv that summary.json holds as it is, and where.
-constexpr std::array<std::pair<const char*, const char*>, 12> kFigurePlaces = {{
-    {"ate_m", "/errors/ate_m/rmse"},
-    {"ate_deg", "/errors/ate_deg/rmse"},
-    {"rpe_m", "/errors/rpe_m/rmse"},
-    {"rpe_deg", "/errors/rpe_deg/rmse"},
-    {"scale", "/errors/scale"},
-    {"nees_position", "/errors/nees_position"},
-    {"nees_orientation", "/errors/nees_orientation"},
-    {"smoothed_ate_m", "/smoothed_errors/ate_m/rmse"},
-    {"frames", "/frames"},
-    {"poses", "/poses"},
-    {"back_end_ms", "/time/stage_ms/estimate"},
-    {"memory_mb", "/peak_memory_mb"},
+/// The errors that summary.json holds, and where. They serve if the reference is no longer there.
+constexpr std::array<std::pair<const char*, const char*>, 7> kErrorPlaces = {{
+    {"ate_m", "/ate_m/rmse"},
+    {"ate_deg", "/ate_deg/rmse"},
+    {"rpe_m", "/rpe_m/rmse"},
+    {"rpe_deg", "/rpe_deg/rmse"},
+    {"scale", "/scale"},
+    {"nees_position", "/nees_position"},
+    {"nees_orientation", "/nees_orientation"},
 }};
 
-std::map<std::string, double> FiguresIn(const nlohmann::json& summary) {
-  std::map<std::string, double> figures;
-  for (const auto& [column, place] : kFigurePlaces) {
+Score StoredScore(const nlohmann::json& errors) {
+  Score score;
+  for (const auto& [column, place] : kErrorPlaces) {
     const nlohmann::json::json_pointer pointer(place);
-    if (summary.contains(pointer) && summary[pointer].is_number())
-      figures[column] = summary[pointer];
+    if (errors.contains(pointer) && errors[pointer].is_number())
+      score.figures[column] = errors[pointer];
   }
-  return figures;
+  return score;
 }
 
 double FrontEndMs(const std::filesystem::path& folder, const nlohmann::json& stages) {
@@ -46,113 +41,132 @@ double FrontEndMs(const std::filesystem::path& folder, const nlohmann::json& sta
   return stages.at("decode").get<double>() + stages.at("track").get<double>();
 }
 
-JobResult ReadResult(const PlannedJob& job, const std::filesystem::path& out) {
-  const std::filesystem::path& folder = job.task->folder;
-  const nlohmann::json summary = nlohmann::json::parse(OpenInputFile(folder / "summary.json"));
-  JobResult result{job.label, summary.at("status"), summary.at("reason"),
-                   (folder / "report.html").lexically_relative(out), FiguresIn(summary)};
-  std::map<std::string, double>& figures = result.figures;
-  figures["resets"] = static_cast<double>(summary.at("resets").size());
-  figures["posed_percent"] = 100 * figures["poses"] / std::max(figures["frames"], 1.0);
-  if (job.has_front_end) {
-    figures["front_end_ms"] = FrontEndMs(folder, summary.at("time").at("stage_ms"));
+std::map<std::string, double> CountsAndCosts(const PlannedJob& job, const nlohmann::json& summary) {
+  const nlohmann::json& stages = summary.at("time").at("stage_ms");
+  const double frames = std::max(summary.at("frames").get<double>(), 1.0);
+  std::map<std::string, double> figures = {
+      {"frames", summary.at("frames")},
+      {"poses", summary.at("poses")},
+      {"posed_percent", 100 * summary.at("poses").get<double>() / frames},
+      {"resets", summary.at("resets").size()},
+      {"recording_s", summary.at("recording_s")},
+      {"back_end_ms", stages.at("estimate")},
+      {"files_ms", stages.at("read").get<double>() + stages.at("write").get<double>()},
+      {"memory_mb", summary.at("peak_memory_mb")}};
+  if (job.has_front_end) figures["front_end_ms"] = FrontEndMs(job.task->folder, stages);
+  if (job.asked.odometry.smooth)
+    figures["smooth_ms"] = 1e3 * summary.at("time").at("smooth_s").get<double>() / frames;
+  if (summary.contains("smoothed_errors")) {
+    figures["smoothed_posed_percent"] =
+        100 * summary.at("smoothed_errors").at("poses").get<double>() / frames;
   }
-  return result;
+  return figures;
 }
 
-void WriteTables(const std::vector<Table>& tables, const std::filesystem::path& stem) {
-  std::vector<std::string> markdown;
-  std::vector<std::string> latex;
-  for (const Table& table : tables) {
-    markdown.push_back(FormatMarkdown(table));
-    latex.push_back(FormatLatex(table));
-  }
-  WriteWholeFile(stem.string() + ".md", fmt::format("{}", fmt::join(markdown, "\n")));
-  WriteWholeFile(stem.string() + ".tex", fmt::format("{}", fmt::join(latex, "\n")));
+// Releases up to 1.1.0 wrote only the poses, and a singular problem has NaN for its covariances.
+std::filesystem::path SmoothedEstimateIn(const std::filesystem::path& folder) {
+  std::ifstream states(folder / "states_smoothed.csv");
+  bool is_usable = states.is_open();
+  for (std::string row; is_usable && std::getline(states, row);) is_usable = !row.ends_with("nan");
+  return folder / (is_usable ? "states_smoothed.csv" : "trajectory_smoothed.tum");
 }
 
-Table FailureTable(const std::vector<JobResult>& results) {
-  Table table{"Failures", {"Run", "Status", "Reason"}};
-  for (const JobResult& result : results) {
-    if (result.Succeeded()) continue;
-    table.rows.push_back({{.text = result.label.Describe(), .link = result.report},
-                          {result.status, CellStyle::kFailure},
-                          {result.reason}});
+/// Gathers the results of one sequence.
+class Collector {
+ public:
+  Collector(const Experiment& experiment, const Job& first_job)
+      : alignment_(experiment.alignment), scorer_(experiment, first_job) {
+    const NamedSequence& sequence = *first_job.sequence;
+    if (sequence.simulation) return;
+    const Sequence recording = Sequence::Open(sequence.path);
+    recorded_reference_ = recording.FindReference();
+    is_exact_ = recording.IsSimulated() && sequence.reference_sigma_m == 0;
   }
-  return table;
-}
 
-// Keys that the other build did not know take their defaults.
-std::optional<std::string> OtherBuildThatRan(const PlannedJob& job) {
-  const std::filesystem::path& folder = job.task->folder;
-  const auto summary =
-      nlohmann::json::parse(OpenInputFile(folder / "summary.json"), nullptr, false);
-  if (!summary.contains("version")) return std::nullopt;
-  std::string build;
-  std::string input;
-  std::ifstream(folder / kOriginFile) >> build >> input;
-  if (build == job.build || (!input.empty() && input != job.input)) return std::nullopt;
-  const Settings stored = LoadSettings(folder / "config.yaml", {});
-  const std::string settings = FormatSettings(stored);
-  if (settings != FormatSettings(job.settings) && settings != FormatSettings(job.asked))
-    return std::nullopt;
-  return fmt::format("release {}, build {}", summary["version"].dump(),
-                     build.empty() ? "unknown" : build);
-}
-
-}  // namespace
-
-void AdoptOtherBuilds(std::vector<PlannedJob>& jobs) {
-  std::map<std::string, int> counts;
-  for (PlannedJob& job : jobs) {
-    const std::optional<std::string> stored = job.task->StoredFingerprint();
-    const std::optional<std::string> build = stored ? OtherBuildThatRan(job) : std::nullopt;
-    if (!build) continue;
-    Task adopted = *job.task;
-    adopted.fingerprint = *stored;
-    job.task = std::make_shared<const Task>(adopted);
-    ++counts[*build];
-  }
-  for (const auto& [build, count] : counts) {
-    std::cerr << fmt::format("warning: {} of the {} results are from {}; this is build {}\n", count,
-                             jobs.size(), build, jobs.front().build);
-  }
-}
-
-std::vector<JobResult> CollectResults(const std::vector<PlannedJob>& jobs,
-                                      const std::filesystem::path& out) {
-  std::vector<JobResult> results;
-  for (const PlannedJob& job : jobs) {
+  JobResult OfJob(const PlannedJob& job, const std::filesystem::path& out) {
+    JobResult result{.label = job.label, .has_exact_reference = is_exact_};
+    if (job.asked.odometry.smooth) result.smoothed.emplace();
     if (!job.task->IsDone()) {
       const TaskFailure failure = job.task->ReadFailure();
-      results.push_back({job.label, failure.status, failure.reason});
-      continue;
+      result.status = failure.status;
+      result.reason = failure.reason;
+      return result;
     }
+    result.report = (job.task->folder / "report.html").lexically_relative(out);
     try {
-      results.push_back(ReadResult(job, out));
+      ReadRun(job, result);
     } catch (const nlohmann::json::exception&) {
       throw InputError(job.task->folder.string() + ": summary.json is damaged; remove the folder");
     }
+    return result;
   }
+
+  JobResult OfBaseline(const BaselineRun& run, const Job& job, const PlannedJob& planned) {
+    JobResult result = ScoreBaseline(run, job, ReferenceOf(planned), scorer_);
+    result.has_exact_reference = is_exact_;
+    return result;
+  }
+
+ private:
+  std::optional<std::filesystem::path> ReferenceOf(const PlannedJob& job) const {
+    const std::filesystem::path simulated = job.task->folder / kGroundTruthFile;
+    return job.task->IsDone() && PathExists(simulated) ? simulated : recorded_reference_;
+  }
+
+  Score ScoreOf(const PlannedJob& job, const std::filesystem::path& estimate,
+                const nlohmann::json& stored) {
+    if (const auto reference = ReferenceOf(job))
+      return scorer_.Measure(job.label, estimate, *reference).value_or(Score());
+    return alignment_ == Alignment::kSe3 ? StoredScore(stored) : Score();
+  }
+
+  void ReadRun(const PlannedJob& job, JobResult& result) {
+    const std::filesystem::path& folder = job.task->folder;
+    const nlohmann::json summary = nlohmann::json::parse(OpenInputFile(folder / "summary.json"));
+    result.status = summary.at("status");
+    result.reason = summary.at("reason");
+    result.figures = CountsAndCosts(job, summary);
+    if (!summary.contains("errors")) return;
+    Score causal = ScoreOf(job, folder / "states.csv", summary["errors"]);
+    result.figures.merge(causal.figures);
+    result.curves = causal.curves;
+    if (job.label.seed && PathExists(folder / kGroundTruthFile)) {
+      result.curves.nees =
+          NeesOverTime(folder / "states.csv", folder / "velocity_bias_covariance.csv",
+                       folder / kGroundTruthFile);
+    }
+    if (!summary.contains("smoothed_errors")) return;
+    const Score smoothed = ScoreOf(job, SmoothedEstimateIn(folder), summary["smoothed_errors"]);
+    for (const auto& [column, value] : smoothed.figures)
+      result.figures[JobResult::kSmoothed + column] = value;
+    result.smoothed = smoothed.curves;
+  }
+
+  Alignment alignment_;
+  Scorer scorer_;
+  std::optional<std::filesystem::path> recorded_reference_;
+  bool is_exact_ = true;
+};
+
+}  // namespace
+
+std::vector<JobResult> CollectResults(const Experiment& experiment, const std::vector<Job>& jobs,
+                                      const std::vector<PlannedJob>& planned,
+                                      const std::filesystem::path& out) {
+  const std::vector<BaselineRun> baselines = ListBaselineRuns(experiment, jobs);
+  std::vector<JobResult> results;
+  for (std::size_t i = 0; i < jobs.size();) {
+    const Job& first = jobs[i];
+    Collector collector(experiment, first);
+    for (; i < jobs.size() && jobs[i].sequence == first.sequence; ++i)
+      results.push_back(collector.OfJob(planned[i], out));
+    for (const BaselineRun& run : baselines) {
+      if (jobs[run.job].sequence == first.sequence)
+        results.push_back(collector.OfBaseline(run, jobs[run.job], planned[run.job]));
+    }
+  }
+  MarkPartialRuns(results);
   return results;
-}
-
-JobResult ResultOfTrajectory(const JobLabel& label, const std::optional<Evaluation>& errors) {
-  JobResult result{label, "ok"};
-  if (!errors) return result;
-  result.figures = FiguresIn({{"errors", nlohmann::json::parse(FormatJson(*errors))}});
-  result.figures["poses"] = errors->poses;
-  return result;
-}
-
-void WriteResults(const std::vector<JobResult>& results, Report page,
-                  const std::filesystem::path& out) {
-  WriteWholeFile(out / "results.csv", FormatCsv(RawTable(results)));
-  WriteTables(AccuracyTables(results), out / "accuracy");
-  WriteTables(CostTables(results), out / "cost");
-  const Table failures = FailureTable(results);
-  if (!failures.rows.empty()) page.tables.push_back(failures);
-  WriteWholeFile(out / "report.html", FormatPage(page));
 }
 
 ExitCode ReportUnfinished(const std::vector<PlannedJob>& jobs) {

@@ -7,7 +7,8 @@
 
 #include "haltere/config/settings.h"
 #include "haltere/config/simulation_settings.h"
-#include "haltere/evaluation/tables/result_tables.h"
+#include "haltere/evaluation/job_result.h"
+#include "haltere/geometry/point_alignment.h"
 
 namespace haltere {
 
@@ -17,11 +18,24 @@ struct NamedSequence {
   std::filesystem::path path;
   std::vector<std::filesystem::path> calibration_files;
   std::optional<SimulationSettings> simulation;
+  double reference_sigma_m = 0;  ///< See FittedNees.
 };
 
 struct Variant {
   std::string name;
   Settings settings;
+};
+
+/// Another system's trajectories.
+struct Baseline {
+  struct OnSequence {
+    std::string sequence;
+    std::vector<std::filesystem::path> files;  ///< One per repeat, in the order of the jobs.
+    std::string place;                         ///< Where they were given, for errors.
+  };
+
+  std::string name;
+  std::vector<OnSequence> sequences;
 };
 
 /// Every variant on every sequence, for every seed and start time.
@@ -32,6 +46,11 @@ struct Experiment {
   std::vector<Variant> variants;
   std::vector<int> seeds;  ///< Recordings have no use for them.
   std::vector<double> start_times_s;
+  std::vector<double> distances_m;  ///< Of the relative error. If empty, each path has its own.
+  Alignment alignment = Alignment::kSe3;
+  std::vector<Baseline> baselines;
+  std::vector<std::string> missing_sequences;  ///< Asked for, but not found.
+  std::vector<std::string> damaged_archives;   ///< The errors that the search met.
 };
 
 /// One run. It points into its experiment.

@@ -54,6 +54,13 @@ RunRequest RequestFor(const JobInput& input, const Settings& settings,
   return {input.path, out, input.calibration_files, settings, std::nullopt, title};
 }
 
+void KeepGroundTruth(const JobInput& input, const std::filesystem::path& folder) {
+  const std::filesystem::path source = Sequence::Under(input.path).GroundTruth();
+  std::error_code no_links;
+  std::filesystem::create_hard_link(source, folder / kGroundTruthFile, no_links);
+  if (no_links) std::filesystem::copy_file(source, folder / kGroundTruthFile);
+}
+
 std::string SeedSuffix(const JobLabel& label) {
   return label.seed ? fmt::format(".seed{}", *label.seed) : "";
 }
@@ -82,6 +89,7 @@ class Planner {
         Digest(input.fingerprint + FormatSettings(settings)), input.maker,
         [=, asked = job.settings, build = program_](const std::filesystem::path& folder) {
           WriteWholeFile(folder / kOriginFile, fmt::format("{}\n{}\n", build, source.content));
+          if (source.maker) KeepGroundTruth(input, folder);
           if (replays && NeedsImagesAfterAll(asked.odometry, input)) {
             RunSequence(RequestFor(source, asked, folder, name), WarningsOf(name));
             return;

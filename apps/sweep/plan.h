@@ -11,6 +11,9 @@ constexpr const char* kFrontEndTimeFile = "front_end_ms";
 /// Beside a run: the fingerprints of the program that made it and of its input.
 constexpr const char* kOriginFile = "origin";
 
+/// Beside a run on a simulation: its ground truth, which outlasts the simulation.
+constexpr const char* kGroundTruthFile = "ground_truth.csv";
+
 struct PlannedJob {
   JobLabel label;
   TaskPtr task;

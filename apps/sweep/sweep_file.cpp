@@ -5,40 +5,14 @@
 #include <set>
 
 #include <fmt/format.h>
-#include <fmt/ranges.h>
 
-#include "haltere/config/option_text.h"
-#include "haltere/core/errors.h"
+#include "haltere/apps/sweep/sweep_inputs.h"
+#include "haltere/apps/sweep/sweep_yaml.h"
 #include "haltere/datasets/format_version.h"
-#include "haltere/datasets/text/input_file.h"
+#include "haltere/evaluation/alignment.h"
 
 namespace haltere {
 namespace {
-
-template <typename Options>
-OptionTable TableOf(Options& options) {
-  OptionTable table;
-  options.Declare(table);
-  return table;
-}
-
-/// Puts the value's file and line before any error of `action`.
-template <typename Action>
-void AtPlaceOf(const YamlValue& value, const Action& action) {
-  try {
-    action();
-  } catch (const InputError& error) {
-    throw InputError(value.Place() + ": " + error.what());
-  }
-}
-
-void AllowOnlyKeys(const YamlValue& mapping, const std::vector<std::string_view>& keys) {
-  for (const YamlValue& entry : mapping.AsTop().Entries()) {
-    if (std::find(keys.begin(), keys.end(), entry.key()) == keys.end()) {
-      entry.Fail(fmt::format("is not a key here; the keys are {}", fmt::join(keys, ", ")));
-    }
-  }
-}
 
 /// A mapping of settings, the name of a preset, or a file beside the sweep file.
 void ApplySettingsEntry(const YamlValue& value, Settings& settings) {
@@ -50,50 +24,6 @@ void ApplySettingsEntry(const YamlValue& value, Settings& settings) {
   }
   const std::filesystem::path folder = std::filesystem::path(value.source()).parent_path();
   AtPlaceOf(value, [&] { ApplyYaml(LoadPresetOrFile(value.Text(), folder), table); });
-}
-
-std::filesystem::path RecordingPath(const YamlValue& value, const std::filesystem::path& data) {
-  std::filesystem::path path = data / value.Text();
-  if (!PathExists(path)) {
-    throw InputError(fmt::format("{}: {} does not exist; --data names the folder of the recordings",
-                                 value.Place(), path.string()));
-  }
-  return path;
-}
-
-NamedSequence ReadSequenceEntry(const YamlValue& entry, const std::filesystem::path& data) {
-  NamedSequence sequence{.name = entry.key()};
-  if (!entry.IsMapping()) {
-    sequence.path = RecordingPath(entry, data);
-  } else if (const std::optional<YamlValue> simulate = entry.Find("simulate")) {
-    AllowOnlyKeys(entry, {"simulate"});
-    sequence.simulation = SimulationSettings();
-    OptionTable table = TableOf(*sequence.simulation);
-    ApplyYaml(simulate->AsTop(), table);
-  } else {
-    AllowOnlyKeys(entry, {"path", "calib", "simulate"});
-    sequence.path = RecordingPath(entry.Get("path"), data);
-    const std::optional<YamlValue> calib = entry.Find("calib");
-    for (const YamlValue& file : calib ? calib->Items() : std::vector<YamlValue>()) {
-      sequence.calibration_files.push_back(RecordingPath(file, data));
-    }
-  }
-  return sequence;
-}
-
-std::vector<NamedSequence> ReadSequences(const YamlValue& all, const std::filesystem::path& data) {
-  if (!all.IsMapping()) {
-    std::vector<std::filesystem::path> paths;
-    for (const YamlValue& item : all.Items()) paths.push_back(RecordingPath(item, data));
-    return NameRecordings(paths);
-  }
-  std::vector<NamedSequence> sequences;
-  for (const YamlValue& entry : all.AsTop().Entries()) {
-    AtPlaceOf(entry, [&] { CheckName(entry.key()); });
-    sequences.push_back(ReadSequenceEntry(entry, data));
-  }
-  if (sequences.empty()) all.Fail("is empty");
-  return sequences;
 }
 
 std::vector<Variant> ReadVariants(const YamlValue& all, const Settings& common) {
@@ -132,12 +62,13 @@ std::vector<Variant> Crossed(const std::vector<Variant>& variants, const YamlVal
 }
 
 template <typename Number>
-std::vector<Number> ReadRepeats(const YamlValue& top, std::string_view key, Number max) {
+std::vector<Number> ReadDistinct(const YamlValue& top, std::string_view key, Number max,
+                                 Number min = 0) {
   const std::optional<YamlValue> list = top.Find(key);
   if (!list) return {};
-  Number value = 0;
+  Number value = min;
   OptionTable table;
-  table.Add(key, value, Number{0}, max, "");
+  table.Add(key, value, min, max, "");
   std::vector<Number> values;
   std::set<Number> seen;
   for (const YamlValue& item : list->Items()) {
@@ -156,17 +87,22 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
                          const std::vector<std::string>& assignments) {
   const YamlValue top = YamlValue::Load(file);
   CheckFormatVersion(top);
-  AllowOnlyKeys(
-      top, {"format_version", "sequences", "settings", "variants", "grid", "seeds", "start_s"});
+  AllowOnlyKeys(top, {"format_version", "sequences", "settings", "variants", "grid", "seeds",
+                      "start_s", "baselines", "align", "distances_m"});
   Settings common;
   if (const auto settings = top.Find("settings")) ApplySettingsEntry(*settings, common);
   OptionTable table = TableOf(common);
   ApplyAssignments(assignments, table);
 
-  Experiment experiment{.sequences = ReadSequences(top.Get("sequences"), data_folder),
-                        .variants = {{"", common}},
-                        .seeds = ReadRepeats(top, "seeds", std::numeric_limits<int>::max()),
-                        .start_times_s = ReadRepeats(top, "start_s", 1e6)};
+  Experiment experiment{.variants = {{"", common}},
+                        .seeds = ReadDistinct(top, "seeds", std::numeric_limits<int>::max()),
+                        .start_times_s = ReadDistinct(top, "start_s", 1e6),
+                        .distances_m = ReadDistinct(top, "distances_m", 1e6, 0.01)};
+  ReadSequences(top.Get("sequences"), data_folder, experiment);
+  if (const auto align = top.Find("align")) {
+    const std::string name = align->Text();
+    AtPlaceOf(*align, [&] { experiment.alignment = ParseAlignment(name); });
+  }
   std::vector<Variant>& variants = experiment.variants;
   if (const auto named = top.Find("variants")) variants = ReadVariants(*named, common);
   if (const auto grid = top.Find("grid")) {
@@ -175,6 +111,8 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
     for (const YamlValue& axis : grid->AsTop().Entries()) variants = Crossed(variants, axis);
   }
   if (variants.front().name.empty()) variants.front().name = "default";
+  if (const auto baselines = top.Find("baselines"))
+    ReadBaselines(*baselines, data_folder, experiment);
 
   const auto is_simulated = [](const NamedSequence& it) { return it.simulation.has_value(); };
   if (!experiment.seeds.empty() &&

@@ -1,6 +1,6 @@
 # What each part is worth on all of EuRoC, in mono; add cameras=stereo for stereo.
 #   haltere sweep config/sweeps/euroc-ablations.yaml --data FOLDER --out DIR
-# FOLDER holds MH_01_easy/mav0 and so on.
+# FOLDER holds the downloads, zipped or unpacked. Those that are not there are left out.
 sequences:
   MH_01: MH_01_easy
   MH_02: MH_02_easy
@@ -27,4 +27,4 @@ variants:
   fixed calibration: {calibrate: {extrinsics: false, time_offset: false}}
   filter: filter
   plain filter: {backend: filter, filter.invariant_error: false}
-start_s: [0, 1, 2]
+start_s: [0, 1, 2, 3, 4, 5, 6, 7]

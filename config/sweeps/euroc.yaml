@@ -1,6 +1,6 @@
-# Window against filter on all of EuRoC, in mono and stereo, from three start times.
+# Window against filter on all of EuRoC, in mono and stereo, from eight start times.
 #   haltere sweep config/sweeps/euroc.yaml --data FOLDER --out DIR
-# FOLDER holds MH_01_easy/mav0 and so on.
+# FOLDER holds the downloads, zipped or unpacked. Those that are not there are left out.
 sequences:
   MH_01: MH_01_easy
   MH_02: MH_02_easy
@@ -18,4 +18,4 @@ variants:
   mono filter: {cameras: mono, backend: filter}
   stereo window: {cameras: stereo, backend: window}
   stereo filter: {cameras: stereo, backend: filter}
-start_s: [0, 1, 2]
+start_s: [0, 1, 2, 3, 4, 5, 6, 7]

@@ -39,4 +39,4 @@ variants:
       repeated_images: false
       rest_check: false
   trusting filter: {backend: filter, sensors: *trusting}
-seeds: [1, 2, 3]
+seeds: [1, 2, 3, 4, 5, 6, 7, 8]

@@ -20,4 +20,4 @@ variants:
   fixed calibration: {calibrate: {extrinsics: false, time_offset: false}}
   filter: filter
   plain filter: {backend: filter, filter.invariant_error: false}
-seeds: [1, 2, 3]
+seeds: [1, 2, 3, 4, 5, 6, 7, 8]

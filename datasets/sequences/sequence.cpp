@@ -77,6 +77,8 @@ int Sequence::CameraCount() const { return PathExists(CameraFolder(1)) ? 2 : 1; 
 
 bool Sequence::HoldsTracks() const { return PathExists(Tracks(0)) && !PathExists(ImageList(0)); }
 
+bool Sequence::IsSimulated() const { return PathExists(TrueCalibration()); }
+
 std::vector<std::filesystem::path> Sequence::KalibrFiles() const {
   std::vector<std::filesystem::path> files;
   for (const auto& [own_file, name] :

@@ -26,11 +26,15 @@ class Sequence {
   std::filesystem::path ImuData() const { return mav0_ / "imu0/data.csv"; }
   std::filesystem::path GroundTruth() const;
   std::filesystem::path ReferenceTum() const;
+  /// Only a simulation has it.
+  std::filesystem::path TrueCalibration() const { return mav0_ / "true_calibration.yaml"; }
 
   /// Two where there is a cam1 folder, else one.
   int CameraCount() const;
   /// True where cam0 has tracks.csv and no list of images.
   bool HoldsTracks() const;
+  /// Its ground truth is then exact.
+  bool IsSimulated() const;
   /// Those of TUM-VI's dso/camchain.yaml and dso/imu_config.yaml that stand in for a sensor.yaml.
   std::vector<std::filesystem::path> KalibrFiles() const;
   /// The ground truth or, failing that, reference.tum, gt/ or TUM-VI's mocap0.

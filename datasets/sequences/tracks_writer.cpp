@@ -39,6 +39,7 @@ TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& 
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     tracks_.emplace_back(target_.Tracks(camera)).Write(TracksHeader());
   }
+  if (source.IsSimulated()) CopyBytes(source.TrueCalibration(), target_.TrueCalibration());
   if (const std::optional<std::filesystem::path> reference = source.FindReference()) {
     CopyBytes(*reference,
               *reference == source.ReferenceTum() ? target_.ReferenceTum() : target_.GroundTruth());
@@ -60,8 +61,9 @@ void TracksWriter::CheckTarget(const std::filesystem::path& folder, const Sequen
 
 std::vector<std::filesystem::path> TracksWriter::FilesUnder(const std::filesystem::path& folder) {
   const Sequence target = Sequence::Under(folder);
-  std::vector files = {target.ImuYaml(), target.ImuData(), target.GroundTruth(),
-                       target.GroundTruth().replace_filename("sensor.yaml"), target.ReferenceTum()};
+  std::vector files = {target.ImuYaml(),      target.ImuData(),
+                       target.GroundTruth(),  target.GroundTruth().replace_filename("sensor.yaml"),
+                       target.ReferenceTum(), target.TrueCalibration()};
   for (int camera = 0; camera < kMaxCameras; ++camera) {
     files.insert(files.end(), {target.CameraYaml(camera), target.Tracks(camera),
                                target.CameraFolder(camera) / "mask.png"});

@@ -63,7 +63,8 @@ Json ToJson(const ReportScene& scene) {
     json["trajectories"].push_back({{"name", plot.name},
                                     {"path", ToJson(plot.path)},
                                     {"errors", ToJson(plot.errors)},
-                                    {"has_covariance", plot.has_covariance}});
+                                    {"has_covariance", plot.has_covariance},
+                                    {"rotation_undetermined", plot.rotation_undetermined}});
   }
   return json;
 }
@@ -138,7 +139,7 @@ std::string FormatPage(const Report& report) {
   std::string tables;
   for (const Table& table : report.tables) tables += FormatHtml(table);
   return fmt::format(fmt::runtime(kPageHtml), fmt::arg("title", EscapeHtml(report.title)),
-                     fmt::arg("style", kPageStyle), fmt::arg("tables", tables),
+                     fmt::arg("style", kPageStyle), fmt::arg("tables", tables + report.sections),
                      fmt::arg("plots", PlotData(report)), fmt::arg("script", kPageScript));
 }
 

@@ -25,6 +25,7 @@ struct Report {
   std::vector<ReportScene> scenes;
   const RunHistory* history = nullptr;   ///< For the report of a single run.
   std::vector<ResidualField> residuals;  ///< Per camera, for that of a calibration.
+  std::string sections;                  ///< HTML that follows the tables.
 };
 
 /// One HTML page that needs no other file. The scripts in page/ draw its plots.

@@ -17,6 +17,7 @@ struct TrajectoryPlot {
   Series errors{{"t", "true_", "ate_m", "ate_deg", "position_", "rotation_", "position_bound_",
                  "rotation_bound_"}};
   bool has_covariance = false;
+  bool rotation_undetermined = false;  ///< As in Evaluation. The column ate_deg is then not drawn.
 };
 
 /// Streams a trajectory file, moved by `fit` into the reference's world. Times count from

@@ -1,10 +1,10 @@
 #include "haltere/evaluation/tables/latex_letters.h"
 
-#include <algorithm>
 #include <array>
-#include <bit>
 
 #include <fmt/format.h>
+
+#include "haltere/evaluation/tables/utf8.h"
 
 namespace haltere {
 namespace {
@@ -20,16 +20,19 @@ constexpr std::array kCapitalGreek = {
     "K",       "\\Lambda", "M",         "N",       "\\Xi", "O",     "\\Pi",   "P",       "\\Sigma",
     "\\Sigma", "T",        "\\Upsilon", "\\Phi",   "X",    "\\Psi", "\\Omega"};
 
-constexpr std::array<std::pair<char32_t, const char*>, 20> kMathSigns = {
-    {{U'−', "-"},           {U'≤', "\\leq"},     {U'≥', "\\geq"},       {U'≠', "\\neq"},
-     {U'≈', "\\approx"},    {U'∞', "\\infty"},   {U'√', "\\surd"},      {U'→', "\\rightarrow"},
-     {U'←', "\\leftarrow"}, {U'↑', "\\uparrow"}, {U'↓', "\\downarrow"}, {U'∆', "\\Delta"},
-     {U'∇', "\\nabla"},     {U'∂', "\\partial"}, {U'ϵ', "\\epsilon"},   {U'ϕ', "\\phi"},
-     {U'ℓ', "\\ell"},       {U'₀', "_0"},        {U'₁', "_1"},          {U'₂', "_2"}}};
+constexpr std::array<std::pair<char32_t, const char*>, 21> kMathSigns = {
+    {{U'±', "\\pm"},        {U'−', "-"},         {U'≤', "\\leq"},
+     {U'≥', "\\geq"},       {U'≠', "\\neq"},     {U'≈', "\\approx"},
+     {U'∞', "\\infty"},     {U'√', "\\surd"},    {U'→', "\\rightarrow"},
+     {U'←', "\\leftarrow"}, {U'↑', "\\uparrow"}, {U'↓', "\\downarrow"},
+     {U'∆', "\\Delta"},     {U'∇', "\\nabla"},   {U'∂', "\\partial"},
+     {U'ϵ', "\\epsilon"},   {U'ϕ', "\\phi"},     {U'ℓ', "\\ell"},
+     {U'₀', "_0"},          {U'₁', "_1"},        {U'₂', "_2"}}};
 
-// Latin letters and punctuation, but for those that the default font encoding lacks.
+// Latin letters and punctuation, but for those that the default font encoding lacks or has only as
+// bitmaps.
 bool IsKnownToLatex(char32_t code) {
-  constexpr std::u32string_view kLacking = U"«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
+  constexpr std::u32string_view kLacking = U"±«»ÐÞðþĄąĐđĘęĦħĮįĸĿŀŉŊŋŦŧŲųſ";
   constexpr std::u32string_view kPunctuation = U"–—‘’“”…";
   return (code >= U'\u00A0' && code <= U'ž' && kLacking.find(code) == std::u32string_view::npos) ||
          kPunctuation.find(code) != std::u32string_view::npos;
@@ -52,14 +55,8 @@ std::string CommandFor(char32_t code) {
 std::string SpellForLatex(std::string_view text) {
   std::string spelled;
   while (!text.empty()) {
-    const auto lead = static_cast<unsigned char>(text.front());
-    const int ones = std::countl_one(lead);
-    const std::string_view bytes = text.substr(0, std::clamp(ones, 1, 4));
-    char32_t code = lead & (0x7FU >> ones);
-    for (const char byte : bytes.substr(1))
-      code = code << 6U | (static_cast<unsigned char>(byte) & 0x3FU);
-    spelled += ones == 0 || IsKnownToLatex(code) ? std::string(bytes) : CommandFor(code);
-    text.remove_prefix(bytes.size());
+    const auto [code, bytes] = TakeLetter(text);
+    spelled += code < 0x80 || IsKnownToLatex(code) ? std::string(bytes) : CommandFor(code);
   }
   return spelled;
 }

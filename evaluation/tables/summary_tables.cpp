@@ -1,143 +1,163 @@
 #include <algorithm>
-#include <limits>
-#include <span>
+#include <set>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "haltere/evaluation/tables/measures.h"
+#include "haltere/evaluation/tables/escaping.h"
 #include "haltere/evaluation/tables/result_tables.h"
 
 namespace haltere {
 namespace {
 
-/// The repeats of one variant on one sequence, in one measure.
-struct Repeats {
-  std::vector<double> values;  ///< Of those that succeeded.
-  int failed = 0;
-  int missing = 0;
-  int count = 0;
+constexpr const char* kAverageRow = "Average";
 
-  void Add(const JobResult& result, const Measure& measure) {
-    ++count;
-    if (!result.Succeeded()) {
-      ++(result.status == "missing" ? missing : failed);
-    } else if (const auto found = result.figures.find(measure.column);
-               found != result.figures.end()) {
-      values.insert(std::upper_bound(values.begin(), values.end(), found->second), found->second);
+std::string LabelOf(const Measure& measure) { return Replaced(measure.column, {{'_', "-"}}); }
+
+/// The n that all cells of the sequences have, if there is one.
+std::optional<int> CommonCount(const Comparison& comparison) {
+  std::set<int> counts;
+  for (const ComparisonRow& row : comparison.rows) {
+    for (const VariantSample& sample : row.samples) {
+      if (row.sequence && sample.summary) counts.insert(sample.runs);
     }
   }
-
-  bool Whole() const { return count > 0 && std::ssize(values) == count; }
-
-  /// Rounded as it is shown, so that cells that read the same tie.
-  double Median(const Measure& measure) const {
-    const double median = (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
-    return std::stod(fmt::format("{:.{}f}", median, measure.decimals));
-  }
-
-  double Badness(const Measure& measure) const {
-    return Whole() ? measure.badness(Median(measure)) : std::numeric_limits<double>::infinity();
-  }
-};
-
-std::string DescribeValues(const Repeats& repeats, const Measure& measure) {
-  std::string median = fmt::format("{:.{}f}", repeats.Median(measure), measure.decimals);
-  if (repeats.values.size() == 1) return median;
-  return fmt::format("{0} ({1:.{3}f}–{2:.{3}f})", median, repeats.values.front(),
-                     repeats.values.back(), measure.decimals);
+  return counts.size() == 1 ? std::optional(*counts.begin()) : std::nullopt;
 }
 
-Cell SummaryCell(const Repeats& repeats, const Measure& measure, bool is_best) {
-  if (repeats.Whole()) {
-    return {DescribeValues(repeats, measure), is_best ? CellStyle::kBest : CellStyle::kPlain};
-  }
-  const int unscored =
-      repeats.count - repeats.failed - repeats.missing - static_cast<int>(repeats.values.size());
-  if (unscored == repeats.count) return {"–"};
+std::string DescribeValues(const SampleSummary& summary, int decimals, bool with_count) {
+  std::string text = fmt::format("{:.{}f}", summary.mean, decimals);
+  if (summary.sd) text += fmt::format(" ± {:.{}f}", *summary.sd, decimals);
+  return with_count ? fmt::format("{} (n = {})", text, summary.n) : text;
+}
+
+Cell SummaryCell(const VariantSample& sample, int decimals, bool with_count) {
+  const std::string values =
+      sample.summary ? DescribeValues(*sample.summary, decimals, with_count) : "–";
+  if (sample.left_out.empty()) return {values, sample.wins ? CellStyle::kBest : CellStyle::kPlain};
+  const auto& [first_why, first_count] = *sample.left_out.begin();
+  if (first_count == sample.runs && first_why == "unscored") return {"–"};
+  if (first_count == sample.runs && first_why == "undetermined") return {first_why};
   std::vector<std::string> parts;
-  for (const auto& [what, count] : {std::pair{"failed", repeats.failed},
-                                    {"missing", repeats.missing},
-                                    {"unscored", unscored}}) {
-    if (count > 0) parts.push_back(fmt::format("{} {}/{}", what, count, repeats.count));
-  }
-  if (!repeats.values.empty()) parts.push_back("others " + DescribeValues(repeats, measure));
+  for (const auto& [why, count] : sample.left_out)
+    parts.push_back(fmt::format("{} {}/{}", why, count, sample.runs));
+  if (sample.summary) parts.push_back("others " + values);
   return {fmt::format("{}", fmt::join(parts, ", ")), CellStyle::kFailure};
 }
 
-std::vector<Cell> SequenceRow(const std::string& sequence, const std::vector<Repeats>& variants,
-                              const Measure& measure) {
-  double least = std::numeric_limits<double>::infinity();
-  for (const Repeats& repeats : variants) least = std::min(least, repeats.Badness(measure));
-  std::vector<Cell> row = {{sequence}};
-  for (const Repeats& repeats : variants) {
-    row.push_back(
-        SummaryCell(repeats, measure, variants.size() > 1 && repeats.Badness(measure) == least));
-  }
-  return row;
-}
-
-Table WithVariantsAsRows(const Table& table) {
-  Table turned{.caption = table.caption, .header = {"Variant"}};
-  for (const std::vector<Cell>& row : table.rows) turned.header.push_back(row.front().text);
+Table WithVariantsAsRows(Table table) {
+  std::vector<std::string> header = {"Variant"};
+  for (const std::vector<Cell>& row : table.rows) header.push_back(row.front().text);
+  std::vector<std::vector<Cell>> rows;
   for (std::size_t column = 1; column < table.header.size(); ++column) {
-    turned.rows.push_back({{table.header[column]}});
-    for (const std::vector<Cell>& row : table.rows) turned.rows.back().push_back(row[column]);
+    rows.push_back({{table.header[column]}});
+    for (const std::vector<Cell>& row : table.rows) rows.back().push_back(row[column]);
   }
-  return turned;
+  table.header = header;
+  table.rows = rows;
+  return table;
 }
 
-std::vector<std::string> NamesInOrder(const std::vector<JobResult>& results,
-                                      std::string JobLabel::*field) {
-  std::vector<std::string> names;
-  for (const JobResult& result : results) {
-    const std::string& name = result.label.*field;
-    if (std::find(names.begin(), names.end(), name) == names.end()) names.push_back(name);
-  }
-  return names;
-}
-
-Table SummaryTable(const std::vector<JobResult>& results, const Measure& measure) {
-  std::map<std::pair<std::string, std::string>, Repeats> cells;
-  bool repeated = false;
-  for (const JobResult& result : results) {
-    Repeats& repeats = cells[{result.label.sequence, result.label.variant}];
-    repeats.Add(result, measure);
-    repeated = repeated || repeats.count > 1;
-  }
-  const std::vector<std::string> variants = NamesInOrder(results, &JobLabel::variant);
-  Table table{fmt::format("{}{}", measure.caption, repeated ? ": median (least–greatest)" : ""),
-              {"Sequence"}};
-  table.header.insert(table.header.end(), variants.begin(), variants.end());
-  for (const std::string& sequence : NamesInOrder(results, &JobLabel::sequence)) {
-    std::vector<Repeats> row(variants.size());
-    for (std::size_t i = 0; i < variants.size(); ++i) row[i] = cells[{sequence, variants[i]}];
-    table.rows.push_back(SequenceRow(sequence, row, measure));
-  }
-  return variants.size() > table.rows.size() ? WithVariantsAsRows(table) : table;
-}
-
-/// The first table is always there, so that failures show even where nothing was measured.
-std::vector<Table> SummaryTables(const std::vector<JobResult>& results,
-                                 std::span<const Measure> measures) {
-  std::vector<Table> tables;
-  for (const Measure& measure : measures) {
-    const auto has_it = [&](const JobResult& it) { return it.figures.contains(measure.column); };
-    if (tables.empty() || std::any_of(results.begin(), results.end(), has_it)) {
-      tables.push_back(SummaryTable(results, measure));
+/// What a reader must know to weigh the tests.
+std::vector<std::string> CaveatsOf(const Comparison& comparison) {
+  bool few_repeats = false;
+  bool few_sequences = false;
+  for (const ComparisonRow& row : comparison.rows) {
+    for (const VariantSample& sample : row.samples) {
+      if (sample.against_first && sample.against_first->pairs < PairedTest::kFewestPairs)
+        (row.sequence ? few_repeats : few_sequences) = true;
     }
   }
-  return tables;
+  std::vector<std::string> notes;
+  if (!comparison.rows.back().sequence)
+    notes.emplace_back("The average is over the sequences’ means, and pairs by sequence.");
+  if (few_repeats || few_sequences) {
+    const char* const few = few_repeats ? "repeats" : "sequences";
+    notes.push_back(fmt::format(
+        "With fewer than {} paired {}, n is too small for p < {}.", PairedTest::kFewestPairs,
+        few_repeats && few_sequences ? "repeats or sequences" : few, PairedTest::kSignificant));
+  }
+  if (comparison.starts_overlap) {
+    notes.emplace_back(
+        "Overlapping starts are not independent: a sequence’s p and interval are optimistic.");
+  }
+  return notes;
+}
+
+std::string CaptionOf(const Measure& measure, Alignment alignment) {
+  constexpr std::array kFits = {", after an SE(3) fit", ", after a Sim(3) fit",
+                                ", after a fit of position and yaw", ", without a fit"};
+  return std::string(measure.caption) +
+         (measure.follows_alignment ? kFits.at(static_cast<std::size_t>(alignment)) : "");
+}
+
+std::string Signed(double value, int decimals) {
+  return Replaced(fmt::format("{:+.{}f}", value, decimals), {{'-', "−"}});
+}
+
+std::vector<Cell> DifferenceCells(const VariantSample& sample, int decimals) {
+  const PairedTest& test = sample.against_first.value();
+  const std::string interval = test.half_width
+                                   ? Signed(test.difference - *test.half_width, decimals) + " to " +
+                                         Signed(test.difference + *test.half_width, decimals)
+                                   : "–";
+  return {{std::to_string(test.pairs)},
+          {Signed(test.difference, decimals)},
+          {interval},
+          {test.p < 0.001 ? "< 0.001" : fmt::format("{:.3f}", test.p)}};
 }
 
 }  // namespace
 
-std::vector<Table> AccuracyTables(const std::vector<JobResult>& results) {
-  return SummaryTables(results, kAccuracyMeasures);
+Table SummaryTable(const Comparison& comparison, Alignment alignment) {
+  const Measure& measure = comparison.measure;
+  const std::optional<int> common = CommonCount(comparison);
+  Table table{.caption = CaptionOf(measure, alignment),
+              .header = {"Sequence"},
+              .notes = CaveatsOf(comparison),
+              .label = LabelOf(measure)};
+  table.header.insert(table.header.end(), comparison.variants.begin(), comparison.variants.end());
+  bool has_spread = false;
+  bool has_winner = false;
+  for (const ComparisonRow& row : comparison.rows) {
+    table.rows.push_back({{row.sequence.value_or(kAverageRow)}});
+    for (const VariantSample& sample : row.samples) {
+      const bool lacks_a_sequence = !row.sequence && !sample.summary;
+      table.rows.back().push_back(
+          lacks_a_sequence ? Cell{"–"}
+                           : SummaryCell(sample, measure.decimals, row.sequence && !common));
+      has_spread = has_spread || (sample.summary && sample.summary->sd);
+      has_winner = has_winner || sample.wins;
+    }
+  }
+  if (has_spread) table.caption += ": mean ± standard deviation";
+  if (common) table.caption += fmt::format(", n = {}", *common);
+  if (has_winner) {
+    table.notes.insert(table.notes.begin(),
+                       fmt::format("Bold: better than {0} at p < {1}; {0} itself if it is better "
+                                   "than all others.",
+                                   comparison.variants.front(), PairedTest::kSignificant));
+  }
+  return comparison.variants.size() > table.rows.size() ? WithVariantsAsRows(table) : table;
 }
 
-std::vector<Table> CostTables(const std::vector<JobResult>& results) {
-  return SummaryTables(results, kCostMeasures);
+Table DifferenceTable(const Comparison& comparison) {
+  const Measure& measure = comparison.measure;
+  Table table{.caption = fmt::format("{}: each variant minus {}, with Wilcoxon’s signed-rank test",
+                                     measure.caption, comparison.variants.front()),
+              .header = {"Run", "n", "Difference", "95% interval", "p"},
+              .notes = CaveatsOf(comparison),
+              .label = LabelOf(measure) + "-differences"};
+  for (const ComparisonRow& row : comparison.rows) {
+    for (std::size_t i = 1; i < row.samples.size(); ++i) {
+      if (!row.samples[i].against_first) continue;
+      std::vector<Cell> cells = DifferenceCells(row.samples[i], measure.decimals);
+      cells.insert(cells.begin(),
+                   {row.sequence.value_or(kAverageRow) + ", " + comparison.variants[i]});
+      table.rows.push_back(cells);
+    }
+  }
+  return table;
 }
 
 }  // namespace haltere

@@ -6,6 +6,7 @@
 #include <fmt/ranges.h>
 
 #include "haltere/evaluation/tables/escaping.h"
+#include "haltere/evaluation/tables/utf8.h"
 
 namespace haltere {
 namespace {
@@ -23,15 +24,11 @@ TextRows FormatCells(const Table& table, std::string (*format_cell)(const Cell&)
   return rows;
 }
 
-std::size_t LetterCount(const std::string& utf8) {
-  return std::count_if(utf8.begin(), utf8.end(), [](char byte) { return (byte & 0xC0) != 0x80; });
-}
-
 TextRows InColumns(TextRows rows) {
   for (std::size_t column = 0; column < rows.front().size(); ++column) {
     std::size_t width = 0;
-    for (const auto& row : rows) width = std::max(width, LetterCount(row[column]));
-    for (auto& row : rows) row[column].append(width - LetterCount(row[column]), ' ');
+    for (const auto& row : rows) width = std::max(width, DecodeUtf8(row[column]).size());
+    for (auto& row : rows) row[column].append(width - DecodeUtf8(row[column]).size(), ' ');
   }
   return rows;
 }
@@ -43,11 +40,6 @@ std::string TerminalCell(const Cell& cell) {
 std::string MarkdownCell(const Cell& cell) {
   const std::string text = EscapeMarkdown(cell.text);
   return cell.style == CellStyle::kBest ? "**" + text + "**" : text;
-}
-
-std::string LatexCell(const Cell& cell) {
-  const std::string text = EscapeLatex(cell.text);
-  return cell.style == CellStyle::kBest ? "\\textbf{" + text + '}' : text;
 }
 
 std::string HtmlCell(const Cell& cell) {
@@ -66,29 +58,20 @@ std::string FormatText(const Table& table) {
     const std::string line = fmt::format("{}", fmt::join(row, "  "));
     text += line.substr(0, line.find_last_not_of(' ') + 1) + '\n';
   }
+  for (const std::string& note : table.notes) text += note + '\n';
   return text;
 }
 
 std::string FormatMarkdown(const Table& table) {
   TextRows rows = InColumns(FormatCells(table, MarkdownCell));
   std::vector<std::string> rule;
-  for (const std::string& name : rows.front()) rule.emplace_back(LetterCount(name), '-');
+  for (const std::string& name : rows.front()) rule.emplace_back(DecodeUtf8(name).size(), '-');
   rows.insert(rows.begin() + 1, rule);
   std::string text = EscapeMarkdown(table.caption) + "\n\n";
   for (const auto& row : rows) text += fmt::format("| {} |\n", fmt::join(row, " | "));
+  if (!table.notes.empty()) text += '\n';
+  for (const std::string& note : table.notes) text += EscapeMarkdown(note) + '\n';
   return text;
-}
-
-std::string FormatLatex(const Table& table) {
-  const TextRows rows = InColumns(FormatCells(table, LatexCell));
-  std::string text = "\\begin{table}\n\\centering\n\\caption{" + EscapeLatex(table.caption) +
-                     "}\n\\begin{tabular}{" + std::string(table.header.size(), 'l') +
-                     "}\n\\hline\n";
-  for (const auto& row : rows) {
-    text += fmt::format("{} \\\\\n", fmt::join(row, " & "));
-    if (&row == &rows.front()) text += "\\hline\n";
-  }
-  return text + "\\hline\n\\end{tabular}\n\\end{table}\n";
 }
 
 std::string FormatHtml(const Table& table) {
@@ -99,13 +82,16 @@ std::string FormatHtml(const Table& table) {
                 ? fmt::format("<tr><th>{}</th></tr>\n", fmt::join(row, "</th><th>"))
                 : fmt::format("<tr><td>{}</td></tr>\n", fmt::join(row, "</td><td>"));
   }
-  return text + "</table></div>\n";
+  text += "</table>";
+  for (const std::string& note : table.notes) text += "<small>" + EscapeHtml(note) + "</small>";
+  return text + "</div>\n";
 }
 
 std::string FormatCsv(const Table& table) {
   std::string text;
-  for (const auto& row :
-       FormatCells(table, [](const Cell& cell) { return EscapeCsv(cell.text); })) {
+  for (const auto& row : FormatCells(table, [](const Cell& cell) {
+         return cell.is_number ? cell.text : EscapeCsv(cell.text);
+       })) {
     text += fmt::format("{}\n", fmt::join(row, ","));
   }
   return text;

@@ -27,6 +27,7 @@ class BrowserTest : public ProgramTest {
     nlohmann::json seen =
         nlohmann::json::parse(result.output.substr(start, result.output.rfind('}') + 1 - start));
     EXPECT_EQ(seen.at("requests"), 0);
+    for (const auto& cut_off : seen.at("plots")) EXPECT_TRUE(cut_off.empty()) << cut_off;
     for (const auto& [title, figure] : seen.at("figures").items()) {
       EXPECT_TRUE(figure.at("finite") && figure.at("exports")) << title;
       EXPECT_EQ(figure.at("hover").get<std::string>().empty(), figure.at("curves") == 0) << title;

@@ -44,6 +44,14 @@
   }
   const seen = {
     figures,
+    // For each of a sweep's plots, the texts that do not lie within it.
+    plots: [...document.querySelectorAll(".plot svg")].map((image) => {
+      const frame = image.getBoundingClientRect();
+      return [...image.querySelectorAll("text")].filter((text) => {
+        const { left, right, top, bottom } = text.getBoundingClientRect();
+        return left < frame.left || right > frame.right || top < frame.top || bottom > frame.bottom;
+      }).map((text) => text.textContent);
+    }),
     title: document.querySelector("h1").textContent,
     cells: texts(document, "th, td"),
     links: [...document.querySelectorAll("a")].map((it) => it.getAttribute("href")),

@@ -7,34 +7,12 @@
 #include "haltere/datasets/text/output_file.h"
 
 #include "apps/browser_fixture.h"
+#include "apps/sweep_fixture.h"
 
 namespace haltere {
 namespace {
 
 using testing::HasSubstr;
-
-constexpr const char* kShortFlight =
-    "sequences: {flight: {simulate: {duration_s: 1.2, stereo: true, tracks.count: 40}}}\n";
-
-class SweepTest : public ProgramTest {
- protected:
-  Words Command(const std::string& out, const Words& more = {}) const {
-    return Join({HALTERE_PROGRAM, "sweep", folder / "sweep.yaml", "--out", folder / out}, more);
-  }
-
-  /// Expects success, and returns the progress messages.
-  std::string Sweep(const std::string& out, const Words& more = {}) const {
-    const ProcessResult result = RunProcess(Command(out, more));
-    EXPECT_EQ(result.exit_code, 0) << result.errors;
-    return result.errors;
-  }
-
-  void ExpectRejected(const std::string& yaml, const std::string& words) const {
-    folder.Write("sweep.yaml", yaml);
-    ExpectFailure(RunProcess(Command("out")), 2, words);
-    EXPECT_FALSE(exists(folder / "out")) << yaml;
-  }
-};
 
 TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
   const std::string flight = kShortFlight;
@@ -50,6 +28,19 @@ TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
                  "flight, b: photometric factors need");
   ExpectRejected(flight + "seeds: [1, 1]", "seeds repeats 1");
   ExpectRejected(flight + "start_s: [0, 9]", "after the last simulated frame");
+  ExpectRejected(flight + "align: rigid", "sweep.yaml:2: the alignment must be");
+  ExpectRejected(flight + "distances_m: [0]", "sweep.yaml:2: distances_m must be");
+  ExpectRejected(flight + R"x(variants: {a: {smooth: true}, "a (smoothed)": {}})x", "is taken");
+  folder.Write("far.tum", "1 0 0 0 0 0 0 1\n");
+  folder.Write("bad.tum", "1 0 0 0 0 0 0 1\n2 0 0 x 0 0 0 1\n");
+  const std::string other = flight + "baselines:\n other: ";
+  ExpectRejected(other + "[far.tum]", "sweep.yaml:3: other must hold 'sequence: [files]'");
+  ExpectRejected(other + "{fligt: [far.tum]}", "sweep.yaml:3: fligt is not one of");
+  ExpectRejected(other + "{flight: [no.tum]}", "sweep.yaml:3: 'no.tum' is neither");
+  ExpectRejected(other + "{flight: [far.tum, far.tum]}", "sweep.yaml:3: other has 2 files");
+  ExpectRejected(other + "{flight: [bad.tum]}", "bad.tum:2:");
+  ExpectRejected(other + "{flight: [far.tum]}", "none of its stamps");
+  ExpectRejected(flight + "baselines: {default: {}}", "is the name of a variant too");
   ExpectRejected("sequences: [sequence]", "--data names the folder");
   Simulate({"duration_s=1"});
   ExpectRejected("sequences: [sequence]\nseeds: [1]", "only simulated sequences");
@@ -96,7 +87,8 @@ TEST_F(SweepTest, AHundredJobsKilledMidwayEndWithTheSameTables) {
                                  "grid: {backend: [window, filter], noise.pixel_sigma_px: [1, 2]}\n"
                                  "seeds: [1, 2, 3, 4, 5]\nstart_s: [0, 0.05, 0.1, 0.15, 0.2]");
   EXPECT_THAT(Sweep("whole"), HasSubstr("[100/100]"));
-  EXPECT_THAT(folder.Read("whole/accuracy.md"), HasSubstr("**0.0"));
+  EXPECT_THAT(folder.Read("whole/accuracy.md"), testing::ContainsRegex("0[.]0[0-9]+ ± 0[.]0"));
+  EXPECT_THAT(folder.Read("whole/accuracy.md"), HasSubstr("**0."));
   {
     const Process killed(Command("broken"));
     const auto deadline = std::chrono::steady_clock::now() + std::chrono::minutes(5);
@@ -112,6 +104,8 @@ TEST_F(SweepTest, AHundredJobsKilledMidwayEndWithTheSameTables) {
   EXPECT_THAT(Sweep("broken"), testing::Not(HasSubstr("100 to do")));
   EXPECT_EQ(folder.Read("broken/accuracy.md"), folder.Read("whole/accuracy.md"));
   EXPECT_EQ(folder.Read("broken/accuracy.tex"), folder.Read("whole/accuracy.tex"));
+  EXPECT_EQ(folder.Read("broken/figures/nees-flight.pdf"),
+            folder.Read("whole/figures/nees-flight.pdf"));
 }
 
 TEST_F(SweepTest, AWriteThatFailsLeavesNoPartOfAJob) {
@@ -154,8 +148,14 @@ TEST_F(SweepTest, TheShippedFilesAreValid) {
     create_directory(folder / name);
   }
   const std::filesystem::path sweeps = HALTERE_SOURCE_DIR "/config/sweeps";
-  EXPECT_EQ(ListJobs(ReadSweepFile(sweeps / "euroc.yaml", folder.path(), {})).size(), 11 * 4 * 3);
+  EXPECT_EQ(ListJobs(ReadSweepFile(sweeps / "euroc.yaml", folder.path(), {})).size(), 11 * 4 * 8);
   EXPECT_EQ(ReadSweepFile(sweeps / "euroc-ablations.yaml", folder.path(), {}).sequences.size(), 11);
+  create_directory(folder / "dataset-room2_512_16");
+  const Experiment rooms = ReadSweepFile(sweeps / "tum-vi.yaml", folder.path(), {});
+  EXPECT_EQ(ListJobs(rooms).size(), 4 * 8);
+  EXPECT_THAT(rooms.missing_sequences,
+              testing::ElementsAre("room1", "room3", "room4", "room5", "room6"));
+  EXPECT_EQ(ReadSweepFile(sweeps / "robustness.yaml", {}, {}).seeds.size(), 8);
   const Experiment simulated = ReadSweepFile(sweeps / "simulated.yaml", {}, {});
   JobChecker checker;
   for (const Job& job : ListJobs(simulated)) EXPECT_NO_THROW(checker.Check(job));

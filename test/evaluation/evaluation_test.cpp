@@ -12,6 +12,7 @@
 
 #include "haltere/datasets/sequences/sequence.h"
 #include "haltere/datasets/tables/table_rows.h"
+#include "haltere/evaluation/fitted_nees.h"
 #include "haltere/evaluation/reference_trajectory.h"
 
 #include "support/process.h"
@@ -151,6 +152,58 @@ TEST_F(EvaluationTest, NeesIsThreeForHonestCovariancesInTheEstimatesOwnWorld) {
   const Nees overconfident = nees_claiming(sigma.cwiseProduct(Vec6(0.5, 0.5, 0.5, 1, 1, 1)));
   EXPECT_NEAR(overconfident.position, 12, 1.2);
   EXPECT_NEAR(overconfident.orientation, 3, 0.3);
+}
+
+TEST_F(EvaluationTest, AStraightPathLeavesTheRotationUndeterminedButABadRunDoesNot) {
+  const auto straight = [](const Pose& pose) {
+    return Pose{pose.rotation, {pose.position.x(), 0, 0}};
+  };
+  const auto line = WriteCurve("line.tum", straight);
+  const auto estimate = WriteCurve("estimate.tum", [&](const Pose& pose) {
+    return Pose{Exp(Vec3(0, 0, 2))} * straight(pose).Plus(Noise(Vec6(0.01, 0.01, 0.01, 0, 0, 0)));
+  });
+  const Evaluation rigid = Evaluate(estimate, line, Alignment::kSe3).value();
+  EXPECT_TRUE(rigid.rotation_undetermined);
+  EXPECT_EQ(DescribeRotationError(rigid), "an undetermined rotation");
+  EXPECT_LT(rigid.ate.rotation_deg.max, 1e-4);
+  EXPECT_FALSE(Evaluate(estimate, line, Alignment::kPositionYaw)->rotation_undetermined);
+  const auto bad = WriteCurve(
+      "bad.tum", [&](const Pose& pose) { return pose.Plus(Noise(Vec6(2, 2, 2, 0, 0, 0))); });
+  EXPECT_FALSE(Evaluate(bad, reference, Alignment::kSe3)->rotation_undetermined);
+}
+
+TEST_F(EvaluationTest, TheFittedNeesAveragesThreeForDriftThatTheCovariancePredicts) {
+  constexpr int kRuns = 400;
+  constexpr int kPoses = 12;
+  const Vec6 step_sigma(0.01, 0.02, 0.004, 0, 0, 0);
+  const double reference_sigma_m = 0.03;
+  Vec2 sums = Vec2::Zero();
+  for (int run = 0; run < kRuns; ++run) {
+    ExpectedAte expected;
+    Aligner aligner;
+    std::vector<std::pair<Vec3, Vec3>> positions;
+    Vec3 drift = Vec3::Zero();
+    for (int i = 0; i < kPoses; ++i, drift += Noise(step_sigma).head<3>()) {
+      const Vec3 truth = PoseOnCurve(i).position;
+      expected.Add(ToNanoseconds(i), truth + drift,
+                   (i * step_sigma.head<3>().cwiseAbs2()).asDiagonal());
+      aligner.Add(truth + drift, truth);
+      positions.emplace_back(truth + drift, truth);
+    }
+    const Pose fit = aligner.Fit(Alignment::kSe3).motion;
+    Vec2 squares = Vec2::Zero();
+    for (const auto& [estimated, truth] : positions) {
+      const Vec3 noise = Noise(Vec6::Constant(reference_sigma_m)).head<3>();
+      squares += Vec2((fit * estimated - truth).squaredNorm(),
+                      (fit * estimated - truth - noise).squaredNorm()) /
+                 kPoses;
+    }
+    const double expected_m = expected.RootMeanSquare().value();
+    sums += Vec2(FittedNees(std::sqrt(squares[0]), expected_m),
+                 FittedNees(std::sqrt(squares[1]), expected_m, reference_sigma_m));
+  }
+  EXPECT_NEAR(sums[0] / kRuns, 3, 0.25);
+  EXPECT_NEAR(sums[1] / kRuns, 3, 0.25);
 }
 
 std::string BareRows(bool w_first, const std::string& separator,

@@ -12,8 +12,9 @@ function addSection(title, note, givenFigures, size = "") {
 
 function errorCharts(trajectories, waits) {
   const chart = (title, unit, column, boundColumn) => timeChart(title, "error", unit,
-    trajectories.map(({ name, colour, errors, has_covariance }) => (
-      { name, colour, t: errors.t, y: errors[column], bound: has_covariance && errors[boundColumn] })),
+    trajectories.filter((it) => column !== "ate_deg" || !it.rotation_undetermined)
+      .map(({ name, colour, errors, has_covariance }) => (
+        { name, colour, t: errors.t, y: errors[column], bound: has_covariance && errors[boundColumn] })),
     waits);
   const perAxis = (title, unit, prefix) => AXES.map((axis) =>
     chart(`${title} ${axis}`, unit, `${prefix}_${axis}`, `${prefix}_bound_${axis}`));
@@ -44,7 +45,10 @@ function addScene({ name, trajectories: given, map, loops }, run) {
     " Drag the 3D view to turn it; Ctrl and the wheel zoom.",
     [topView(paths, map), orbitView(paths, map)], "large");
   const charts = errorCharts(trajectories, run?.waits);
-  addSection(heading("Error"), "After the same fit. The ATE is the root mean square of these.", charts.fitted);
+  addSection(heading("Error"), "After the same fit. The ATE is the root mean square of these." +
+    (trajectories.some((it) => it.rotation_undetermined)
+      ? " The path is too straight or too small to determine the fit's rotation, so that error is left out." : ""),
+    charts.fitted);
   if (run) addHealth(run);
   addSection(heading("Error and its 3σ band"),
     "Position and yaw are aligned at the first pose only, as the covariance assumes.", charts.perAxis);

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "haltere/apps/sweep/experiment.h"
+#include "haltere/evaluation/report/report_page.h"
+
+namespace haltere {
+
+/// Writes the CSV files, the Markdown and LaTeX tables, figures/, and `page` as report.html with
+/// all of them added. Returns the table of the ATE and, if there is one, that of its differences.
+std::vector<Table> PublishResults(const Experiment& experiment,
+                                  const std::vector<JobResult>& results, Report page,
+                                  const std::filesystem::path& out);
+
+}  // namespace haltere

@@ -105,8 +105,11 @@ std::vector<Table> PublishResults(const Experiment& experiment,
   }
   std::vector<Table> headline = {summaries.front()};
   if (!differences.front().rows.empty()) headline.push_back(differences.front());
+  // Another system's error means little without its coverage, which is the second table.
+  const int shown = experiment.baselines.empty() || first_cost < 2 ? 1 : 2;
+  if (shown == 2) headline.push_back(summaries[1]);
   std::vector<Table> accuracy = headline;
-  accuracy.insert(accuracy.end(), summaries.begin() + 1, summaries.begin() + first_cost);
+  accuracy.insert(accuracy.end(), summaries.begin() + shown, summaries.begin() + first_cost);
 
   WriteWholeFile(out / "results.csv", FormatCsv(RawTable(results)));
   WriteWholeFile(out / "statistics.csv", FormatCsv(StatisticsTable(comparisons)));
@@ -120,7 +123,7 @@ std::vector<Table> PublishResults(const Experiment& experiment,
   if (!lists_runs_first) page.tables = headline;
   page.sections = TablesHtml(std::array{FailureTable(estimates)}) + FiguresHtml(figures) +
                   "<h2>Tables</h2>\n" +
-                  TablesHtml(std::span(summaries).subspan(lists_runs_first ? 0 : 1)) +
+                  TablesHtml(std::span(summaries).subspan(lists_runs_first ? 0 : shown)) +
                   FoldedHtml("Differences from the first variant", TablesHtml(differences)) +
                   (lists_runs_first ? "" : FormatHtml(JobTable(estimates)));
   WriteWholeFile(out / "report.html", FormatPage(page));

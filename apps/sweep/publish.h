@@ -6,7 +6,7 @@
 namespace haltere {
 
 /// Writes the CSV files, the Markdown and LaTeX tables, figures/, and `page` as report.html with
-/// all of them added. Returns the table of the ATE and, if there is one, that of its differences.
+/// all of them added. Returns the tables to print.
 std::vector<Table> PublishResults(const Experiment& experiment,
                                   const std::vector<JobResult>& results, Report page,
                                   const std::filesystem::path& out);

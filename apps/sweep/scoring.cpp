@@ -1,6 +1,7 @@
 #include "haltere/apps/sweep/scoring.h"
 
 #include "haltere/apps/run/run_request.h"
+#include "haltere/core/errors.h"
 #include "haltere/evaluation/reference_trajectory.h"
 
 namespace haltere {
@@ -58,6 +59,8 @@ std::vector<TimeNs> FrameTimesOf(const Job& job) {
     std::erase_if(frames_ns, [&](TimeNs t_ns) {
       return t_ns < start_ns || (settings.duration_s > 0 && t_ns >= end_ns);
     });
+    if (frames_ns.empty())
+      throw InputError(job.label.Describe() + ": start_s and duration_s leave no frame");
     return frames_ns;
   }
   const Subject subject = SubjectOf({.sequence = sequence.path,

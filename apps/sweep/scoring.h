@@ -12,7 +12,7 @@ struct Score {
   std::string doubt;  ///< See TrajectoryPair.
 };
 
-/// The frames that a job is given, on the IMU's clock. Throws InputError.
+/// The frames that a job is given, on the IMU's clock. Throws InputError, also if there are none.
 std::vector<TimeNs> FrameTimesOf(const Job& job);
 
 /// Scores all the trajectories of one sequence alike: with one alignment, over the same lengths.

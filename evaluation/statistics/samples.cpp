@@ -16,9 +16,12 @@ std::vector<int> DoubledSignedRanks(std::vector<double> differences) {
   std::ranges::sort(differences, {}, size_of);
   std::vector<int> ranks;
   for (const double difference : differences) {
-    const auto tied = std::ranges::equal_range(differences, std::abs(difference), {}, size_of);
-    const int rank =
-        static_cast<int>(2 * (tied.begin() - differences.begin()) + std::ssize(tied)) + 1;
+    const double size = std::abs(difference);
+    const auto smaller =
+        std::ranges::lower_bound(differences, size, {}, size_of) - differences.begin();
+    const auto last =
+        std::ranges::upper_bound(differences, size, {}, size_of) - differences.begin();
+    const auto rank = static_cast<int>(smaller + 1 + last);
     ranks.push_back(difference < 0 ? -rank : rank);
   }
   return ranks;

@@ -68,7 +68,10 @@ TEST_F(SweepResults, BaselinesAreScoredAsEvalDoesAndACutOneIsPartial) {
       "baselines:\n whole: {s: [other/trajectory.tum], absent: [no.tum]}\n"
       " cut: {s: [cut.tum, none.tum]}\n";
   folder.Write("sweep.yaml", sweep);
-  EXPECT_THAT(Sweep("out"), HasSubstr("not found, and left out: absent"));
+  const ProcessResult result = RunProcess(Command("out"));
+  ASSERT_EQ(result.exit_code, 0) << result.errors;
+  EXPECT_THAT(result.errors, HasSubstr("not found, and left out: absent"));
+  EXPECT_THAT(result.output, HasSubstr("Coverage"));
   EXPECT_THAT(folder.Read("out/accuracy.md"),
               AllOf(HasSubstr("| partial 2/2"), HasSubstr("left out: absent.")));
   EXPECT_EQ(Field("results.csv", "s,cut,,0,", "status"), "partial");

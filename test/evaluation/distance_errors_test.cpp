@@ -47,8 +47,8 @@ TEST(DistanceErrors, OtherSegmentsEndAtTheNearestPoseWithinAFifthOfTheirLength) 
 
 TEST(Coverage, CountsTheFramesBetweenPosesButNotInHoles) {
   const TemporaryFolder folder;
-  std::vector<TimeNs> frames_ns;
-  for (int i = 0; i < 100; ++i) frames_ns.push_back(ToNanoseconds(10 + 0.1 * i));
+  std::vector<TimeNs> frames_ns(100);
+  for (int i = 0; i < 100; ++i) frames_ns[i] = ToNanoseconds(10 + 0.1 * i);
   const auto coverage_of = [&](const std::vector<double>& times_s) {
     std::string rows;
     for (const double t_s : times_s) rows += TumRow({ToNanoseconds(t_s)});

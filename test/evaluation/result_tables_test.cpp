@@ -152,11 +152,11 @@ TEST(ResultTables, LargeOnesAreContinuedInLatexAndFitThePage) {
     EXPECT_THAT(latex, HasSubstr(std::string("\\label{tab:") + label));
   if (RunProcess({"pdflatex", "--version"}).exit_code != 0) GTEST_SKIP() << "needs pdflatex";
   const TemporaryFolder folder;
-  for (const std::string columns : {"onecolumn", "twocolumn"}) {
-    const ProcessResult compiled = RunProcess(
-        {"pdflatex", "-interaction=nonstopmode", "-output-directory", folder.path(),
-         folder.Write("paper.tex", "\\documentclass[" + columns + "]{article}\\begin{document}\n" +
-                                       latex + "\\end{document}\n")});
+  const std::string body = "]{article}\\begin{document}\n" + latex + "\\end{document}\n";
+  for (const char* columns : {"onecolumn", "twocolumn"}) {
+    const ProcessResult compiled =
+        RunProcess({"pdflatex", "-interaction=nonstopmode", "-output-directory", folder.path(),
+                    folder.Write("paper.tex", std::string("\\documentclass[") + columns + body)});
     EXPECT_EQ(compiled.exit_code, 0) << compiled.output;
     EXPECT_THAT(compiled.output, Not(testing::ContainsRegex("Overfull|too large")));
   }

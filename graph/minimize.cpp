@@ -18,6 +18,8 @@ constexpr double kFirstDamping = 1e-9;
 constexpr double kDampingGrowth = 100;
 // Such a step is so short that only a wrong gradient keeps it from going down.
 constexpr double kMostDamping = 1e6;
+// A long step along a curved valley lands up its side, and the next ones come down.
+constexpr int kMostUphillSteps = 3;
 
 class NativeSolver {
  public:
@@ -32,10 +34,10 @@ class NativeSolver {
   SolveSummary Descend() {
     SolveSummary summary;
     double damping = options_.least_damping;
-    // A long step along a curved valley often lands a little up its side, and the next comes down.
-    bool is_uphill = false;
+    int uphill_steps = 0;  // Since the best estimate.
     Save();
     while (summary.stop == SolveSummary::kStepLimit && summary.steps < options_.steps) {
+      const bool is_uphill = uphill_steps > 0;
       const double cost = Factorize(damping);
       if (!is_uphill) summary.final_cost = cost;
       if (summary.steps + summary.rejected_steps == 0 && !is_uphill) summary.initial_cost = cost;
@@ -54,14 +56,16 @@ class NativeSolver {
                               std::abs(predicted - decrease) <= tolerance;
       const bool converged = !is_uphill && (std::abs(decrease) <= tolerance || was_linear);
       if (converged) summary.stop = SolveSummary::kConverged;
-      is_uphill = decrease < 0 && is_undamped && !is_uphill && !converged;
+      const bool goes_on =
+          decrease < 0 && is_undamped && !converged && uphill_steps < kMostUphillSteps;
+      uphill_steps = goes_on ? uphill_steps + 1 : 0;
       if (decrease > 0) {
         ++summary.steps;
         summary.final_cost -= decrease;
         Save();
         damping = std::max(options_.least_damping,
                            damping > kFirstDamping ? damping / kDampingGrowth : 0);
-      } else if (!is_uphill) {
+      } else if (!goes_on) {
         ++summary.rejected_steps;
         Restore();
         damping = std::max(kFirstDamping, damping * kDampingGrowth);

@@ -143,6 +143,17 @@ std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
   return fit;
 }
 
+void CalibrationGate::CompleteLenses() {
+  std::erase_if(fixed_, [this](const CorrectionGroup& group) {
+    const int first = group.indices.front();
+    const bool is_due =
+        (group.kind == GroupKind::kPinhole && IsEstimated(first + LensAt::kCoefficients)) ||
+        (group.kind == GroupKind::kDistortion && IsEstimated(first - LensAt::kCoefficients));
+    if (is_due) Estimate(group);
+    return is_due;
+  });
+}
+
 void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction& variances,
                             TimeNs t_ns) {
   CorrectionIndices fixed;

@@ -19,6 +19,9 @@ class CalibrationGate {
   /// certainty, and returns its fit. The caller marginalizes that, and asks again.
   std::optional<CorrectionFit> EstimateContradicted(const CorrectionEvidence& evidence,
                                                     const Correction& correction);
+  /// Starts to estimate all of each lens of which the pinhole or the distortion is estimated. The
+  /// two were fitted together, so that a correction of one leaves the other wrong.
+  void CompleteLenses();
   /// Updates the two uncertainties below. `variances` are those of the correction given the fixed
   /// groups.
   void Weigh(const CorrectionEvidence& evidence, const Correction& variances, TimeNs t_ns);

@@ -3,19 +3,15 @@
 #include <algorithm>
 #include <map>
 
-#include "haltere/estimator/bundle_settings.h"
 #include "haltere/factors/bundle/landmark_factor.h"
-#include "haltere/factors/bundle/outlier_removal.h"
 #include "haltere/factors/bundle/solve_preparation.h"
 #include "haltere/initialization/inertial/accel_bias_prior.h"
 
 namespace haltere {
 namespace {
 
-void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, double spacing_s, Bundle& batch) {
+void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch) {
   constexpr double kLongestLandmarkS = 5;
-  // A track's error changes little within this time, so that denser observations add nothing.
-  constexpr double kCorrelationS = 0.25;
   // The landmarks that one track has started.
   struct Started {
     std::size_t first;
@@ -40,9 +36,7 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, double spacing
       for (const Feature& feature : keyframes[frame].tracks.features[camera]) {
         auto observation =
             Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature.pixel, 0);
-        if (!observation) continue;
-        observation->weight = std::min(1.0, spacing_s / kCorrelationS);
-        landmark_for(feature.id, frame).observations.push_back(*observation);
+        if (observation) landmark_for(feature.id, frame).observations.push_back(*observation);
       }
     }
   }
@@ -65,9 +59,9 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
   constexpr double kFaultyImuSigmas = 10;
   constexpr double kMostRestingSigmas = 5;
   constexpr double kGyroBiasSigmaRadps = 0.1;
-  Bundle batch(setup.rig, BundleSettingsOf(setup.options), setup.correction);
-  batch.settings.refine_bearings = true;
-  batch.settings.imu_loss = {Loss::kCauchy, kFaultyImuSigmas};
+  Bundle batch(setup.rig,
+               {.visual_loss = kVisualLoss, .imu_loss = {Loss::kCauchy, kFaultyImuSigmas}},
+               setup.correction);
   for (int frame = 0; frame < std::ssize(keyframes); ++frame) {
     const RecordedKeyframe& recorded = keyframes[frame];
     batch.AddKeyframe(recorded.tracks.t_ns, states[frame], setup.imu, setup.first_stamp_ns)
@@ -84,7 +78,7 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
   motion.prior_mean.setZero();
   motion.prior_sigmas.tail<6>() << Vec3::Constant(kGyroBiasSigmaRadps),
       Vec3::Constant(AccelBiasSigma(keyframes.back().imu_noise, states.back().bias.accel.norm()));
-  GatherLandmarks(keyframes, setup.options.smoother.keyframe_interval_s, batch);
+  GatherLandmarks(keyframes, batch);
   return batch;
 }
 
@@ -92,8 +86,6 @@ std::vector<MatX> SolveBatch(Bundle& batch, int steps, BatchSetup& setup,
                              std::vector<Keys> covariances) {
   constexpr double kLeastRelativeDecrease = 1e-3;
   PrepareSolve(batch);
-  batch.settings.pixel_sigma_px =
-      std::max(setup.options.noise.pixel_sigma_px, ResidualSigmaPx(batch));
   SolveSummary summary = Minimize(batch, {.name = "smoother",
                                           .solver = setup.options.smoother.solver,
                                           .steps = steps,

@@ -41,9 +41,7 @@ inline void SetPosePrior(Bundle& batch, int frame, const Vec6& sigmas) {
   pose.prior_sigmas = sigmas;
 }
 
-/// Takes the tracks for at least as noisy as their residuals are, so that the robust loss tightens
-/// from one call to the next. A failure goes to the setup's log. Returns the covariances, as in
-/// SolveSummary.
+/// A failure goes to the setup's log. Returns the covariances, as in SolveSummary.
 std::vector<MatX> SolveBatch(Bundle& batch, int steps, BatchSetup& setup,
                              std::vector<Keys> covariances = {});
 

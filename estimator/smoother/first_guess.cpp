@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "haltere/core/track_lists.h"
 #include "haltere/factors/preintegrator.h"
 
 namespace haltere {
@@ -27,6 +28,12 @@ NavState PredictBackwards(const PreintegratedImu& imu, const NavState& end) {
   return start;
 }
 
+// Successive keyframes that have states in one world frame.
+struct Stretch {
+  int first;
+  int last;
+};
+
 class StateGuesser {
  public:
   StateGuesser(std::span<const RecordedKeyframe> keyframes, BatchSetup& setup)
@@ -34,24 +41,17 @@ class StateGuesser {
 
   std::vector<NavState> GuessAll(bool share_frame) {
     const int count = static_cast<int>(keyframes_.size());
-
-    while (!keyframes_[first_].causal) ++first_;
-    last_ = first_ - 1;
-    TakeCausalStretch({});
-    while (last_ + 1 < count) {
-      if (const std::optional<NavState>& causal = keyframes_[last_ + 1].causal) {
-        // Each restart has its own origin and yaw.
-        const Pose predicted = Predict(last_, last_ + 1).T_world_imu;
-        const Pose& restarted = causal->T_world_imu;
-        const Quat yaw =
-            Exp(TwistAboutZ(predicted.rotation * restarted.rotation.conjugate()) * Vec3::UnitZ());
-        TakeCausalStretch(share_frame ? Pose()
-                                      : Pose{yaw, predicted.position - yaw * restarted.position});
-      } else {
-        Extend(last_, 1);
-      }
+    Stretch known = TakeCausalStretch(0).value();
+    while (known.first > 0) Extend(known, 0);
+    while (std::optional<Stretch> next = TakeCausalStretch(known.last + 1)) {
+      // A guess that crossed a pause or a blind spell would be far from the other side.
+      const int seam = WeakestLink(known.last, next->first);
+      while (known.last < seam) Extend(known, seam);
+      while (next->first > seam + 1) Extend(*next, seam + 1);
+      if (!share_frame) Attach(*next);
+      known = *next;
     }
-    while (first_ > 0) Extend(first_, -1);
+    while (known.last < count - 1) Extend(known, count - 1);
     return std::move(states_);
   }
 
@@ -67,30 +67,54 @@ class StateGuesser {
 
   NavState Predict(int from, int to) const { return Carry(states_[from], TimeOf(to)); }
 
-  void TakeCausalStretch(const Pose& T_world_stretch) {
-    for (const RecordedKeyframe& keyframe : keyframes_.subspan(last_ + 1)) {
-      if (!keyframe.causal) return;
-      ++last_;
+  std::optional<Stretch> TakeCausalStretch(int from) {
+    std::optional<Stretch> stretch;
+    for (int keyframe = from; keyframe < std::ssize(keyframes_); ++keyframe) {
+      const std::optional<NavState>& causal = keyframes_[keyframe].causal;
+      if (!causal && stretch) break;
+      if (!causal) continue;
       // The time offset has changed since the causal state was estimated.
-      NavState& state = states_[last_] = Carry(*keyframe.causal, TimeOf(last_));
-      state.T_world_imu = T_world_stretch * state.T_world_imu;
-      state.v_world = T_world_stretch.rotation * state.v_world;
+      states_[keyframe] = Carry(*causal, TimeOf(keyframe));
+      stretch = {stretch ? stretch->first : keyframe, keyframe};
+    }
+    return stretch;
+  }
+
+  // The keyframe that shares the fewest tracks with the next, and of those the longest before it.
+  int WeakestLink(int first, int last) const {
+    std::vector<std::pair<int, TimeNs>> strengths;
+    for (int keyframe = first; keyframe < last; ++keyframe) {
+      const TrackedFrame& from = keyframes_[keyframe].tracks;
+      const TrackedFrame& to = keyframes_[keyframe + 1].tracks;
+      strengths.emplace_back(CountSharedFeatures(from, to), from.t_ns - to.t_ns);
+    }
+    return first + static_cast<int>(std::ranges::min_element(strengths) - strengths.begin());
+  }
+
+  // Each restart has its own origin and yaw. This gives it those to which the IMU leads.
+  void Attach(const Stretch& stretch) {
+    const Pose predicted = Predict(stretch.first - 1, stretch.first).T_world_imu;
+    const Pose own = states_[stretch.first].T_world_imu;
+    const Quat yaw =
+        Exp(TwistAboutZ(predicted.rotation * own.rotation.conjugate()) * Vec3::UnitZ());
+    const Pose T_world_own{yaw, predicted.position - yaw * own.position};
+    for (int keyframe = stretch.first; keyframe <= stretch.last; ++keyframe) {
+      NavState& state = states_[keyframe];
+      state.T_world_imu = T_world_own * state.T_world_imu;
+      state.v_world = yaw * state.v_world;
     }
   }
 
-  // Moves one end of the guessed range outwards.
-  void Extend(int& end, int direction) {
+  // Moves one end of the stretch a stride towards the keyframe `goal`.
+  void Extend(Stretch& stretch, int goal) {
+    const int direction = goal > stretch.last ? 1 : -1;
+    int& end = direction > 0 ? stretch.last : stretch.first;
     const int known_end = end;
-    const auto is_open = [this](int keyframe) {
-      return keyframe >= 0 && keyframe < std::ssize(keyframes_) && !keyframes_[keyframe].causal;
-    };
-    for (; is_open(end + direction) &&
-           std::abs(ToSeconds(TimeOf(end) - TimeOf(known_end))) < kGuessStrideS;
-         end += direction) {
-      states_[end + direction] = Predict(end, end + direction);
-    }
     const int far_end =
-        std::clamp(known_end - direction * (kSupportingKeyframes - 1), first_, last_);
+        std::clamp(end - direction * (kSupportingKeyframes - 1), stretch.first, stretch.last);
+    for (; end != goal && std::abs(ToSeconds(TimeOf(end) - TimeOf(known_end))) < kGuessStrideS;
+         end += direction)
+      states_[end + direction] = Predict(end, end + direction);
     const auto [low, high] = std::minmax(end, far_end);
     const std::size_t count = high - low + 1;
     Vec6 sigmas;
@@ -109,8 +133,6 @@ class StateGuesser {
   std::span<const RecordedKeyframe> keyframes_;
   BatchSetup& setup_;
   std::vector<NavState> states_;
-  int first_ = 0;  // The keyframes from first_ to last_ have states.
-  int last_ = 0;
 };
 
 }  // namespace

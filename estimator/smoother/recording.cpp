@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "haltere/core/track_lists.h"
+
 namespace haltere {
 namespace {
 
@@ -24,12 +26,8 @@ void Recording::AddFrame(const ScreenedFrame& frame, const std::optional<NavStat
     rest_sigma_mps = rest_sigma_mps && before ? std::max(rest_sigma_mps, before) : std::nullopt;
     keyframes_.pop_back();
   }
-  // A repeated image has no features of its own, so the next frame may be the better keyframe.
-  const double interval_s = (frame.repeated ? 2 : 1) * options_.keyframe_interval_s;
   // A keyframe without an estimate marks each loss, since the world frame changes there.
-  newest_is_provisional_ =
-      !keyframes_.empty() && !was_lost &&
-      ToSeconds(tracks.t_ns - keyframes_.back().tracks.t_ns) < interval_s - kStampJitterS;
+  newest_is_provisional_ = !keyframes_.empty() && !was_lost && !WantsKeyframe(frame);
   keyframes_.push_back(
       {{tracks.t_ns}, causal, frame.pixel_sigma_px, frame.imu_noise, rest_sigma_mps});
   if (!frame.repeated) keyframes_.back().tracks.features = tracks.features;
@@ -37,6 +35,19 @@ void Recording::AddFrame(const ScreenedFrame& frame, const std::optional<NavStat
   if (keyframes_.back().is_long_range && options_.match_revisits) {
     keyframes_.back().tracks.images[0] = tracks.images[0];
   }
+}
+
+bool Recording::WantsKeyframe(const ScreenedFrame& frame) const {
+  constexpr double kShortestIntervalS = 0.09;
+  constexpr double kLeastSharedShare = 0.7;
+  const TrackedFrame& last = keyframes_.back().tracks;
+  const double elapsed_s = ToSeconds(frame.tracks.t_ns - last.t_ns);
+  // A repeated image has no features of its own, so the next frame may be the better keyframe.
+  if (frame.repeated) return elapsed_s + kStampJitterS >= 2 * options_.keyframe_interval_s;
+  // Tracks that begin and end between two keyframes would be wasted.
+  return elapsed_s + kStampJitterS >= options_.keyframe_interval_s ||
+         (elapsed_s >= kShortestIntervalS &&
+          CountSharedFeatures(last, frame.tracks) < kLeastSharedShare * CountFeatures(last));
 }
 
 // The first estimate of a stretch stays, so that there is always one to start from.

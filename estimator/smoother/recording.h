@@ -21,8 +21,8 @@ struct RecordedKeyframe {
   bool is_long_range = false;            ///< It may see landmarks of any age.
 };
 
-/// What the smoother keeps of a run: all IMU samples and frame stamps, the features of evenly
-/// spaced keyframes, and a bounded number of long-range keyframes spread among those.
+/// What the smoother keeps of a run: all IMU samples and frame stamps, the features of
+/// keyframes, and a bounded number of long-range keyframes spread among those.
 class Recording {
  public:
   explicit Recording(const SmootherOptions& options) : options_(options) {}
@@ -36,6 +36,7 @@ class Recording {
   const std::vector<RecordedKeyframe>& keyframes() const { return keyframes_; }
 
  private:
+  bool WantsKeyframe(const ScreenedFrame& frame) const;
   void ForgetEstimatesBeforeLoss();
   void ConsiderNewestForLongRange();
   void DropMostCrowdedLongRange();

@@ -32,20 +32,30 @@ void PullRevisitsTogether(Bundle& batch, int gauge_frame, BatchSetup& setup) {
 std::vector<MatX> AdjustBatch(Bundle& batch, int gauge_frame, CalibrationGate& gate,
                               BatchSetup& setup) {
   const SmootherOptions& options = setup.options.smoother;
-  batch.rig.layout().SetPriorSigmas(gate.prior_sigmas(), batch.graph.values);
-  SolveBatch(batch, 4, setup);
+  const auto take_priors = [&] {
+    gate.CompleteLenses();
+    batch.rig.layout().SetPriorSigmas(gate.prior_sigmas(), batch.graph.values);
+  };
+  take_priors();
+  // Causal poses do not fit each other, and a Cauchy loss would give the tracks up for the IMU.
+  batch.settings.visual_loss.kind = Loss::kHuber;
+  SolveBatch(batch, 8, setup);
+  batch.settings.visual_loss = kVisualLoss;
   if (options.match_revisits) PullRevisitsTogether(batch, gauge_frame, setup);
   if (options.remove_outliers) RemoveOutliers(batch);
   SolveBatch(batch, 6, setup);
   try {
-    while (TestCalibration(batch, gate)) SolveBatch(batch, 6, setup);
+    while (TestCalibration(batch, gate)) {
+      take_priors();
+      SolveBatch(batch, 6, setup);
+    }
   } catch (const SolveError& error) {
     setup.failures.Add("the smoother's test of the calibration failed, and was left out",
                        error.what(), batch.keyframes.back().t_ns);
   }
   std::vector<Keys> poses(batch.frames());
   for (int frame = 0; frame < batch.frames(); ++frame) poses[frame] = {batch.KeysOf(frame).pose};
-  return SolveBatch(batch, 1, setup, std::move(poses));
+  return SolveBatch(batch, 2, setup, std::move(poses));
 }
 
 // The IMU gives the shape between two keyframes, and its small miss at the second is spread evenly.

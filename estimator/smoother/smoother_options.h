@@ -16,7 +16,7 @@ struct SmootherOptions {
     table.AddChoice("solver", solver, {"ceres", "schur"},
                     "Ceres, or Haltere's own faster solver for the same problem.");
     table.Add("keyframe_interval_s", keyframe_interval_s, 0.01, 2,
-              "The time between the frames that the bundle adjustment uses.");
+              "The longest time between the frames that the bundle adjustment uses.");
     table.Add("long_range_keyframes", long_range_keyframes, 0, 2000,
               "The most keyframes that keep their image and may see landmarks of any age.");
     table.AddFormerName("hubs");

@@ -5,7 +5,6 @@
 #include <utility>
 
 #include "haltere/core/track_lists.h"
-#include "haltere/estimator/bundle_settings.h"
 #include "haltere/estimator/first_track_noise.h"
 #include "haltere/estimator/window/custom_residual.h"
 #include "haltere/factors/bundle/calibration_evidence.h"
@@ -18,12 +17,9 @@
 namespace haltere {
 namespace {
 
-// A fixed bearing would vouch for the lens that it was measured with.
-OnlineCalibrationOptions CalibrationOptionsFrom(const OdometryOptions& options) {
-  OnlineCalibrationOptions calibrate = options.calibrate;
-  if (!options.window.refine_bearings)
-    calibrate.lens = calibrate.intrinsics = calibrate.readout = false;
-  return calibrate;
+BundleSettings BundleSettingsOf(const OdometryOptions& options) {
+  return {options.noise.pixel_sigma_px, options.window.photometric_sigma_grey,
+          options.window.robust_loss ? kVisualLoss : Loss(), options.window.refine_bearings};
 }
 
 int ScarceFeatures(const OdometryOptions& options) {
@@ -37,7 +33,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
                              const ImuBuffer& imu)
     : options_(options.window),
       window_(CorrectedRig(initialization.calibration), BundleSettingsOf(options)),
-      gate_(CalibrationOptionsFrom(options), window_.rig),
+      gate_(options.calibrate, window_.rig),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       prior_(options_),
       direct_(window_.sensor(0).model),

@@ -31,6 +31,9 @@ struct Keyframe {
   KeyframeInterval interval;     ///< Since the previous keyframe.
 };
 
+/// Of the visual residuals, in the window and the smoother alike.
+constexpr Loss kVisualLoss = {Loss::kCauchy, 2.5};
+
 struct BundleSettings {
   double pixel_sigma_px = 1;
   double photometric_sigma_grey = 1;

@@ -110,12 +110,8 @@ double LandmarkFactor::Eliminate(Point& point, double damping) {
   const double inverse_depth = landmark.point.inverse_depth();
   const Vec3 anchor_ray = anchor.R_world_cam * landmark.point.RayInAnchor();
   Mat3 d_ray_d_point = Mat3::Zero();
+  d_ray_d_point.leftCols<2>() = anchor.R_world_cam * landmark.point.radians_per_pixel;
   Mat3 hessian = Mat3::Zero();
-  if (bundle_.settings.refine_bearings) {
-    d_ray_d_point.leftCols<2>() = anchor.R_world_cam * landmark.point.radians_per_pixel;
-  } else {
-    hessian.diagonal().head<2>().setOnes();
-  }
   hessian(2, 2) = landmark.guess.information();
   Vec3 gradient(0, 0, hessian(2, 2) * (inverse_depth - landmark.guess.inverse_depth));
   double cost = DepthGuessCost(landmark);

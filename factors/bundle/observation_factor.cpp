@@ -145,7 +145,6 @@ void LandmarkExpander::Add(Key key, const Landmark& landmark, Graph& graph) cons
   point.stage = Stage::kFirst;
   point.prior_mean[2] = landmark.guess.inverse_depth;
   if (landmark.guess.active) point.prior_sigmas[2] = landmark.guess.sigma;
-  if (!bundle_.settings.refine_bearings) point.prior_sigmas.head<2>().setZero();
 
   for (const Observation& observation : landmark.observations) {
     Keys keys = {key};

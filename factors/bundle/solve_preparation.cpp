@@ -102,6 +102,16 @@ void RefreshDepth(const PlacedViews& views, double pixel_sigma_px, Landmark& lan
   landmark.inverse_depth_sigma = 1 / std::sqrt(information + landmark.guess.information());
 }
 
+// Ties the bearing to the anchor's pixel. Unlike a constant, it then follows a change of the lens.
+void PinBearing(Landmark& landmark) {
+  constexpr double kExactWeight = 1e4;
+  for (Observation& observation : landmark.observations) {
+    if (observation.view != landmark.anchor) continue;
+    observation.weight = kExactWeight;
+    observation.has_convex_loss = true;
+  }
+}
+
 void RefreshObservations(const Bundle& bundle, const PlacedViews& views, bool lenses_have_changed,
                          Landmark& landmark) {
   for (Observation& observation : landmark.observations) {
@@ -125,8 +135,6 @@ void RefreshObservations(const Bundle& bundle, const PlacedViews& views, bool le
                 : std::nullopt) {
       observation.measured = {measured->direction,
                               observation.sharpness.cast<double>() * measured->pixels_per_radian};
-      if (observation.view == landmark.anchor && !bundle.settings.refine_bearings)
-        landmark.point.bearing = observation.measured.direction;
     }
     observation.shutter_shift_px = (observation.pixel - pixel).cast<float>();
     if (!observation.photometric) continue;
@@ -156,6 +164,7 @@ void PrepareSolve(Bundle& bundle) {
   RefreshKeyframes(bundle);
   const PlacedViews views(bundle);
   for (Landmark& landmark : bundle.landmarks) {
+    if (!bundle.settings.refine_bearings) PinBearing(landmark);
     RefreshDepth(views, bundle.SigmaPx(landmark.anchor), landmark);
     RefreshObservations(bundle, views, /*lenses_have_changed=*/false, landmark);
   }

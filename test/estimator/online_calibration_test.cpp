@@ -117,14 +117,15 @@ INSTANTIATE_TEST_SUITE_P(BackEnds, OnlineCalibration,
 TEST(DispersionMeter, FindsByHowMuchTheNoiseIsUnderstated) {
   for (const double ratio : {1.0, 10.0}) {
     Random random(1, RandomStream::kImu);
-    CorrectionIndices all(CorrectionAt::kSize);
+    constexpr int kSize = 49;
+    CorrectionIndices all(kSize);
     std::iota(all.begin(), all.end(), 0);
-    CorrectionEvidence evidence;
+    CorrectionEvidence evidence(kSize);
     DispersionMeter meter;
     for (int i = 0; i < 20; ++i) {
       evidence.information.diagonal().array() += 100;
-      evidence.gradient += std::sqrt(100 * ratio) * random.NormalVector<CorrectionAt::kSize>();
-      meter.Add(evidence.Fit(all, Correction::Ones()).value(), ToNanoseconds(2.0 * i));
+      evidence.gradient += std::sqrt(100 * ratio) * random.NormalVector<kSize>();
+      meter.Add(evidence.Fit(all, Correction::Ones(kSize)).value(), ToNanoseconds(2.0 * i));
     }
     EXPECT_NEAR(meter.inflation() / ratio, 1, 0.25);
   }

@@ -6,7 +6,7 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/estimator/odometry.h"
-#include "haltere/estimator/smoother/batch.h"
+#include "haltere/estimator/smoother/first_guess.h"
 #include "haltere/factors/rest_factor.h"
 #include "haltere/rig/calibration_gate.h"
 #include "haltere/sensors/standstill_detector.h"
@@ -34,7 +34,9 @@ double AlignedErrorM(const Simulator& simulator, const std::vector<NavState>& st
 // Stands in for a back end, with a trajectory that is 3% too large and drifts.
 struct RoughRun {
   explicit RoughRun(const SimulatorOptions& simulated)
-      : simulator(simulated), frames(simulator.Tracks().frames) {}
+      : simulator(simulated),
+        frames(simulator.Tracks().frames),
+        pixel_sigma_px(simulated.tracks.pixel_noise_px) {}
 
   std::optional<FrameEstimate> EstimateAt(TimeNs stamp_ns) const {
     const double t_s = simulator.SecondsOfFrame(stamp_ns);
@@ -60,8 +62,7 @@ struct RoughRun {
     for (const ImuSample& sample : simulator.imu()) imu.Add(sample);
     StandstillDetector standstill({}, simulator.calibration());
     for (const TrackedFrame& frame : frames) {
-      ScreenedFrame screened{frame, frame.t_ns, simulator.calibration().imu_noise,
-                             options.noise.pixel_sigma_px};
+      ScreenedFrame screened{frame, frame.t_ns, simulator.calibration().imu_noise, pixel_sigma_px};
       if (standstill.AddFrame(frame, frame.t_ns, imu)) screened.rest_sigma_mps = kFirmestRestMps;
       smoother.AddFrame(screened, imu, EstimateAt(frame.t_ns));
     }
@@ -92,6 +93,7 @@ struct RoughRun {
 
   Simulator simulator;
   std::vector<TrackedFrame> frames;
+  double pixel_sigma_px;
   double start_s = 0;
   TimeSpan lost;
 };
@@ -128,6 +130,49 @@ TEST(SmootherTest, JoinsTheStretchesOnBothSidesOfALoss) {
   EXPECT_LT(run.ErrorM(), 0.03);
   run.lost = {8, 10};
   EXPECT_LT(run.ErrorM(), 0.03);
+}
+
+TEST(SmootherTest, GuessesEachSideOfAPauseFromItsOwnEstimates) {
+  SimulatorOptions simulated = SparseFlight(16);
+  simulated.imu.gap = {5, 6};
+  RoughRun run(simulated);
+  const auto seconds_of = [&](TimeNs t_ns) { return run.simulator.SecondsOfFrame(t_ns); };
+  std::erase_if(run.frames, [&](const TrackedFrame& frame) {
+    return simulated.imu.gap.Contains(seconds_of(frame.t_ns));
+  });
+  std::vector<RecordedKeyframe> keyframes = run.Record({}).keyframes();
+  for (RecordedKeyframe& keyframe : keyframes) {
+    if (!TimeSpan{4, 9}.Contains(seconds_of(keyframe.tracks.t_ns)))
+      keyframe.causal = run.simulator.TrueState(keyframe.tracks.t_ns);
+  }
+  ImuBuffer imu;
+  for (const ImuSample& sample : run.simulator.imu()) imu.Add(sample);
+  const OdometryOptions options;
+  const CorrectedRig rig(run.simulator.calibration());
+  BatchSetup setup{options, imu, 0, rig, Correction::Zero(rig.layout().size())};
+  EXPECT_LT(AlignedErrorM(run.simulator, GuessStates(keyframes, /*share_frame=*/true, setup)),
+            0.05);
+}
+
+TEST(SmootherTest, AddsKeyframesWhereTracksEndFast) {
+  const auto count = [](double mean_life_s) {
+    const RoughRun run({.duration_s = 5, .tracks = {.count = 50, .mean_life_s = mean_life_s}});
+    return run.Record({.keyframe_interval_s = 0.5}).keyframes().size();
+  };
+  EXPECT_GT(count(0.3), 2 * count(20));
+}
+
+TEST(SmootherTest, FitsAllOfALensOfWhichAPartIsEstimated) {
+  const RoughRun run(SparseFlight(4));
+  const auto distortion = [&](bool intrinsics) {
+    return run.SmoothRun({.calibrate = {.intrinsics = intrinsics}})
+        .calibration.cameras[0]
+        .model.distortion()[0];
+  };
+  const double given = run.simulator.calibration().cameras[0].model.distortion()[0];
+  EXPECT_EQ(distortion(false), given);
+  EXPECT_NE(distortion(true), given);
+  EXPECT_NEAR(distortion(true), given, 0.01);
 }
 
 TEST(SmootherTest, CoastsOnTheImuWhereNothingIsSeen) {
@@ -303,7 +348,8 @@ TEST(SmootherTest, TestsTheCalibrationAsTheWindowDoes) {
 
 TEST(SmootherTest, WarnsOfASolveThatFails) {
   RoughRun run(SparseFlight(3));
-  const SmoothedRun smoothed = run.SmoothRun({.noise = {.pixel_sigma_px = NAN}});
+  run.pixel_sigma_px = NAN;
+  const SmoothedRun smoothed = run.SmoothRun();
   EXPECT_THAT(smoothed.warnings, testing::Contains(testing::HasSubstr("a solve of the smoother")));
   EXPECT_EQ(smoothed.estimates.size(), run.frames.size());
 }

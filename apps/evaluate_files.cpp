@@ -9,13 +9,6 @@
 namespace haltere {
 namespace {
 
-std::filesystem::path ReferenceFile(const std::filesystem::path& given) {
-  if (!IsFolder(given)) return given;
-  const std::optional<std::filesystem::path> found = Sequence::Open(given).FindReference();
-  if (!found) throw InputError(given.string() + ": the sequence has no ground truth");
-  return *found;
-}
-
 std::string DescribeSpan(const std::filesystem::path& path) {
   TrajectoryReader reader(path);
   const std::optional<TrajectoryRow> first = reader.Next();
@@ -34,6 +27,13 @@ std::optional<QuaternionOrder> ParseOrder(const std::optional<std::string>& name
 }
 
 }  // namespace
+
+std::filesystem::path ReferenceFile(const std::filesystem::path& given) {
+  if (!IsFolder(given)) return given;
+  const std::optional<std::filesystem::path> found = Sequence::Open(given).FindReference();
+  if (!found) throw InputError(given.string() + ": the sequence has no ground truth");
+  return *found;
+}
 
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,
                          const std::filesystem::path& reference_or_sequence, Alignment alignment,

@@ -4,6 +4,9 @@
 
 namespace haltere {
 
+/// The file itself, or a sequence's ground truth. Throws InputError if it has none.
+std::filesystem::path ReferenceFile(const std::filesystem::path& given);
+
 /// As `haltere eval`. Throws InputError, also if the two share too few poses. With `distances_m`
 /// it adds the relative errors, over the usual lengths if that list is empty.
 Evaluation EvaluateFiles(const std::filesystem::path& estimate,

@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "haltere/simulator/random.h"
+#include "haltere/simulator/simulated_rig.h"
 
 namespace haltere {
 
@@ -29,7 +30,9 @@ std::optional<SurfaceHit> CastRay(std::span<const SceneBox> boxes, const Vec3& o
 Scene::Scene(const SimulatorOptions& options, const SimulatedTrajectory& trajectory)
     : crossing_(options.moving_object),
       crossing_half_(Vec3(0.25, 0.25, 0.6) * options.world_scale * options.moving_object_scale) {
-  if (options.scene == SimulatedScene::kRoom) {
+  if (options.path) {
+    BuildAroundPath(options);
+  } else if (options.scene == SimulatedScene::kRoom) {
     BuildRoom(options.seed);
   } else if (options.scene == SimulatedScene::kCorridor) {
     BuildCorridor(options.seed);
@@ -40,7 +43,8 @@ Scene::Scene(const SimulatorOptions& options, const SimulatedTrajectory& traject
   const double scale = options.world_scale;
   for (SceneBox& box : boxes_) box = {box.id, scale * box.low, scale * box.high, box.plain_grey};
   bounds_ = {0, scale * bounds_.low, scale * bounds_.high};
-  const Pose T_world_imu = trajectory.At(crossing_.start_s + crossing_.duration_s / 2).T_world_imu;
+  Pose T_world_imu = trajectory.At(crossing_.start_s + crossing_.duration_s / 2).T_world_imu;
+  if (options.rig) T_world_imu.rotation *= MountingOf(options).conjugate();
   crossing_centre_ = T_world_imu * Vec3(0, 0, 1.5 * scale);
   crossing_path_ = T_world_imu.rotation * Vec3(0, 4 * scale, 0);
 }

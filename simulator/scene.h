@@ -28,7 +28,7 @@ std::optional<SurfaceHit> CastRay(std::span<const SceneBox> boxes, const Vec3& o
                                   const Vec3& direction);
 
 /// A room of 12 x 10 x 4 m with boxes along the walls and on the floor, a wall at x = 5 m, or a
-/// corridor along x.
+/// corridor along x; or a room around a fitted path.
 class Scene {
  public:
   Scene(const SimulatorOptions& options, const SimulatedTrajectory& trajectory);
@@ -43,6 +43,7 @@ class Scene {
 
  private:
   void BuildRoom(int seed);
+  void BuildAroundPath(const SimulatorOptions& options);
   void BuildCorridor(int seed);
   /// The six slabs around `bounds_`: the low and the high one of each axis.
   void AddShell();

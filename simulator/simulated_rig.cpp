@@ -58,12 +58,31 @@ ImuIntrinsics SimulatedImuIntrinsics(const SimulatorOptions& options) {
   ImuIntrinsics intrinsics;
   intrinsics.gyro += errors();
   intrinsics.accel += Mat3(errors().triangularView<Eigen::Lower>());
+  if (options.rig) {
+    const ImuIntrinsics& known = options.rig->imu_intrinsics;
+    intrinsics = {intrinsics.gyro * known.gyro, intrinsics.accel * known.accel,
+                  known.gyro_by_accel};
+  }
   return intrinsics;
+}
+
+// Without its mask, which belongs to a recording.
+CameraCalibration CameraOfGivenRig(const SimulatorOptions& options, int camera) {
+  const CameraCalibration& given = options.rig->cameras[camera];
+  return {WithFieldOfView(given.model, options.field_of_view_deg), given.T_imu_cam,
+          options.readout_time_s > 0 ? options.readout_time_s : given.readout_time_s};
+}
+
+double KnownTimeOffsetS(const SimulatorOptions& options) {
+  return options.rig ? options.rig->time_offset_s : 0;
 }
 
 }  // namespace
 
 Quat MountingOf(const SimulatorOptions& options) {
+  // So that a given rig's first camera looks ahead.
+  if (options.rig)
+    return SimulatedExtrinsic(0).rotation * options.rig->cameras[0].T_imu_cam.rotation.conjugate();
   if (!options.random_mounting) return Quat::Identity();
   return Quat(Random(options.seed, RandomStream::kMounting).NormalVector<4>()).normalized();
 }
@@ -71,10 +90,14 @@ Quat MountingOf(const SimulatorOptions& options) {
 Calibration TrueCalibration(const SimulatorOptions& options) {
   Calibration calibration{{},
                           options.imu.noise,
-                          options.time_offset_s,
+                          KnownTimeOffsetS(options) + options.time_offset_s,
                           options.clock_drift,
                           SimulatedImuIntrinsics(options)};
   for (int camera = 0; camera < (options.stereo ? 2 : 1); ++camera) {
+    if (options.rig) {
+      calibration.cameras.push_back(CameraOfGivenRig(options, camera));
+      continue;
+    }
     calibration.cameras.push_back(
         {WithFieldOfView(SimulatedModel(options.lens, camera), options.field_of_view_deg),
          options.random_mounting ? Pose{MountingOf(options)}.Inverse() * SimulatedExtrinsic(camera)
@@ -88,8 +111,9 @@ Calibration GivenCalibration(const SimulatorOptions& options) {
   const CalibrationErrorOptions& error = options.calibration_error;
   Random random(options.seed, RandomStream::kCalibration);
   Calibration calibration = TrueCalibration(options);
-  calibration.time_offset_s = calibration.time_offset_drift = 0;
-  calibration.imu_intrinsics = {};
+  calibration.time_offset_s = KnownTimeOffsetS(options);
+  calibration.time_offset_drift = 0;
+  calibration.imu_intrinsics = options.rig ? options.rig->imu_intrinsics : ImuIntrinsics();
   for (CameraCalibration& camera : calibration.cameras) {
     Vec6 step;
     step.head<3>() = error.translation_m * random.Direction();

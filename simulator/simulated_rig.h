@@ -7,11 +7,11 @@ namespace haltere {
 /// The IMU's rotation within the rig, relative to EuRoC's.
 Quat MountingOf(const SimulatorOptions& options);
 
-/// A rig like EuRoC's, with the chosen lens.
+/// The given rig, or one like EuRoC's with the chosen lens; with the chosen faults on top.
 Calibration TrueCalibration(const SimulatorOptions& options);
 
-/// What the estimator is told: with the chosen errors, and without the time offset, its drift
-/// and the IMU's intrinsics.
+/// What the estimator is told: with the chosen errors, and without the chosen time offset, its
+/// drift and the IMU's errors of gain.
 Calibration GivenCalibration(const SimulatorOptions& options);
 
 }  // namespace haltere

@@ -125,6 +125,7 @@ SmoothSignal SimulatedTrajectory::FlightClock(bool rotation, double t_s) const {
 
 SmoothSignal SimulatedTrajectory::Coordinate(int axis, double t_s) const {
   SmoothSignal sum = axes_[axis].hover.At({t_s, 1}) + axes_[axis].vibration.At({t_s, 1});
+  if (options_.path) return sum;
   if (options_.motion == SimulatedMotion::kConstantVelocity) {
     // Sideways, and slowly enough to stay in the room.
     const double speed = axis == 1 ? std::min(0.5, 4.8 / options_.duration_s) : 0;
@@ -146,7 +147,7 @@ Kinematics SimulatedTrajectory::At(double t_s) const {
     motion.v_world[axis] = coordinate.rate;
     motion.acceleration_world[axis] = coordinate.acceleration;
   }
-  motion.T_world_imu.position.z() += kFlightHeightM;
+  if (!options_.path) motion.T_world_imu.position.z() += kFlightHeightM;
   motion.T_world_imu.position *= options_.world_scale;
   motion.v_world *= options_.world_scale;
   motion.acceleration_world *= options_.world_scale;
@@ -159,7 +160,16 @@ Kinematics SimulatedTrajectory::At(double t_s) const {
     angular_velocity_world += R_world_body * (angle.rate * Vec3::Unit(about));
     R_world_body *= TurnAbout(about, angle.value);
   }
-  motion.T_world_imu.rotation = (R_world_body * R_body_imu_).normalized();
+  Quat R_body_imu = R_body_imu_;
+  if (options_.path) {
+    const Kinematics fitted = options_.path->At(t_s);
+    motion.T_world_imu.position += fitted.T_world_imu.position;
+    motion.v_world += fitted.v_world;
+    motion.acceleration_world += fitted.acceleration_world;
+    R_body_imu = fitted.T_world_imu.rotation;
+    angular_velocity_world += R_world_body * R_body_imu * fitted.angular_velocity_imu;
+  }
+  motion.T_world_imu.rotation = (R_world_body * R_body_imu).normalized();
   motion.angular_velocity_imu = motion.T_world_imu.rotation.conjugate() * angular_velocity_world;
   return motion;
 }

@@ -2,22 +2,14 @@
 
 #include <array>
 
-#include "haltere/core/pose.h"
 #include "haltere/simulator/simulator_options.h"
 #include "haltere/simulator/smooth_signal.h"
 
 namespace haltere {
 
-struct Kinematics {
-  Pose T_world_imu;
-  Vec3 v_world;
-  Vec3 acceleration_world;
-  Vec3 angular_velocity_imu;
-};
-
 /// The IMU's motion in closed form: sums of sinusoids, whose clock slows to a halt for a pause.
 /// In the room it stays within 2.9 m of the centre in x, 2.5 m in y, and 1.1 m to 2.7 m above the
-/// floor.
+/// floor. A fitted path takes the place of all of it but the vibration.
 class SimulatedTrajectory {
  public:
   explicit SimulatedTrajectory(const SimulatorOptions& options);

@@ -14,6 +14,7 @@ namespace {
 
 const SimulatorOptions& ValidatedSimulation(const SimulatorOptions& options) {
   ValidateOptions(options);
+  options.CheckAgainstFiles();
   return options;
 }
 
@@ -42,7 +43,7 @@ Simulator::Simulator(const SimulatorOptions& options)
         kSimulationStartNs +
         ToNanoseconds(i / options.frame_rate_hz + random.Uniform(-jitter_s, jitter_s) -
                       options.clock_drift * i / options.frame_rate_hz / (1 + options.clock_drift)) -
-        ToNanoseconds(options.time_offset_s);
+        ToNanoseconds(true_calibration().time_offset_s);
     if (!world_.MissesImage(0, SecondsOfFrame(t_cam_ns))) frame_times_ns_.push_back(t_cam_ns);
   }
 }
@@ -64,6 +65,7 @@ void Simulator::SimulateImu() {
     ImuSample sample{kSimulationStartNs + elapsed_ns,
                      intrinsics.gyro * motion.angular_velocity_imu + bias.gyro,
                      intrinsics.accel * specific_force_imu + bias.accel};
+    sample.gyro += intrinsics.gyro_by_accel * specific_force_imu;
     sample.gyro += white * imu.noise.gyro_density * random.NormalVector<3>();
     sample.accel += white * imu.noise.accel_density * random.NormalVector<3>();
     if (!imu.gap.Contains(i / imu.rate_hz)) imu_.push_back(sample);
@@ -86,7 +88,7 @@ NavState Simulator::TrueStateOfFrame(TimeNs t_cam_ns) const {
 
 double Simulator::SecondsOfFrame(TimeNs t_cam_ns) const {
   const double t_s =
-      ToSeconds(t_cam_ns + ToNanoseconds(options().time_offset_s) - kSimulationStartNs) *
+      ToSeconds(t_cam_ns + ToNanoseconds(true_calibration().time_offset_s) - kSimulationStartNs) *
       (1 + options().clock_drift);
   const double rate_hz = options().frame_rate_hz;
   return options().stamp_jitter_s > 0 ? std::round(t_s * rate_hz) / rate_hz : t_s;

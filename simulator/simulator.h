@@ -27,7 +27,7 @@ class Simulator {
   ~Simulator();
 
   const SimulatorOptions& options() const { return world_.options; }
-  /// What the estimator is given: with the chosen errors, and a time offset of zero.
+  /// What the estimator is given: with the chosen errors, and without the chosen time offset.
   const Calibration& calibration() const { return given_calibration_; }
   const Calibration& true_calibration() const { return world_.calibration; }
   const SimulatedWorld& world() const { return world_; }

@@ -2,6 +2,10 @@
 
 #include <limits>
 
+#include <fmt/format.h>
+
+#include "haltere/core/errors.h"
+
 namespace haltere {
 
 void TimeSpan::Declare(OptionTable& table) {
@@ -72,9 +76,33 @@ SimulatorOptions SimulatorOptions::Noiseless() {
   return options;
 }
 
+void SimulatorOptions::CheckAgainstFiles() const {
+  const SimulatorOptions defaults;
+  const auto refuse = [](bool is_set, const char* key, const char* other) {
+    if (is_set) throw InputError(fmt::format("{} does not go with {}; leave it out", key, other));
+  };
+  if (path) {
+    refuse(motion != defaults.motion, "motion", "trajectory");
+    refuse(scene != defaults.scene, "scene", "trajectory");
+    refuse(roll_deg != 0, "roll_deg", "trajectory");
+    refuse(pitch_deg != 0, "pitch_deg", "trajectory");
+    refuse(world_scale != 1, "world_scale", "trajectory");
+    refuse(random_mounting, "random_mounting", "trajectory");
+    if (duration_s > path->duration_s())
+      throw InputError(fmt::format("duration_s={}, but the trajectory lasts {} s", duration_s,
+                                   path->duration_s()));
+  }
+  if (rig) {
+    refuse(lens != defaults.lens, "lens", "a given calibration");
+    refuse(random_mounting, "random_mounting", "a given calibration");
+    refuse(stereo && rig->cameras.size() < 2, "stereo=true", "a calibration of one camera");
+  }
+}
+
 void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("seed", seed, 0, std::numeric_limits<int>::max(), "Chooses flight, scene and noise.");
-  table.Add("duration_s", duration_s, 0.05, 1e4, "The length of the sequence.");
+  table.Add("duration_s", duration_s, 0.05, kLongestSimulationS,
+            "The length of the sequence; by default all of `trajectory`, if that is given.");
   table.AddChoice("motion", motion,
                   {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation",
                    "constant_velocity", "creep", "trot"},

@@ -1,9 +1,15 @@
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "haltere/core/calibration.h"
 #include "haltere/core/option_table.h"
+#include "haltere/simulator/fitted_path.h"
 
 namespace haltere {
+
+constexpr double kLongestSimulationS = 1e4;
 
 /// From kRestThenFlight to kRotation, a flight with one stretch that `pause` describes.
 enum class SimulatedMotion {
@@ -107,8 +113,14 @@ struct SimulatorOptions {
   SimulatedTrackOptions tracks;
   SimulatedImageOptions images;
 
+  std::shared_ptr<const FittedPath> path;  ///< In place of `motion`, with a scene around it.
+  std::optional<Calibration> rig;          ///< In place of EuRoC's, but for the IMU's noise.
+
   /// Exact readings, pixels and images, and no biases.
   static SimulatorOptions Noiseless();
+
+  /// Throws InputError for an option that `path` or `rig` leaves no room for.
+  void CheckAgainstFiles() const;
 
   void Declare(OptionTable& table);
 };

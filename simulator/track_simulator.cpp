@@ -48,7 +48,7 @@ std::optional<Vec2> TrackSimulator::Observe(const LiveTrack& track, int camera) 
   Pose T_world_cam = T_world_cam_[camera];
   std::optional<Vec2> pixel = sensor.model.Project(T_world_cam.Inverse() * p_world);
   // The row decides the pose and the pose the row: iterate to the fixed point.
-  const int iterations = sensor.readout_time_s > 0 ? 4 : 0;
+  const int iterations = sensor.readout_time_s != 0 ? 4 : 0;
   for (int i = 0; i < iterations && pixel && sensor.model.Contains(*pixel); ++i) {
     T_world_cam = world_.T_world_cam(camera, t_s_, pixel->y());
     pixel = sensor.model.Project(T_world_cam.Inverse() * p_world);

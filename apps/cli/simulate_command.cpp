@@ -4,8 +4,8 @@
 
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/progress_display.h"
+#include "haltere/apps/simulation_inputs.h"
 #include "haltere/config/option_text.h"
-#include "haltere/config/simulation_settings.h"
 
 namespace haltere {
 namespace {
@@ -15,7 +15,8 @@ std::string SimulateHelp() {
   OptionTable table;
   defaults.Declare(table);
   std::string text =
-      "  --out DIR  Where the sequence goes; an earlier simulation there is replaced\n\n"
+      "  --out DIR     Where the sequence goes; an earlier simulation there is replaced\n"
+      "  --calib FILE  The rig to simulate, in any format that run takes; may be repeated\n\n"
       "Keys, with their defaults:\n";
   for (const Option& option : table.options()) {
     text += fmt::format("  {}={} ({})\n      {}\n", option.key, option.get(), option.allowed,
@@ -35,12 +36,17 @@ void WriteWithDisplay(const Simulator& simulator, const SimulationOutputOptions&
 
 ExitCode SimulateAndReport(const Arguments& arguments) {
   const std::string out = arguments.Required("--out");
-  SimulationSettings settings;
-  OptionTable table;
-  settings.Declare(table);
-  ApplyAssignments(arguments.assignments(), table);
+  const std::vector<std::string> files = arguments.All("--calib");
+  const SimulationSettings settings = LoadSimulationSettings(
+      [&](OptionTable& table) { ApplyAssignments(arguments.assignments(), table); },
+      {files.begin(), files.end()});
+  for (const std::string& warning : settings.warnings) std::cerr << "warning: " << warning << '\n';
   const Simulator simulator(settings.simulator);
   WriteWithDisplay(simulator, settings.output, out);
+  if (const auto& path = settings.simulator.path) {
+    std::cout << fmt::format("The curve is {:.1f} mm and {:.2f} deg from the poses (RMS)\n",
+                             1e3 * path->misfit_m(), path->misfit_rad() / kRadiansPerDegree);
+  }
   std::cout << fmt::format("Wrote {} frames and {} IMU samples to {}\n",
                            simulator.frame_times_ns().size(), simulator.imu().size(), out);
   return ExitCode::kDone;
@@ -49,13 +55,15 @@ ExitCode SimulateAndReport(const Arguments& arguments) {
 }  // namespace
 
 Command SimulateCommand() {
-  return {.name = "simulate",
-          .purpose = "Write a simulated sequence with exact ground truth.",
-          .syntax = {.usage = "haltere simulate --out DIR [key=value ...]",
-                     .flags = {"--out"},
-                     .takes_assignments = true},
-          .help = SimulateHelp(),
-          .run = SimulateAndReport};
+  return {
+      .name = "simulate",
+      .purpose = "Write a simulated sequence with exact ground truth.",
+      .syntax = {.usage =
+                     "haltere simulate --out DIR [trajectory=FILE] [--calib FILE] [key=value ...]",
+                 .flags = {"--out", "--calib"},
+                 .takes_assignments = true},
+      .help = SimulateHelp(),
+      .run = SimulateAndReport};
 }
 
 }  // namespace haltere

@@ -40,6 +40,12 @@ std::string Digest(std::string_view text) {
 
 std::string ProgramFingerprint() { return ContentDigest("/proc/self/exe"); }
 
+std::string FilesFingerprint(const std::vector<std::filesystem::path>& files) {
+  std::string text;
+  for (const std::filesystem::path& file : files) text += ContentDigest(file);
+  return text;
+}
+
 std::string RecordingFingerprint(const std::filesystem::path& recording,
                                  const std::vector<std::filesystem::path>& calibration_files) {
   const Sequence sequence = Sequence::Open(recording);
@@ -55,9 +61,8 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
     const std::filesystem::path frame = reference->parent_path() / "sensor.yaml";
     if (PathExists(frame)) text += ContentDigest(frame);
   }
-  for (const std::filesystem::path& file : sequence.KalibrFiles()) text += ContentDigest(file);
-  for (const std::filesystem::path& file : calibration_files) text += ContentDigest(file);
-  return Digest(text);
+  return Digest(text + FilesFingerprint(sequence.KalibrFiles()) +
+                FilesFingerprint(calibration_files));
 }
 
 std::string FolderName(std::string_view name) {

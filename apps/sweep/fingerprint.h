@@ -13,6 +13,9 @@ std::string Digest(std::string_view text);
 /// Of the program's own file, so that a rebuild counts as a new version.
 std::string ProgramFingerprint();
 
+/// Of their content; empty for none. Throws InputError.
+std::string FilesFingerprint(const std::vector<std::filesystem::path>& files);
+
 /// Of all that a run may read: images by name, size and time of change, the rest by content.
 /// Throws InputError.
 std::string RecordingFingerprint(const std::filesystem::path& recording,

@@ -117,14 +117,15 @@ class Planner {
     settings.simulator.seed = job.label.seed.value_or(settings.simulator.seed);
     OptionTable table;
     settings.Declare(table);
+    const std::string content = FormatYaml(table) + FilesFingerprint(settings.files);
     return OutputOf(
         {fmt::format("simulating {}, seed {}", job.label.sequence, settings.simulator.seed),
          out_ / "simulated" / (FolderName(job.label.sequence) + SeedSuffix(job.label)),
-         Digest(program_ + FormatYaml(table)), nullptr,
+         Digest(program_ + content), nullptr,
          [settings](const std::filesystem::path& folder) {
            WriteSimulation(Simulator(settings.simulator), settings.output, folder);
          }},
-        Digest(FormatYaml(table)));
+        Digest(content));
   }
 
   JobInput Tracks(const Job& job, const JobInput& images) const {

@@ -1,5 +1,8 @@
 #include "haltere/apps/sweep/sweep_inputs.h"
 
+#include <iostream>
+
+#include "haltere/apps/simulation_inputs.h"
 #include "haltere/apps/sweep/sweep_yaml.h"
 #include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/input_file.h"
@@ -17,12 +20,24 @@ YamlValue PathEntryOf(const YamlValue& entry) {
   return entry.IsMapping() ? entry.Get("path") : entry;
 }
 
-NamedSequence ReadSimulation(const YamlValue& entry) {
-  AllowOnlyKeys(entry, {"simulate"});
-  NamedSequence sequence{.name = entry.key(), .simulation = SimulationSettings()};
-  OptionTable table = TableOf(*sequence.simulation);
-  ApplyYaml(entry.Get("simulate").AsTop(), table);
-  return sequence;
+std::vector<std::filesystem::path> CalibrationFilesOf(const YamlValue& entry,
+                                                      const std::filesystem::path& data) {
+  std::vector<std::filesystem::path> files;
+  const std::optional<YamlValue> calib = entry.Find("calib");
+  for (const YamlValue& file : calib ? calib->Items() : std::vector<YamlValue>()) {
+    if (!PathExists(data / file.Text())) throw InputError(NotUnderData(file, data));
+    files.push_back(data / file.Text());
+  }
+  return files;
+}
+
+NamedSequence ReadSimulation(const YamlValue& entry, const std::filesystem::path& data) {
+  AllowOnlyKeys(entry, {"simulate", "calib"});
+  const SimulationSettings settings = LoadSimulationSettings(
+      [&](OptionTable& table) { ApplyYaml(entry.Get("simulate").AsTop(), table); },
+      CalibrationFilesOf(entry, data), data);
+  for (const std::string& text : settings.warnings) std::cerr << "warning: " << text << '\n';
+  return {.name = entry.key(), .simulation = settings};
 }
 
 /// Empty if it is not there.
@@ -35,11 +50,7 @@ std::optional<NamedSequence> ReadRecording(const YamlValue& entry,
   if (!path) return std::nullopt;
   NamedSequence sequence{entry.key(), *path};
   if (!entry.IsMapping()) return sequence;
-  const std::optional<YamlValue> calib = entry.Find("calib");
-  for (const YamlValue& file : calib ? calib->Items() : std::vector<YamlValue>()) {
-    if (!PathExists(data / file.Text())) throw InputError(NotUnderData(file, data));
-    sequence.calibration_files.push_back(data / file.Text());
-  }
+  sequence.calibration_files = CalibrationFilesOf(entry, data);
   sequence.reference_sigma_m = entry.NumberOr("reference_sigma_m", 0);
   if (sequence.reference_sigma_m < 0) entry.Get("reference_sigma_m").Fail("must be 0 or more");
   return sequence;
@@ -71,7 +82,7 @@ void ReadSequenceMapping(const YamlValue& all, const std::filesystem::path& data
     AtPlaceOf(entry, [&] { CheckName(entry.key()); });
     const std::optional<NamedSequence> sequence =
         entry.IsMapping() && entry.Find("simulate")
-            ? ReadSimulation(entry)
+            ? ReadSimulation(entry, data)
             : ReadRecording(entry, data, experiment.damaged_archives);
     if (sequence) {
       experiment.sequences.push_back(*sequence);

@@ -10,8 +10,8 @@
 #include "haltere/apps/evaluate_files.h"
 #include "haltere/apps/json_output.h"
 #include "haltere/apps/run/run_sequence.h"
+#include "haltere/apps/simulation_inputs.h"
 #include "haltere/config/option_text.h"
-#include "haltere/config/simulation_settings.h"
 #include "haltere/core/errors.h"
 
 #include "bindings.h"
@@ -56,10 +56,11 @@ void CalibrateToFolder(const path& sequence, const path& out,
 }
 
 void SimulateToFolder(const path& out, const std::vector<std::string>& assignments) {
-  SimulationSettings settings;
-  OptionTable table;
-  settings.Declare(table);
-  ApplyAssignments(assignments, table);
+  const SimulationSettings settings =
+      LoadSimulationSettings([&](OptionTable& table) { ApplyAssignments(assignments, table); });
+  for (const std::string& warning : settings.warnings) {
+    if (PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 2) != 0) throw nb::python_error();
+  }
   RunInterruptibly([&](const std::atomic<bool>& should_stop) {
     WriteSimulation(Simulator(settings.simulator), settings.output, out, [&](int, int) {
       if (should_stop) throw InputError("interrupted");

@@ -117,7 +117,7 @@ std::string FormatJson(const RunSummary& summary) {
       {"first_pose_s", summary.first_pose_s ? Json(Rounded(*summary.first_pose_s)) : Json()},
       {"map_points", summary.map_points},
       {"resets", ToJson(summary.resets)},
-      {"warnings", summary.warnings},
+      {"warnings", TextsOf(summary.warnings)},
       {"threads", summary.cost.threads},
       {"time", TimeJson(summary.cost, summary.frames)},
       {"peak_memory_mb", Rounded(summary.cost.peak_memory_mb)}};

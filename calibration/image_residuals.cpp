@@ -4,14 +4,12 @@
 #include <map>
 
 #include "haltere/core/imu_buffer.h"
+#include "haltere/core/residual_grid.h"
 #include "haltere/rig/rolling_shutter.h"
 #include "haltere/sensors/track_point.h"
 
 namespace haltere {
 namespace {
-
-constexpr int kFieldColumns = 12;
-constexpr int kFieldRows = 8;
 
 struct FieldObservation {
   Vec2 pixel;
@@ -22,7 +20,7 @@ struct FieldObservation {
 class FieldSums {
  public:
   explicit FieldSums(const CameraCalibration& camera)
-      : camera_(camera), size_(camera.model.width(), camera.model.height()) {}
+      : camera_(camera), grid_(camera.model.width(), camera.model.height()) {}
 
   void AddTrack(const std::vector<FieldObservation>& observations, double sigma_px) {
     constexpr std::size_t kFewestObservations = 4;
@@ -45,44 +43,15 @@ class FieldSums {
     }
     for (std::size_t i = 0; i < observations.size(); ++i) {
       const Vec2 residual = point.Residual(placed[i]);
-      if (residual.norm() < kOutlierSigmas * sigma_px) Add(observations[i].pixel, residual);
+      if (residual.norm() < kOutlierSigmas * sigma_px) grid_.Add(observations[i].pixel, residual);
     }
   }
 
-  ResidualField Field() const {
-    constexpr int kFewestResiduals = 20;
-    ResidualField field{camera_.model.width(), camera_.model.height()};
-    for (const auto& [index, cell] : cells_) {
-      if (cell.count < kFewestResiduals) continue;
-      const Vec2 middle((index.first + 0.5) / kFieldColumns, (index.second + 0.5) / kFieldRows);
-      field.cells.push_back({middle.cwiseProduct(size_), cell.sum / cell.count,
-                             std::sqrt(cell.squares / cell.count)});
-    }
-    field.covered_share = static_cast<double>(field.cells.size()) / (kFieldColumns * kFieldRows);
-    return field;
-  }
+  ResidualField Field() const { return grid_.Field(); }
 
  private:
-  struct Cell {
-    Vec2 sum = Vec2::Zero();
-    double squares = 0;
-    int count = 0;
-  };
-
-  void Add(const Vec2& pixel, const Vec2& residual) {
-    const auto index = [](double share, int count) {
-      return static_cast<int>(std::clamp(share * count, 0.0, count - 1.0));
-    };
-    Cell& cell = cells_[{index(pixel.x() / size_.x(), kFieldColumns),
-                         index(pixel.y() / size_.y(), kFieldRows)}];
-    cell.sum += residual;
-    cell.squares += residual.squaredNorm();
-    ++cell.count;
-  }
-
   const CameraCalibration& camera_;
-  Vec2 size_;
-  std::map<std::pair<int, int>, Cell> cells_;
+  ResidualGrid grid_;
 };
 
 }  // namespace

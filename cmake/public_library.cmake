@@ -17,12 +17,14 @@ set(haltere_public_headers
   core/health.h
   core/image.h
   core/measurements.h
+  core/observation_record.h
   core/place_map.h
   core/point_cloud.h
   core/pose.h
   core/so3.h
   core/state.h
-  core/time.h)
+  core/time.h
+  core/timed_warning.h)
 
 set(haltere_public_root ${PROJECT_BINARY_DIR}/public_include)
 foreach(header IN LISTS haltere_public_headers)

@@ -17,6 +17,7 @@ struct Settings {
   double start_s = 0;
   double duration_s = 0;
   bool write_tracks = false;
+  bool write_observations = false;
   double time_offset_s = 0;
   int image_bits = 0;
   ImuFormat imu;

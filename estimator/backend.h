@@ -10,6 +10,7 @@
 #include "haltere/graph/failure_log.h"
 #include "haltere/rig/calibration_gate.h"
 #include "haltere/sensors/backend_snapshot.h"
+#include "haltere/sensors/observation_log.h"
 #include "haltere/sensors/screened_frame.h"
 
 namespace haltere {
@@ -19,6 +20,7 @@ struct BackendInput {
   const ScreenedFrame& frame;  ///< Later than the previous one.
   const ImuBuffer& imu;        ///< Of the last ten seconds, with the back end's intrinsics.
   std::span<const FactorSource> factor_sources = {};
+  ObservationLog* log = nullptr;  ///< If set, it is told how each test of an observation came out.
 };
 
 /// Follows the rig from an initialization until the end, or until it is lost and replaced.

@@ -35,11 +35,19 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
   WaitForStart("no frame has arrived");
 }
 
-std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns) {
+std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns,
+                                                ObservationLog* log) {
   if (!first_stamp_ns_) map_.first_stamp_ns = first_stamp_ns_ = tracks.t_ns;
   const ScreenedFrame frame = sensors_.Screen(tracks, t_ns, calibration());
-  std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame) : TryToStart(frame);
+  if (log != nullptr) sensors_.Explain(frame, calibration(), log->newest());
+  std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame, log) : TryToStart(frame);
   if (estimate) estimate = Accept(std::move(*estimate));
+  if (log != nullptr)
+    log->Settle(backend_ ? backend_->snapshot().path.front().stamp_ns : tracks.t_ns);
+  for (int index = 0; index < gate().prior_sigmas().size(); ++index) {
+    if (gate().IsEstimated(index))
+      estimated_since_s_.try_emplace(index, ToSeconds(tracks.t_ns - *first_stamp_ns_));
+  }
   if (smoother_) smoother_->AddFrame(frame, sensors_.imu(), estimate);
   if (!estimate) return std::nullopt;
   estimate->T_odom_imu = continuous_.Follow(estimate->state, sensors_.imu(), frame.imu_noise);
@@ -63,7 +71,8 @@ PlaceMap Estimator::Places() const {
   return {std::move(stored)};
 }
 
-std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, ScreenedFrame frame) {
+std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, ScreenedFrame frame,
+                                               ObservationLog* log) {
   frame.imu_revised = std::exchange(imu_revised_, false) || frame.imu_revised;
   if (frame.repeated) {
     imu_revised_ = frame.imu_revised;
@@ -75,7 +84,7 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
     coasted.is_keyframe = false;
     return coasted;
   }
-  FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_});
+  FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_, log});
   sensors_.Learn(tracks, backend_->snapshot(), calibration());
   return estimate;
 }
@@ -210,16 +219,19 @@ std::vector<CalibratedValue> Estimator::CalibratedValues() const {
   return CalibratedValuesOf(given_, FinalCalibration(), gate());
 }
 
-std::vector<std::string> Estimator::Warnings() const {
-  std::vector<std::string> warnings;
-  for (const FaultReport& report : sensors_.Reports()) warnings.push_back(report.InOneLine());
-  for (std::string& warning : CorrectionWarnings(given_, FinalCalibration(), gate()))
+std::vector<TimedWarning> Estimator::Warnings() const {
+  std::vector<TimedWarning> warnings;
+  for (const FaultReport& report : sensors_.Reports())
+    warnings.push_back({report.InOneLine(), report.at_s});
+  for (TimedWarning& warning :
+       CorrectionWarnings(given_, FinalCalibration(), gate(), estimated_since_s_))
     warnings.push_back(std::move(warning));
   FailureLog failures = failures_;
   if (backend_) failures.Add(backend_->failures());
-  std::ranges::move(failures.Warnings(first_stamp_ns_.value_or(0)), std::back_inserter(warnings));
+  std::ranges::move(failures.TimedWarnings(first_stamp_ns_.value_or(0)),
+                    std::back_inserter(warnings));
   if (places_ && last_estimate_.tracked_features > 0 && !places_->has_seen_images())
-    warnings.emplace_back("no place can be known again from tracks alone; give the images");
+    warnings.push_back({"no place can be known again from tracks alone; give the images"});
   return warnings;
 }
 

@@ -28,8 +28,10 @@ class Estimator {
   /// For the caller to feed with the IMU, and to ask for the frames' steady stamps.
   SensorLayer& sensors() { return sensors_; }
 
-  /// `t_ns` is the frame on the IMU's clock, which the sensor layer has reached.
-  std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns);
+  /// `t_ns` is the frame on the IMU's clock, which the sensor layer has reached. The frame is the
+  /// newest of `log`, if there is one.
+  std::optional<FrameEstimate> Process(const TrackedFrame& tracks, TimeNs t_ns,
+                                       ObservationLog* log = nullptr);
 
   /// Throws InputError without the option `smooth`.
   SmoothedRun Smooth() const;
@@ -54,10 +56,11 @@ class Estimator {
   /// With the first frame's.
   Calibration FinalCalibration() const;
   std::vector<CalibratedValue> CalibratedValues() const;
-  std::vector<std::string> Warnings() const;
+  std::vector<TimedWarning> Warnings() const;
 
  private:
-  std::optional<FrameEstimate> Follow(const TrackedFrame& tracks, ScreenedFrame frame);
+  std::optional<FrameEstimate> Follow(const TrackedFrame& tracks, ScreenedFrame frame,
+                                      ObservationLog* log);
   std::optional<FrameEstimate> TryToStart(const ScreenedFrame& frame);
   FrameEstimate StartBackend(const Initialization& initialization);
   std::optional<FrameEstimate> Accept(FrameEstimate estimate);
@@ -86,6 +89,7 @@ class Estimator {
   std::optional<Bridge> bridge_;
   bool imu_revised_ = false;                 ///< Since the back end's last frame.
   Mat6 covariance_at_start_ = Mat6::Zero();  ///< What earlier back ends had drifted by.
+  std::map<int, double> estimated_since_s_;  ///< By index in the correction.
   OdometryStatus status_;
 };
 

@@ -30,6 +30,7 @@ class Odometry::Implementation {
     }
     last_stamp_ns_ = frame.t_ns;
     if (!first_stamp_ns_) first_stamp_ns_ = frame.t_ns;
+    given_stamps_ns_.push_back(frame.t_ns);
     frame.t_ns += GivenDriftNs(frame.t_ns);
     waiting_.emplace_back(std::move(frame));
     return ProcessWhatIsReady();
@@ -61,6 +62,7 @@ class Odometry::Implementation {
   std::mutex mutex;  ///< Guards all that follows.
   Estimator estimator;
   HealthListener health_listener;
+  std::optional<ObservationLog> log;
 
  private:
   // Tracks the oldest frame if need be. Returns its time on the IMU's clock once the IMU is there.
@@ -81,11 +83,13 @@ class Odometry::Implementation {
   std::optional<FrameEstimate> ProcessOldest(TimeNs t_ns) {
     const TrackedFrame tracks = std::get<TrackedFrame>(std::move(waiting_.front()));
     waiting_.pop_front();
+    if (log) log->AddFrame(tracks, given_stamps_ns_.front());
+    given_stamps_ns_.pop_front();
     oldest_is_steady_ = false;
     if (t_ns < estimator.sensors().imu().samples().front().t_ns) return std::nullopt;
     std::optional<FrameEstimate> estimate;
     try {
-      estimate = estimator.Process(tracks, t_ns);
+      estimate = estimator.Process(tracks, t_ns, log ? &*log : nullptr);
     } catch (...) {
       estimator.Lose(t_ns, "processing a frame threw an exception");
       inbox.SetEstimate(t_ns, std::nullopt);
@@ -124,6 +128,7 @@ class Odometry::Implementation {
   FeatureTracker tracker_;
   ImuBuffer imu_;  ///< As stamped, for the tracker.
   std::deque<std::variant<Frame, TrackedFrame>> waiting_;
+  std::deque<TimeNs> given_stamps_ns_;  ///< Of those frames, whose own get corrected.
   bool oldest_is_steady_ = false;
   std::optional<TimeNs> tracker_imu_ns_;
   std::optional<TimeNs> first_stamp_ns_;
@@ -200,7 +205,20 @@ void Odometry::SetHealthListener(HealthListener listener) {
   implementation_->health_listener = std::move(listener);
 }
 
-std::vector<std::string> Odometry::Warnings() const {
+void Odometry::RecordObservations() {
+  const std::lock_guard lock(implementation_->mutex);
+  if (!implementation_->log) implementation_->log.emplace();
+}
+
+std::vector<FrameObservations> Odometry::TakeObservations(bool finish) {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->log ? implementation_->log->Take(finish)
+                              : std::vector<FrameObservations>();
+}
+
+std::vector<std::string> Odometry::Warnings() const { return TextsOf(TimedWarnings()); }
+
+std::vector<TimedWarning> Odometry::TimedWarnings() const {
   const std::lock_guard lock(implementation_->mutex);
   return implementation_->estimator.Warnings();
 }

@@ -10,7 +10,9 @@
 #include "haltere/core/errors.h"
 #include "haltere/core/estimate.h"
 #include "haltere/core/measurements.h"
+#include "haltere/core/observation_record.h"
 #include "haltere/core/point_cloud.h"
+#include "haltere/core/timed_warning.h"
 #include "haltere/estimator/custom_factor.h"
 #include "haltere/estimator/options.h"
 
@@ -90,6 +92,13 @@ class Odometry {
   /// One for each kind of fault that was repaired or distrusted so far, for each kind of solve that
   /// failed, and for each large correction of the calibration: what, when, and what to do.
   std::vector<std::string> Warnings() const;
+  /// The same, each with its time.
+  std::vector<TimedWarning> TimedWarnings() const;
+
+  /// Keeps the verdict on each observation from now on, for TakeObservations. No estimate changes.
+  void RecordObservations();
+  /// Hands over the frames whose verdicts will not change any more; with `finish`, all others too.
+  std::vector<FrameObservations> TakeObservations(bool finish = false);
 
   OdometryStatus status() const;
   /// With the current estimates of whatever is calibrated online.

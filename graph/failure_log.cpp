@@ -17,12 +17,13 @@ void FailureLog::Add(const FailureLog& other) {
   }
 }
 
-std::vector<std::string> FailureLog::Warnings(TimeNs origin_ns) const {
-  std::vector<std::string> warnings;
+std::vector<TimedWarning> FailureLog::TimedWarnings(TimeNs origin_ns) const {
+  std::vector<TimedWarning> warnings;
   for (const auto& [what, entry] : entries_) {
     const std::string times = entry.count > 1 ? fmt::format("{} times, first ", entry.count) : "";
-    warnings.push_back(fmt::format("{} ({}at {:.1f} s): {}", what, times,
-                                   ToSeconds(entry.first_ns - origin_ns), entry.first_cause));
+    const double t_s = ToSeconds(entry.first_ns - origin_ns);
+    warnings.push_back(
+        {fmt::format("{} ({}at {:.1f} s): {}", what, times, t_s, entry.first_cause), t_s});
   }
   return warnings;
 }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "haltere/core/time.h"
+#include "haltere/core/timed_warning.h"
 
 namespace haltere {
 
@@ -16,7 +17,10 @@ class FailureLog {
   void Add(const FailureLog& other);
 
   /// One for each kind. Times count from `origin_ns`.
-  std::vector<std::string> Warnings(TimeNs origin_ns) const;
+  std::vector<TimedWarning> TimedWarnings(TimeNs origin_ns) const;
+  std::vector<std::string> Warnings(TimeNs origin_ns) const {
+    return TextsOf(TimedWarnings(origin_ns));
+  }
 
  private:
   struct Entry {

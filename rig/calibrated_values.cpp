@@ -151,11 +151,12 @@ std::vector<CalibratedValue> CalibratedValuesOf(const CorrectedRig& given,
   return values;
 }
 
-std::vector<std::string> CorrectionWarnings(const CorrectedRig& given, const Calibration& current,
-                                            const CalibrationGate& gate) {
+std::vector<TimedWarning> CorrectionWarnings(const CorrectedRig& given, const Calibration& current,
+                                             const CalibrationGate& gate,
+                                             const std::map<int, double>& estimated_since_s) {
   constexpr double kLeastSigmas = 4;
   const Correction correction = given.CorrectionTo(current);
-  std::vector<std::string> warnings;
+  std::vector<TimedWarning> warnings;
   for (const CorrectionGroup& group : GroupsOf(given)) {
     // The start may have searched for the offset, which is for the caller to report.
     if (group.kind == GroupKind::kTimeOffset || !gate.IsEstimated(group.indices.front())) continue;
@@ -171,9 +172,12 @@ std::vector<std::string> CorrectionWarnings(const CorrectedRig& given, const Cal
                                     value.value, value.unit.empty() ? "" : " ", value.unit));
     }
     if (changes.empty()) continue;
-    warnings.push_back(fmt::format(
+    warnings.push_back({fmt::format(
         "the run corrected {}: {}; to start from that, give its calibration.yaml with --calib",
-        NotabilityOf(group, 0, focal_px).subject, fmt::join(changes, ", ")));
+        NotabilityOf(group, 0, focal_px).subject, fmt::join(changes, ", "))});
+    if (const auto since = estimated_since_s.find(group.indices.front());
+        since != estimated_since_s.end())
+      warnings.back().t_s = since->second;
   }
   return warnings;
 }

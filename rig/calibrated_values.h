@@ -1,8 +1,9 @@
 #pragma once
 
-#include <string>
+#include <map>
 #include <vector>
 
+#include "haltere/core/timed_warning.h"
 #include "haltere/rig/calibration_gate.h"
 
 namespace haltere {
@@ -14,8 +15,9 @@ std::vector<CalibratedValue> CalibratedValuesOf(const CorrectedRig& given,
                                                 const CalibrationGate& gate);
 
 /// One for each group that was corrected with certainty, and by more than a good calibration is
-/// off.
-std::vector<std::string> CorrectionWarnings(const CorrectedRig& given, const Calibration& current,
-                                            const CalibrationGate& gate);
+/// off. Its time is that in `estimated_since_s`, by index in the correction.
+std::vector<TimedWarning> CorrectionWarnings(const CorrectedRig& given, const Calibration& current,
+                                             const CalibrationGate& gate,
+                                             const std::map<int, double>& estimated_since_s);
 
 }  // namespace haltere

@@ -86,7 +86,7 @@ std::vector<FaultReport> FaultLog::Reports(TimeNs origin_ns) const {
                                : fmt::format("{} in all, the longest of {:.2f} s at {:.1f} s",
                                              record.spells, longest_s, at_s);
     if (!record.figures.empty()) evidence += ", " + record.figures;
-    reports.push_back({fault, wording.what, std::move(evidence), wording.cure});
+    reports.push_back({fault, wording.what, std::move(evidence), wording.cure, at_s});
   }
   return reports;
 }

@@ -15,6 +15,7 @@ struct FaultReport {
   std::string what;
   std::string evidence;
   std::string cure;
+  double at_s = 0;  ///< When its longest spell began.
 
   std::string InOneLine() const { return what + ": " + evidence + "; " + cure; }
 };

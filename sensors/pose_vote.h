@@ -26,6 +26,7 @@ class PlacedRig {
  public:
   PlacedRig(const Pose& T_world_imu, const Calibration& calibration);
 
+  const CameraPlacement& camera(int index) const { return cameras_[index]; }
   Innovation InnovationOf(const TestedTrack& track, double pixel_sigma_px) const {
     return {track.watched->point, {&track.measured, &cameras_[track.camera]}, pixel_sigma_px};
   }

@@ -4,6 +4,7 @@
 #include <span>
 #include <vector>
 
+#include "haltere/core/observation_record.h"
 #include "haltere/sensors/camera_clock.h"
 #include "haltere/sensors/fixed_features.h"
 #include "haltere/sensors/imu_stream.h"
@@ -65,6 +66,9 @@ class SensorLayer {
   /// The IMU is off by more than any shock or poor calibration explains.
   bool contradicts_imu() const;
   FrameHealth Health() const;
+  /// Gives each of the frame's features the layer's verdict and residual. Call it before Learn.
+  void Explain(const ScreenedFrame& frame, const Calibration& calibration,
+               std::vector<ObservationRecord>& records) const;
 
   std::vector<FaultReport> Reports() const { return log_.Reports(first_frame_ns_.value_or(0)); }
 

@@ -147,7 +147,7 @@ TrackVerdict TrackJudge::Judge(std::span<const TestedTrack> tracks, const Expect
   const double sigma_px = std::min(LargestPixelSigmaPx(noise_),
                                    std::max(pixel_sigma_px(), fitted_sigma_px_ * vote.noise_ratio));
 
-  const PlacedRig rig(vote.pose.T_world_imu, calibration);
+  const PlacedRig rig(verdict.T_world_imu.emplace(vote.pose.T_world_imu), calibration);
   std::size_t outliers = 0;
   for (const TestedTrack& track : tracks) {
     const Innovation innovation = rig.InnovationOf(track, sigma_px);

@@ -20,6 +20,7 @@ struct TrackVerdict {
   /// and the share of that expectation which is the IMU's. Zero if it was not measured.
   Vec2 imu_variance_ratio = Vec2::Zero();
   Vec2 imu_share = Vec2::Zero();
+  std::optional<Pose> T_world_imu;  ///< From which the tracks were judged.
 };
 
 /// Tests tracks against the IMU's prediction and against the tracks that have long fitted it, and

@@ -49,6 +49,12 @@ class TrackMemory {
   /// Null for a track that began after the last solve.
   WatchedTrack* Find(TrackId id);
 
+  /// Null for an unknown track.
+  const TrackPoint* Point(TrackId id) const {
+    const auto found = tracks_.find(id);
+    return found == tracks_.end() ? nullptr : &found->second.point;
+  }
+
   /// Null for an unknown or distrusted track.
   const TrackPoint* TrustedPoint(TrackId id) const {
     const auto found = tracks_.find(id);

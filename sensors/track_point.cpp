@@ -61,6 +61,12 @@ Mat2 Innovation::Information() const {
   return (variance_ * Mat2::Identity() + depth_error_px_ * depth_error_px_.transpose()).inverse();
 }
 
+Vec2 Innovation::AtBestDepthPx() const {
+  const double sigmas =
+      -depth_error_px_.dot(residual_px_) / (variance_ + depth_error_px_.squaredNorm());
+  return residual_px_ + std::max(-sigmas_from_infinity_, sigmas) * depth_error_px_;
+}
+
 double Innovation::ChiSquare(const Mat2& covariance) const {
   const Mat2 information = (variance_ * Mat2::Identity() + covariance).inverse();
   const Vec2 weighted = information * depth_error_px_;

@@ -50,6 +50,8 @@ class Innovation {
   /// A chi-square with two degrees, at the best depth that the point's sigma allows on this side of
   /// infinity. `covariance` is added to the residual's own.
   double ChiSquare(const Mat2& covariance) const;
+  /// The residual at that depth, if the pose is exact.
+  Vec2 AtBestDepthPx() const;
 
  private:
   Vec2 residual_px_;

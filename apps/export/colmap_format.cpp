@@ -35,7 +35,7 @@ void WriteColmapModel(const Reconstruction& scene, const std::filesystem::path& 
     const Reconstruction::Point& point = scene.points[id - 1];
     points += fmt::format("{} {:.6f} {} {:.4f}", id, fmt::join(point.p_world, " "),
                           fmt::join(point.rgb, " "), point.error_px);
-    for (const auto& [view, pixel] : point.sightings) {
+    for (const auto& [view, pixel] : point.observations) {
       points += fmt::format(" {} {}", view + 1, observations[view].size());
       observations[view].push_back(
           fmt::format("{:.4f} {:.4f} {}", pixel.x() + 0.5, pixel.y() + 0.5, id));

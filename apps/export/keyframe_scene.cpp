@@ -50,7 +50,7 @@ std::optional<Reconstruction> ReconstructKeyframes(const StoredRun& run, bool un
       const std::optional<Vec2> pixel =
           undistorter ? undistorter->Map(feature.pixel) : feature.pixel;
       if (!pixel) continue;
-      points[feature.id].sightings.push_back({view, *pixel});
+      points[feature.id].observations.push_back({view, *pixel});
       points[feature.id].rgb = NearestColour(frame.image, feature.pixel);
     }
     return !should_stop();

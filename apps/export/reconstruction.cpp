@@ -15,7 +15,7 @@ using Point = Reconstruction::Point;
 // Returns the angle between the rays.
 double GuessPosition(const Reconstruction& scene, Point& point) {
   std::vector<Ray> rays;
-  for (const auto& [view, pixel] : point.sightings) {
+  for (const auto& [view, pixel] : point.observations) {
     const Pose& T_world_cam = scene.views[view].T_world_cam;
     rays.push_back({T_world_cam.position,
                     T_world_cam.rotation * scene.model.Unproject(pixel).value_or(Vec3::UnitZ())});
@@ -26,12 +26,12 @@ double GuessPosition(const Reconstruction& scene, Point& point) {
   return depth.parallax_rad;
 }
 
-// Returns each sighting's error, and the Gauss-Newton step that would lower them.
+// Returns each observation's error, and the Gauss-Newton step that would lower them.
 std::vector<double> ErrorsOf(const Reconstruction& scene, const Point& point, Vec3& step) {
   Mat3 hessian = Mat3::Zero();
   Vec3 gradient = Vec3::Zero();
   std::vector<double> errors_px;
-  for (const auto& [view, pixel] : point.sightings) {
+  for (const auto& [view, pixel] : point.observations) {
     const Pose T_cam_world = scene.views[view].T_world_cam.Inverse();
     Mat<2, 3> d_cam;
     // A fisheye sees past 90 degrees, where the programs that read this do not.
@@ -52,7 +52,7 @@ bool PlacePoint(const Reconstruction& scene, Point& point) {
   constexpr double kMostErrorPx = 1;
   constexpr double kLeastParallaxRad = 1 * kRadiansPerDegree;
   constexpr int kSteps = 3;
-  while (point.sightings.size() >= 2 && GuessPosition(scene, point) > kLeastParallaxRad) {
+  while (point.observations.size() >= 2 && GuessPosition(scene, point) > kLeastParallaxRad) {
     Vec3 step = Vec3::Zero();
     std::vector<double> errors_px;
     for (int i = 0; i <= kSteps; ++i) {
@@ -65,7 +65,7 @@ bool PlacePoint(const Reconstruction& scene, Point& point) {
           std::reduce(errors_px.begin(), errors_px.end()) / static_cast<double>(errors_px.size());
       return true;
     }
-    point.sightings.erase(point.sightings.begin() + (worst - errors_px.begin()));
+    point.observations.erase(point.observations.begin() + (worst - errors_px.begin()));
   }
   return false;
 }

@@ -16,23 +16,23 @@ struct Reconstruction {
     std::string name;  ///< Of its file under images/.
     Pose T_world_cam;
   };
-  struct Sighting {
+  struct Observation {
     int view = 0;
     Vec2 pixel;
   };
   struct Point {
-    std::vector<Sighting> sightings;
+    std::vector<Observation> observations;
     std::array<std::uint8_t, 3> rgb = {};
     Vec3 p_world = Vec3::Zero();
-    double error_px = 0;  ///< The mean over its sightings.
+    double error_px = 0;  ///< The mean over its observations.
   };
 
   CameraModel model;
   std::vector<View> views;
   std::vector<Point> points;
 
-  /// Places the points by their sightings, with the views held. Drops the sightings that are more
-  /// than a pixel off, and the points that are then poorly determined.
+  /// Places the points by their observations, with the views fixed. Drops the observations that are
+  /// more than a pixel off, and the points that are then poorly determined.
   void PlacePoints();
 };
 

@@ -78,7 +78,7 @@ void StoredRun::Replay(const std::filesystem::path& trajectory,
     const double offset_s = calibration_.time_offset_s +
                             calibration_.time_offset_drift * ToSeconds(t_cam_ns - first_ns);
     ReplayedFrame frame{t_cam_ns + ToNanoseconds(offset_s), work.tracks->features[0],
-                        work.decoded.images[0]};
+                        work.decoded.images[0], std::nullopt, t_cam_ns};
     if (const auto pose = PoseNear(poses, frame.t_ns, spacing_ns / 2); pose != poses.end())
       frame.T_world_cam = pose->second * camera().T_imu_cam;
     if (!visit(frame)) return;

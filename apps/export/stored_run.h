@@ -13,6 +13,7 @@ struct ReplayedFrame {
   std::vector<Feature> features;  ///< Of cam0, like the image.
   ImagePtr image;                 ///< Null in a sequence of tracks.
   std::optional<Pose> T_world_cam;
+  TimeNs stamp_ns = 0;  ///< As recorded.
 };
 
 /// A result folder, with the recording that it came from. Every failure is an InputError.
@@ -22,6 +23,7 @@ class StoredRun {
   StoredRun(const std::filesystem::path& folder, const std::optional<std::string>& sequence);
 
   const std::filesystem::path& sequence() const { return request_.sequence; }
+  const std::filesystem::path& folder() const { return folder_; }
   /// The smoothed one, where there is one.
   std::filesystem::path BestTrajectory() const;
   /// As the run left it.

@@ -2,8 +2,10 @@
 
 #include <nlohmann/json.hpp>
 
+#include "haltere/datasets/results/observation_table.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/evaluation/evaluation.h"
+#include "haltere/evaluation/report/observation_history.h"
 
 namespace haltere {
 namespace {
@@ -33,12 +35,33 @@ nlohmann::json ReferencePath(const StoredRun& run) {
   return path;
 }
 
+// With verdicts they are the run's own, which tracking again need not repeat.
+nlohmann::json TracksMessage(const ReplayedFrame& frame,
+                             std::optional<ObservationReader>& observations) {
+  nlohmann::json tracks = nlohmann::json::array();
+  if (!observations) {
+    for (const auto& [id, pixel] : frame.features)
+      tracks.push_back({id, pixel.x(), pixel.y(), nullptr});
+    return tracks;
+  }
+  for (const ObservationRecord& record : observations->At(frame.stamp_ns)) {
+    const auto& [id, pixel] = record.feature;
+    if (record.camera == 0) tracks.push_back({id, pixel.x(), pixel.y(), record.verdict});
+  }
+  return tracks;
+}
+
 }  // namespace
 
 void FeedViewer(const StoredRun& run, const std::function<bool(std::string_view)>& send) {
   const nlohmann::json head = {{"camera", CameraMessage(run.camera())},
-                               {"reference", ReferencePath(run)}};
+                               {"reference", ReferencePath(run)},
+                               {"verdicts", kVerdictNames},
+                               {"colours", kVerdictColours}};
   if (!send(head.dump() + '\n') || !PathExists(run.sequence())) return;
+  std::optional<ObservationReader> observations;
+  if (PathExists(run.folder() / kObservationsName))
+    observations.emplace(run.folder() / kObservationsName);
   run.Replay(run.BestTrajectory(), [&](const ReplayedFrame& frame) {
     std::string_view pixels;
     if (frame.image) {
@@ -46,11 +69,9 @@ void FeedViewer(const StoredRun& run, const std::function<bool(std::string_view)
           frame.image->rgb.empty() ? frame.image->grey : frame.image->rgb;
       pixels = {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
     }
-    nlohmann::json tracks = nlohmann::json::array();
-    for (const Feature& feature : frame.features)
-      tracks.push_back({feature.id, feature.pixel.x(), feature.pixel.y()});
-    const nlohmann::json message = {
-        {"t_ns", frame.t_ns}, {"tracks", tracks}, {"bytes", pixels.size()}};
+    const nlohmann::json message = {{"t_ns", frame.t_ns},
+                                    {"tracks", TracksMessage(frame, observations)},
+                                    {"bytes", pixels.size()}};
     return send(message.dump() + '\n') && send(pixels);
   });
 }

@@ -29,6 +29,7 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
                                               "trajectory_continuous.tum",
                                               "loops.csv",
                                               "places.bin",
+                                              kObservationsName,
                                               "calibration_history.csv"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
@@ -60,6 +61,9 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
   states_.Write(StatesHeader());
   covariances_.Write(VelocityBiasCovarianceHeader());
   health_.Write(HealthHeader());
+  if (!settings.write_observations) return;
+  observations_.emplace(ObservationsPath()).Write(ObservationsHeader());
+  observations_->Flush();
 }
 
 const std::filesystem::path& ResultFolder::Claim(const RunSummary& summary) const {
@@ -93,6 +97,11 @@ void ResultFolder::AddHealth(const FrameHealth& health) {
   health_.Flush();
 }
 
+void ResultFolder::AddObservations(const FrameObservations& frame) {
+  observations_->Write(ObservationRows(frame));
+  observations_->Flush();
+}
+
 void ResultFolder::Close(const Calibration& calibration) {
   trajectory_.Close();
   continuous_.Close();
@@ -101,6 +110,7 @@ void ResultFolder::Close(const Calibration& calibration) {
   health_.Close();
   map_.Close();
   if (tracks_) tracks_->Close();
+  if (observations_) observations_->Close();
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
 }
 

@@ -6,6 +6,7 @@
 #include "haltere/apps/run/earlier_results.h"
 #include "haltere/apps/run/run_summary.h"
 #include "haltere/config/settings.h"
+#include "haltere/datasets/results/observation_table.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/sequences/tracks_writer.h"
 #include "haltere/estimator/odometry.h"
@@ -26,6 +27,8 @@ class ResultFolder {
   void AddInput(const std::vector<ImuSample>& imu, const std::optional<TrackedFrame>& tracks);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
   void AddHealth(const FrameHealth& health);
+  /// With the setting `write_observations`.
+  void AddObservations(const FrameObservations& frame);
   void AddMapPoints(const std::vector<MapPoint>& points) { map_.Add(points); }
   /// Ends the files that grow, and writes the final calibration.
   void Close(const Calibration& calibration);
@@ -40,6 +43,7 @@ class ResultFolder {
 
   std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
   std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }
+  std::filesystem::path ObservationsPath() const { return folder_ / kObservationsName; }
   std::int64_t map_point_count() const { return map_.point_count(); }
 
  private:
@@ -56,6 +60,7 @@ class ResultFolder {
   OutputFile covariances_;
   OutputFile health_;
   PlyWriter map_;
+  std::optional<OutputFile> observations_;
 };
 
 }  // namespace haltere

@@ -17,6 +17,7 @@ void RunLog::AddFrame(const FrameWork& work) {
   if (summary_.frames++ == 0) first_frame_ns_ = work.step.frame.t_ns;
   summary_.recording_s = ToSeconds(work.step.frame.t_ns - first_frame_ns_);
   if (work.tracks) ++usable_frames_;
+  if (unreadable_.count == 0) first_unreadable_s_ = summary_.recording_s;
   unreadable_.Add(work.image_errors);
 }
 
@@ -48,17 +49,17 @@ void RunLog::ReportSmoothing() {
   observer_.progress(progress_);
 }
 
-void RunLog::Warn(const std::string& text) {
-  summary_.warnings.push_back(text);
+void RunLog::Warn(const std::string& text, std::optional<double> t_s) {
+  summary_.warnings.push_back({text, t_s});
   observer_.warn(text);
 }
 
-void RunLog::WarnOfSkippedInput(const std::vector<std::string>& reader_warnings) {
+void RunLog::WarnOfSkippedInput(const std::vector<TimedWarning>& reader_warnings) {
   if (const std::optional<std::string> warning = unreadable_.Warning()) {
     if (usable_frames_ == 0) throw InputError(unreadable_.first_error + "; no image could be read");
-    Warn(*warning);
+    Warn(*warning, first_unreadable_s_);
   }
-  for (const std::string& warning : reader_warnings) Warn(warning);
+  for (const auto& [text, t_s] : reader_warnings) Warn(text, t_s);
 }
 
 void RunLog::AddFindings(const Findings& findings) {
@@ -74,7 +75,7 @@ void RunLog::AddFindings(const Findings& findings) {
 }
 
 void RunLog::Conclude(const OdometryStatus& status, bool interrupted,
-                      const std::vector<std::string>& reader_warnings) {
+                      const std::vector<TimedWarning>& reader_warnings) {
   WarnOfSkippedInput(reader_warnings);
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;

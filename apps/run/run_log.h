@@ -20,13 +20,14 @@ class RunLog {
   void AddUnlocated(std::size_t count) { unlocated_ += count; }
   void ReportProgress(double fraction, const OdometryStatus& status);
   void ReportSmoothing();
-  void Warn(const std::string& text);
+  /// `t_s` is as in TimedWarning.
+  void Warn(const std::string& text, std::optional<double> t_s = std::nullopt);
 
   /// Throws InputError if not one image could be read.
-  void WarnOfSkippedInput(const std::vector<std::string>& reader_warnings);
+  void WarnOfSkippedInput(const std::vector<TimedWarning>& reader_warnings);
   /// Does that, and sets the status.
   void Conclude(const OdometryStatus& status, bool interrupted,
-                const std::vector<std::string>& reader_warnings);
+                const std::vector<TimedWarning>& reader_warnings);
   /// Warns of each, and makes the first grave one the reason of a failure.
   void AddFindings(const Findings& findings);
 
@@ -39,6 +40,7 @@ class RunLog {
   TimeNs first_frame_ns_ = 0;
   int usable_frames_ = 0;
   UnreadableImages unreadable_;
+  double first_unreadable_s_ = 0;
   std::size_t unlocated_ = 0;
   std::size_t reported_resets_ = 0;
 };

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/apps/run/peak_frames.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/evaluation/report/report_page.h"
 
@@ -61,11 +62,14 @@ Table EventTable(const RunSummary& summary, const RunHistory& history) {
     const Reset& reset = summary.resets[i];
     add(ToSeconds(reset.t_ns - history.origin_ns()), {"reset", CellStyle::kFailure}, reset.reason);
   }
-  for (const std::string& text : summary.warnings) add(summary.recording_s, {"warning"}, text);
+  for (const auto& [text, t_s] : summary.warnings) {
+    events.insert({t_s.value_or(-HUGE_VAL),
+                   {{t_s ? fmt::format("{:.2f}", *t_s) : "whole run"}, {"warning"}, {text}}});
+  }
   if (summary.status != RunStatus::kOk) {
     add(summary.recording_s, {RunStatusName(summary.status), CellStyle::kFailure}, summary.reason);
   }
-  Table table{"Initialization and resets", {"Time [s]", "Event", "Detail"}};
+  Table table{"Initialization, resets and warnings", {"Time [s]", "Event", "Detail"}};
   for (const auto& [t_s, row] : events) table.rows.push_back(row);
   return table;
 }
@@ -100,12 +104,17 @@ ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
 
 std::string FormatRunReport(const std::string& title, const RunSummary& summary,
                             const RunHistory& history, const ResultFolder& results,
-                            const Sequence& sequence) {
-  Report report{
-      .title = title,
-      .tables = {OverviewTable(summary, sequence.IsSimulated()), EventTable(summary, history)},
-      .history = &history};
-  report.scenes.push_back(SceneOfRun(summary, history, results, sequence));
+                            const Subject& subject) {
+  Report report{.title = title,
+                .tables = {OverviewTable(summary, subject.sequence.IsSimulated()),
+                           EventTable(summary, history)},
+                .history = &history};
+  report.scenes.push_back(SceneOfRun(summary, history, results, subject.sequence));
+  if (history.observations()) {
+    report.tables.push_back(history.observations()->VerdictTable());
+    report.peak_frames = ReadPeakFrames(subject, summary, history, report.scenes.front(),
+                                        results.ObservationsPath());
+  }
   return FormatPage(report);
 }
 

@@ -49,12 +49,13 @@ class SequenceRun {
         odometry_(MakeOdometry(request, subject_)),
         uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
-        history_(subject_.calibration),
+        history_(subject_.calibration, settings_.write_observations),
         results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {}
 
   RunSummary Run() {
     for (const std::string& warning : first_warnings_) log_.Warn(warning);
     odometry_.SetHealthListener([this](const FrameHealth& health) { health_.push_back(health); });
+    if (settings_.write_observations) odometry_.RecordObservations();
     try {
       RunFramePipeline({.read = [this](FrameWork& work) { return Read(work); },
                         .decode = [this](FrameWork& work) { front_end_.Decode(work); },
@@ -124,6 +125,16 @@ class SequenceRun {
     log_.AddEstimates(estimates);
     history_.AddEstimates(estimates);
     KeepMapPoints(points);
+    KeepObservations(odometry_.TakeObservations());
+  }
+
+  void KeepLastObservations() { KeepObservations(odometry_.TakeObservations(/*finish=*/true)); }
+
+  void KeepObservations(const std::vector<FrameObservations>& frames) {
+    for (const FrameObservations& frame : frames) {
+      results_.AddObservations(frame);
+      history_.AddObservations(frame);
+    }
   }
 
   void KeepMapPoints(const std::vector<MapPoint>& points) {
@@ -135,13 +146,14 @@ class SequenceRun {
     StageTimes untimed;
     Feed(reader_.TakeLastImu(), std::nullopt, untimed);
     KeepMapPoints(odometry_.TakeMapPoints(/*finish=*/true));
+    KeepLastObservations();
     results_.Close(odometry_.calibration());
     results_.WriteCalibrationHistory(history_);
     if (uses_places_) results_.WriteLoops(log_.summary().loops.emplace(odometry_.Loops()));
     if (settings_.odometry.loop_closure && log_.summary().poses > 0)
       results_.WritePlaces(odometry_.Places());
-    log_.Conclude(odometry_.status(), interrupted_, reader_.Warnings());
-    for (const std::string& warning : odometry_.Warnings()) log_.Warn(warning);
+    log_.Conclude(odometry_.status(), interrupted_, reader_.TimedWarnings());
+    for (const auto& [text, t_s] : odometry_.TimedWarnings()) log_.Warn(text, t_s);
     if (log_.summary().status == RunStatus::kNotLocated) return;
     log_.AddFindings(CheckAfterRun(subject_, survey_, settings_.odometry, log_.summary(),
                                    odometry_.calibration()));
@@ -171,10 +183,13 @@ class SequenceRun {
   void RecordError(const std::exception& error) {
     log_.summary().status = RunStatus::kError;
     log_.summary().reason = error.what();
-    try {
-      WriteSummaryAndReport();
-    } catch (const InputError& second_error) {
-      log_.Warn(second_error.what());  // The first error is the one to report.
+    for (const auto step :
+         {&SequenceRun::KeepLastObservations, &SequenceRun::WriteSummaryAndReport}) {
+      try {
+        (this->*step)();
+      } catch (const InputError& second_error) {
+        log_.Warn(second_error.what());  // The first error is the one to report.
+      }
     }
   }
 
@@ -184,7 +199,7 @@ class SequenceRun {
     summary.map_points = results_.map_point_count();
     summary.cost = meter_.Read();
     results_.WriteSummary(summary);
-    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, subject_.sequence));
+    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, subject_));
   }
 
   const Settings& settings_;

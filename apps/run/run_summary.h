@@ -34,7 +34,7 @@ struct RunSummary {
   std::int64_t map_points = 0;
   std::vector<Reset> resets;
   std::optional<std::vector<Loop>> loops;  ///< Set if the run sought places.
-  std::vector<std::string> warnings;
+  std::vector<TimedWarning> warnings;
   RunCost cost;
   std::optional<Evaluation> errors;
   std::optional<Evaluation> smoothed_errors;

@@ -28,7 +28,7 @@ TrackingSummary TrackSequence(const RunRequest& request, const RunObserver& obse
   }
   writer.Add(reader.TakeLastImu());
   writer.Close();
-  log.WarnOfSkippedInput(reader.Warnings());
+  log.WarnOfSkippedInput(reader.TimedWarnings());
   return {1e3 * total_s / log.summary().frames, scarce};
 }
 

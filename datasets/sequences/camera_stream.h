@@ -30,6 +30,8 @@ class CameraStream {
   virtual double FractionRead() const = 0;
   /// About what was repaired so far.
   virtual std::optional<std::string> Warning() const { return std::nullopt; }
+  /// The stamp before the first repair, if there is one.
+  virtual std::optional<TimeNs> SoundUntilNs() const { return std::nullopt; }
 };
 
 std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file);

@@ -51,17 +51,19 @@ std::optional<RecordedFrame> FrameReader::Next() {
   return frame;
 }
 
-std::vector<std::string> FrameReader::Warnings() const {
-  std::vector<std::string> warnings;
+std::vector<TimedWarning> FrameReader::Warnings(TimeNs origin_ns) const {
+  std::vector<TimedWarning> warnings;
   for (const Camera& camera : cameras_) {
-    if (const auto warning = camera.stream->Warning()) warnings.push_back(*warning);
+    if (const auto warning = camera.stream->Warning())
+      warnings.push_back(
+          WarningAt(*warning, camera.stream->SoundUntilNs(), origin_ns - camera.shift_ns));
   }
   if (pairs_apart_ > 0) {
     warnings.push_back(
-        fmt::format("the two cameras' stamps differ: in {} frames cam1's are {:+.1f} ms from "
-                    "cam0's on average, and were taken for the same instant; if the cameras are "
-                    "not triggered together, set cameras=mono",
-                    pairs_apart_, 1e3 * sum_apart_s_ / pairs_apart_));
+        {fmt::format("the two cameras' stamps differ: in {} frames cam1's are {:+.1f} ms from "
+                     "cam0's on average, and were taken for the same instant; if the cameras are "
+                     "not triggered together, set cameras=mono",
+                     pairs_apart_, 1e3 * sum_apart_s_ / pairs_apart_)});
   }
   return warnings;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "haltere/core/timed_warning.h"
 #include "haltere/datasets/sequences/camera_stream.h"
 #include "haltere/datasets/sequences/sequence.h"
 
@@ -27,8 +28,8 @@ class FrameReader {
 
   /// From 0 to 1.
   double FractionRead() const { return cameras_.front().stream->FractionRead(); }
-  /// About what was repaired so far.
-  std::vector<std::string> Warnings() const;
+  /// About what was repaired so far. Times count from `origin_ns`.
+  std::vector<TimedWarning> Warnings(TimeNs origin_ns) const;
 
  private:
   struct Camera {

@@ -31,6 +31,7 @@ class ListedImages final : public CameraStream {
   }
 
   std::optional<std::string> Warning() const override { return rows_.Warning(); }
+  std::optional<TimeNs> SoundUntilNs() const override { return rows_.sound_until_ns(); }
 
  private:
   static std::string FileName(const TextTable& table) {

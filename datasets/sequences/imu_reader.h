@@ -22,6 +22,7 @@ class ImuReader {
   const ImuFormat& format() const { return format_; }
   /// About the rows repaired so far.
   std::optional<std::string> Warning() const { return rows_.Warning(); }
+  std::optional<TimeNs> sound_until_ns() const { return rows_.sound_until_ns(); }
 
  private:
   void Advance();

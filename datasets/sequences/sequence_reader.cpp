@@ -30,6 +30,7 @@ SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& cali
   if (!frame_) throw InputError(sequence.CameraFolder(0).string() + ": lists no frames");
   SkipToStart(sequence, range);
   SkipToImu(sequence);
+  first_frame_ns_ = frame_->t_ns;
   fraction_at_start_ = frames_.FractionRead();
 }
 
@@ -50,7 +51,7 @@ void SequenceReader::SkipToImu(const Sequence& sequence) {
   const TimeNs earliest_ns = imu_.next()->t_ns - time_offset_ns_ - kImuMarginNs;
   for (; FrameInRange() && frame_->t_ns < earliest_ns; frame_ = frames_.Next()) {
     last_frame_ns_ = frame_->t_ns;
-    ++frames_without_imu_;
+    if (frames_without_imu_++ == 0) first_without_imu_ns_ = frame_->t_ns;
   }
   if (FrameInRange()) {
     const TimeNs first_imu_ns = frame_->t_ns + time_offset_ns_ - kImuMarginNs;
@@ -72,7 +73,7 @@ std::optional<SequenceStep> SequenceReader::Next() {
     const TimeNs t_imu_ns = frame_->t_ns + time_offset_ns_;
     ReadImuUntil(t_imu_ns);
     if (t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
-      ++frames_without_imu_;
+      if (frames_without_imu_++ == 0) first_without_imu_ns_ = frame_->t_ns;
       continue;
     }
     last_frame_ns_ = frame_->t_ns;
@@ -96,12 +97,15 @@ void SequenceReader::ReadImuUntil(TimeNs t_imu_ns) {
   }
 }
 
-std::vector<std::string> SequenceReader::Warnings() const {
-  std::vector<std::string> warnings = frames_.Warnings();
-  if (const std::optional<std::string> warning = imu_.Warning()) warnings.push_back(*warning);
-  if (frames_without_imu_ > 0) {
+std::vector<TimedWarning> SequenceReader::TimedWarnings() const {
+  std::vector<TimedWarning> warnings = frames_.Warnings(first_frame_ns_);
+  if (const std::optional<std::string> warning = imu_.Warning())
     warnings.push_back(
-        fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu_));
+        WarningAt(*warning, imu_.sound_until_ns(), first_frame_ns_ + time_offset_ns_));
+  if (frames_without_imu_ > 0) {
+    warnings.push_back(WarningAt(
+        fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu_),
+        first_without_imu_ns_, first_frame_ns_));
   }
   return warnings;
 }

@@ -41,7 +41,8 @@ class SequenceReader {
   /// From 0 to 1; an estimate.
   double Progress() const;
   /// About the rows repaired so far, and the frames left out because the IMU was not recording.
-  std::vector<std::string> Warnings() const;
+  std::vector<TimedWarning> TimedWarnings() const;
+  std::vector<std::string> Warnings() const { return TextsOf(TimedWarnings()); }
 
  private:
   void SkipToStart(const Sequence& sequence, const TimeRange& range);
@@ -60,7 +61,9 @@ class SequenceReader {
   TimeNs start_ns_ = 0;
   std::optional<TimeNs> end_ns_;
   double fraction_at_start_ = 0;
+  TimeNs first_frame_ns_ = 0;
   int frames_without_imu_ = 0;
+  std::optional<TimeNs> first_without_imu_ns_;
 };
 
 }  // namespace haltere

@@ -35,12 +35,14 @@ class TrackRows final : public CameraStream {
       if (!has_whole_row_ || table_.columns() >= 4 || table_.NextRow()) throw;
       warning_ = std::string(error.what()) + "; this last row is cut short, and was dropped";
       row_ns_.reset();
+      cut_ns_ = record.t_ns;
     }
     return record;
   }
 
   double FractionRead() const override { return table_.FractionRead(); }
   std::optional<std::string> Warning() const override { return warning_; }
+  std::optional<TimeNs> SoundUntilNs() const override { return cut_ns_; }
 
  private:
   void Advance() {
@@ -71,6 +73,7 @@ class TrackRows final : public CameraStream {
   std::optional<TimeNs> row_ns_;  ///< Of the row that is read but not yet used.
   bool has_whole_row_ = false;
   std::optional<std::string> warning_;
+  std::optional<TimeNs> cut_ns_;
 };
 
 }  // namespace

@@ -28,6 +28,7 @@ class RepairLog {
   /// Throws InputError if most of a short table was lost.
   void Finish() const;
 
+  bool has_faults() const { return !first_place_.empty(); }
   /// One sentence with the counts, if there was any fault.
   std::optional<std::string> Warning() const;
 

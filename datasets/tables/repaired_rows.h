@@ -29,6 +29,7 @@ class RepairedRows {
     while (ahead_.size() < kRowsAhead && !ended_) {
       ended_ = !table_.NextRow();
       ended_ ? log_.Finish() : TakeRow();
+      if (!log_.has_faults() && !ahead_.empty()) sound_until_ns_ = last_read_ns_;
     }
     if (ahead_.empty()) return std::nullopt;
     Row row = std::move(ahead_.front());
@@ -39,6 +40,8 @@ class RepairedRows {
 
   const TextTable& table() const { return table_; }
   std::optional<std::string> Warning() const { return log_.Warning(); }
+  /// The stamp before the first faulty row, unless that is the first of all.
+  std::optional<TimeNs> sound_until_ns() const { return sound_until_ns_; }
 
  private:
   void TakeRow() {
@@ -72,6 +75,7 @@ class RepairedRows {
   bool ended_ = false;
   TimeNs last_read_ns_ = 0;
   std::optional<TimeNs> last_given_ns_;
+  std::optional<TimeNs> sound_until_ns_;
 };
 
 }  // namespace haltere

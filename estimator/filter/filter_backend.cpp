@@ -66,6 +66,7 @@ bool FilterBackend::WantsUpdate(const TrackedFrame& tracks, double elapsed_s) co
 void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   const ScreenedFrame& screened = input.frame;
   model_.pixel_sigma_px = screened.pixel_sigma_px;
+  model_.log = input.log;
   last_update_features_ = screened.tracks.features[0];
   const double drift = options_.track_drift_px * options_.track_drift_px * elapsed_s;
   for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "haltere/core/quantile.h"
+#include "haltere/estimator/filter/filter_verdicts.h"
 
 namespace haltere {
 
@@ -71,7 +72,9 @@ void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const V
   RemoveLost(filter, frame, finished);
   // One camera after the other: the cost grows faster than the rows.
   for (int camera = 0; camera < filter.state().rig->cameras(); ++camera) {
-    for (const std::size_t index : UpdateWithCamera(filter, frame, camera, model)) {
+    const std::vector<std::size_t> passed = UpdateWithCamera(filter, frame, camera, model);
+    LogLandmarkGate(filter.state(), frame, camera, passed, model);
+    for (const std::size_t index : passed) {
       ObservedFeature& feature = *FindObserved(frame, filter.state().landmarks[index].id);
       feature.agrees = feature.agrees || camera == 0 || !feature.in_camera[0];
     }

@@ -4,6 +4,8 @@
 #include <span>
 #include <utility>
 
+#include "haltere/estimator/filter/filter_verdicts.h"
+
 namespace haltere {
 namespace {
 
@@ -112,7 +114,10 @@ void TrackUpdater::Update(KalmanFilter& filter, const VisualModel& model, int le
     ChosenTrack candidate{id, std::exchange(track.unused, {}), becomes_landmark};
     if (std::exchange(track.clones, 0) < 2) continue;
     if (!becomes_landmark && !options_.multi_state_constraints) continue;
+    // Those that the screening removes keep this first verdict.
+    LogTrackGate(first_iterate, first_cameras, id, candidate.observations, false, model);
     if (auto constraint = Screen(candidate.observations, filter, first_cameras, model)) {
+      LogTrackGate(first_iterate, first_cameras, id, candidate.observations, true, model);
       constraints.push_back(std::move(*constraint));
       chosen.push_back(std::move(candidate));
     }

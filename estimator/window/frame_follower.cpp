@@ -4,6 +4,7 @@
 
 #include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
+#include "haltere/estimator/window/window_verdicts.h"
 #include "haltere/factors/bundle/outlier_removal.h"
 #include "haltere/factors/bundle/placed_views.h"
 #include "haltere/geometry/pose_fit.h"
@@ -27,9 +28,10 @@ class FixedMatches {
     }
   }
 
+  // The landmark's bearing is about as uncertain as the new measurement.
+  double Variance() const { return 2 * std::pow(window_.settings.pixel_sigma_px, 2); }
+
   void Residuals(const Pose& T_world_imu, std::vector<PointResidual>& residuals) const {
-    // The landmark's bearing is about as uncertain as the new measurement.
-    const double variance = 2 * std::pow(window_.settings.pixel_sigma_px, 2);
     const std::vector<CameraPlacement> cameras = Place(T_world_imu);
     residuals.reserve(matches_.size());
     for (const auto& [landmark, observation, p_world_keyframe, ray_world] : matches_) {
@@ -46,7 +48,7 @@ class FixedMatches {
           d_ray * Hat(ray) + d_position * camera.d_pose.topRightCorner<3, 3>();
       const Vec2 depth_error = d_ray * baseline * landmark->inverse_depth_sigma;
       residual.information =
-          (variance * Mat2::Identity() + depth_error * depth_error.transpose()).inverse();
+          (Variance() * Mat2::Identity() + depth_error * depth_error.transpose()).inverse();
     }
   }
 
@@ -87,7 +89,7 @@ class FixedMatches {
 
 FollowedFrame FollowFrame(const Bundle& window, const StateCovariance& keyframe_covariance,
                           const Propagation& predicted, const FrameTiming& timing,
-                          const std::vector<LandmarkMatch>& matches) {
+                          const std::vector<LandmarkMatch>& matches, ObservationLog* log) {
   FollowedFrame frame{predicted.state, predicted.transition * keyframe_covariance *
                                                predicted.transition.transpose() +
                                            predicted.noise};
@@ -105,6 +107,7 @@ FollowedFrame FollowFrame(const Bundle& window, const StateCovariance& keyframe_
               {.name = "frame", .loss = loss, .prior_information = prior_information});
   frame.is_fitted = fit.has_value();
   if (!fit) return frame;
+  if (log != nullptr) LogFrameFit(window, matches, *fit, fixed.Variance(), *log);
 
   const Mat<15, 6> gain = relative * prior_information;
   frame.state = predicted.state.Plus(gain * fit->pose.Minus(predicted.state.T_world_imu));

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "haltere/estimator/window/landmark_matching.h"
+#include "haltere/sensors/observation_log.h"
 
 namespace haltere {
 
@@ -20,6 +21,6 @@ struct FollowedFrame {
 /// window solve.
 FollowedFrame FollowFrame(const Bundle& window, const StateCovariance& keyframe_covariance,
                           const Propagation& predicted, const FrameTiming& timing,
-                          const std::vector<LandmarkMatch>& matches);
+                          const std::vector<LandmarkMatch>& matches, ObservationLog* log = nullptr);
 
 }  // namespace haltere

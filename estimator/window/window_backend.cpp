@@ -7,6 +7,7 @@
 #include "haltere/core/track_lists.h"
 #include "haltere/estimator/first_track_noise.h"
 #include "haltere/estimator/window/custom_residual.h"
+#include "haltere/estimator/window/window_verdicts.h"
 #include "haltere/factors/bundle/calibration_evidence.h"
 #include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/factors/bundle/outlier_removal.h"
@@ -73,6 +74,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 FrameEstimate WindowBackend::Process(const BackendInput& input) {
   const auto& [tracks, t_ns, imu_noise, pixel_sigma_px, rest_sigma_mps, imu_revised, repeated,
                distrusted] = input.frame;
+  log_ = input.log;
   DoChores();
   const NavState keyframe = window_.newest();
   window_.settings.pixel_sigma_px = pixel_sigma_px;
@@ -86,7 +88,8 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
       TimingOf(predicted.state, input.imu.At(t_ns), ToSeconds(t_ns - tracks.t_ns),
                ToSeconds(tracks.t_ns - first_stamp_ns_));
   const std::vector<LandmarkMatch> matches = MatchLandmarks(window_, tracks, timing);
-  FollowedFrame frame = FollowFrame(window_, snapshot_.covariance, predicted, timing, matches);
+  FollowedFrame frame =
+      FollowFrame(window_, snapshot_.covariance, predicted, timing, matches, log_);
   if (!frame.is_fitted)
     failures_.Add("the fit of a frame to the window failed, so the IMU alone gave its pose",
                   "it is singular or not finite", t_ns);
@@ -188,6 +191,7 @@ void WindowBackend::Optimize(int iterations) {
                   summary.cause, window_.keyframes.back().t_ns);
   }
   RemeasureObservations(window_);
+  if (log_ != nullptr) LogWindowSolve(window_, *log_);
   if (options_.remove_outliers) RemoveOutliers(window_);
 }
 

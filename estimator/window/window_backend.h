@@ -64,6 +64,7 @@ class WindowBackend final : public Backend {
   int scarce_features_;  ///< With fewer than this, direct points are added.
   int verified_direct_points_ = 0;
   FailureLog failures_;
+  ObservationLog* log_ = nullptr;
   BackendSnapshot snapshot_;
   FrameEstimate estimate_;
   std::vector<MapPoint> map_points_;

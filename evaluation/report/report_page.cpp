@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "haltere/datasets/results/observation_table.h"
 #include "haltere/evaluation/tables/escaping.h"
 
 namespace haltere {
@@ -111,6 +112,36 @@ Json ToJson(const ResidualField& field) {
   return {{"width", field.width}, {"height", field.height}, {"cells", cells}};
 }
 
+Json ToJson(const PeakFrame& frame, const CameraModel& camera) {
+  Json json = ToJson(frame.snapshot, camera);
+  json.update({{"why", frame.why}, {"camera", frame.camera}, {"records", Json::array()}});
+  for (const auto& [index, feature, verdict, reason, residual_px] : frame.records) {
+    Json& record = json["records"].emplace_back(
+        Json{{"id", std::to_string(feature.id)},
+             {"verdict", verdict},
+             {"reason", kVerdictReasonNames.at(static_cast<int>(reason))}});
+    if (residual_px) record["residual"] = {residual_px->x(), residual_px->y()};
+  }
+  return json;
+}
+
+Json ObservationsToJson(const RunHistory& history, const std::vector<PeakFrame>& frames) {
+  Json json = {{"counts", ToJson(history.observations()->counts())},
+               {"grid", {ResidualGrid::kColumns, ResidualGrid::kRows}},
+               {"peaks", Json::array()}};
+  for (std::size_t i = 0; i < kVerdictNames.size(); ++i) {
+    json["verdicts"].push_back(
+        {{"name", kVerdictNames.at(i)}, {"colour", fmt::format("#{:06x}", kVerdictColours.at(i))}});
+  }
+  for (const auto& [inlier_residuals, rejections] : history.observations()->grids()) {
+    json["residuals"].push_back(ToJson(inlier_residuals.Field()));
+    json["rejections"].push_back(ToJson(rejections.Field()));
+  }
+  for (const PeakFrame& frame : frames)
+    json["peaks"].push_back(ToJson(frame, history.cameras()[frame.camera].model));
+  return json;
+}
+
 Json ToJson(const RunHistory& history) {
   Json json = {{"cameras", history.cameras().size()}, {"states", ToJson(history.states())},
                {"frames", ToJson(history.frames())},  {"health", ToJson(history.health())},
@@ -130,6 +161,8 @@ std::string PlotData(const Report& report) {
   for (const ReportScene& scene : report.scenes) json["scenes"].push_back(ToJson(scene));
   for (const ResidualField& field : report.residuals) json["residuals"].push_back(ToJson(field));
   if (report.history != nullptr) json["run"] = ToJson(*report.history);
+  if (report.history != nullptr && report.history->observations())
+    json["run"]["observations"] = ObservationsToJson(*report.history, report.peak_frames);
   return Replaced(json.dump(-1, ' ', false, Json::error_handler_t::replace), {{'<', "\\u003c"}});
 }
 

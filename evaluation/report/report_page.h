@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "haltere/core/residual_field.h"
+#include "haltere/evaluation/report/peak_frame.h"
 #include "haltere/evaluation/report/run_history.h"
 #include "haltere/evaluation/report/trajectory_plot.h"
 #include "haltere/evaluation/tables/table.h"
@@ -26,6 +27,7 @@ struct Report {
   const RunHistory* history = nullptr;   ///< For the report of a single run.
   std::vector<ResidualField> residuals;  ///< Per camera, for that of a calibration.
   std::string sections;                  ///< HTML that follows the tables.
+  std::vector<PeakFrame> peak_frames;    ///< Where the history has observations.
 };
 
 /// One HTML page that needs no other file. The scripts in page/ draw its plots.

@@ -7,6 +7,7 @@
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/estimate.h"
+#include "haltere/evaluation/report/observation_history.h"
 #include "haltere/evaluation/report/series.h"
 #include "haltere/evaluation/report/snapshots.h"
 
@@ -39,7 +40,10 @@ class RunHistory {
   /// CPU seconds to read, decode, track, estimate and write.
   using StageSeconds = std::array<double, 5>;
 
-  explicit RunHistory(const Calibration& given) : cameras_(given.cameras) {}
+  explicit RunHistory(const Calibration& given, bool with_observations = false)
+      : cameras_(given.cameras) {
+    if (with_observations) observations_.emplace(cameras_);
+  }
 
   /// Each frame is begun, given whatever it led to, and ended.
   void BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks);
@@ -47,6 +51,9 @@ class RunHistory {
   void AddHealth(const FrameHealth& health);
   /// Calls `values` only for the frames whose calibration is kept.
   void AddCalibration(const std::function<std::vector<CalibratedValue>()>& values);
+  void AddObservations(const FrameObservations& frame) {
+    observations_.value().Add(ToSeconds(frame.t_ns - origin_ns()), frame.records);
+  }
   void AddMapPoints(const std::vector<MapPoint>& points);
   void EndFrame(const StageSeconds& stages_s, bool tracking, const std::string& waiting_reason);
 
@@ -60,6 +67,7 @@ class RunHistory {
   const std::vector<MapPoint>& map() const { return map_.items(); }
   const std::vector<Snapshot>& snapshots() const { return picker_.snapshots(); }
   const std::vector<Wait>& waits() const { return waits_; }
+  const std::optional<ObservationHistory>& observations() const { return observations_; }
 
  private:
   Series::Row StateRow(const FrameEstimate& estimate) const;
@@ -85,6 +93,7 @@ class RunHistory {
   Thinned<MapPoint> map_{kMaxMapPoints};
   SnapshotPicker picker_;
   std::vector<Wait> waits_;
+  std::optional<ObservationHistory> observations_;
 };
 
 }  // namespace haltere

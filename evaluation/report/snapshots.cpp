@@ -7,7 +7,6 @@
 namespace haltere {
 namespace {
 
-constexpr std::size_t kTrailFrames = 5;
 constexpr std::size_t kMaxTrails = 500;
 constexpr int kMaxThumbnailSide = 480;
 
@@ -42,13 +41,15 @@ std::vector<std::vector<Vec2>> Trails(const std::deque<std::vector<Feature>>& ne
 
 }  // namespace
 
+Snapshot TakeSnapshot(double t_s, const ImagePtr& image,
+                      const std::deque<std::vector<Feature>>& newest_first) {
+  return {t_s, image ? Thumbnail(*image) : Image(), Trails(newest_first)};
+}
+
 void SnapshotPicker::Add(double t_s, const TrackedFrame& frame) {
   newest_first_.push_front(frame.features[0]);
   if (newest_first_.size() < kTrailFrames) return;
-  snapshots_.Offer([&] {
-    return Snapshot{t_s, frame.images[0] ? Thumbnail(*frame.images[0]) : Image(),
-                    Trails(newest_first_)};
-  });
+  snapshots_.Offer([&] { return TakeSnapshot(t_s, frame.images[0], newest_first_); });
   newest_first_.pop_back();
 }
 

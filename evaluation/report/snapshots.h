@@ -9,7 +9,9 @@
 
 namespace haltere {
 
-/// One frame of cam0 with its tracks.
+constexpr std::size_t kTrailFrames = 5;
+
+/// One camera's frame with its tracks.
 struct Snapshot {
   double t_s = 0;
   Image thumbnail;  ///< Grey. Empty where the tracks came without images.
@@ -17,7 +19,11 @@ struct Snapshot {
   std::vector<std::vector<Vec2>> trails;
 };
 
-/// Picks a few frames spread over a run.
+/// `newest_first` has the features of this frame and of those before it. `image` may be null.
+Snapshot TakeSnapshot(double t_s, const ImagePtr& image,
+                      const std::deque<std::vector<Feature>>& newest_first);
+
+/// Picks a few frames of cam0 spread over a run.
 class SnapshotPicker {
  public:
   void Add(double t_s, const TrackedFrame& frame);

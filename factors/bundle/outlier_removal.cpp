@@ -2,10 +2,15 @@
 
 #include <algorithm>
 
-#include "haltere/factors/bundle/placed_views.h"
 #include "haltere/geometry/pixel_sigma.h"
 
 namespace haltere {
+
+bool IsOutlier(const Bundle& bundle, const PlacedViews& views, const Landmark& landmark,
+               const Observation& observation) {
+  return views.SquaredErrorPx(landmark, observation) >
+         std::pow(kOutlierSigmas * bundle.SigmaPx(observation.view), 2);
+}
 
 void RemoveOutliers(Bundle& bundle) {
   const PlacedViews views(bundle);
@@ -17,8 +22,7 @@ void RemoveOutliers(Bundle& bundle) {
   for (Landmark& landmark : bundle.landmarks) {
     const bool was_seen = in_newest(landmark);
     std::erase_if(landmark.observations, [&](const Observation& observation) {
-      return views.SquaredErrorPx(landmark, observation) >
-             std::pow(kOutlierSigmas * bundle.SigmaPx(observation.view), 2);
+      return IsOutlier(bundle, views, landmark, observation);
     });
     if (!was_seen) continue;
     landmark.rejections_in_a_row = in_newest(landmark) ? 0 : landmark.rejections_in_a_row + 1;

@@ -17,6 +17,7 @@ from . import ToolError
 _CAMERA = "world/imu/cam0"
 _TRAIL_FRAMES = 6
 _ORANGE, _BLUE, _GREEN, _GREY = (230, 120, 20), (60, 130, 230), (40, 200, 90), (150, 150, 150)
+_VIOLET = (224, 139, 255)  # Of a feature without a verdict, as in the report.
 _HEALTH_PLOTS = {
     "features": ["tracks", "inliers", "distrusted"],
     "noise": ["pixel_sigma", "gyro_noise", "accel_noise"],
@@ -107,7 +108,11 @@ def _log_plots(result: Path) -> list[str]:
     return list(dict.fromkeys(row["name"] for row in history))
 
 
-def _log_frames(size: list[int]) -> None:
+def _rgb(colour: int) -> tuple[int, int, int]:
+    return colour >> 16, colour >> 8 & 255, colour & 255
+
+
+def _log_frames(size: list[int], verdicts: list[str], palette: list[int]) -> None:
     trails: dict[int, deque[tuple[float, float]]] = {}
     for line in sys.stdin.buffer:
         frame = json.loads(line)
@@ -116,18 +121,22 @@ def _log_frames(size: list[int]) -> None:
             pixels = np.frombuffer(sys.stdin.buffer.read(frame["bytes"]), np.uint8)
             image = rr.Image(pixels.reshape(size[1], size[0], -1))
             rr.log(f"{_CAMERA}/image", image.compress(jpeg_quality=80))
-        trails = {
-            track: trails.get(track, deque(maxlen=_TRAIL_FRAMES)) for track, _, _ in frame["tracks"]
-        }
-        for track, u, v in frame["tracks"]:
+        tracks = frame["tracks"]
+        trails = {track: trails.get(track, deque(maxlen=_TRAIL_FRAMES)) for track, *_ in tracks}
+        for track, u, v, _ in tracks:
             trails[track].append((u + 0.5, v + 0.5))
+        colours = [_VIOLET if it is None else _rgb(palette[it]) for *_, it in tracks]
         rr.log(
             f"{_CAMERA}/tracks",
-            rr.LineStrips2D([list(it) for it in trails.values()], colors=_GREEN),
+            rr.LineStrips2D([list(it) for it in trails.values()], colors=colours),
         )
-        rr.log(
-            f"{_CAMERA}/features", rr.Points2D([it[-1] for it in trails.values()], colors=_ORANGE)
+        features = rr.Points2D(
+            [it[-1] for it in trails.values()],
+            colors=colours,
+            labels=[verdicts[it] for *_, it in tracks if it is not None],
+            show_labels=False,
         )
+        rr.log(f"{_CAMERA}/features", features)
 
 
 def _layout(calibrated: list[str]) -> rrb.Blueprint:
@@ -175,7 +184,7 @@ def run(folder: str, save: str) -> None:
         rr.send_blueprint(_layout(_log_plots(result)))
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise ToolError(f"{result}: one of its tables is damaged: {error}") from None
-    _log_frames(head["camera"]["size"])
+    _log_frames(head["camera"]["size"], head["verdicts"], head["colours"])
     rr.disconnect()
     if save:
         print(f"Saved     {save}")

@@ -15,6 +15,10 @@
   URL.createObjectURL = () => "";
   HTMLAnchorElement.prototype.click = () => {};
 
+  const folded = [...document.querySelectorAll("details:not([open]) figure > svg")]
+    .map((it) => it.getAttribute("aria-label"));
+  for (const details of document.querySelectorAll("details")) details.open = true;
+
   const figures = {};
   for (const figure of document.querySelectorAll("figure")) {
     const image = figure.querySelector("svg");
@@ -33,6 +37,8 @@
       labels: texts(image, "text"),
       curves: count(image, ".curve"),
       bands: count(image, ".band"),
+      marks: Object.fromEntries(["inlier", "outlier", "withheld", "residual", "rejected"]
+        .map((name) => [name, count(image, `.${name}`)])),
       waits: count(image, ".wait"),
       map_colours: count(image, ".cloud path"),
       trails: image.querySelector(".trails")?.getAttribute("d").split("M").length ?? 0,
@@ -52,6 +58,7 @@
         return left < frame.left || right > frame.right || top < frame.top || bottom > frame.bottom;
       }).map((text) => text.textContent);
     }),
+    folded,
     title: document.querySelector("h1").textContent,
     cells: texts(document, "th, td"),
     links: [...document.querySelectorAll("a")].map((it) => it.getAttribute("href")),

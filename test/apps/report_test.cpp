@@ -28,12 +28,14 @@ TEST_F(BrowserTest, ARunsReportShowsEveryPlotAndNamesStayText) {
   }
   EXPECT_EQ(figures.at("Time per stage").at("curves"), 5);
   EXPECT_EQ(figures.at("Position error in z").at("bands"), 1);
-  EXPECT_THAT(figures.at("time_offset (held)").at("hover").get<std::string>(),
+  EXPECT_THAT(figures.at("time_offset (fixed)").at("hover").get<std::string>(),
               testing::ContainsRegex("estimate: 0 ms .3σ [0-9.]+. at [0-9.]+ s"));
   for (const char* title :
-       {"cam0.focal_length (held)", "cam1.turn_x (held)", "gyro.gain_xx (held)"}) {
+       {"cam0.focal_length (fixed)", "cam1.turn_x (fixed)", "gyro.gain_xx (fixed)"}) {
     EXPECT_EQ(figures.at(title).at("bands"), 1) << title;
   }
+
+  EXPECT_THAT(seen.at("folded").get<Words>(), Contains("gyro.gain_xx (fixed)"));
 
   const nlohmann::json& frame = figures.at("cam0 at 0.20 s");
   EXPECT_GT(frame.at("trails"), 50);

@@ -129,3 +129,19 @@ def test_a_saved_view_reads_back_with_all_its_parts(result, tmp_path):
         r"calibration/cam0\S+",
     ):
         assert rows(entity) > 0, entity
+
+
+def test_a_view_colours_the_tracks_by_their_verdicts(tmp_path):
+    flight, result = tmp_path / "flight", tmp_path / "result"
+    command("simulate", "--out", flight, "duration_s=3", "tracks.outlier_ratio=0.05")
+    assert command("run", flight, "--out", result, "write_observations=true").returncode == 0
+    done = command("view", result, "--save", tmp_path / "run.rrd")
+    assert done.returncode == 0, done.stderr
+    reader = [sys.executable, "-m", "rerun", "rrd", "print", "-vvv", "--entity"]
+    reader += ["/world/imu/cam0/features", tmp_path / "run.rrd"]
+    cells = subprocess.run(reader, capture_output=True, text=True, check=True).stdout
+    page = (result / "report.html").read_text()
+    colours = dict(re.findall(r'"colour":"#(\w+)","name":"(\w+)"', page))
+    assert sorted(colours.values()) == ["inlier", "outlier", "untested", "withheld"]
+    for colour, verdict in colours.items():
+        assert str(int(f"{colour}ff", 16)) in cells, verdict

@@ -3,11 +3,13 @@
 
 const AXES = ["x", "y", "z"];
 
+const figureGrid = (figures, size = "") => html("div", { class: `figures ${size}` }, ...figures);
+
 function addSection(title, note, givenFigures, size = "") {
   const figures = givenFigures.filter((figure) => figure !== null);
   if (figures.length === 0) return;
   document.querySelector("main").append(
-    html("h2", {}, title), html("p", {}, note), html("div", { class: `figures ${size}` }, ...figures));
+    html("h2", {}, title), html("p", {}, note), figureGrid(figures, size));
 }
 
 function errorCharts(trajectories, waits) {
@@ -49,7 +51,7 @@ function addScene({ name, trajectories: given, map, loops }, run) {
     (trajectories.some((it) => it.rotation_undetermined)
       ? " The path is too straight or too small to determine the fit's rotation, so that error is left out." : ""),
     charts.fitted);
-  if (run) addHealth(run);
+  if (run) addDiagnosis(run);
   addSection(heading("Error and its 3σ band"),
     "Position and yaw are aligned at the first pose only, as the covariance assumes.", charts.perAxis);
   return true;
@@ -72,6 +74,11 @@ function addHealth({ health, timeline, waits }) {
   ]);
 }
 
+function addDiagnosis(run) {
+  addObservations(run);
+  addHealth(run);
+}
+
 function addStates({ states, waits }) {
   const vectorChart = (title, quantity, unit, prefix) => timeChart(title, quantity, unit,
     AXES.map((axis) => ({ name: axis, t: states.t, y: states[`${prefix}_${axis}`] })), waits);
@@ -84,24 +91,18 @@ function addStates({ states, waits }) {
 
 function addCalibration({ calibration, waits }) {
   const chart = ({ name, unit, given, is_free, t, y, bound }) =>
-    timeChart(`${name}${is_free ? "" : " (held)"}`, "value", unit || "1", [
+    timeChart(`${name}${is_free ? "" : " (fixed)"}`, "value", unit || "1", [
       { name: "estimate", t, y, bound, centre: y },
       { name: "given", t, y: t.map(() => given), colour: INK, dashed: true }], waits);
-  addSection("Calibration",
-    "A value is held until the data contradict it. Its 3σ band shows how well they determine it.",
-    calibration.map(chart));
-}
-
-function residualFigure({ width, height, cells }, camera) {
-  const magnified = width / 8;
-  const shownHeight = (460 * height) / width;
-  const image = canvas(`Residuals of cam${camera}`, 460, shownHeight + 26);
-  image.append(svg("svg", { y: 26, width: 460, height: shownHeight, viewBox: `0 0 ${width} ${height}` },
-    svg("rect", { width, height, fill: GRID }),
-    ...cells.flatMap(([x, y, dx, dy, rms]) => [
-      svg("circle", { class: "residual", cx: x, cy: y, r: (magnified * rms) / 4, fill: COLOURS[0], opacity: 0.3 }),
-      svg("path", { d: `M${x} ${y}l${magnified * dx} ${magnified * dy}`, stroke: INK, "stroke-width": width / 300 })])));
-  return exportableFigure(image);
+  const fixed = calibration.filter(({ is_free }) => !is_free);
+  const others = calibration.filter((value) => !fixed.includes(value));
+  if (calibration.length === 0) return;
+  document.querySelector("main").append(html("h2", {}, "Calibration"),
+    html("p", {}, "A value is fixed until the data contradict it. Its 3σ band shows how well they determine it."),
+    figureGrid(others.map(chart)));
+  if (fixed.length === 0) return;
+  document.querySelector("main").append(html("details", {},
+    html("summary", {}, `${fixed.length} values stayed as given`), figureGrid(fixed.map(chart))));
 }
 
 function addWorkload({ states, frames, cameras, waits }) {
@@ -114,31 +115,15 @@ function addWorkload({ states, frames, cameras, waits }) {
   ]);
 }
 
-function snapshotFigure({ t, width, height, png, trails }) {
-  const shownHeight = (460 * height) / width;
-  const image = canvas(`cam0 at ${t.toFixed(2)} s`, 460, shownHeight + 26);
-  const stroke = { fill: "none", "stroke-linecap": "round" };
-  image.append(svg("svg", { y: 26, width: 460, height: shownHeight, viewBox: `-0.5 -0.5 ${width} ${height}` },
-    png ? svg("image", { x: -0.5, y: -0.5, width, height, preserveAspectRatio: "none",
-                         href: `data:image/png;base64,${png}` })
-        : svg("rect", { width, height, fill: INK }),
-    svg("path", { ...stroke, class: "trails", stroke: "#ffd23f", "stroke-width": width / 500,
-                  d: trails.map((trail) => "M" + trail.map(formatPoint).join("L")).join("") }),
-    svg("path", { ...stroke, stroke: "#2ee6a6", "stroke-width": width / 130,
-                  d: trails.map((trail) => `M${formatPoint(trail[0])}h0`).join("") })));
-  return exportableFigure(image);
-}
-
 const { scenes = [], run, residuals = [] } = JSON.parse(document.getElementById("plots").textContent);
-addSection("Residuals over the image",
-  "Each line is a cell's mean residual: one pixel is drawn as an eighth of the image's width. A disc's radius is a " +
-  "quarter of the root mean square on that scale. A pattern in the lines means that the lens model does not fit.",
-  residuals.map(residualFigure));
+addSection("Residuals over the image", RESIDUAL_NOTE, residuals.map(residualFigure));
 const shown = scenes.filter((scene) => addScene(scene, run));
 if (run) {
-  if (shown.length === 0) addHealth(run);
+  if (shown.length === 0) addDiagnosis(run);
   addStates(run);
   addCalibration(run);
   addWorkload(run);
-  addSection("Tracks", "Each feature, with its path over the last few frames.", run.snapshots.map(snapshotFigure));
+  addSection("Tracks", "Each feature, with its path over the last few frames." + (run.observations ? "" :
+    " With write_observations=true, the report also shows the frames where the error or the rejections peak, and why " +
+    "each feature was used or not."), run.snapshots.map(snapshotFigure));
 }

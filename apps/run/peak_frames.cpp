@@ -1,0 +1,105 @@
+#include "haltere/apps/run/peak_frames.h"
+
+#include <algorithm>
+#include <deque>
+
+#include <fmt/format.h>
+
+#include "haltere/datasets/results/observation_table.h"
+#include "haltere/datasets/sequences/frame_decoder.h"
+
+namespace haltere {
+namespace {
+
+/// By seconds since the first frame, on the camera's clock.
+using Moments = std::multimap<double, std::string>;
+
+// The fit spreads an error over the whole run, so where it arose is where it changes fastest.
+void AddErrorMoments(const Series& errors, double offset_s, Moments& moments) {
+  constexpr double kSpanS = 0.5;
+  const std::size_t ate = errors.ColumnOf("ate_m");
+  const std::size_t position = errors.ColumnOf("position_");
+  const std::vector<Series::Row>& rows = errors.rows.items();
+  Peaks largest(1);
+  Peaks growth(2);
+  std::size_t before = 0;
+  for (std::size_t now = 0; now < rows.size(); ++now) {
+    largest.Offer(rows[now][0], rows[now][ate]);
+    while (before + 1 < now && rows[now][0] - rows[before + 1][0] >= kSpanS) ++before;
+    const Vec3 change = Vec3::Map(&rows[now][position]) - Vec3::Map(&rows[before][position]);
+    growth.Offer((rows[now][0] + rows[before][0]) / 2,
+                 change.norm() / std::max(kSpanS, rows[now][0] - rows[before][0]));
+  }
+  for (const auto& [t_s, value] : largest.highest())
+    moments.emplace(t_s - offset_s, fmt::format("Largest error, {:.3f} m", value));
+  for (const auto& [t_s, value] : growth.highest())
+    moments.emplace(t_s - offset_s, fmt::format("Error changes by {:.3f} m/s", value));
+}
+
+Moments MomentsOf(const Subject& subject, const RunSummary& summary, const RunHistory& history,
+                  const ReportScene& scene) {
+  constexpr std::size_t kMostLosses = 3;
+  const double offset_s = subject.calibration.time_offset_s;
+  Moments moments;
+  for (std::size_t i = 0; i < std::min(summary.resets.size(), kMostLosses); ++i)
+    moments.emplace(ToSeconds(summary.resets[i].t_ns - history.origin_ns()) - offset_s, "Lost");
+  for (const auto& [t_s, share] : history.observations()->rejection_peaks().highest())
+    moments.emplace(t_s, fmt::format("{:.0f}% rejected", 100 * share));
+  if (!scene.trajectories.empty()) AddErrorMoments(scene.trajectories[0].errors, offset_s, moments);
+  return moments;
+}
+
+// `recent` ends with the frame to show.
+void AddViews(const std::string& why, double t_s, const Frame& images, int cameras,
+              const std::deque<std::vector<ObservationRecord>>& recent,
+              std::vector<PeakFrame>& frames) {
+  for (int camera = 0; camera < cameras; ++camera) {
+    PeakFrame frame{why, camera};
+    std::deque<std::vector<Feature>> newest_first;
+    for (const std::vector<ObservationRecord>& records : recent) {
+      frame.records.clear();
+      newest_first.emplace_front();
+      for (const ObservationRecord& record : records) {
+        if (record.camera != camera) continue;
+        frame.records.push_back(record);
+        newest_first.front().push_back(record.feature);
+      }
+    }
+    frame.snapshot = TakeSnapshot(t_s, images.images[camera], newest_first);
+    frame.records.resize(frame.snapshot.trails.size());
+    frames.push_back(std::move(frame));
+  }
+}
+
+}  // namespace
+
+std::vector<PeakFrame> ReadPeakFrames(const Subject& subject, const RunSummary& summary,
+                                      const RunHistory& history, const ReportScene& scene,
+                                      const std::filesystem::path& observations_file) {
+  const Moments moments = MomentsOf(subject, summary, history, scene);
+  const FrameDecoder decoder(subject.calibration, subject.image_bits);
+  ObservationReader observations(observations_file);
+  SequenceReader reader = subject.Read();
+  std::vector<PeakFrame> frames;
+  std::deque<std::vector<ObservationRecord>> recent;
+  std::optional<SequenceStep> next;
+  auto moment = moments.begin();
+  // No frame is read that the run did not take, since it may be the faulty one that ended it.
+  for (int index = 0; index < summary.frames && moment != moments.end(); ++index) {
+    const RecordedFrame frame = (index == 0 ? reader.Next() : next).value().frame;
+    next = index + 1 < summary.frames ? reader.Next() : std::nullopt;
+    recent.push_back(observations.At(frame.t_ns));
+    if (recent.size() > kTrailFrames) recent.pop_front();
+    const double t_s = ToSeconds(frame.t_ns - history.origin_ns());
+    const double until_s = next ? t_s + ToSeconds(next->frame.t_ns - frame.t_ns) / 2 : HUGE_VAL;
+    std::string why;
+    for (; moment != moments.end() && moment->first < until_s; ++moment)
+      why += (why.empty() ? "" : "; ") + moment->second;
+    if (why.empty()) continue;
+    std::vector<std::string> warned_of_already;
+    AddViews(why, t_s, decoder.Decode(frame, warned_of_already), summary.cameras, recent, frames);
+  }
+  return frames;
+}
+
+}  // namespace haltere

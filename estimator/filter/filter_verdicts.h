@@ -1,0 +1,18 @@
+#pragma once
+
+#include "haltere/estimator/filter/observed_frame.h"
+#include "haltere/estimator/filter/visual_model.h"
+
+// Tells the model's ObservationLog how the filter's gates came out. Without one, these do nothing.
+namespace haltere {
+
+/// After the update with one camera of the newest clone. `passed` are indices of landmarks.
+void LogLandmarkGate(const FilterState& state, const ObservedFrame& frame, int camera,
+                     const std::vector<std::size_t>& passed, const VisualModel& model);
+
+/// With the residuals from the point that fits these observations best.
+void LogTrackGate(const FilterState& state, const CloneCameras& cameras, TrackId id,
+                  const std::vector<CloneObservation>& observations, bool passed,
+                  const VisualModel& model);
+
+}  // namespace haltere

@@ -1,0 +1,45 @@
+#include <algorithm>
+#include <tuple>
+
+#include "haltere/sensors/sensor_layer.h"
+
+namespace haltere {
+
+void SensorLayer::Explain(const ScreenedFrame& frame, const Calibration& calibration,
+                          std::vector<ObservationRecord>& records) const {
+  const auto verdict_on = [&](const ObservationRecord& record) {
+    const TrackId id = record.feature.id;
+    if (frame.repeated) return std::pair(Verdict::kWithheld, VerdictReason::kRepeatedImage);
+    if (FindFeature(frame.tracks.features[record.camera], id) == nullptr) {
+      return std::pair(Verdict::kWithheld, std::ranges::binary_search(fixed_.ids(), id)
+                                               ? VerdictReason::kFixedInImage
+                                               : VerdictReason::kDistrustedTrack);
+    }
+    if (!running_) return std::pair(Verdict::kUntested, VerdictReason::kNoEstimate);
+    if (!record.residual_px) return std::pair(Verdict::kUntested, VerdictReason::kNewTrack);
+    if (record.camera > 0 && FindFeature(frame.tracks.features[0], id) != nullptr)
+      return std::pair(Verdict::kUntested, VerdictReason::kSecondCamera);
+    const bool fits = std::ranges::binary_search(running_->verdict.inliers, id);
+    return std::pair(fits ? Verdict::kInlier : Verdict::kOutlier, VerdictReason::kPrediction);
+  };
+  if (running_) {
+    const NavState& predicted = running_->prediction.state();
+    const PlacedRig rig(running_->verdict.T_world_imu.value_or(predicted.T_world_imu), calibration);
+    const FrameTiming timing = TimingAt(predicted);
+    const TrackMemory& memory = running_->judge.memory();
+    for (ObservationRecord& record : records) {
+      const TrackPoint* point = memory.Point(record.feature.id);
+      if (point == nullptr) continue;
+      const auto measured =
+          memory.Measure(calibration.cameras[record.camera], timing, record.feature.pixel);
+      if (!measured) continue;
+      record.residual_px =
+          Innovation(*point, {&*measured, &rig.camera(record.camera)}, frame.pixel_sigma_px)
+              .AtBestDepthPx();
+    }
+  }
+  for (ObservationRecord& record : records)
+    std::tie(record.verdict, record.reason) = verdict_on(record);
+}
+
+}  // namespace haltere

@@ -47,7 +47,7 @@ Evaluation EvaluateFiles(const std::filesystem::path& estimate,
                                  Evaluation::kMinPoses, DescribeSpan(estimate),
                                  DescribeSpan(reference)));
   }
-  if (!evaluation->doubt.empty()) throw InputError(evaluation->doubt);
+  if (!evaluation->order_warning.empty()) throw InputError(evaluation->order_warning);
   if (distances_m) {
     evaluation->over_distance = ErrorsOverDistance(
         FittedPairs(files, *evaluation),

@@ -118,6 +118,7 @@ std::string FormatJson(const RunSummary& summary) {
       {"map_points", summary.map_points},
       {"resets", ToJson(summary.resets)},
       {"warnings", TextsOf(summary.warnings)},
+      {"notes", summary.notes},
       {"threads", summary.cost.threads},
       {"time", TimeJson(summary.cost, summary.frames)},
       {"peak_memory_mb", Rounded(summary.cost.peak_memory_mb)}};

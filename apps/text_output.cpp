@@ -114,7 +114,9 @@ std::string FormatText(const Findings& findings) {
 }
 
 std::string FormatText(const RunSummary& summary, const std::filesystem::path& out) {
-  return FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
+  std::string notes;
+  for (const std::string& note : summary.notes) notes += fmt::format("Note      {}\n", note);
+  return notes + FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
          AteLine("Smoothed", summary.smoothed_errors) +
          (summary.errors ? NeesLines(*summary.errors) : "") +
          fmt::format("Results   {}\n", out.string());

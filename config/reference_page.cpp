@@ -30,10 +30,8 @@ std::string MarkdownTable(Options defaults) {
   defaults.Declare(table);
   std::string text = "| Key | Default | Allowed | Meaning |\n|---|---|---|---|\n";
   for (const Option& option : table.options()) {
-    const std::string alias =
-        option.former_key.empty() ? "" : fmt::format(" Also `{}`.", option.former_key);
-    text += fmt::format("| `{}` | {} | {} | {}{} |\n", option.key, option.get(), option.allowed,
-                        option.help, alias);
+    text += fmt::format("| `{}` | {} | {} | {} |\n", option.key, option.get(), option.allowed,
+                        option.help);
   }
   return text;
 }

@@ -31,6 +31,8 @@ void Settings::Declare(OptionTable& table) {
             "Also write the run's input as a sequence of tracks, in the folder `tracks`.");
   table.Add("write_observations", write_observations,
             "Also write each observation's residual and verdict, and show them in the report.");
+  table.Add("write_screening", write_screening,
+            "Also write the sensor layer's decisions, for another run's --screening.");
   table.Add("time_offset_s", time_offset_s, -4e9, 4e9,
             "Unless 0, replaces the calibration's timeshift_cam_imu: t_imu = t_cam + offset.");
   table.Add("image_bits", image_bits, 0, 16,

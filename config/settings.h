@@ -18,6 +18,7 @@ struct Settings {
   double duration_s = 0;
   bool write_tracks = false;
   bool write_observations = false;
+  bool write_screening = false;
   double time_offset_s = 0;
   int image_bits = 0;
   ImuFormat imu;

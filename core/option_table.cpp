@@ -96,9 +96,8 @@ void OptionTable::AddNumber(std::string_view name, Number& field, Number min, Nu
 }
 
 const Option& OptionTable::Find(std::string_view key) const {
-  const auto option = std::find_if(options_.begin(), options_.end(), [&](const Option& candidate) {
-    return candidate.key == key || (!key.empty() && candidate.former_key == key);
-  });
+  const auto option = std::find_if(options_.begin(), options_.end(),
+                                   [&](const Option& candidate) { return candidate.key == key; });
   if (option == options_.end()) {
     throw InputError(fmt::format("unknown key '{}'; the nearest is '{}'", key, NearestKey(key)));
   }

@@ -15,7 +15,6 @@ struct Option {
   std::function<std::string()> get;
   /// Returns false, and changes nothing, unless the text is a valid value.
   std::function<bool(std::string_view)> set;
-  std::string former_key = {};  ///< Under which an earlier release had it. It still works.
 };
 
 /// Parses, validates and lists the fields of options structs, which must outlive it. A struct
@@ -39,11 +38,6 @@ class OptionTable {
     AddIndexed(
         name, choices, help, [&field] { return static_cast<int>(field); },
         [&field](int index) { field = static_cast<Enum>(index); });
-  }
-
-  /// Of the option that was added last.
-  void AddFormerName(std::string_view name) {
-    options_.back().former_key = prefix_ + std::string(name);
   }
 
   /// Declares a nested struct's fields as "name.field".

@@ -11,12 +11,11 @@
 namespace haltere {
 namespace {
 
-// A key of each back end also turns the check of the IMU off.
+// The window has a key of its own for the check of the IMU.
 SensorOptions SensorOptionsOf(const OdometryOptions& options) {
   SensorOptions sensors = options.sensors;
-  sensors.imu_check =
-      sensors.imu_check && (options.backend == BackendKind::kWindow ? options.window.imu_fault_check
-                                                                    : options.filter.gating);
+  if (options.backend == BackendKind::kWindow && !options.window.imu_fault_check)
+    sensors.imu_check = false;
   return sensors;
 }
 

@@ -43,8 +43,9 @@ std::optional<Evaluation> Evaluate(const TrajectoryPair& files, Alignment alignm
                                    const PairOptions& options) {
   const Trajectory& estimate = files.estimate;
   ReferenceTrajectory reference(files.reference, options.max_gap_s);
-  Evaluation result{
-      .alignment = alignment, .max_gap_s = reference.max_gap_s(), .doubt = files.doubt};
+  Evaluation result{.alignment = alignment,
+                    .max_gap_s = reference.max_gap_s(),
+                    .order_warning = files.order_warning};
   Aligner aligner;
   RotationFit rotation;
   NeesAverage nees;

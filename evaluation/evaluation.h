@@ -33,7 +33,7 @@ struct Evaluation {
   std::optional<Nees> nees;  ///< If the estimate has covariances, like the next two.
   std::optional<double> expected_ate_m;
   std::optional<double> nees_fitted;  ///< See FittedNees.
-  std::string doubt;                  ///< See TrajectoryPair.
+  std::string order_warning;          ///< See TrajectoryPair.
 };
 
 /// Scores one trajectory against another, which is interpolated. Empty if they share fewer

@@ -63,7 +63,7 @@ std::vector<Trajectory> ReadingsOf(const Trajectory& trajectory) {
   return {trajectory, trajectory.Reordered()};
 }
 
-std::string DoubtOf(const TrajectoryPair& pair) {
+std::string OrderWarningOf(const TrajectoryPair& pair) {
   const bool is_estimate = pair.estimate.evidence() == OrderEvidence::kNone;
   if (!is_estimate && pair.reference.evidence() != OrderEvidence::kNone) return "";
   return fmt::format(
@@ -103,7 +103,7 @@ TrajectoryPair SettleOrder(const Trajectory& estimate, const Trajectory& referen
   if (!std::ranges::all_of(standing, &Reading::defies_a_format))
     std::erase_if(standing, [](const Reading& it) { return it.defies_a_format; });
   TrajectoryPair pair = (standing.empty() ? readings : standing).front().pair;
-  if (standing.size() != 1) pair.doubt = DoubtOf(pair);
+  if (standing.size() != 1) pair.order_warning = OrderWarningOf(pair);
   return pair;
 }
 

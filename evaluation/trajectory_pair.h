@@ -18,7 +18,7 @@ struct PairOptions {
 struct TrajectoryPair {
   Trajectory estimate;
   Trajectory reference;
-  std::string doubt;  ///< Set if a quaternion's order had to be guessed.
+  std::string order_warning;  ///< Set if a quaternion's order had to be guessed.
 };
 
 /// As poses of the IMU, if a sensor.yaml beside the file says that it tracks another frame.

@@ -143,7 +143,7 @@ ImuNoise ImuNoiseMeter::noise() const {
           options_.vibration_share * std::max(accel.gain, vibration_gain_)};
 }
 
-std::optional<std::string> ImuNoiseMeter::Correction() const {
+bool ImuNoiseMeter::CorrectsStatedNoise() const {
   // With very good tracks, the images show errors that are usual for a sensor in use.
   const auto is_off = [this](int sensor) {
     const Level& level = levels_[sensor];
@@ -151,12 +151,15 @@ std::optional<std::string> ImuNoiseMeter::Correction() const {
            (level.gain > kTolerableFactor &&
             level.gain * level.density > kTolerableFactor * kUsualNoise[sensor].density);
   };
-  if (!is_off(0) && !is_off(1)) return std::nullopt;
-  const auto& [gyro, accel] = levels_;
+  return is_off(0) || is_off(1);
+}
+
+std::string ImuNoiseMeter::FiguresOf(const ImuNoise& noise) const {
   return fmt::format(
       "the run took gyroscope_noise_density {:.2g}, accelerometer_noise_density {:.2g}, "
       "gyroscope_random_walk {:.2g} and accelerometer_random_walk {:.2g}",
-      gyro.gain * gyro.density, accel.gain * accel.density, gyro.random_walk, accel.random_walk);
+      noise.gyro_density / options_.imu_inflation, noise.accel_density / options_.imu_inflation,
+      noise.gyro_random_walk, noise.accel_random_walk);
 }
 
 }  // namespace haltere

@@ -43,8 +43,10 @@ class ImuNoiseMeter {
   /// With the options applied.
   ImuNoise noise() const;
 
-  /// The figures to state instead, if the stated ones are far off.
-  std::optional<std::string> Correction() const;
+  /// Whether the stated figures are far off.
+  bool CorrectsStatedNoise() const;
+  /// What to state in order to get that noise.
+  std::string FiguresOf(const ImuNoise& noise) const;
 
  private:
   struct Level {

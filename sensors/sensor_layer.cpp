@@ -57,18 +57,54 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
     frame.repeated = options_.repeated_images && repeats_.IsRepeated(tracks, fixed_.ids(), 0, {});
     if (!frame.repeated) DropFixedFeatures(calibration, frame);
   }
+  ApplyScreening(tracks, frame);
   if (running_ && is_moving_ && health_.scale_sigma > kMostScaleSigma) Note(Fault::kScaleUnseen);
-  if (frame.repeated) {
-    Note(Fault::kRepeatedImage);
-    frame.tracks = {tracks.t_ns};
-  }
   frame.rest_sigma_mps = TestRest(frame, calibration);
+  if (replayed_ != nullptr) frame.rest_sigma_mps = replayed_->rest_sigma_mps;
+  if (options_.recorded && (running_ || replayed_ != nullptr)) {
+    screening_.rest_sigma_mps = frame.rest_sigma_mps;
+    (*options_.recorded)[tracks.t_ns] = screening_;
+  }
   health_.at_rest = frame.rest_sigma_mps.has_value();
   frame.distrusted = health_.distrusted = health_.tracks - CountFeatures(frame.tracks);
   return frame;
 }
 
+// The layer's own tests run in a replay too, since they tell whether this back end is lost.
+void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame) {
+  if (replayed_ != nullptr) {
+    screening_ = *replayed_;
+    frame.tracks = tracks;
+    DropFeatures(screening_.withheld, frame.tracks);
+    frame.repeated = screening_.repeated;
+    health_.pixel_sigma_px = frame.pixel_sigma_px = screening_.pixel_sigma_px;
+  } else {
+    std::ranges::sort(screening_.withheld);
+    screening_.imu_noise = frame.imu_noise;
+    screening_.repeated = frame.repeated;
+    screening_.pixel_sigma_px = running_ ? health_.pixel_sigma_px : frame.pixel_sigma_px;
+  }
+  for (const Fault fault : screening_.faults) {
+    Note(fault);
+    if (fault == Fault::kImuNoise) log_.Explain(fault, imu_.meter().FiguresOf(frame.imu_noise));
+  }
+  if (frame.repeated) {
+    Note(Fault::kRepeatedImage);
+    frame.tracks = {tracks.t_ns};
+  }
+  if (!screening_.imu_miss) return;
+  imu_.Distrust(frame.t_ns - screening_.imu_miss->duration_ns, frame.t_ns,
+                screening_.imu_miss->error);
+  frame.imu_revised = imu_.TakeRevised();
+  if (running_) running_->prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
+}
+
 void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
+  screening_ = {};
+  if (options_.replayed) {
+    const auto found = options_.replayed->find(tracks.t_ns);
+    replayed_ = found != options_.replayed->end() ? &found->second : nullptr;
+  }
   previous_ns_ = first_frame_ns_ ? health_.t_ns : t_ns - 1;
   if (!first_frame_ns_) first_frame_ns_ = t_ns;
   health_ = {.t_ns = t_ns,
@@ -89,10 +125,7 @@ void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
     log_.Explain(Fault::kCameraStamps, fmt::format("by {:.1f} ms", 1e3 * camera_clock_.jitter_s()));
   }
   if (options_.imu_noise) imu_.meter().CheckSpectrum();
-  if (std::optional<std::string> correction = imu_.meter().Correction()) {
-    Note(Fault::kImuNoise);
-    log_.Explain(Fault::kImuNoise, std::move(*correction));
-  }
+  if (imu_.meter().CorrectsStatedNoise()) screening_.faults.push_back(Fault::kImuNoise);
   const ImuInterval interval = imu().Between(previous_ns_, t_ns);
   const Vec6 power = MeanNoisePower(imu_noise(), interval);
   health_.gyro_density = std::sqrt(power.head<3>().mean());
@@ -104,7 +137,8 @@ void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFram
   fixed_.AddFrame(frame.tracks, frame.t_ns, imu(), calibration.cameras.front(),
                   running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt);
   DropFeatures(fixed_.ids(), frame.tracks);
-  if (fixed_.ids().size() >= kFewestToReport) Note(Fault::kFixedFeatures);
+  screening_.withheld = fixed_.ids();
+  if (fixed_.ids().size() >= kFewestToReport) screening_.faults.push_back(Fault::kFixedFeatures);
 }
 
 void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calibration,
@@ -135,18 +169,17 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
 
   verdict = judge.Judge(tested, predicted, calibration);
   DropFeatures(verdict.distrusted, frame.tracks);
+  std::ranges::copy(verdict.distrusted, std::back_inserter(screening_.withheld));
   health_.inliers = CountAmong(frame.tracks, verdict.inliers);
   health_.pixel_sigma_px = frame.pixel_sigma_px = judge.pixel_sigma_px();
   if (verdict.distrusted.size() > std::max(kFewestToReport, tested.size() / 4))
-    Note(Fault::kMovingFeatures);
+    screening_.faults.push_back(Fault::kMovingFeatures);
   if (!verdict.imu_error) return;
   const Vec6 rate = *verdict.imu_error / prediction.elapsed_s();
   if (rate.tail<3>().norm() > kGrossRateRadps || rate.head<3>().norm() > kGrossSpeedMps)
     gross_error_ns = frame.t_ns;
-  Note(Fault::kImuContradicted);
-  imu_.Distrust(prediction.start_ns(), frame.t_ns, *verdict.imu_error);
-  frame.imu_revised = imu_.TakeRevised();
-  prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
+  screening_.faults.push_back(Fault::kImuContradicted);
+  screening_.imu_miss = {frame.t_ns - prediction.start_ns(), *verdict.imu_error};
 }
 
 std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
@@ -183,7 +216,7 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snaps
                         const Calibration& calibration) {
   if (!running_ || snapshot.state.t_ns == running_->prediction.start_ns()) return;
   auto& [judge, prediction, verdict, gross_error_ns] = *running_;
-  for (int sensor = 0; options_.imu_noise && sensor < 2; ++sensor) {
+  for (int sensor = 0; MeasuresImuNoise() && sensor < 2; ++sensor) {
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
                                verdict.imu_share[sensor], calibration.cameras.size() > 1);
   }
@@ -213,7 +246,7 @@ void SensorLayer::DistrustStart(TimeNs begin_ns, double variance_ratio) {
 
 void SensorLayer::WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration) {
   imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
-  if (options_.imu_noise) imu_.meter().WatchBias(snapshot, calibration.cameras.size() > 1);
+  if (MeasuresImuNoise()) imu_.meter().WatchBias(snapshot, calibration.cameras.size() > 1);
 }
 
 void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {

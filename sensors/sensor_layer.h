@@ -50,7 +50,9 @@ class SensorLayer {
   /// Covers the last ten seconds.
   const ImuBuffer& imu() const { return imu_.buffer(); }
   const CameraClock& camera_clock() const { return camera_clock_; }
-  ImuNoise imu_noise() const { return imu_.meter().noise(); }
+  ImuNoise imu_noise() const {
+    return replayed_ != nullptr ? replayed_->imu_noise : imu_.meter().noise();
+  }
 
   // The rest is about the last frame.
 
@@ -83,9 +85,12 @@ class SensorLayer {
 
   void BeginFrame(const TrackedFrame& tracks, TimeNs t_ns);
   void Note(Fault fault) { log_.Note(fault, previous_ns_, health_.t_ns); }
+  void ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame);
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
+  /// In a replay the meter would never see the effect of its corrections.
+  bool MeasuresImuNoise() const { return options_.imu_noise && replayed_ == nullptr; }
   void WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration);
   void WatchScale(const BackendSnapshot& snapshot);
   FrameTiming TimingAt(const NavState& state) const;
@@ -100,6 +105,8 @@ class SensorLayer {
   FixedFeatures fixed_;
   StandstillDetector standstill_;
   std::optional<Running> running_;
+  FrameScreening screening_;
+  const FrameScreening* replayed_ = nullptr;  ///< Of the last frame, if there is one.
   FrameHealth health_;
   std::optional<TimeNs> first_frame_ns_;
   TimeNs previous_ns_ = 0;

@@ -1,6 +1,9 @@
 #pragma once
 
+#include <memory>
+
 #include "haltere/core/option_table.h"
+#include "haltere/sensors/screening.h"
 
 namespace haltere {
 
@@ -44,6 +47,9 @@ struct SensorOptions {
   bool fixed_features = true;
   bool repeated_images = true;
   bool rest_check = true;
+  // Not settings. Either may be null.
+  std::shared_ptr<Screening> recorded;        ///< Gets each frame that was judged.
+  std::shared_ptr<const Screening> replayed;  ///< Stands in for the judgement of the frames it has.
 
   void Declare(OptionTable& table) {
     table.Add("steady_clocks", steady_clocks,

@@ -25,6 +25,8 @@ constexpr const char* kCompareHelp =
                         repeated. Give each NAME once per sequence, in the sequences' order
   --config PRESET|FILE  Settings for both back ends
   --calib FILE          As for 'haltere run', for all of the sequences
+  --screening own       Let each back end measure the noise and withhold tracks for itself;
+                        by default the filter gets the window's decisions
   key=value             Settings to apply last, such as cameras=mono
 
 Exit code: 0 done, 2 bad usage or input, 3 a back end never initialized or was lost.
@@ -47,6 +49,10 @@ Experiment WindowAgainstFilter(const Arguments& arguments) {
                         {{"window", common}, {"filter", common}}};
   experiment.variants[0].settings.odometry.backend = BackendKind::kWindow;
   experiment.variants[1].settings.odometry.backend = BackendKind::kFilter;
+  const std::string screening = arguments.Optional("--screening").value_or("shared");
+  experiment.shares_screening = screening == "shared";
+  if (!experiment.shares_screening && screening != "own")
+    throw InputError("--screening must be shared or own");
   const std::vector<std::string> files = arguments.All("--calib");
   for (NamedSequence& sequence : experiment.sequences) {
     sequence.calibration_files = {files.begin(), files.end()};
@@ -149,12 +155,14 @@ ExitCode CompareAndReport(const Arguments& arguments) {
 Command CompareCommand() {
   return {.name = "compare",
           .purpose = "Run the window and the filter on the same tracks, and compare them.",
-          .syntax = {.usage = "haltere compare SEQUENCE... --out DIR [--with NAME=FILE.tum] "
-                              "[--config PRESET|FILE] [--calib FILE] [key=value ...]",
-                     .operands = {"SEQUENCE"},
-                     .flags = {"--out", "--with", "--config", "--calib"},
-                     .takes_assignments = true,
-                     .repeats_last_operand = true},
+          .syntax =
+              {.usage =
+                   "haltere compare SEQUENCE... --out DIR [--with NAME=FILE.tum] "
+                   "[--config PRESET|FILE] [--calib FILE] [--screening shared|own] [key=value ...]",
+               .operands = {"SEQUENCE"},
+               .flags = {"--out", "--with", "--config", "--calib", "--screening"},
+               .takes_assignments = true,
+               .repeats_last_operand = true},
           .help = kCompareHelp,
           .run = CompareAndReport};
 }

@@ -21,6 +21,8 @@ constexpr const char* kRunHelp =
                         map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
   --map RESULT_DIR      An earlier run with loop_closure=true, among whose places this one
                         finds itself
+  --screening DIR       An earlier run with write_screening=true, whose noise figures and
+                        withheld tracks this one takes over
   key=value             Settings to apply last, such as cameras=mono, threads=1, start_s=5,
                         duration_s=20 or smooth=true; 'haltere config' lists them all
 
@@ -43,7 +45,8 @@ ExitCode RunAndReport(const Arguments& arguments) {
       .out = arguments.Required("--out"),
       .calibration_files = {calibration_files.begin(), calibration_files.end()},
       .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
-      .map = arguments.Optional("--map")};
+      .map = arguments.Optional("--map"),
+      .screening = arguments.Optional("--screening")};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
   if (summary.status == RunStatus::kOk) return ExitCode::kDone;
@@ -59,9 +62,9 @@ Command RunCommand() {
       .name = "run",
       .purpose = "Estimate the trajectory of a recording.",
       .syntax = {.usage = "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
-                          "[--map CLOUD.ply|RESULT_DIR] [key=value ...]",
+                          "[--map CLOUD.ply|RESULT_DIR] [--screening DIR] [key=value ...]",
                  .operands = {"SEQUENCE"},
-                 .flags = {"--out", "--config", "--calib", "--map"},
+                 .flags = {"--out", "--config", "--calib", "--map", "--screening"},
                  .takes_assignments = true},
       .help = kRunHelp,
       .run = RunAndReport};

@@ -3,6 +3,8 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/json_output.h"
+#include "haltere/apps/run/screening_file.h"
+#include "haltere/config/effective_settings.h"
 #include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/health_table.h"
 #include "haltere/datasets/results/loop_table.h"
@@ -30,6 +32,7 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
                                               "loops.csv",
                                               "places.bin",
                                               kObservationsName,
+                                              kScreeningName,
                                               "calibration_history.csv"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
@@ -56,7 +59,7 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
       map_(folder_ / "map.ply") {
   RemoveFile(SmoothedPath());
   RemoveFile(ReportPath());
-  WriteWholeFile(folder_ / "config.yaml", FormatSettings(settings));
+  WriteWholeFile(folder_ / "config.yaml", FormatSettings(EffectiveSettings(settings)));
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
   states_.Write(StatesHeader());
   covariances_.Write(VelocityBiasCovarianceHeader());
@@ -126,6 +129,10 @@ void ResultFolder::WriteCalibrationHistory(const RunHistory& history) const {
 
 void ResultFolder::WriteLoops(const std::vector<Loop>& loops) const {
   WriteWholeFile(folder_ / "loops.csv", LoopTable(loops));
+}
+
+void ResultFolder::WriteScreening(const Screening& screening) const {
+  WriteWholeFile(folder_ / kScreeningName, FormatScreening(screening));
 }
 
 void ResultFolder::WritePlaces(const PlaceMap& places) const {

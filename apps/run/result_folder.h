@@ -36,6 +36,7 @@ class ResultFolder {
   void WriteCalibrationHistory(const RunHistory& history) const;
   void WriteLoops(const std::vector<Loop>& loops) const;
   void WritePlaces(const PlaceMap& places) const;
+  void WriteScreening(const Screening& screening) const;
   void WriteSmoothed(const SmoothedRun& run) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }

@@ -66,6 +66,8 @@ Table EventTable(const RunSummary& summary, const RunHistory& history) {
     events.insert({t_s.value_or(-HUGE_VAL),
                    {{t_s ? fmt::format("{:.2f}", *t_s) : "whole run"}, {"warning"}, {text}}});
   }
+  for (const std::string& note : summary.notes)
+    events.insert({-HUGE_VAL, {{"whole run"}, {"note"}, {note}}});
   if (summary.status != RunStatus::kOk) {
     add(summary.recording_s, {RunStatusName(summary.status), CellStyle::kFailure}, summary.reason);
   }

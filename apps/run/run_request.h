@@ -15,8 +15,10 @@ struct RunRequest {
   std::filesystem::path out;
   std::vector<std::filesystem::path> calibration_files;
   Settings settings;
-  std::optional<std::filesystem::path> map;  ///< A PLY cloud, or an earlier run's places.
-  std::string title;                         ///< Of the report; the sequence's path if empty.
+  std::optional<std::filesystem::path> map;        ///< A PLY cloud, or an earlier run's places.
+  std::string title;                               ///< Of the report; the sequence's path if empty.
+  std::optional<std::filesystem::path> screening;  ///< An earlier run's, to replay.
+  bool is_on_own_tracks = false;  ///< The sequence holds tracks that were made with these settings.
 };
 
 /// Whether --map names an earlier result folder or its places, and no cloud.

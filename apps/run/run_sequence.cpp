@@ -1,10 +1,16 @@
 #include "haltere/apps/run/run_sequence.h"
 
+#include <algorithm>
+
+#include <fmt/format.h>
+
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/result_folder.h"
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/apps/run/run_log.h"
 #include "haltere/apps/run/run_report.h"
+#include "haltere/apps/run/screening_file.h"
+#include "haltere/config/effective_settings.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/ply_reader.h"
@@ -13,9 +19,27 @@
 namespace haltere {
 namespace {
 
-Odometry MakeOdometry(const RunRequest& request, const Subject& subject) {
+OdometryOptions OptionsWithScreening(const RunRequest& request) {
+  OdometryOptions options = request.settings.odometry;
+  if (request.screening)
+    options.sensors.replayed = std::make_shared<Screening>(ReadScreening(*request.screening));
+  if (request.screening || request.settings.write_screening)
+    options.sensors.recorded = std::make_shared<Screening>();
+  return options;
+}
+
+RunInputs InputsOf(const RunRequest& request, const Subject& subject) {
+  const bool has_images = !subject.sequence.HoldsTracks() || request.is_on_own_tracks;
+  return {.cameras = static_cast<int>(subject.calibration.cameras.size()),
+          .has_images = has_images,
+          .has_cloud = request.map && !NamesPlaces(request.map),
+          .replays_screening = request.screening.has_value()};
+}
+
+Odometry MakeOdometry(const RunRequest& request, const OdometryOptions& options,
+                      const Subject& subject) {
   const bool has_places = NamesPlaces(request.map);
-  Odometry odometry(request.settings.odometry, subject.calibration,
+  Odometry odometry(options, subject.calibration,
                     request.map && !has_places ? ReadPly(*request.map) : PointCloud());
   if (!request.map || !has_places) return odometry;
   std::error_code ignored;
@@ -46,11 +70,14 @@ class SequenceRun {
         survey_(subject_, reader_),
         first_warnings_(CheckBeforeRun(subject_, survey_)),
         front_end_(subject_, settings_.odometry.tracker, subject_.calibration),
-        odometry_(MakeOdometry(request, subject_)),
+        options_(OptionsWithScreening(request)),
+        odometry_(MakeOdometry(request, options_, subject_)),
         uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
         history_(subject_.calibration, settings_.write_observations),
-        results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {}
+        results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {
+    log_.summary().notes = NotesOnSettings(settings_, InputsOf(request, subject_));
+  }
 
   RunSummary Run() {
     for (const std::string& warning : first_warnings_) log_.Warn(warning);
@@ -149,6 +176,7 @@ class SequenceRun {
     KeepLastObservations();
     results_.Close(odometry_.calibration());
     results_.WriteCalibrationHistory(history_);
+    FinishScreening();
     if (uses_places_) results_.WriteLoops(log_.summary().loops.emplace(odometry_.Loops()));
     if (settings_.odometry.loop_closure && log_.summary().poses > 0)
       results_.WritePlaces(odometry_.Places());
@@ -165,6 +193,20 @@ class SequenceRun {
     for (const std::string& warning : smoothed.warnings) log_.Warn(warning);
   }
 
+  void FinishScreening() {
+    const std::shared_ptr<const Screening> judged = options_.sensors.recorded;
+    const std::shared_ptr<const Screening> replayed = options_.sensors.replayed;
+    if (settings_.write_screening) results_.WriteScreening(*judged);
+    if (!replayed) return;
+    const auto own = std::ranges::count_if(
+        *judged, [&](const auto& it) { return !replayed->contains(it.first); });
+    if (own == 0) return;
+    log_.Warn(
+        fmt::format("the replayed screening lacks {} of {} frames, which this run screened itself: "
+                    "its own run was not tracking there, or had another recording",
+                    own, judged->size()));
+  }
+
   bool Smooths() { return settings_.odometry.smooth && !interrupted_ && log_.summary().poses > 0; }
 
   /// The reference is opened only here, after every estimate is on disk.
@@ -174,7 +216,8 @@ class SequenceRun {
     if (!reference || summary.poses < Evaluation::kMinPoses) return;
     summary.errors = Evaluate(results_.StatesPath(), *reference, Alignment::kSe3);
     if (!summary.errors) log_.Warn(reference->string() + ": does not cover the trajectory");
-    if (summary.errors && !summary.errors->doubt.empty()) log_.Warn(summary.errors->doubt);
+    if (summary.errors && !summary.errors->order_warning.empty())
+      log_.Warn(summary.errors->order_warning);
     if (Smooths()) {
       summary.smoothed_errors = Evaluate(results_.SmoothedPath(), *reference, Alignment::kSe3);
     }
@@ -212,6 +255,7 @@ class SequenceRun {
   Survey survey_;
   std::vector<std::string> first_warnings_;
   FrontEnd front_end_;
+  OdometryOptions options_;
   Odometry odometry_;
   bool uses_places_;
   RunLog log_;

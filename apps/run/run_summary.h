@@ -35,6 +35,7 @@ struct RunSummary {
   std::vector<Reset> resets;
   std::optional<std::vector<Loop>> loops;  ///< Set if the run sought places.
   std::vector<TimedWarning> warnings;
+  std::vector<std::string> notes;  ///< On the settings.
   RunCost cost;
   std::optional<Evaluation> errors;
   std::optional<Evaluation> smoothed_errors;

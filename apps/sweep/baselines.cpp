@@ -84,7 +84,7 @@ JobResult ScoreBaseline(const BaselineRun& run, const Job& job,
       throw InputError(fmt::format("{}: the ground truth of {} does not cover its stamps",
                                    run.file.string(), run.label.sequence));
     }
-    if (!score->doubt.empty()) throw InputError(score->doubt);
+    if (!score->order_warning.empty()) throw InputError(score->order_warning);
     result.figures = score->figures;
     result.curves = score->curves;
   } else if (coverage.poses_outside == coverage.poses) {

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/apps/sweep/shared_screening.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/text_values.h"
@@ -73,6 +74,7 @@ std::vector<Job> ListJobs(const Experiment& experiment) {
       AppendRepeats(experiment, sequence, variant, jobs);
     }
   }
+  if (experiment.shares_screening) ShareScreenings(jobs);
   return jobs;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <filesystem>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
@@ -48,6 +49,7 @@ struct Experiment {
   std::vector<double> start_times_s;
   std::vector<double> distances_m;  ///< Of the relative error. If empty, each path has its own.
   Alignment alignment = Alignment::kSe3;
+  bool shares_screening = true;
   std::vector<Baseline> baselines;
   std::vector<std::string> missing_sequences;  ///< Asked for, but not found.
   std::vector<std::string> damaged_archives;   ///< The errors that the search met.
@@ -58,6 +60,8 @@ struct Job {
   JobLabel label;
   const NamedSequence* sequence = nullptr;
   Settings settings;
+  /// The job whose screening it replays. Null if it makes its own.
+  std::shared_ptr<const Job> screener;
 };
 
 /// In the order of sequence, variant, seed and start time. Throws InputError for a name that is

@@ -6,10 +6,16 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "haltere/config/effective_settings.h"
 #include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {
+
+std::string ComparableText(Settings settings) {
+  settings.write_screening = false;
+  return FormatSettings(EffectiveSettings(settings));
+}
 
 // Keys that the other build did not know take their defaults.
 std::optional<std::string> OtherBuildThatRan(const PlannedJob& job) {
@@ -21,9 +27,8 @@ std::optional<std::string> OtherBuildThatRan(const PlannedJob& job) {
   std::string input;
   std::ifstream(folder / kOriginFile) >> build >> input;
   if (build == job.build || (!input.empty() && input != job.input)) return std::nullopt;
-  const Settings stored = LoadSettings(folder / "config.yaml", {});
-  const std::string settings = FormatSettings(stored);
-  if (settings != FormatSettings(job.settings) && settings != FormatSettings(job.asked))
+  const std::string stored = ComparableText(LoadSettings(folder / "config.yaml", {}));
+  if (stored != ComparableText(job.settings) && stored != ComparableText(job.asked))
     return std::nullopt;
   return fmt::format("release {}, build {}", summary["version"].dump(),
                      build.empty() ? "unknown" : build);

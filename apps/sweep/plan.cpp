@@ -19,13 +19,13 @@ namespace {
 struct JobInput {
   std::filesystem::path path;
   std::vector<std::filesystem::path> calibration_files;
-  std::string fingerprint;  ///< Takes in the program's.
-  TaskPtr maker;            ///< Null for a recording.
-  std::string content;      ///< A fingerprint that leaves the program out.
+  std::string fingerprint;      ///< Takes in the program's.
+  std::vector<TaskPtr> makers;  ///< None for a recording.
+  std::string content;          ///< A fingerprint that leaves the program out.
 };
 
 JobInput OutputOf(const Task& task, const std::string& content = "") {
-  return {task.folder, {}, task.fingerprint, std::make_shared<const Task>(task), content};
+  return {task.folder, {}, task.fingerprint, {std::make_shared<const Task>(task)}, content};
 }
 
 // Beside shared tracks that cannot stand in for their images in the window.
@@ -82,20 +82,30 @@ class Planner {
     const JobLabel& label = job.label;
     const std::string name = label.Describe();
     const std::string start = label.start_s ? fmt::format(".start{}", *label.start_s) : "";
+    std::vector<TaskPtr> inputs = input.makers;
+    std::string fingerprint = input.fingerprint + FormatSettings(settings);
+    std::optional<std::filesystem::path> screening;
+    if (job.screener) {
+      inputs.push_back(Plan(*job.screener).task);
+      fingerprint += inputs.back()->fingerprint;
+      screening = inputs.back()->folder;
+    }
     const TaskPtr task = std::make_shared<const Task>(Task{
         name,
         out_ / "runs" / FolderName(label.sequence) /
             (FolderName(label.variant) + SeedSuffix(label) + start),
-        Digest(input.fingerprint + FormatSettings(settings)), input.maker,
+        Digest(fingerprint), inputs,
         [=, asked = job.settings, build = program_](const std::filesystem::path& folder) {
           WriteWholeFile(folder / kOriginFile, fmt::format("{}\n{}\n", build, source.content));
-          if (source.maker) KeepGroundTruth(input, folder);
-          if (replays && NeedsImagesAfterAll(asked.odometry, input)) {
-            RunSequence(RequestFor(source, asked, folder, name), WarningsOf(name));
-            return;
-          }
-          RunSequence(RequestFor(input, settings, folder, name), WarningsOf(name));
-          if (!replays) return;
+          if (!source.makers.empty()) KeepGroundTruth(input, folder);
+          const bool on_tracks = replays && !NeedsImagesAfterAll(asked.odometry, input);
+          RunRequest request = on_tracks ? RequestFor(input, settings, folder, name)
+                                         : RequestFor(source, asked, folder, name);
+          request.screening = screening;
+          request.is_on_own_tracks = on_tracks;
+          for (const std::string& note : RunSequence(request, WarningsOf(name)).notes)
+            std::cerr << fmt::format("note: {}: {}\n", name, note);
+          if (!on_tracks) return;
           std::filesystem::copy_file(input.path / kFrontEndTimeFile, folder / kFrontEndTimeFile);
         }});
     return {label,    task,          HasImages(*job.sequence), settings, job.settings,
@@ -108,8 +118,7 @@ class Planner {
     if (fingerprint.empty()) {
       fingerprint = RecordingFingerprint(sequence.path, sequence.calibration_files);
     }
-    return {sequence.path, sequence.calibration_files, program_ + fingerprint, nullptr,
-            fingerprint};
+    return {sequence.path, sequence.calibration_files, program_ + fingerprint, {}, fingerprint};
   }
 
   JobInput Simulation(const Job& job) const {
@@ -121,7 +130,8 @@ class Planner {
     return OutputOf(
         {fmt::format("simulating {}, seed {}", job.label.sequence, settings.simulator.seed),
          out_ / "simulated" / (FolderName(job.label.sequence) + SeedSuffix(job.label)),
-         Digest(program_ + content), nullptr,
+         Digest(program_ + content),
+         {},
          [settings](const std::filesystem::path& folder) {
            WriteSimulation(Simulator(settings.simulator), settings.output, folder);
          }},
@@ -134,7 +144,7 @@ class Planner {
     return OutputOf({name,
                      out_ / "tracks" /
                          (FolderName(job.label.sequence) + SeedSuffix(job.label) + '.' + front_end),
-                     Digest(images.fingerprint + front_end), images.maker,
+                     Digest(images.fingerprint + front_end), images.makers,
                      [=, settings = job.settings](const std::filesystem::path& folder) {
                        const auto [ms, scarce] = TrackSequence(
                            RequestFor(images, settings, folder, ""), WarningsOf(name));

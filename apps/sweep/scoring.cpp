@@ -83,7 +83,7 @@ std::optional<Score> Scorer::Measure(const JobLabel& label, const std::filesyste
   if (frames_ == 0) SurveyPath(files.reference);
   const std::vector<PosePair> pairs = FittedPairs(files, *errors);
   const DistanceErrors relative = ErrorsOverDistance(pairs, lengths_m_);
-  Score score{FiguresOf(*errors, relative), {relative.by_length_m}, errors->doubt};
+  Score score{FiguresOf(*errors, relative), {relative.by_length_m}, errors->order_warning};
   if (label.seed == first_job_.label.seed && label.start_s == first_job_.label.start_s)
     KeepPaths(pairs, frames_, score.curves);
   return score;

@@ -9,7 +9,7 @@ namespace haltere {
 struct Score {
   std::map<std::string, double> figures;  ///< As JobResult::figures.
   ResultCurves curves;
-  std::string doubt;  ///< See TrajectoryPair.
+  std::string order_warning;  ///< See TrajectoryPair.
 };
 
 /// The frames that a job is given, on the IMU's clock. Throws InputError, also if there are none.

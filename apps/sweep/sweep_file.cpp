@@ -88,7 +88,7 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
   const YamlValue top = YamlValue::Load(file);
   CheckFormatVersion(top);
   AllowOnlyKeys(top, {"format_version", "sequences", "settings", "variants", "grid", "seeds",
-                      "start_s", "baselines", "align", "distances_m"});
+                      "start_s", "baselines", "align", "distances_m", "screening"});
   Settings common;
   if (const auto settings = top.Find("settings")) ApplySettingsEntry(*settings, common);
   OptionTable table = TableOf(common);
@@ -102,6 +102,11 @@ Experiment ReadSweepFile(const std::filesystem::path& file,
   if (const auto align = top.Find("align")) {
     const std::string name = align->Text();
     AtPlaceOf(*align, [&] { experiment.alignment = ParseAlignment(name); });
+  }
+  if (const auto screening = top.Find("screening")) {
+    experiment.shares_screening = screening->Text() == "shared";
+    if (!experiment.shares_screening && screening->Text() != "own")
+      screening->Fail("must be shared or own");
   }
   std::vector<Variant>& variants = experiment.variants;
   if (const auto named = top.Find("variants")) variants = ReadVariants(*named, common);

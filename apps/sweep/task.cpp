@@ -92,7 +92,8 @@ void Task::Complete() const {
   lock.Lock();
   if (IsDone()) return;
   RemoveFile(HiddenSibling(folder, "failure"));
-  if (input && !input->IsDone()) {
+  for (const TaskPtr& input : inputs) {
+    if (input->IsDone()) continue;
     throw InputError(fmt::format("{} failed: {}", input->name, input->ReadFailure().reason));
   }
   if (PathExists(folder) && !PathExists(folder / kStampName)) {

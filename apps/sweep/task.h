@@ -5,6 +5,7 @@
 #include <memory>
 #include <optional>
 #include <string>
+#include <vector>
 
 namespace haltere {
 
@@ -21,7 +22,7 @@ struct Task {
   std::filesystem::path folder;
   /// Of everything that the results depend on. Results with another one are out of date.
   std::string fingerprint;
-  std::shared_ptr<const Task> input;  ///< Must be done first. May be null.
+  std::vector<std::shared_ptr<const Task>> inputs;  ///< Must be done first.
   std::function<void(const std::filesystem::path& empty_folder)> produce;
 
   bool IsDone() const { return StoredFingerprint() == fingerprint; }

@@ -74,14 +74,17 @@ void CompleteTasks(const std::vector<TaskPtr>& tasks, int processes) {
   std::vector<TaskPtr> inputs;
   std::set<std::filesystem::path> input_folders;
   for (const TaskPtr& task : tasks) {
-    if (task->input && !task->IsDone() && input_folders.insert(task->input->folder).second) {
-      inputs.push_back(task->input);
+    if (task->inputs.empty() || task->IsDone()) continue;
+    for (const TaskPtr& input : task->inputs) {
+      if (input_folders.insert(input->folder).second) inputs.push_back(input);
     }
   }
   if (!inputs.empty()) CompleteTasks(inputs, processes);
 
   std::vector<TaskPtr> pending = tasks;
-  std::erase_if(pending, [](const TaskPtr& task) { return task->IsDone(); });
+  std::erase_if(pending, [&](const TaskPtr& task) {
+    return input_folders.contains(task->folder) || task->IsDone();
+  });
   std::signal(SIGCHLD, SIG_DFL);  // If it came ignored, no child could be waited for.
   ProcessPool pool(pending.size());
   for (const TaskPtr& task : pending) {

@@ -24,7 +24,7 @@ variants:
   5 keyframes: {window.keyframes: 5}
   10 keyframes: {window.keyframes: 10}
   40 keyframes: {window.keyframes: 40}
-  fixed calibration: {calibrate: {extrinsics: false, time_offset: false}}
+  fixed calibration: fixed-calibration
   filter: filter
   plain filter: {backend: filter, filter.invariant_error: false}
 start_s: [0, 1, 2, 3, 4, 5, 6, 7]

@@ -24,7 +24,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
       rig_(std::make_shared<CorrectedRig>(initialization.calibration)),
       gate_(options.calibrate, *rig_),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
-      model_{.gating = options_.gating},
+      model_{.gating = options_.gating, .robust_loss = options_.robust_loss},
       filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,
                          gate_.prior_sigmas(), MapUpdater::SubmapCount(options.map, map.cloud))),
       tracks_(options_) {

@@ -15,6 +15,7 @@ struct FilterOptions {
   bool invariant_error = true;
   bool gating = true;
   bool rest_updates = true;
+  bool robust_loss = true;
 
   void Declare(OptionTable& table) {
     table.Add("clones", clones, 4, 100, "Past camera poses kept in the state.");
@@ -32,7 +33,8 @@ struct FilterOptions {
               "Also use the tracks that do not become landmarks.");
     table.Add("invariant_error", invariant_error,
               "Define the error so that the camera seems to see neither yaw, position nor scale.");
-    table.Add("gating", gating, "Reject measurements by a chi-square test, and weight by Huber.");
+    table.Add("gating", gating, "Reject observations by a chi-square test.");
+    table.Add("robust_loss", robust_loss, "Apply the Huber loss to the landmarks' residuals.");
     table.Add("rest_updates", rest_updates,
               "Hold the pose and zero the velocity while the rig stands still.");
   }

@@ -58,7 +58,7 @@ std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFr
     blocks.reserve(passed.size());
     for (std::size_t i = 0; i < passed.size(); ++i) {
       blocks.push_back(LandmarkResidual(state, cameras, passed[i], *observations[i], model));
-      if (model.gating) blocks.back().ApplyLoss(kGatedLoss);
+      if (model.robust_loss) blocks.back().ApplyLoss(kGatedLoss);
     }
     return blocks;
   });

@@ -17,9 +17,9 @@ struct SmootherOptions {
                     "Ceres, or Haltere's own faster solver for the same problem.");
     table.Add("keyframe_interval_s", keyframe_interval_s, 0.01, 2,
               "The longest time between the frames that the bundle adjustment uses.");
-    table.Add("long_range_keyframes", long_range_keyframes, 0, 2000,
-              "The most keyframes that keep their image and may see landmarks of any age.");
-    table.AddFormerName("hubs");
+    table.Add(
+        "hubs", long_range_keyframes, 0, 2000,
+        "The most long-range keyframes, which keep their image and may see landmarks of any age.");
     table.Add("match_revisits", match_revisits,
               "Find landmarks again in those keyframes' images when they come back into view.");
     table.Add("remove_outliers", remove_outliers, "Remove observations with large residuals.");

@@ -8,8 +8,9 @@ using testing::HasSubstr;
 
 TEST_F(BrowserTest, CompareTracksOnceMatchesPlainRunsAndOverlaysAnotherSystem) {
   Simulate({"output=images", "stereo=true", "duration_s=2"});
-  const std::string window = RunTo("window", {"start_s=0.2"});
-  const std::string filter = RunTo("filter", {"start_s=0.2", "backend=filter"});
+  const std::string window = RunTo("window", {"start_s=0.2", "write_screening=true"});
+  const std::string filter =
+      RunTo("filter", {"start_s=0.2", "backend=filter", "--screening", folder / "window"});
   const ProcessResult result =
       Haltere({"compare", folder / "sequence/mav0", "--out", folder / "out", "start_s=0.2",
                "--with", kAwkwardName + ('=' + (folder / "window/trajectory.tum").string())});

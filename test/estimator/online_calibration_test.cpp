@@ -114,6 +114,14 @@ TEST_P(OnlineCalibration, FreesNothingThatTheMotionDoesNotShow) {
 INSTANTIATE_TEST_SUITE_P(BackEnds, OnlineCalibration,
                          testing::Values(BackendKind::kWindow, BackendKind::kFilter));
 
+TEST(OnlineCalibrationInWindow, CorrectsTheLensAlsoWithPinnedBearings) {
+  const Simulator simulator(
+      {.duration_s = 12, .tracks = {.count = 80}, .calibration_error = {.focal_share = 0.03}});
+  const SimulatedRun run = RunOnTracks(simulator, {.window = {.refine_bearings = false}});
+  EXPECT_NEAR(run.calibration.cameras[0].model.intrinsics()[0],
+              simulator.true_calibration().cameras[0].model.intrinsics()[0], 2);
+}
+
 TEST(DispersionMeter, FindsByHowMuchTheNoiseIsUnderstated) {
   for (const double ratio : {1.0, 10.0}) {
     Random random(1, RandomStream::kImu);

@@ -124,6 +124,26 @@ TEST_P(Robustness, DistrustsHeldReadings) {
   EXPECT_GT(run.At(5.4).health.gyro_density, 100 * run.At(7).health.gyro_density);
 }
 
+TEST(FilterWithoutGating, KeepsTheCheckOfTheImu) {
+  const Simulator simulator({.duration_s = 9, .imu = {.held = {5, 0.5}}});
+  OdometryOptions options{.backend = BackendKind::kFilter,
+                          .sensors = {.imu_faults = false},
+                          .filter = {.gating = false}};
+  const double with_check_m = RunOnTracks(simulator, options).AteM();
+  options.sensors.imu_check = false;
+  EXPECT_LT(with_check_m, RunOnTracks(simulator, options).AteM() / 2);
+}
+
+TEST(FilterWithoutGating, KeepsItsRobustLoss) {
+  const Simulator simulator({.duration_s = 9, .tracks = {.outlier_ratio = 0.02}});
+  OdometryOptions options{.backend = BackendKind::kFilter,
+                          .sensors = {.track_check = false},
+                          .filter = {.gating = false}};
+  const double with_loss_m = RunOnTracks(simulator, options).AteM();
+  options.filter.robust_loss = false;
+  EXPECT_LT(with_loss_m, RunOnTracks(simulator, options).AteM());
+}
+
 TEST_P(Robustness, HoldsWithAliasedVibration) {
   EXPECT_LT(Hold({.duration_s = 10, .vibration_mps2 = 3, .imu = {.rate_hz = 100}}, 0.3)
                 .SecondsToFirstPose(),

@@ -226,7 +226,7 @@ TEST_F(EvaluationTest, TakesTheQuaternionOrderFromTheMotion) {
       for (const auto& errors : {Evaluate(file, reference, Alignment::kSe3),
                                  Evaluate(reference, file, Alignment::kSe3)}) {
         EXPECT_LT(errors.value().ate.rotation_deg.rmse, 1e-4);
-        EXPECT_EQ(errors.value().doubt, "");
+        EXPECT_EQ(errors.value().order_warning, "");
       }
     }
   }
@@ -237,12 +237,12 @@ TEST_F(EvaluationTest, AsksForTheQuaternionOrderIfTheMotionDoesNotTell) {
     return Pose{Exp({9 * t_s, 0, t_s}), PoseOnCurve(t_s).position};
   };
   const auto file = folder.Write("poses.csv", BareRows(true, ",", unrelated));
-  EXPECT_THAT(Evaluate(file, reference, Alignment::kSe3)->doubt,
+  EXPECT_THAT(Evaluate(file, reference, Alignment::kSe3)->order_warning,
               testing::AllOf(testing::HasSubstr("the quaternion's order is ambiguous"),
                              testing::HasSubstr("--estimate_order")));
   const TrajectoryPair stated =
       OpenPair(file, reference, {.estimate_order = QuaternionOrder::kWxyz});
-  EXPECT_EQ(stated.doubt, "");
+  EXPECT_EQ(stated.order_warning, "");
   EXPECT_EQ(stated.estimate.Open()()->T_world_imu.rotation.w(), 1);
 }
 

@@ -167,9 +167,9 @@ TEST(SmootherTest, FitsAllOfALensOfWhichAPartIsEstimated) {
   const auto distortion = [&](bool intrinsics) {
     return run.SmoothRun({.calibrate = {.intrinsics = intrinsics}})
         .calibration.cameras[0]
-        .model.distortion()[0];
+        .model.coefficients()[0];
   };
-  const double given = run.simulator.calibration().cameras[0].model.distortion()[0];
+  const double given = run.simulator.calibration().cameras[0].model.coefficients()[0];
   EXPECT_EQ(distortion(false), given);
   EXPECT_NE(distortion(true), given);
   EXPECT_NEAR(distortion(true), given, 0.01);

@@ -58,7 +58,8 @@ void RequireFittable(const std::vector<TimedPose>& poses, double spacing_s) {
         step_s, poses[i - 1].t_s, kMostKnotsInGap * spacing_s));
   }
   if (instants < 3 || poses.back().t_s < kPathMarginS) {
-    throw InputError(fmt::format("a curve needs at least 3 poses over {} s", kPathMarginS));
+    throw InputError(fmt::format("a curve needs at least 3 poses over {} s, not {} over {} s",
+                                 kPathMarginS, instants, poses.empty() ? 0 : poses.back().t_s));
   }
 }
 
@@ -89,8 +90,11 @@ void FittedPath::Fit(const std::vector<TimedPose>& poses) {
         lower.coeffRef(first + i, first + j) += weight * row[i] * row[j];
     }
   };
-  // With this weight on the jerk, a wave of frequency f keeps 1 / (1 + (f / cutoff)^6) of its size.
-  const double stiffness = std::pow(kKnotsPerPeriod / (2 * std::numbers::pi), 6);
+  // With this weight on the jerk, a wave of frequency f keeps about 1 / (1 + (f / cutoff)^6) of its
+  // size. The sinc allows for the control points' larger swing, and makes that exact at the cutoff.
+  const double half_step_rad = std::numbers::pi / kKnotsPerPeriod;
+  const double sinc = std::sin(half_step_rad) / half_step_rad;
+  const double stiffness = std::pow(sinc / (2 * half_step_rad), 6);
   for (int i = 0; i + 4 <= count; ++i) add_square(i, Vec<4>(-1, 3, -3, 1), stiffness);
 
   decltype(control_points_) sums = decltype(control_points_)::Zero(count, 7);

@@ -64,7 +64,8 @@ TEST_F(OwnFlightTest, WhatCannotBeSimulatedIsNamed) {
                 "path.txt: a curve needs");
   ExpectFailure(TrySimulate({file("1 0 0 0 0 0 0 1\n2 0 0 0 0 0 0 1\n3 0 0 0 0 0 0 7\n")}), 2,
                 "path.txt:3:");
-  const std::string unnamed = file("1.0,0,0,0,0,0,0,1\n1.5,1,0,0,0,0,0,1\n2.0,2,0,0,0,0,0,1\n");
+  const std::string unnamed =
+      file("1600000001.0,0,0,0,0,0,0,1\n1600000001.5,1,0,0,0,0,0,1\n1600000002.0,2,0,0,0,0,0,1\n");
   EXPECT_THAT(TrySimulate({unnamed}).errors, HasSubstr("taken as xyzw"));
   EXPECT_THAT(TrySimulate({unnamed, "trajectory_order=wxyz"}).errors,
               testing::Not(HasSubstr("taken as")));

@@ -1,4 +1,5 @@
 #include <map>
+#include <set>
 
 #include <gmock/gmock.h>
 
@@ -78,13 +79,18 @@ TEST_P(ObservationsTest, WhatTheSensorLayerWithholdsHasItsReason) {
                              .tracks = {.fixed_count = 10}});
   const SimulatedTracks tracks = simulator.Tracks();
   std::map<VerdictReason, int> counts;
+  std::map<TrackId, Vec2> last_pixels;
+  std::set<TrackId> found_fixed;
   int distrusted_while_crossing = 0;
   for (const FrameObservations& frame : Record(simulator, tracks.frames)) {
     for (const ObservationRecord& record : frame.records) {
       ++counts[record.reason];
       const double t_s = SecondsOf(frame);
       if (record.reason == VerdictReason::kFixedInImage) {
-        EXPECT_GE(record.feature.id, std::ssize(tracks.points_world));
+        // A point of the scene can stand still in the image too.
+        EXPECT_LT((record.feature.pixel - last_pixels.at(record.feature.id)).norm(), 4);
+        if (record.feature.id >= std::ssize(tracks.points_world))
+          found_fixed.insert(record.feature.id);
       } else if (record.reason == VerdictReason::kRepeatedImage) {
         EXPECT_NEAR(t_s, 7.25, 0.26);
       } else if (record.reason == VerdictReason::kDistrustedTrack) {
@@ -92,11 +98,14 @@ TEST_P(ObservationsTest, WhatTheSensorLayerWithholdsHasItsReason) {
       } else if (record.reason == VerdictReason::kNoEstimate) {
         EXPECT_LT(t_s, 3);
       }
+      if (record.reason != VerdictReason::kRepeatedImage)
+        last_pixels[record.feature.id] = record.feature.pixel;
     }
   }
   for (const VerdictReason reason : {VerdictReason::kFixedInImage, VerdictReason::kRepeatedImage,
                                      VerdictReason::kDistrustedTrack, VerdictReason::kNoEstimate})
     EXPECT_GT(counts[reason], 50) << static_cast<int>(reason);
+  EXPECT_EQ(found_fixed.size(), 10);
   EXPECT_GT(distrusted_while_crossing, 0.8 * counts[VerdictReason::kDistrustedTrack]);
 }
 

@@ -1,6 +1,10 @@
 
 // Flat plots: values over time, and the trajectory from above.
 
+// Short enough to stay clear of the axis's label.
+const formatTick = (value) =>
+  (value !== 0 && Math.abs(value) < 1e-3 ? Number(value.toPrecision(5)).toExponential() : formatNumber(value));
+
 // Draws the grid and the labels. Returns the mapping from values to points of the image.
 function drawAxes(image, box, xRange, yRange, xLabel, yLabel) {
   const toX = (x) => box.left + (box.width * (x - xRange[0])) / (xRange[1] - xRange[0]);
@@ -12,7 +16,7 @@ function drawAxes(image, box, xRange, yRange, xLabel, yLabel) {
   }
   for (const y of ticks(yRange, Math.min(box.height / 35, 6))) {
     image.append(svg("path", { d: `M${box.left} ${toY(y)}h${box.width}`, stroke: GRID }),
-                 label(box.left - 5, toY(y) + 4, formatNumber(y), { "text-anchor": "end" }));
+                 label(box.left - 5, toY(y) + 4, formatTick(y), { "text-anchor": "end" }));
   }
   image.append(
     label(box.left + box.width / 2, bottom + 30, xLabel, { class: "axis" }),

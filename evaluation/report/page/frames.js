@@ -6,6 +6,7 @@ function imageFigure(title, { width, height }, content, key = []) {
   const top = key.length > 0 ? 42 : 26;
   const shownHeight = (460 * height) / width;
   const image = canvas(title, 460, top + shownHeight);
+  image.querySelector("text").setAttribute("font-size", Math.min(13, 650 / title.length));  // Clear of the button.
   image.append(legend(key, 460)[0],
     svg("svg", { y: top, width: 460, height: shownHeight, viewBox: `-0.5 -0.5 ${width} ${height}` }, ...content));
   return exportableFigure(image);
@@ -44,8 +45,8 @@ function peakFigure(frame, verdicts) {
   groups.map(({ name, colour, members }) => ({ name: `${members.length} ${name}`, colour })));
 }
 
-function residualFigure(field, camera) {
-  const magnified = field.width / 8;
+// One pixel of residual is drawn `magnified` pixels long.
+function residualFigure(field, camera, magnified) {
   return imageFigure(`Residuals of cam${camera}`, field, [backdrop(field, GRID),
     ...field.cells.flatMap(([x, y, dx, dy, rms]) => [
       svg("circle", { class: "residual", cx: x, cy: y, r: (magnified * rms) / 4, fill: COLOURS[0], opacity: 0.3 },
@@ -62,9 +63,9 @@ function rejectionFigure(field, camera, [columns, rows]) {
       label(x, y + width / 10, (100 * share).toFixed(0), { "font-size": width / 3.5 })])]);
 }
 
-const RESIDUAL_NOTE =
-  "Each line is a cell's mean residual: one pixel is drawn as an eighth of the image's width. A disc's radius is a " +
-  "quarter of the root mean square on that scale. A pattern in the lines means that the lens model does not fit.";
+const residualNote = (scale) =>
+  `Each line is a cell's mean residual: ${scale}. A disc's radius is a quarter of the root mean square on that ` +
+  "scale. A pattern in the lines means that the lens model does not fit.";
 
 function addObservations({ observations, waits }) {
   if (!observations) return;
@@ -78,6 +79,10 @@ function addObservations({ observations, waits }) {
       verdicts.map(({ name, colour }) => ({ name, colour, t: counts.t, y: counts[name] })), waits),
     timeChart("Residual of the inliers", "root mean square", "px",
       [{ name: "inliers", t: counts.t, y: counts.inlier_rms }], waits)]);
-  addSection("Residuals over the image", `Of the inliers. ${RESIDUAL_NOTE}`,
-    [...residuals.map(residualFigure), ...rejections.map((field, camera) => rejectionFigure(field, camera, grid))]);
+  // Trackers differ twentyfold in their noise, so the scale follows the median cell.
+  const sizes = residuals.flatMap(({ cells }) => cells.map((cell) => cell[4])).sort((a, b) => a - b);
+  const perCell = Number((sizes[sizes.length >> 1] || 1).toPrecision(1));
+  addSection("Residuals over the image", `Of the inliers. ${residualNote(`a cell's width stands for ${perCell} px`)}`, [
+    ...residuals.map((field, camera) => residualFigure(field, camera, field.width / grid[0] / perCell)),
+    ...rejections.map((field, camera) => rejectionFigure(field, camera, grid))]);
 }

@@ -116,7 +116,8 @@ function addWorkload({ states, frames, cameras, waits }) {
 }
 
 const { scenes = [], run, residuals = [] } = JSON.parse(document.getElementById("plots").textContent);
-addSection("Residuals over the image", RESIDUAL_NOTE, residuals.map(residualFigure));
+addSection("Residuals over the image", residualNote("one pixel is drawn as an eighth of the image's width"),
+  residuals.map((field, camera) => residualFigure(field, camera, field.width / 8)));
 const shown = scenes.filter((scene) => addScene(scene, run));
 if (run) {
   if (shown.length === 0) addDiagnosis(run);

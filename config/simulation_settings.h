@@ -20,14 +20,19 @@ struct SimulationSettings {
 
   void Declare(OptionTable& table) {
     output.Declare(table);
+    DeclareFiles(table);
+    simulator.Declare(table);
+  }
+
+  void DeclareFiles(OptionTable& table) {
     table.Add("trajectory", trajectory,
-              "A file of the IMU's poses, or a sequence with ground truth, to fly along.");
+              "A file of the IMU's poses, or a sequence with ground truth, to fly along; all of "
+              "it, unless duration_s is given.");
     table.AddChoice("trajectory_order", trajectory_order, {"auto", "xyzw", "wxyz"},
                     "That of its quaternions, where no header names it.");
     table.Add("trajectory_cutoff_hz", trajectory_cutoff_hz, 0.1, 20,
               "Faster motion in it is smoothed away.");
     table.Add("calib", calib, "The calibration files of the rig to simulate, with commas between.");
-    simulator.Declare(table);
   }
 };
 

@@ -101,8 +101,7 @@ void SimulatorOptions::CheckAgainstFiles() const {
 
 void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("seed", seed, 0, std::numeric_limits<int>::max(), "Chooses flight, scene and noise.");
-  table.Add("duration_s", duration_s, 0.05, kLongestSimulationS,
-            "The length of the sequence; by default all of `trajectory`, if that is given.");
+  table.Add("duration_s", duration_s, 0.05, kLongestSimulationS, "The length of the sequence.");
   table.AddChoice("motion", motion,
                   {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation",
                    "constant_velocity", "creep", "trot"},

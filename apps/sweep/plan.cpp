@@ -125,7 +125,10 @@ class Planner {
     SimulationSettings settings = *job.sequence->simulation;
     settings.simulator.seed = job.label.seed.value_or(settings.simulator.seed);
     OptionTable table;
-    settings.Declare(table);
+    // Keys that are not in use stay out, so that an earlier release's jobs are still known.
+    settings.output.Declare(table);
+    settings.simulator.Declare(table);
+    if (!settings.files.empty()) settings.DeclareFiles(table);
     const std::string content = FormatYaml(table) + FilesFingerprint(settings.files);
     return OutputOf(
         {fmt::format("simulating {}, seed {}", job.label.sequence, settings.simulator.seed),

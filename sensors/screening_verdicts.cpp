@@ -5,23 +5,25 @@
 
 namespace haltere {
 
+std::pair<Verdict, VerdictReason> SensorLayer::VerdictOn(const ObservationRecord& record,
+                                                         const ScreenedFrame& frame) const {
+  const TrackId id = record.feature.id;
+  if (frame.repeated) return {Verdict::kWithheld, VerdictReason::kRepeatedImage};
+  if (FindFeature(frame.tracks.features[record.camera], id) == nullptr) {
+    return {Verdict::kWithheld, std::ranges::binary_search(fixed_.ids(), id)
+                                    ? VerdictReason::kFixedInImage
+                                    : VerdictReason::kDistrustedTrack};
+  }
+  if (!running_) return {Verdict::kUntested, VerdictReason::kNoEstimate};
+  if (!record.residual_px) return {Verdict::kUntested, VerdictReason::kNewTrack};
+  if (record.camera > 0 && FindFeature(frame.tracks.features[0], id) != nullptr)
+    return {Verdict::kUntested, VerdictReason::kSecondCamera};
+  const bool fits = std::ranges::binary_search(running_->verdict.inliers, id);
+  return {fits ? Verdict::kInlier : Verdict::kOutlier, VerdictReason::kPrediction};
+}
+
 void SensorLayer::Explain(const ScreenedFrame& frame, const Calibration& calibration,
                           std::vector<ObservationRecord>& records) const {
-  const auto verdict_on = [&](const ObservationRecord& record) {
-    const TrackId id = record.feature.id;
-    if (frame.repeated) return std::pair(Verdict::kWithheld, VerdictReason::kRepeatedImage);
-    if (FindFeature(frame.tracks.features[record.camera], id) == nullptr) {
-      return std::pair(Verdict::kWithheld, std::ranges::binary_search(fixed_.ids(), id)
-                                               ? VerdictReason::kFixedInImage
-                                               : VerdictReason::kDistrustedTrack);
-    }
-    if (!running_) return std::pair(Verdict::kUntested, VerdictReason::kNoEstimate);
-    if (!record.residual_px) return std::pair(Verdict::kUntested, VerdictReason::kNewTrack);
-    if (record.camera > 0 && FindFeature(frame.tracks.features[0], id) != nullptr)
-      return std::pair(Verdict::kUntested, VerdictReason::kSecondCamera);
-    const bool fits = std::ranges::binary_search(running_->verdict.inliers, id);
-    return std::pair(fits ? Verdict::kInlier : Verdict::kOutlier, VerdictReason::kPrediction);
-  };
   if (running_) {
     const NavState& predicted = running_->prediction.state();
     const PlacedRig rig(running_->verdict.T_world_imu.value_or(predicted.T_world_imu), calibration);
@@ -39,7 +41,7 @@ void SensorLayer::Explain(const ScreenedFrame& frame, const Calibration& calibra
     }
   }
   for (ObservationRecord& record : records)
-    std::tie(record.verdict, record.reason) = verdict_on(record);
+    std::tie(record.verdict, record.reason) = VerdictOn(record, frame);
 }
 
 }  // namespace haltere

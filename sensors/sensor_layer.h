@@ -83,6 +83,8 @@ class SensorLayer {
     std::optional<TimeNs> gross_error_ns;
   };
 
+  std::pair<Verdict, VerdictReason> VerdictOn(const ObservationRecord& record,
+                                              const ScreenedFrame& frame) const;
   void BeginFrame(const TrackedFrame& tracks, TimeNs t_ns);
   void Note(Fault fault) { log_.Note(fault, previous_ns_, health_.t_ns); }
   void ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame);

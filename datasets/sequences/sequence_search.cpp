@@ -1,6 +1,7 @@
 #include "haltere/datasets/sequences/sequence_search.h"
 
 #include <algorithm>
+#include <span>
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/archives/archive_paths.h"
@@ -64,9 +65,10 @@ std::optional<std::filesystem::path> FindSequence(const std::filesystem::path& d
            path.string().find(name.parent_path().string()) == std::string::npos;
   };
   std::erase_if(paths, is_elsewhere);
-  const auto archives = std::ranges::stable_partition(paths, std::not_fn(IsArchiveFile));
+  const auto first_archive =
+      std::stable_partition(paths.begin(), paths.end(), std::not_fn(IsArchiveFile));
   if (auto found = FirstNamed(paths, wanted)) return found;
-  for (const std::filesystem::path& archive : archives) {
+  for (const std::filesystem::path& archive : std::span(first_archive, paths.end())) {
     if (FindInArchive(archive)) continue;
     try {
       std::vector<std::filesystem::path> inside = SequencesBelow(archive);

@@ -93,7 +93,8 @@ Json ToJson(const std::vector<CalibrationSample>& samples) {
       plot["name"] = sample[i].name;
       plot["unit"] = sample[i].unit;
       plot["given"] = RoundedTo(sample[i].given, 1e7);
-      plot["is_free"] = sample[i].is_free;
+      // A reset fixes a value again, which must not fold its plot away.
+      plot["is_free"] = sample[i].is_free || plot.value("is_free", false);
       plot["t"].push_back(RoundedTo(t_s, 1e3));
       plot["y"].push_back(RoundedTo(sample[i].value, 1e7));
       plot["bound"].push_back(RoundedTo(3 * sample[i].sigma, 1e7));

@@ -42,8 +42,9 @@ class ArchivesTest : public testing::Test {
     for (const std::string name : {"MH_01", "MH_02"}) {
       WriteSequence(name);
       folder.Write(name + "/__MACOSX/mav0/._imu0", "");
-      folder.Write("hall/" + name + '/' + name + ".bag", "");
-      Pack(folder / name, "zip -qr0 ../hall/" + name + '/' + name + ".zip .; rm -r \"$PWD\"");
+      const std::filesystem::path stem = folder / "hall" / name / name;
+      folder.Write(stem.string() + ".bag", "");
+      Pack(folder / name, "zip -qr0 '" + stem.string() + ".zip' .; rm -r \"$PWD\"");
     }
     folder.Write("__MACOSX/hall/MH_01/._MH_01.zip", "");
     Pack(folder.path(), "zip -qrm -n : hall.zip hall __MACOSX");

@@ -30,6 +30,7 @@ endforeach()
 
 # A project that fetches Haltere gets the library alone.
 if(PROJECT_IS_TOP_LEVEL OR HALTERE_BUILD_TESTS)
+  add_subdirectory(aiding)
   add_subdirectory(calibration)
   add_subdirectory(diagnosis)
   add_subdirectory(evaluation)

@@ -1,5 +1,5 @@
 haltere_folder_library(
-  PUBLIC haltere_calibration haltere_config haltere_diagnosis haltere_evaluation
+  PUBLIC haltere_aiding haltere_calibration haltere_config haltere_diagnosis haltere_evaluation
   PRIVATE haltere_feature_tracker fmt::fmt nlohmann_json::nlohmann_json Threads::Threads)
 target_compile_definitions(haltere_apps PRIVATE HALTERE_VERSION="${PROJECT_VERSION}")
 

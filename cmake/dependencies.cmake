@@ -47,6 +47,9 @@ haltere_find_package_or_library(hwy hwy/highway.h)
 haltere_find_library(deflate::deflate deflate libdeflate.h)
 # Debian's CMake package of libzip fails unless its programs are installed too.
 haltere_find_library(zip::zip zip zip.h)
+# It was called Geographic before version 2.
+find_library(HALTERE_GeographicLib_LIBRARY NAMES GeographicLib Geographic)
+haltere_find_library(geographic::geographic GeographicLib GeographicLib/Geodesic.hpp)
 haltere_find_library(opencv::core opencv_core opencv2/core.hpp)
 haltere_find_library(opencv::video opencv_video opencv2/video.hpp)
 

@@ -5,9 +5,11 @@ set(haltere_public_headers
   config/load_options.h
   datasets/place_file.h
   datasets/player.h
+  estimator/auto_diff.h
   estimator/custom_factor.h
   estimator/odometry.h
   estimator/options.h
+  factors/user_factor.h
   # The types that those take and return.
   core/calibration.h
   core/camera_model.h

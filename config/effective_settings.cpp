@@ -36,9 +36,9 @@ struct IdleRule {
 };
 
 // The first rule that applies gives the cause, so the general ones come first.
-std::vector<IdleRule> IdleRules(const OdometryOptions& options, const RunInputs& inputs) {
+std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& inputs) {
   const auto& [backend, cameras, smooth, loop_closure, tracker, initializer, noise, sensors,
-               calibrate, window, filter, map, smoother] = options;
+               calibrate, window, filter, map, smoother] = settings.odometry;
   const bool is_window = backend == BackendKind::kWindow;
   const bool is_mono = inputs.cameras == 1;
   const bool estimates_any = calibrate.extrinsics || calibrate.time_offset || calibrate.lens ||
@@ -47,6 +47,9 @@ std::vector<IdleRule> IdleRules(const OdometryOptions& options, const RunInputs&
   return {
       {{"window."}, !is_window, "the back end is the filter"},
       {{"filter.", "map."}, is_window, "the back end is the window"},
+      {{"wheels"}, !inputs.has_wheel_folder, "the sequence has no wheel0/"},
+      {{"gnss"}, !inputs.has_gnss_folder, "the sequence has no gnss0/"},
+      {{"vehicle"}, inputs.has_wheel_folder && settings.wheels, "the wheels say so already"},
       {{"smoother."}, !smooth, "smooth is false"},
       {{"tracker.", "image_bits", "loop_closure", "smoother.match_revisits",
         "window.direct_points_when_scarce", "map.photometric_update", "map.colour",
@@ -106,7 +109,7 @@ std::vector<std::string> NotesOnSettings(const Settings& settings, const RunInpu
   defaults.Declare(default_table);
   OptionTable table;
   given.Declare(table);
-  const std::vector<IdleRule> rules = IdleRules(given.odometry, inputs);
+  const std::vector<IdleRule> rules = IdleRules(given, inputs);
   for (const Option& option : table.options()) {
     if (option.get() == default_table.Find(option.key).get()) continue;
     const auto rule = std::ranges::find_if(rules, [&](const IdleRule& it) {

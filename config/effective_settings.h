@@ -13,6 +13,8 @@ struct RunInputs {
   bool has_images = true;  ///< Or tracks that were made of them with these settings.
   bool has_cloud = false;
   bool replays_screening = false;
+  bool has_wheel_folder = false;
+  bool has_gnss_folder = false;
 };
 
 /// With each switch off that another one rules out. They run exactly as the given ones do.

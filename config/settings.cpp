@@ -37,6 +37,11 @@ void Settings::Declare(OptionTable& table) {
             "Unless 0, replaces the calibration's timeshift_cam_imu: t_imu = t_cam + offset.");
   table.Add("image_bits", image_bits, 0, 16,
             "The bits in use in 16-bit images, of which the upper 8 are kept; 0 finds them.");
+  table.Add("wheels", wheels, "Use the sequence's wheel0/, if it has one.");
+  table.Add("gnss", gnss, "Use the sequence's gnss0/, if it has one.");
+  table.AddChoice(
+      "vehicle", vehicle, {"any", "wheeled"},
+      "Wheeled says that the rig neither slides sideways nor lifts off, also without wheel0/.");
   table.AddGroup("imu", imu);
   odometry.Declare(table);
 }

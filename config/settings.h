@@ -11,6 +11,8 @@
 
 namespace haltere {
 
+enum class Vehicle { kAny, kWheeled };
+
 /// Everything that can be set for a run over a recording.
 struct Settings {
   int threads = 0;
@@ -21,6 +23,9 @@ struct Settings {
   bool write_screening = false;
   double time_offset_s = 0;
   int image_bits = 0;
+  bool wheels = true;
+  bool gnss = true;
+  Vehicle vehicle = Vehicle::kAny;
   ImuFormat imu;
   OdometryOptions odometry;
 

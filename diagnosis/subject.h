@@ -1,5 +1,6 @@
 #pragma once
 
+#include "haltere/core/aid_measurements.h"
 #include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
@@ -12,6 +13,7 @@ struct Subject {
   ImuFormat imu_format;
   std::vector<std::string> calibration_warnings;  ///< From its files.
   int image_bits = 16;                            ///< From ImageBitsOf.
+  AidRecords aids = {};
 
   SequenceReader Read() const { return {sequence, calibration, range, imu_format}; }
 };

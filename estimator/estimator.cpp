@@ -2,9 +2,11 @@
 
 #include <utility>
 
+#include <fmt/format.h>
 #include <glog/logging.h>
 
 #include "haltere/estimator/filter/filter_backend.h"
+#include "haltere/estimator/user_checks.h"
 #include "haltere/estimator/window/window_backend.h"
 #include "haltere/rig/calibrated_values.h"
 
@@ -37,6 +39,7 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
 std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns,
                                                 ObservationLog* log) {
   if (!first_stamp_ns_) map_.first_stamp_ns = first_stamp_ns_ = tracks.t_ns;
+  last_frame_ns_ = t_ns;
   const ScreenedFrame frame = sensors_.Screen(tracks, t_ns, calibration());
   if (log != nullptr) sensors_.Explain(frame, calibration(), log->newest());
   std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame, log) : TryToStart(frame);
@@ -101,7 +104,10 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
     Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }
-  if (loss_detector_.IsAtEase()) last_good_ = backend_->snapshot();
+  if (loss_detector_.IsAtEase()) {
+    last_good_ = backend_->snapshot();
+    if (estimate.is_keyframe) last_good_variables_ = user_.variables;
+  }
   status_.tracking = true;
   status_.waiting_reason.clear();
   last_estimate_ = estimate;
@@ -116,7 +122,7 @@ SmoothedRun Estimator::Smooth() const {
   Smoother::Placer place;
   if (places_ && !Loops().empty())
     place = [this](const NavState& state) { return places_->InFinalMap(state); };
-  return smoother_->Smooth(current, gate(), place);
+  return smoother_->Smooth(current, gate(), place, user_);
 }
 
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
@@ -124,8 +130,31 @@ void Estimator::Lose(TimeNs t_ns, std::string reason) {
   if (status_.tracking) status_.resets.push_back({t_ns, reason});
   if (last_good_) bridge_.emplace(*last_good_, covariance_at_start_, sensors_.imu_noise());
   last_good_.reset();
+  std::ranges::copy(last_good_variables_, user_.variables.begin());
   if (places_) places_->Restart();
   WaitForStart(std::move(reason));
+}
+
+VariableId Estimator::AddVariable(UserVariable variable) {
+  user_.variables.push_back(CheckedVariable(std::move(variable), user_));
+  last_good_variables_.push_back(user_.variables.back());
+  return {static_cast<int>(user_.variables.size()) - 1};
+}
+
+void Estimator::AddFactor(UserFactor factor) {
+  const CheckedFactorPtr checked = CheckFactor(std::move(factor), user_);
+  if (smoother_) smoother_->AddFactor(checked);
+  const std::vector<TimeNs>& stamps_ns = checked->given().t_ns;
+  if (!stamps_ns.empty() && last_frame_ns_ &&
+      checked->last_ns() < *last_frame_ns_ - UserInputs::kLongestDelayNs) {
+    user_.NoteLate(*checked);
+  } else {
+    user_.waiting.push_back(checked);
+  }
+}
+
+VariableEstimate Estimator::Value(VariableId variable) const {
+  return EntryOf(variable, user_).estimate;
 }
 
 void Estimator::AddFactorSource(FactorSource source) {
@@ -136,6 +165,7 @@ void Estimator::AddFactorSource(FactorSource source) {
 }
 
 std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
+  user_.DropBefore(sensors_.imu().samples().front().t_ns);
   if (bridge_) bridge_->Advance(frame.t_ns, sensors_.imu());
   if (frame.repeated) return std::nullopt;
   if (sensors_.changed_imu_clock()) initializer_.emplace(options_.initializer, start_calibration_);
@@ -145,12 +175,19 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   initializer.history().Restamp(
       [&](TimeNs stamp_ns) { return sensors_.camera_clock().Restamp(stamp_ns); },
       frame.tracks.t_ns);
-  std::optional<Initialization> initialization = initializer.AddFrame(frame.tracks, sensors_.imu());
+  std::optional<Initialization> initialization =
+      initializer.AddFrame(frame.tracks, sensors_.imu(), &user_);
   status_.waiting_reason = initializer.waiting_reason();
   if (const std::optional<double> ratio = initializer.disagreement())
     sensors_.LearnOfDisagreement(*ratio);
   if (!initialization) return std::nullopt;
   if (bridge_) covariance_at_start_ = bridge_->Join(*initialization);
+  user_.DropBefore(initialization->frames.front().state.t_ns - UserInputs::kReachBeforeStartNs);
+  if (bridge_ && user_.sees_world) {
+    // The factors can then correct where the bridge has put the new start.
+    const Vec6 variances = std::exchange(covariance_at_start_, Mat6::Zero()).diagonal();
+    user_.start_sigmas = Vec2(variances.head<3>().maxCoeff(), variances[5]).cwiseSqrt();
+  }
   start_calibration_ = initialization->calibration;
   options_.initializer.extrinsic_rotation_known = true;
   initializer_.reset();
@@ -167,13 +204,13 @@ FrameEstimate Estimator::StartBackend(const Initialization& initialization) {
   const ImuBuffer& imu = sensors_.imu();
   if (options_.backend == BackendKind::kFilter) {
     backend_has_map_ = !map_.cloud.points.empty() || options_.map.own_landmarks;
-    auto filter =
-        std::make_unique<FilterBackend>(options_, initialization, imu, std::exchange(map_, {}));
+    auto filter = std::make_unique<FilterBackend>(options_, initialization, imu,
+                                                  std::exchange(map_, {}), &user_);
     FrameEstimate first = filter->estimate();
     backend_ = std::move(filter);
     return first;
   }
-  auto window = std::make_unique<WindowBackend>(options_, initialization, imu);
+  auto window = std::make_unique<WindowBackend>(options_, initialization, imu, &user_);
   FrameEstimate first = window->estimate();
   backend_ = std::move(window);
   return first;
@@ -229,6 +266,13 @@ std::vector<TimedWarning> Estimator::Warnings() const {
   if (backend_) failures.Add(backend_->failures());
   std::ranges::move(failures.TimedWarnings(first_stamp_ns_.value_or(0)),
                     std::back_inserter(warnings));
+  if (user_.late_count > 0) {
+    warnings.push_back(WarningAt(
+        fmt::format("{} factors came too late for the causal estimate, the first of them '{}'; "
+                    "give each within a second of its last stamp, and within ten of its first",
+                    user_.late_count, user_.first_late_name),
+        user_.first_late_ns, first_stamp_ns_.value_or(0)));
+  }
   if (places_ && last_estimate_.tracked_features > 0 && !places_->has_seen_images())
     warnings.push_back({"no place can be known again from tracks alone; give the images"});
   return warnings;

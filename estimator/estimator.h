@@ -39,6 +39,14 @@ class Estimator {
   /// Drops the back end, and waits for a new start.
   void Lose(TimeNs t_ns, std::string reason);
 
+  // As in Odometry.
+  VariableId AddVariable(UserVariable variable);
+  void AddFactor(UserFactor factor);
+  VariableEstimate Value(VariableId variable) const;
+  std::optional<NavState> StateForFactors() const {
+    return status_.tracking ? std::optional(last_estimate_.state) : std::nullopt;
+  }
+
   /// Throws InputError unless the back end is the window.
   void AddFactorSource(FactorSource source);
 
@@ -69,6 +77,9 @@ class Estimator {
 
   OdometryOptions options_;
   std::vector<FactorSource> factor_sources_;
+  UserInputs user_;
+  std::vector<UserInputs::Entry> last_good_variables_;
+  std::optional<TimeNs> last_frame_ns_;
   GivenMap map_;  ///< For the first back end alone: after a loss, the pose in it is unknown.
   std::vector<MapPoint> lost_map_;
   bool backend_has_map_ = false;

@@ -167,6 +167,26 @@ void Odometry::AddFactorSource(FactorSource source) {
   implementation_->estimator.AddFactorSource(std::move(source));
 }
 
+VariableId Odometry::AddVariable(UserVariable variable) {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.AddVariable(std::move(variable));
+}
+
+void Odometry::AddFactor(UserFactor factor) {
+  const std::lock_guard lock(implementation_->mutex);
+  implementation_->estimator.AddFactor(std::move(factor));
+}
+
+VariableEstimate Odometry::Value(VariableId variable) const {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.Value(variable);
+}
+
+std::optional<NavState> Odometry::StateForFactors() const {
+  const std::lock_guard lock(implementation_->mutex);
+  return implementation_->estimator.StateForFactors();
+}
+
 void Odometry::UsePlaces(const PlaceMap& map) {
   const std::lock_guard lock(implementation_->mutex);
   implementation_->estimator.UsePlaces(map);

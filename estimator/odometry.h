@@ -15,6 +15,7 @@
 #include "haltere/core/timed_warning.h"
 #include "haltere/estimator/custom_factor.h"
 #include "haltere/estimator/options.h"
+#include "haltere/factors/user_factor.h"
 
 namespace haltere {
 
@@ -34,8 +35,9 @@ struct OdometryStatus {
 struct SmoothedRun {
   /// One per frame, with its state, its pose's covariance and the calibration.
   std::vector<FrameEstimate> estimates;
-  Calibration calibration;            ///< With the first frame's time offset.
-  std::vector<std::string> warnings;  ///< One for each kind of solve that failed.
+  Calibration calibration;                       ///< With the first frame's time offset.
+  std::vector<std::string> warnings;             ///< One for each kind of solve that failed.
+  std::vector<VariableEstimate> variables = {};  ///< By VariableId::index, at the end of the run.
 };
 
 using HealthListener = std::function<void(const FrameHealth&)>;
@@ -65,8 +67,22 @@ class Odometry {
   /// that sample is more than five seconds later.
   std::optional<NavState> LatestState() const;
 
-  /// Asks `source` for factors at each keyframe from now on. Needs backend=window. If it throws,
-  /// the exception reaches the caller of the Add function and tracking starts again.
+  /// Adds an unknown of your own. It is estimated once a factor uses it.
+  VariableId AddVariable(UserVariable variable);
+  /// Adds a measurement to the back end and the smoother. Give it any time before the IMU reaches
+  /// its last stamp, or up to a second after. If it throws, is not finite or changes its size, the
+  /// call that evaluated it throws an InputError with its name, and tracking starts again without
+  /// it.
+  void AddFactor(UserFactor factor);
+  /// After the latest solve or update.
+  VariableEstimate Value(VariableId variable) const;
+  /// The last frame's state as factors see it, which is before any loop has moved it. Empty while
+  /// not tracking.
+  std::optional<NavState> StateForFactors() const;
+
+  /// The older way to add factors. Asks `source` for them at each keyframe from now on. Needs
+  /// backend=window. If it throws, the exception reaches the caller of the Add function and
+  /// tracking starts again.
   void AddFactorSource(FactorSource source);
 
   /// Localizes among an earlier run's places, and with the option loop_closure adds to them. Call

@@ -41,8 +41,8 @@ Initializer::Initializer(const InitializerOptions& options, const Calibration& c
       given_time_offset_s_(calibration.time_offset_s),
       standstill_(options.standstill, calibration) {}
 
-std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame,
-                                                    const ImuBuffer& imu) {
+std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, const ImuBuffer& imu,
+                                                    const UserInputs* user) {
   disagreement_.reset();
   const TimeNs offset_ns = ToNanoseconds(calibration_.time_offset_s);
   const TimeNs t_imu_ns = frame.t_ns + offset_ns;
@@ -69,14 +69,16 @@ std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame,
   if (frame.t_ns < next_attempt_ns_) return std::nullopt;
   const double waited_s = ToSeconds(frame.t_ns - *first_frame_ns_);
   next_attempt_ns_ = frame.t_ns + ToNanoseconds(RetryDelayS(waited_s));
-  return TryInMotion(imu, waited_s);
+  return TryInMotion(imu, user, waited_s);
 }
 
-std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, double waited_s) {
+std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, const UserInputs* user,
+                                                       double waited_s) {
   const std::vector<TrackedFrame>& frames = history_.frames();
   const double earliest_offset_s = given_time_offset_s_ - options_.time_offset_search_s;
   const GyroPath gyro(imu, frames.front().t_ns + ToNanoseconds(earliest_offset_s));
-  const MovingStartInput input{frames, imu, gyro, calibration_, options_.extrinsic_rotation_known};
+  const MovingStartInput input{frames, imu, gyro, calibration_, options_.extrinsic_rotation_known,
+                               user};
 
   Outcome<SfmScene> scene = ReconstructScene(input);
   if (const auto* refusal = std::get_if<Refusal>(&scene)) return Wait(refusal->reason);

@@ -14,6 +14,7 @@ namespace haltere {
 
 class GyroPath;
 struct SfmScene;
+struct UserInputs;
 
 /// Finds the first metric states, from rest or from motion. Make a new one for each start.
 class Initializer {
@@ -21,8 +22,10 @@ class Initializer {
   Initializer(const InitializerOptions& options, const Calibration& calibration);
 
   /// Takes every frame in order, until one gives a result. `imu` covers the last ten seconds, up
-  /// to the frame's stamp plus calibration().time_offset_s.
-  std::optional<Initialization> AddFrame(const TrackedFrame& frame, const ImuBuffer& imu);
+  /// to the frame's stamp plus calibration().time_offset_s. The user's factors help to find the
+  /// scale.
+  std::optional<Initialization> AddFrame(const TrackedFrame& frame, const ImuBuffer& imu,
+                                         const UserInputs* user = nullptr);
 
   /// Replaces the calibration's, for the next frames and the earlier ones.
   void SetImuNoise(const ImuNoise& noise);
@@ -41,7 +44,8 @@ class Initializer {
   const Calibration& calibration() const { return calibration_; }
 
  private:
-  std::optional<Initialization> TryInMotion(const ImuBuffer& imu, double waited_s);
+  std::optional<Initialization> TryInMotion(const ImuBuffer& imu, const UserInputs* user,
+                                            double waited_s);
   bool AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro);
   std::nullopt_t Wait(std::string reason);
 

@@ -8,7 +8,7 @@
 
 #include "haltere/factors/preintegrator.h"
 #include "haltere/initialization/inertial/accel_bias_prior.h"
-#include "haltere/initialization/inertial/joint_refinement.h"
+#include "haltere/initialization/inertial/aided_scale.h"
 #include "haltere/initialization/inertial/linear_alignment.h"
 #include "haltere/initialization/inertial/rotation_alignment.h"
 #include "haltere/initialization/vision/bundle_adjustment.h"
@@ -73,6 +73,20 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
   return estimate;
 }
 
+std::optional<InertialScene> AlignWithAid(const SfmScene& scene, const MovingStartInput& input,
+                                          const Pose& T_imu_cam, const ImuBias& bias) {
+  if (input.user == nullptr || scene.is_metric) return std::nullopt;
+  const auto align = [&](double scale) {
+    SfmScene scaled = scene;
+    scaled.Transform(scale, {});
+    scaled.is_metric = true;
+    return AlignWithImu(std::move(scaled), input, T_imu_cam, bias);
+  };
+  std::optional<InertialScene> estimate = AlignByUserFactors(align, *input.user, input.imu);
+  if (estimate) estimate->scene.is_metric = false;
+  return estimate;
+}
+
 std::optional<Refusal> Judge(const StartQuality& quality, bool is_metric,
                              const StartLimits& limits) {
   if (!std::isfinite(quality.disagreement) || quality.disagreement > limits.disagreement) {
@@ -127,7 +141,7 @@ Outcome<SfmScene> ReconstructScene(const MovingStartInput& input) {
 }
 
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
-                                   const StartLimits& limits) {
+                                   StartLimits limits) {
   const double offset_s = input.calibration.time_offset_s;
   const std::vector<RotationPair> rotations = PairRotations(scene, input.gyro, offset_s, offset_s);
   if (rotations.size() < kFewestRotations)
@@ -143,17 +157,19 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
     return Refusal{"the camera and the gyro disagree: check the extrinsic rotation and the clocks"};
   }
   std::optional<InertialScene> estimate =
-      AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
+      AlignWithAid(scene, input, T_imu_cam, {.gyro = gyro.bias});
+  const bool is_aided = estimate.has_value();
+  if (!is_aided) estimate = AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
   InertialScene aligned = *estimate;
-  StartQuality quality = RefineJointly(*estimate, input.imu);
+  StartQuality quality = RefineJointly(*estimate, input.imu, input.user);
   // In a short or noisy stretch, most of what seemed to be a large bias is noise.
   const double bias_sigma = AccelBiasSigma(input.calibration.imu_noise, quality.sure_bias_mps2);
   if (estimate->accel_bias_sigma > 1.5 * bias_sigma) {
     aligned.accel_bias_sigma = bias_sigma;
     estimate = std::move(aligned);
-    quality = RefineJointly(*estimate, input.imu);
+    quality = RefineJointly(*estimate, input.imu, input.user);
   }
   VLOG(1) << fmt::format(
       "{} frames, {} tracks at {:.2f} px, gyro misfit {:.5f} rad, disagreement {:.1f}; "
@@ -161,6 +177,9 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
       estimate->states.size(), estimate->scene.tracks.size(), estimate->scene.sigma_px,
       gyro.misfit_rad, quality.disagreement, quality.scale_sigma, quality.tilt_sigma_rad,
       quality.speed_sigma_mps);
+  // Waiting would not tell a wheel's radius any better.
+  constexpr double kAidedSpeedShare = 0.05;
+  if (is_aided) limits.speed_sigma_mps += kAidedSpeedShare * estimate->states.back().v_world.norm();
   if (auto refusal = Judge(quality, estimate->scene.is_metric, limits)) return *refusal;
   const double span_s = ToSeconds(estimate->states.back().t_ns - estimate->states.front().t_ns);
   if (quality.sure_bias_mps2 > kUsualAccelBiasMps2 && span_s < kLeastSpanForBiasS) {

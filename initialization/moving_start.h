@@ -9,6 +9,8 @@
 
 namespace haltere {
 
+struct UserInputs;
+
 /// What one attempt to start in motion works with.
 struct MovingStartInput {
   const std::vector<TrackedFrame>& frames;
@@ -16,6 +18,7 @@ struct MovingStartInput {
   const GyroPath& gyro;
   const Calibration& calibration;
   bool extrinsic_rotation_known;
+  const UserInputs* user = nullptr;
 };
 
 /// Limits on the fields of StartQuality.
@@ -30,6 +33,6 @@ Outcome<SfmScene> ReconstructScene(const MovingStartInput& input);
 
 /// The inertial half: makes that scene metric and upright, if the motion allows.
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
-                                   const StartLimits& limits);
+                                   StartLimits limits);
 
 }  // namespace haltere

@@ -23,7 +23,9 @@ enum class RandomStream {
   kFixedFeatures,
   kImuGains,
   kMounting,
-  kScanFaults
+  kScanFaults,
+  kWheels,
+  kGnss
 };
 
 /// SplitMix64 with its own samplers: the standard distributions differ between libraries.

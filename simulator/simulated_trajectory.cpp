@@ -66,7 +66,19 @@ SmoothSignal Footfalls(const SmoothSignal& clock) {
   return height;
 }
 
-Quat TurnAbout(int axis, double angle) { return Exp(angle * Vec3::Unit(axis)); }
+// Around an oval on level ground, at a speed that changes, and always heading where it goes.
+SmoothSignal DriveCoordinate(int axis, double t_s) {
+  constexpr double kLapsHz = 0.05;
+  const SmoothSignal clock = SmoothSignal{t_s, 1} + Sinusoid{0.4, 0.13, 0}.At({t_s, 1});
+  const SmoothSignal x = Sinusoid{2.4, kLapsHz, 0}.At(clock);
+  const SmoothSignal y = Sinusoid{1.6, kLapsHz, -std::numbers::pi / 2}.At(clock);
+  if (axis < 2) return axis == 0 ? x : y;
+  if (axis != kYawAxis) return {};
+  return {std::atan2(y.rate, x.rate), (x.rate * y.acceleration - y.rate * x.acceleration) /
+                                          (x.rate * x.rate + y.rate * y.rate)};
+}
+
+Quat RotationAbout(int axis, double angle) { return Exp(angle * Vec3::Unit(axis)); }
 
 }  // namespace
 
@@ -101,8 +113,8 @@ SimulatedTrajectory::SimulatedTrajectory(const SimulatorOptions& options) : opti
 
   Mat3 level;  // As in EuRoC, the IMU's x points up and its z forward.
   level << 0, 0, 1, 0, -1, 0, 1, 0, 0;
-  R_body_imu_ = TurnAbout(1, options.pitch_deg * kRadiansPerDegree) *
-                TurnAbout(0, options.roll_deg * kRadiansPerDegree) * Quat(level) *
+  R_body_imu_ = RotationAbout(1, options.pitch_deg * kRadiansPerDegree) *
+                RotationAbout(0, options.roll_deg * kRadiansPerDegree) * Quat(level) *
                 MountingOf(options);
 }
 
@@ -131,6 +143,7 @@ SmoothSignal SimulatedTrajectory::Coordinate(int axis, double t_s) const {
     const double speed = axis == 1 ? std::min(0.5, 4.8 / options_.duration_s) : 0;
     return sum + SmoothSignal{speed * (t_s - options_.duration_s / 2), speed};
   }
+  if (options_.motion == SimulatedMotion::kDrive) return sum + DriveCoordinate(axis, t_s);
   if (options_.motion == SimulatedMotion::kCreep)
     return axis == 1 ? sum + Creep(t_s - options_.pause.duration_s) : sum;
   const SmoothSignal clock = FlightClock(axis >= kYawAxis, t_s);
@@ -158,7 +171,7 @@ Kinematics SimulatedTrajectory::At(double t_s) const {
     const SmoothSignal angle = Coordinate(axis, t_s);
     const int about = kAxes - 1 - axis;
     angular_velocity_world += R_world_body * (angle.rate * Vec3::Unit(about));
-    R_world_body *= TurnAbout(about, angle.value);
+    R_world_body *= RotationAbout(about, angle.value);
   }
   Quat R_body_imu = R_body_imu_;
   if (options_.path) {

@@ -8,6 +8,7 @@
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 
@@ -95,10 +96,13 @@ void WriteSimulation(const Simulator& simulator, const SimulationOutputOptions& 
   ValidateOptions(options);
   const Sequence sequence = Sequence::Under(folder);
   const std::filesystem::path cloud_path = folder / "cloud.ply";
+  const AidRecords aids{SimulateWheels(simulator, options.wheels),
+                        SimulateGnss(simulator, options.gnss)};
   ClearEarlierSimulation(sequence, cloud_path);
   WriteKalibrFile(sequence.TrueCalibration(), simulator.true_calibration());
   WriteSensorFiles(sequence, simulator.calibration());
   WriteSimulatedMotion(simulator, sequence);
+  WriteAids(sequence, aids);
   if (options.cloud == SimulatedCloud::kColoured) {
     PlyWriter cloud(cloud_path);
     cloud.Add(simulator.Cloud(options.cloud_spacing_m, options.cloud_faults));

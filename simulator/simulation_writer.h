@@ -3,7 +3,7 @@
 #include <filesystem>
 #include <functional>
 
-#include "haltere/simulator/simulator.h"
+#include "haltere/simulator/simulated_aids.h"
 
 namespace haltere {
 
@@ -15,6 +15,8 @@ struct SimulationOutputOptions {
   SimulatedCloud cloud = SimulatedCloud::kNone;
   double cloud_spacing_m = 0.03;
   ScanFaults cloud_faults;
+  SimulatedWheelOptions wheels;
+  SimulatedGnssOptions gnss;
 
   void Declare(OptionTable& table) {
     table.AddChoice("output", output, {"tracks", "images"}, "What the camera folders hold.");
@@ -25,6 +27,8 @@ struct SimulationOutputOptions {
               "The error of each of their coordinates.");
     table.Add("cloud_moved_share", cloud_faults.moved_share, 0, 1,
               "The share of the boxes that the cloud shows 5 to 50 cm from where they are.");
+    table.AddGroup("wheels", wheels);
+    table.AddGroup("gnss", gnss);
   }
 };
 

@@ -104,7 +104,7 @@ void SimulatorOptions::Declare(OptionTable& table) {
   table.Add("duration_s", duration_s, 0.05, kLongestSimulationS, "The length of the sequence.");
   table.AddChoice("motion", motion,
                   {"flight", "rest", "rest_then_flight", "stop", "hover", "rotation",
-                   "constant_velocity", "creep", "trot"},
+                   "constant_velocity", "creep", "trot", "drive"},
                   "How the rig moves. Stop, hover and rotation interrupt a flight during `pause`; "
                   "rest_then_flight, creep and trot first rest for pause.duration_s.");
   table.AddGroup("pause", pause);

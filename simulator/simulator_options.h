@@ -21,7 +21,8 @@ enum class SimulatedMotion {
   kRotation,
   kConstantVelocity,
   kCreep,
-  kTrot
+  kTrot,
+  kDrive
 };
 enum class SimulatedScene { kRoom, kPlane, kCorridor };
 enum class FrameFault { kBlack, kBlurred, kMissing, kMissingCam1, kFrozen, kWrongView };

@@ -4,10 +4,14 @@
 
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/cli/interruption.h"
+#include "haltere/apps/export/earth_formats.h"
 #include "haltere/apps/export/export_formats.h"
 #include "haltere/apps/export/keyframe_scene.h"
 #include "haltere/apps/new_folder.h"
 #include "haltere/core/errors.h"
+#include "haltere/datasets/sequences/aid_files.h"
+#include "haltere/datasets/text/input_file.h"
+#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {
@@ -16,6 +20,7 @@ constexpr const char* kExportHelp =
     R"(  RESULT          The --out folder of a run; one with smooth=true gives the best poses
   --format NAME   colmap: images/ and a model in sparse/0
                   nerfstudio: images/, transforms.json and points.ply
+                  gpx, geojson: trajectory.gpx or .geojson, of a run with GNSS
   --out DIR       A new or empty folder
   --undistort     Resample the images to a pinhole, as some splatting programs demand
   --sequence DIR  The run's recording, if it has moved
@@ -23,11 +28,33 @@ constexpr const char* kExportHelp =
 Example: haltere export result --format colmap --out scene
 )";
 
+ExitCode ExportOnEarth(const Arguments& arguments, const std::string& format) {
+  if (arguments.Has("--undistort")) throw InputError("--undistort does not apply to " + format);
+  const std::filesystem::path result = arguments.Operand(0);
+  const std::filesystem::path smoothed = result / "trajectory_earth_smoothed.csv";
+  const std::filesystem::path source =
+      PathExists(smoothed) ? smoothed : result / "trajectory_earth.csv";
+  const std::vector<EarthPose> poses =
+      PathExists(source) ? ReadEarthPoses(source) : std::vector<EarthPose>();
+  if (poses.empty())
+    throw InputError(result.string() +
+                     ": has no poses on the Earth, which only a run with gnss0/ gives");
+  const NewFolder out(arguments.Required("--out"));
+  WriteWholeFile(out.draft() / ("trajectory." + format),
+                 format == "gpx" ? FormatGpx(poses) : FormatGeoJson(poses));
+  out.Publish();
+  std::cout << fmt::format("Poses     {}\nExported  {} poses to {}\n", source.string(),
+                           poses.size(), arguments.Required("--out"));
+  return ExitCode::kDone;
+}
+
 ExitCode ExportResult(const Arguments& arguments) {
   const std::string format = arguments.Required("--format");
+  if (format == "gpx" || format == "geojson") return ExportOnEarth(arguments, format);
   const bool is_colmap = format == "colmap";
   if (!is_colmap && format != "nerfstudio")
-    throw InputError(fmt::format("--format must be colmap or nerfstudio, not '{}'", format));
+    throw InputError(
+        fmt::format("--format must be colmap, nerfstudio, gpx or geojson, not '{}'", format));
   const StoredRun run(arguments.Operand(0), arguments.Optional("--sequence"));
   const bool undistorts = arguments.Has("--undistort") ||
                           !(is_colmap ? ColmapHasLens : NerfstudioHasLens)(run.camera().model);
@@ -48,14 +75,17 @@ ExitCode ExportResult(const Arguments& arguments) {
 }  // namespace
 
 Command ExportCommand() {
-  return {.name = "export",
-          .purpose = "Write a run's keyframes, poses and points for COLMAP or nerfstudio.",
-          .syntax = {.usage = "haltere export RESULT --format colmap|nerfstudio --out DIR "
-                              "[--undistort] [--sequence DIR]",
-                     .operands = {"RESULT"},
-                     .flags = {"--format", "--out", "--undistort", "--sequence"}},
-          .help = kExportHelp,
-          .run = ExportResult};
+  return {
+      .name = "export",
+      .purpose =
+          "Write a run's keyframes, poses and points for COLMAP or nerfstudio, or its path for a "
+          "map.",
+      .syntax = {.usage = "haltere export RESULT --format colmap|nerfstudio|gpx|geojson --out DIR "
+                          "[--undistort] [--sequence DIR]",
+                 .operands = {"RESULT"},
+                 .flags = {"--format", "--out", "--undistort", "--sequence"}},
+      .help = kExportHelp,
+      .run = ExportResult};
 }
 
 }  // namespace haltere

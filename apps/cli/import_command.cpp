@@ -29,6 +29,10 @@ Needed only where the import cannot tell:
   --reference TOPIC  Poses to score against, or none
   --frames FILE      The times of a video's frames
 
+Only on request:
+  --wheels TOPIC     An Odometry or TwistStamped topic, for wheel0/
+  --gnss TOPIC|oxts  A NavSatFix topic, or a KITTI drive's own positions, for gnss0/
+
 Bags and videos need Python 3: pip install rosbags pillow av
 
 Example: haltere import flight.bag --out flight --cam0 /left/image_raw
@@ -49,7 +53,8 @@ void RefuseFlags(const Arguments& arguments, std::initializer_list<std::string_v
 ExitCode ImportBags(const Arguments& arguments, const NewFolder& out) {
   RefuseFlags(arguments, {"--frames"}, "a bag");
   std::vector<std::string> words = {out.draft()};
-  for (const char* flag : {"--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference"})
+  for (const char* flag :
+       {"--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference", "--wheels", "--gnss"})
     words.push_back(arguments.Optional(flag).value_or(""));
   words.insert(words.end(), arguments.operands().begin(), arguments.operands().end());
   return PythonTool("bag", words).Finish();
@@ -69,10 +74,14 @@ ExitCode ImportAnyKind(const Arguments& arguments, const NewFolder& out) {
   if (IsRosBag(source)) return ImportBags(arguments, out);
   if (arguments.operands().size() > 1)
     throw InputError("only a bag may come in several parts; give one SOURCE");
-  RefuseFlags(arguments, {"--cam0", "--cam1", "--reference"}, "anything but a bag");
+  RefuseFlags(arguments, {"--cam0", "--cam1", "--reference", "--wheels"}, "anything but a bag");
+  if (!IsKittiDrive(source))
+    RefuseFlags(arguments, {"--gnss"}, "anything but a bag or a KITTI drive");
+  if (arguments.Optional("--gnss").value_or("oxts") != "oxts")
+    throw InputError("a KITTI drive's fixes come from --gnss oxts");
   if (IsKittiDrive(source) || IsUzhFolder(source)) {
     RefuseFlags(arguments, {"--imu", "--gyro", "--accel", "--frames"}, "a KITTI or UZH-FPV folder");
-    PrintNotes(IsKittiDrive(source) ? ImportKittiDrive(source, target)
+    PrintNotes(IsKittiDrive(source) ? ImportKittiDrive(source, target, arguments.Has("--gnss"))
                                     : ImportUzhFolder(source, target));
     return ExitCode::kDone;
   }
@@ -122,7 +131,7 @@ Command ImportCommand() {
                           "TOPIC|FILE] ...",
                  .operands = {"SOURCE"},
                  .flags = {"--out", "--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference",
-                           "--frames"},
+                           "--frames", "--wheels", "--gnss"},
                  .repeats_last_operand = true},
       .help = kImportHelp,
       .run = ImportWhole<ImportAnyKind>};

@@ -9,6 +9,7 @@
 #include "haltere/datasets/results/health_table.h"
 #include "haltere/datasets/results/loop_table.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
@@ -33,6 +34,8 @@ std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& fold
                                               "places.bin",
                                               kObservationsName,
                                               kScreeningName,
+                                              "trajectory_earth.csv",
+                                              "trajectory_earth_smoothed.csv",
                                               "calibration_history.csv"};
   if (!with_tracks) return names;
   TracksWriter::CheckTarget(folder / "tracks", source);
@@ -95,6 +98,22 @@ void ResultFolder::AddEstimates(const std::vector<FrameEstimate>& estimates) {
   }
 }
 
+void ResultFolder::BeginEarthPoses() {
+  earth_.emplace(folder_ / "trajectory_earth.csv").Write(EarthHeader());
+}
+
+void ResultFolder::AddEarthPoses(const std::vector<EarthPose>& poses) {
+  if (!earth_) return;
+  for (const EarthPose& pose : poses) earth_->Write(EarthRow(pose));
+  earth_->Flush();
+}
+
+void ResultFolder::WriteSmoothedEarthPoses(const std::vector<EarthPose>& poses) const {
+  std::string text = EarthHeader();
+  for (const EarthPose& pose : poses) text += EarthRow(pose);
+  WriteWholeFile(folder_ / "trajectory_earth_smoothed.csv", text);
+}
+
 void ResultFolder::AddHealth(const FrameHealth& health) {
   health_.Write(HealthRow(health));
   health_.Flush();
@@ -106,6 +125,7 @@ void ResultFolder::AddObservations(const FrameObservations& frame) {
 }
 
 void ResultFolder::Close(const Calibration& calibration) {
+  if (earth_) earth_->Close();
   trajectory_.Close();
   continuous_.Close();
   states_.Close();

@@ -6,6 +6,7 @@
 #include "haltere/apps/run/earlier_results.h"
 #include "haltere/apps/run/run_summary.h"
 #include "haltere/config/settings.h"
+#include "haltere/core/aid_measurements.h"
 #include "haltere/datasets/results/observation_table.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/sequences/tracks_writer.h"
@@ -26,6 +27,8 @@ class ResultFolder {
   /// Records the estimator's input, with the setting `write_tracks`.
   void AddInput(const std::vector<ImuSample>& imu, const std::optional<TrackedFrame>& tracks);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void BeginEarthPoses();
+  void AddEarthPoses(const std::vector<EarthPose>& poses);
   void AddHealth(const FrameHealth& health);
   /// With the setting `write_observations`.
   void AddObservations(const FrameObservations& frame);
@@ -38,6 +41,7 @@ class ResultFolder {
   void WritePlaces(const PlaceMap& places) const;
   void WriteScreening(const Screening& screening) const;
   void WriteSmoothed(const SmoothedRun& run) const;
+  void WriteSmoothedEarthPoses(const std::vector<EarthPose>& poses) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
   void DiscardEarlier() { earlier_.Discard(); }
@@ -62,6 +66,7 @@ class ResultFolder {
   OutputFile health_;
   PlyWriter map_;
   std::optional<OutputFile> observations_;
+  std::optional<OutputFile> earth_;
 };
 
 }  // namespace haltere

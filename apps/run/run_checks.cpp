@@ -7,6 +7,7 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/core/errors.h"
+#include "haltere/diagnosis/aid_checks.h"
 #include "haltere/estimator/odometry.h"
 
 namespace haltere {
@@ -58,6 +59,7 @@ Findings CheckSequence(const RunRequest& request) {
   std::ranges::copy(QuickFindings(subject, survey), std::back_inserter(findings));
   if (!HasFault(findings))
     std::ranges::copy(ThoroughFindings(subject, survey), std::back_inserter(findings));
+  if (!HasFault(findings)) std::ranges::copy(AidFindings(subject), std::back_inserter(findings));
   if (HasFault(findings)) {
     std::ranges::copy(ImuFaultFindings(survey), std::back_inserter(findings));
     return findings;

@@ -106,11 +106,12 @@ ReportScene SceneOfRun(const RunSummary& summary, const RunHistory& history,
 
 std::string FormatRunReport(const std::string& title, const RunSummary& summary,
                             const RunHistory& history, const ResultFolder& results,
-                            const Subject& subject) {
+                            const Subject& subject, const std::string& sections) {
   Report report{.title = title,
                 .tables = {OverviewTable(summary, subject.sequence.IsSimulated()),
                            EventTable(summary, history)},
-                .history = &history};
+                .history = &history,
+                .sections = sections};
   report.scenes.push_back(SceneOfRun(summary, history, results, subject.sequence));
   if (history.observations()) {
     report.tables.push_back(history.observations()->VerdictTable());

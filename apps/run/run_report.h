@@ -10,6 +10,6 @@ namespace haltere {
 /// `results`.
 std::string FormatRunReport(const std::string& title, const RunSummary& summary,
                             const RunHistory& history, const ResultFolder& results,
-                            const Subject& subject);
+                            const Subject& subject, const std::string& sections);
 
 }  // namespace haltere

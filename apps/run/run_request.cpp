@@ -3,6 +3,7 @@
 #include "haltere/apps/ros_bags.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/sequences/image_depth.h"
 
 namespace haltere {
@@ -30,8 +31,11 @@ Subject SubjectOf(const RunRequest& request) {
       ReadCalibration(sequence, CamerasToUse(sequence, settings.odometry.cameras),
                       request.calibration_files, &warnings);
   if (settings.time_offset_s != 0) calibration.time_offset_s = settings.time_offset_s;
-  return {sequence,     calibration, {settings.start_s, settings.duration_s},
-          settings.imu, warnings,    ImageBitsOf(sequence, settings.image_bits)};
+  AidRecords aids{settings.wheels ? ReadWheels(sequence, warnings) : WheelRecord(),
+                  settings.gnss ? ReadGnss(sequence, warnings) : GnssRecord()};
+  return {sequence,       calibration, {settings.start_s, settings.duration_s},
+          settings.imu,   warnings,    ImageBitsOf(sequence, settings.image_bits),
+          std::move(aids)};
 }
 
 }  // namespace haltere

@@ -6,6 +6,7 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/result_folder.h"
+#include "haltere/apps/run/run_aids.h"
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/apps/run/run_log.h"
 #include "haltere/apps/run/run_report.h"
@@ -14,7 +15,9 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/place_file.h"
 #include "haltere/datasets/results/ply_reader.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/text/input_file.h"
+#include "haltere/diagnosis/aid_checks.h"
 
 namespace haltere {
 namespace {
@@ -33,7 +36,9 @@ RunInputs InputsOf(const RunRequest& request, const Subject& subject) {
   return {.cameras = static_cast<int>(subject.calibration.cameras.size()),
           .has_images = has_images,
           .has_cloud = request.map && !NamesPlaces(request.map),
-          .replays_screening = request.screening.has_value()};
+          .replays_screening = request.screening.has_value(),
+          .has_wheel_folder = PathExists(subject.sequence.mav0() / kWheelFolder),
+          .has_gnss_folder = PathExists(subject.sequence.mav0() / kGnssFolder)};
 }
 
 Odometry MakeOdometry(const RunRequest& request, const OdometryOptions& options,
@@ -72,11 +77,13 @@ class SequenceRun {
         front_end_(subject_, settings_.odometry.tracker, subject_.calibration),
         options_(OptionsWithScreening(request)),
         odometry_(MakeOdometry(request, options_, subject_)),
+        aids_(subject_.aids, settings_.vehicle, odometry_),
         uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
         history_(subject_.calibration, settings_.write_observations),
         results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {
     log_.summary().notes = NotesOnSettings(settings_, InputsOf(request, subject_));
+    if (aids_.gnss()) results_.BeginEarthPoses();
   }
 
   RunSummary Run() {
@@ -132,10 +139,15 @@ class SequenceRun {
     }
     std::vector<FrameEstimate> estimates;
     std::vector<MapPoint> points;
+    std::vector<EarthPose> earth_poses;
+    std::size_t aided_frames = 0;
     {
       const ScopedCpuTimer timer(times.estimate_s);
       const auto keep = [&](const std::vector<FrameEstimate>& more) {
         estimates.insert(estimates.end(), more.begin(), more.end());
+        if (health_.size() == std::exchange(aided_frames, health_.size())) return;
+        if (const std::optional<EarthPose> pose = aids_.Advance(health_.back(), more))
+          earth_poses.push_back(*pose);
       };
       for (const ImuSample& sample : imu) keep(odometry_.AddImu(sample));
       if (tracks) keep(odometry_.AddTracks(std::move(*tracks)));
@@ -147,6 +159,7 @@ class SequenceRun {
       history_.AddHealth(health);
     }
     results_.AddEstimates(estimates);
+    results_.AddEarthPoses(earth_poses);
     log_.AddUnlocated(
         std::erase_if(estimates, [](const FrameEstimate& it) { return !it.is_located; }));
     log_.AddEstimates(estimates);
@@ -182,6 +195,7 @@ class SequenceRun {
       results_.WritePlaces(odometry_.Places());
     log_.Conclude(odometry_.status(), interrupted_, reader_.TimedWarnings());
     for (const auto& [text, t_s] : odometry_.TimedWarnings()) log_.Warn(text, t_s);
+    FinishAids();
     if (log_.summary().status == RunStatus::kNotLocated) return;
     log_.AddFindings(CheckAfterRun(subject_, survey_, settings_.odometry, log_.summary(),
                                    odometry_.calibration()));
@@ -190,7 +204,16 @@ class SequenceRun {
     const ScopedCpuTimer timer = meter_.TimeSmoothing();
     const SmoothedRun smoothed = odometry_.SmoothRun();
     results_.WriteSmoothed(smoothed);
+    if (const std::optional<GnssAid>& gnss = aids_.gnss())
+      results_.WriteSmoothedEarthPoses(gnss->OnEarth(smoothed));
     for (const std::string& warning : smoothed.warnings) log_.Warn(warning);
+  }
+
+  void FinishAids() {
+    for (const auto& [text, t_s] : aids_.Warnings()) log_.Warn(text, t_s);
+    for (const Finding& finding : AidFindings(subject_)) {
+      if (finding.IsProblem()) log_.Warn(finding.InOneLine());
+    }
   }
 
   void FinishScreening() {
@@ -242,7 +265,8 @@ class SequenceRun {
     summary.map_points = results_.map_point_count();
     summary.cost = meter_.Read();
     results_.WriteSummary(summary);
-    results_.WriteReport(FormatRunReport(title_, summary, history_, results_, subject_));
+    results_.WriteReport(
+        FormatRunReport(title_, summary, history_, results_, subject_, aids_.FixesHtml()));
   }
 
   const Settings& settings_;
@@ -257,6 +281,7 @@ class SequenceRun {
   FrontEnd front_end_;
   OdometryOptions options_;
   Odometry odometry_;
+  RunAids aids_;
   bool uses_places_;
   RunLog log_;
   RunHistory history_;

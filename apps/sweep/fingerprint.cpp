@@ -5,7 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
-#include "haltere/datasets/sequences/sequence.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
@@ -55,6 +55,9 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
     const bool holds_images = !sequence.HoldsTracks() && sequence.ImageFolder(camera) == folder;
     text += DescribeFiles(folder, holds_images ? FileVersion : ContentDigest);
     text += DescribeFiles(folder / "data", FileVersion);
+  }
+  for (const std::filesystem::path& file : AidFiles()) {
+    if (PathExists(sequence.mav0() / file)) text += ContentDigest(sequence.mav0() / file);
   }
   if (const auto reference = sequence.FindReference()) {
     text += ContentDigest(*reference);

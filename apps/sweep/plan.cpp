@@ -61,6 +61,24 @@ void KeepGroundTruth(const JobInput& input, const std::filesystem::path& folder)
   if (no_links) std::filesystem::copy_file(source, folder / kGroundTruthFile);
 }
 
+// Release 1.1.0 stored a digest of this text. What came later stays out unless it is in use, so
+// that its jobs are still known.
+std::string SimulationText(SimulationSettings settings) {
+  OptionTable table;
+  settings.output.Declare(table);
+  settings.simulator.Declare(table);
+  if (!settings.files.empty()) settings.DeclareFiles(table);
+  std::string text = FormatYaml(table);
+  OptionTable aids;
+  aids.AddGroup("wheels", settings.output.wheels);
+  aids.AddGroup("gnss", settings.output.gnss);
+  const auto leave_out = [&](const std::string& part) { text.erase(text.find(part), part.size()); };
+  if (settings.output.wheels.rate_hz == 0 && settings.output.gnss.rate_hz == 0)
+    leave_out(FormatYaml(aids));
+  leave_out(" or drive");
+  return text;
+}
+
 std::string SeedSuffix(const JobLabel& label) {
   return label.seed ? fmt::format(".seed{}", *label.seed) : "";
 }
@@ -124,12 +142,7 @@ class Planner {
   JobInput Simulation(const Job& job) const {
     SimulationSettings settings = *job.sequence->simulation;
     settings.simulator.seed = job.label.seed.value_or(settings.simulator.seed);
-    OptionTable table;
-    // Keys that are not in use stay out, so that an earlier release's jobs are still known.
-    settings.output.Declare(table);
-    settings.simulator.Declare(table);
-    if (!settings.files.empty()) settings.DeclareFiles(table);
-    const std::string content = FormatYaml(table) + FilesFingerprint(settings.files);
+    const std::string content = SimulationText(settings) + FilesFingerprint(settings.files);
     return OutputOf(
         {fmt::format("simulating {}, seed {}", job.label.sequence, settings.simulator.seed),
          out_ / "simulated" / (FolderName(job.label.sequence) + SeedSuffix(job.label)),

@@ -14,7 +14,8 @@ namespace haltere {
 using Notes = std::vector<std::string>;
 
 bool IsKittiDrive(const std::filesystem::path& folder);
-Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& target);
+Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& target,
+                       bool with_gnss = false);
 
 bool IsUzhFolder(const std::filesystem::path& folder);
 Notes ImportUzhFolder(const std::filesystem::path& folder, const Sequence& target);

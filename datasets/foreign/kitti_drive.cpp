@@ -6,6 +6,7 @@
 #include "haltere/datasets/foreign/sequence_parts.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
@@ -37,7 +38,24 @@ Vec3 MetresFrom(const OxtsRecord& origin, const OxtsRecord& record) {
           scale * (northing(record) - northing(origin)), record.altitude_m - origin.altitude_m};
 }
 
-void ImportOxts(const std::filesystem::path& folder, const Sequence& target, Notes& notes) {
+void WriteOxtsFixes(const std::map<TimeNs, OxtsRecord>& records, const Sequence& target,
+                    Notes& notes) {
+  constexpr double kLeastSigmaM = 0.02;
+  GnssRecord gnss;
+  for (const auto& [t_ns, record] : records) {
+    gnss.fixes.push_back({t_ns,
+                          {record.latitude_rad / kRadiansPerDegree,
+                           record.longitude_rad / kRadiansPerDegree, record.altitude_m},
+                          std::max(kLeastSigmaM, record.position_sigma_m) * Vec3(1, 1, 2)});
+  }
+  WriteAids(target, {.gnss = gnss});
+  notes.emplace_back(
+      "warning: the fixes in gnss0 are also the reference, so an error against it flatters a run "
+      "that uses them");
+}
+
+void ImportOxts(const std::filesystem::path& folder, const Sequence& target, bool with_gnss,
+                Notes& notes) {
   constexpr double kLeastRateHz = 50;
   std::map<TimeNs, OxtsRecord> records;
   for (const auto& [number, t_ns] : ReadKittiStamps(folder / "timestamps.txt"))
@@ -50,6 +68,7 @@ void ImportOxts(const std::filesystem::path& folder, const Sequence& target, Not
         {t_ns, {record.R_world_imu, MetresFrom(records.begin()->second, record)}, record.v_world});
   }
   WriteWholeFile(target.GroundTruth(), truth);
+  if (with_gnss) WriteOxtsFixes(records, target, notes);
   notes.push_back(WriteImuTable(samples, target) + " from " + folder.string());
   if (static_cast<double>(samples.size()) <
       kLeastRateHz * ToSeconds(samples.back().t_ns - samples.front().t_ns))
@@ -72,7 +91,8 @@ bool IsKittiDrive(const std::filesystem::path& folder) {
          (PathExists(KittiCameraFolder(folder, 0)) || PathExists(KittiCameraFolder(folder, 2)));
 }
 
-Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& target) {
+Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& target,
+                       bool with_gnss) {
   const std::filesystem::path drive =
       std::filesystem::absolute(folder / "").lexically_normal().parent_path();
   const std::optional<std::filesystem::path> calibration_folder = KittiCalibrationFolder(drive);
@@ -91,7 +111,7 @@ Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& targ
     calibration.cameras.push_back(
         ReadKittiCamera(*calibration_folder, first + camera, image->width, image->height));
   }
-  ImportOxts(FullestOxtsFolder(drive), target, notes);
+  ImportOxts(FullestOxtsFolder(drive), target, with_gnss, notes);
   if (calibration_folder) {
     WriteSensorFiles(target, calibration);
   } else {

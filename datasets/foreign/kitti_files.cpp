@@ -105,6 +105,7 @@ OxtsRecord ReadOxtsRecord(const std::filesystem::path& path) {
     kUp = 10,
     kAccel,
     kGyro = 17,
+    kAccuracy = 23,
     kCount = 30
   };
   LineReader lines(path, kMaxKittiLine);
@@ -118,7 +119,8 @@ OxtsRecord ReadOxtsRecord(const std::filesystem::path& path) {
           Exp({0, 0, v[kYaw]}) * Exp({0, v[kPitch], 0}) * Exp({v[kRoll], 0, 0}),
           {v[kEast], v[kNorth], v[kUp]},
           Vec3(&v[kGyro]),
-          Vec3(&v[kAccel])};
+          Vec3(&v[kAccel]),
+          v[kAccuracy]};
 }
 
 CameraCalibration ReadKittiCamera(const std::filesystem::path& folder, int number, int width,

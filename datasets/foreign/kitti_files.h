@@ -23,6 +23,7 @@ struct OxtsRecord {
   Vec3 v_world;
   Vec3 gyro;
   Vec3 accel;
+  double position_sigma_m = 0;
 };
 
 OxtsRecord ReadOxtsRecord(const std::filesystem::path& path);

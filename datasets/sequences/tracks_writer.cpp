@@ -3,6 +3,7 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/rig_files/reference_frame.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/tables/table_rows.h"
 #include "haltere/datasets/text/input_file.h"
 
@@ -15,7 +16,9 @@ Sequence PrepareTarget(const std::filesystem::path& folder, const Sequence& sour
   Sequence target = Sequence::Under(folder);
   CreateFolders(target.mav0());
   for (const std::filesystem::path& stale : TracksWriter::FilesUnder(folder)) RemoveFile(stale);
-  RemoveFile(target.CameraFolder(1));
+  for (const std::filesystem::path& empty :
+       {target.CameraFolder(1), target.mav0() / kWheelFolder, target.mav0() / kGnssFolder})
+    RemoveFile(empty);
   return target;
 }
 
@@ -38,6 +41,11 @@ TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& 
   imu_.Write(ImuHeader());
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     tracks_.emplace_back(target_.Tracks(camera)).Write(TracksHeader());
+  }
+  for (const std::filesystem::path& file : AidFiles()) {
+    if (!PathExists(source.mav0() / file)) continue;
+    CreateFolders(target_.mav0() / file.parent_path());
+    CopyBytes(source.mav0() / file, target_.mav0() / file);
   }
   if (source.IsSimulated()) CopyBytes(source.TrueCalibration(), target_.TrueCalibration());
   if (const std::optional<std::filesystem::path> reference = source.FindReference()) {
@@ -68,6 +76,7 @@ std::vector<std::filesystem::path> TracksWriter::FilesUnder(const std::filesyste
     files.insert(files.end(), {target.CameraYaml(camera), target.Tracks(camera),
                                target.CameraFolder(camera) / "mask.png"});
   }
+  for (const std::filesystem::path& file : AidFiles()) files.push_back(target.mav0() / file);
   return files;
 }
 

@@ -66,7 +66,9 @@ std::vector<std::string> WordsOf(std::string_view field) {
 }
 
 std::string Column::Name() const {
-  constexpr std::array kNames = {"timestamp", "filename", "track_id", "", "w_", "a_", "p_", "q_"};
+  constexpr std::array kNames = {"timestamp", "filename",  "track_id", "",      "w_",
+                                 "a_",        "p_",        "q_",       "speed", "turn_rate",
+                                 "latitude",  "longitude", "height",   "sigma_"};
   std::string name = kNames.at(quantity);
   if (component != 0) name += component;
   return name;
@@ -103,6 +105,22 @@ bool NamesColumn(std::string_view field, const Column& column) {
     case Column::kQuaternion:
       return words.NameComponent(component, {"q"},
                                  {"quat", "quaternion", "orientation", "rotation"});
+    case Column::kSpeed:
+      return words.Has({"speed", "velocity", "vel", "v"}) &&
+             !NamesColumn(field, {Column::kTurnRate});
+    case Column::kTurnRate:
+      return words.Has({"turn", "yaw", "angular", "omega", "w"});
+    case Column::kLatitude:
+      return words.Are({"latitude", "lat"});
+    case Column::kLongitude:
+      return words.Are({"longitude", "lon", "lng"});
+    case Column::kHeight:
+      return words.Are({"height", "altitude", "alt"});
+    case Column::kSigma:
+      return words.Has({"sigma", "std"}) &&
+             words.Has({std::string_view(&component, 1), component == 'e'   ? "east"
+                                                         : component == 'n' ? "north"
+                                                                            : "up"});
   }
   return false;
 }

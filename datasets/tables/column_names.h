@@ -8,7 +8,22 @@ namespace haltere {
 
 /// What a column holds: a quantity and, for a vector, the letter of its component.
 struct Column {
-  enum Quantity { kStamp, kFile, kTrackId, kPixel, kGyro, kAccel, kPosition, kQuaternion };
+  enum Quantity {
+    kStamp,
+    kFile,
+    kTrackId,
+    kPixel,
+    kGyro,
+    kAccel,
+    kPosition,
+    kQuaternion,
+    kSpeed,
+    kTurnRate,
+    kLatitude,
+    kLongitude,
+    kHeight,
+    kSigma
+  };
 
   Quantity quantity = kStamp;
   char component = 0;

@@ -73,6 +73,8 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
     filter_.AddLandmarkNoise(i, {drift, drift, 0});
   }
   ObservedFrame frame = CloneAndObserve(screened.tracks, input.imu);
+  if (user_ != nullptr)
+    user_updater_.Update(filter_, *user_, input.imu, screened.imu_noise, elapsed_s);
   const bool was_at_rest = at_rest_;
   at_rest_ = options_.rest_updates && screened.rest_sigma_mps &&
              TryRestUpdate(filter_, was_at_rest, *screened.rest_sigma_mps);
@@ -130,6 +132,7 @@ void FilterBackend::Calibrate() {
 void FilterBackend::UpdateSnapshot() {
   snapshot_ = {filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>(),
                PathOf(filter_.state())};
+  if (user_ != nullptr) UserUpdater::Report(filter_, *user_);
 }
 
 void FilterBackend::Report(const NavState& state, const StateCovariance& covariance) {

@@ -6,6 +6,7 @@
 #include "haltere/estimator/backend.h"
 #include "haltere/estimator/filter/landmark_updater.h"
 #include "haltere/estimator/filter/track_updater.h"
+#include "haltere/estimator/filter/user_updater.h"
 #include "haltere/estimator/map/given_map.h"
 #include "haltere/estimator/map/map_updater.h"
 #include "haltere/estimator/odometry_options.h"
@@ -21,7 +22,7 @@ class FilterBackend final : public Backend {
  public:
   /// `imu` covers the initialization's frames.
   FilterBackend(const OdometryOptions& options, const Initialization& initialization,
-                const ImuBuffer& imu, const GivenMap& map = {});
+                const ImuBuffer& imu, const GivenMap& map = {}, UserInputs* user = nullptr);
 
   FrameEstimate Process(const BackendInput& input) override;
   const BackendSnapshot& snapshot() const override { return snapshot_; }
@@ -61,6 +62,8 @@ class FilterBackend final : public Backend {
   LandmarkUpdater landmarks_;
   TrackUpdater tracks_;
   std::optional<MapUpdater> map_;
+  UserInputs* user_;  ///< May be null.
+  UserUpdater user_updater_;
   FrameTiming timing_;                          ///< Of the newest clone.
   std::optional<Preintegrator> preintegrator_;  ///< Since the last update.
   TimeNs last_clone_ns_ = 0;

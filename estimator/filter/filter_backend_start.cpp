@@ -19,7 +19,7 @@ NavState FirstFilterState(const Initialization& initialization, const ImuBuffer&
 }  // namespace
 
 FilterBackend::FilterBackend(const OdometryOptions& options, const Initialization& initialization,
-                             const ImuBuffer& imu, const GivenMap& map)
+                             const ImuBuffer& imu, const GivenMap& map, UserInputs* user)
     : options_(options.filter),
       rig_(std::make_shared<CorrectedRig>(initialization.calibration)),
       gate_(options.calibrate, *rig_),
@@ -27,7 +27,8 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
       model_{.gating = options_.gating, .robust_loss = options_.robust_loss},
       filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,
                          gate_.prior_sigmas(), MapUpdater::SubmapCount(options.map, map.cloud))),
-      tracks_(options_) {
+      tracks_(options_),
+      user_(user) {
   if (!filter_.state().submaps.empty()) {
     map_.emplace(options.map, map.cloud, filter_.state().nav.t_ns);
   }
@@ -42,10 +43,13 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
   UseFirstTracks(options, initialization, imu);
   Calibrate();
   if (!placed_in_map) {
-    constexpr double kGaugeVariance = 1e-8;
-    filter_.FixGauge(initialization.frames.back().state.T_world_imu, kGaugeVariance,
-                     kGaugeVariance);
+    constexpr double kGaugeSigma = 1e-4;
+    const Vec2 sigmas = user_ != nullptr && user_->start_sigmas ? *user_->start_sigmas
+                                                                : Vec2::Constant(kGaugeSigma);
+    filter_.FixGauge(initialization.frames.back().state.T_world_imu, sigmas[0] * sigmas[0],
+                     sigmas[1] * sigmas[1]);
   }
+  if (user_ != nullptr) user_updater_.Update(filter_, *user_, imu, calibration().imu_noise, 0);
   last_clone_ns_ = filter_.state().nav.t_ns;
   UpdateSnapshot();
   estimate_.is_keyframe = true;

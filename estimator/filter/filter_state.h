@@ -41,8 +41,13 @@ struct FilterState {
   int SubmapColumn(std::size_t index) const {
     return CloneColumn(clone_slots) + Submap::kSize * static_cast<int>(index);
   }
+  int VariableColumn(Key key) const {
+    int column = SubmapColumn(submaps.size());
+    for (const auto& [other, variable] : variables) column += other < key ? variable.size() : 0;
+    return column;
+  }
   int LandmarkColumn(std::size_t index) const {
-    return SubmapColumn(submaps.size()) + 3 * static_cast<int>(index);
+    return SubmapColumn(submaps.size()) + variables_size + 3 * static_cast<int>(index);
   }
   int Size() const { return LandmarkColumn(landmarks.size()); }
 
@@ -55,6 +60,8 @@ struct FilterState {
   std::vector<Clone> clones;    ///< Oldest first.
   std::vector<Submap> submaps;  ///< Their number is fixed.
   std::vector<StateLandmark> landmarks;
+  Values variables;  ///< The user's, and the states that are kept for the user's factors.
+  int variables_size = 0;
 };
 
 }  // namespace haltere

@@ -2,6 +2,32 @@
 
 namespace haltere {
 
+std::vector<WorldPart> WorldPartsOf(const FilterState& state) {
+  std::vector<WorldPart> parts;
+  for (const auto& [key, variable] : state.variables) {
+    if (variable.role == WorldRole::kNone) continue;
+    const int column = state.VariableColumn(key);
+    const int attitude = variable.size() - 3;
+    if (variable.space != Space::kRotation)
+      parts.push_back(
+          {variable.role == WorldRole::kVelocity ? WorldPart::kVector : WorldPart::kPoint, key, 0,
+           column});
+    if (variable.space != Space::kVector)
+      parts.push_back({WorldPart::kAttitude, key, attitude, column + attitude});
+  }
+  return parts;
+}
+
+namespace {
+
+// What a rotation or a scale change about the pivot acts on.
+Vec3 ArmOf(const WorldPart& part, const FilterState& state, const Vec3& pivot) {
+  const Vec3 value = state.variables[part.key].coordinates.head<3>();
+  return part.kind == WorldPart::kPoint ? value - pivot : value;
+}
+
+}  // namespace
+
 MatX ShiftDirections(const FilterState& state) {
   MatX directions = MatX::Zero(state.Size(), 3);
   directions.middleRows<3>(NavState::kPosition).setIdentity();
@@ -10,6 +36,9 @@ MatX ShiftDirections(const FilterState& state) {
   }
   for (std::size_t i = 0; i < state.submaps.size(); ++i)
     directions.middleRows<3>(state.SubmapColumn(i)).setIdentity();
+  for (const WorldPart& part : WorldPartsOf(state)) {
+    if (part.kind == WorldPart::kPoint) directions.middleRows<3>(part.column).setIdentity();
+  }
   return directions;
 }
 
@@ -26,6 +55,11 @@ MatX RotationDirections(const FilterState& state, const Vec3& pivot) {
     directions.middleRows<6>(state.SubmapColumn(i))
         << Hat(pivot - state.submaps[i].T_world_submap.position),
         Mat3::Identity();
+  }
+  for (const WorldPart& part : WorldPartsOf(state)) {
+    directions.middleRows<3>(part.column) = part.kind == WorldPart::kAttitude
+                                                ? Mat3::Identity().eval()
+                                                : Hat(-ArmOf(part, state, pivot));
   }
   return directions;
 }
@@ -48,6 +82,10 @@ VecX ScaleDirection(const FilterState& state, const Vec3& pivot) {
   }
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     direction[state.LandmarkColumn(i) + 2] = -state.landmarks[i].point.inverse_depth();
+  }
+  for (const WorldPart& part : WorldPartsOf(state)) {
+    if (part.kind != WorldPart::kAttitude)
+      direction.segment<3>(part.column) = ArmOf(part, state, pivot);
   }
   return direction;
 }

@@ -6,6 +6,16 @@
 // Changes of the whole state that a single camera cannot see, as error vectors.
 namespace haltere {
 
+/// Three errors of a variable that move with the world frame.
+struct WorldPart {
+  enum Kind { kPoint, kVector, kAttitude } kind;
+  Key key;
+  int coordinate;
+  int column;
+};
+
+std::vector<WorldPart> WorldPartsOf(const FilterState& state);
+
 /// A shift along x, y and z.
 MatX ShiftDirections(const FilterState& state);
 

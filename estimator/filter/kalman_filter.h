@@ -54,6 +54,14 @@ class KalmanFilter {
   void SetSubmap(std::size_t index, const Submap& submap, const ResidualBlock& dependence,
                  const Vec<Submap::kSize>& variances);
 
+  /// The variable's error is `dependence`.jacobian times that of the IMU's state, plus independent
+  /// noise.
+  void AddVariable(Key key, const Variable& variable, const ResidualBlock& dependence,
+                   const VecX& sigmas);
+  void RemoveVariable(Key key);
+  /// Multiplies the variable by `retention`, and adds noise.
+  void PropagateVariable(Key key, double retention, const VecX& sigmas);
+
   /// Rotates and shifts the world so that the IMU has the position and yaw of `T_world_imu`, and
   /// takes those to be known to within the given variances.
   void FixGauge(const Pose& T_world_imu, double position_variance, double yaw_variance);
@@ -68,6 +76,9 @@ class KalmanFilter {
   MatrixView Covariance() { return storage_.topLeftCorner(state_.Size(), state_.Size()); }
   /// Makes the errors from `column` on a linear function of the present errors.
   void Derive(int column, const ResidualBlock& dependence);
+
+  /// Makes room for variables' errors at `column`, or with a negative count takes them out.
+  void ResizeErrors(int column, int added);
 
   FilterState state_;
   MatX storage_;

@@ -45,6 +45,12 @@ void StateStep::AddPlainly(const VecX& step) {
   for (std::size_t i = 0; i < result_.landmarks.size(); ++i) {
     result_.landmarks[i].point.parameters += step.segment<3>(result_.LandmarkColumn(i));
   }
+  for (auto& [key, variable] : result_.variables)
+    variable.coordinates = Plus(variable.space, variable.coordinates,
+                                step.segment(result_.VariableColumn(key), variable.size()));
+  for (const WorldPart& part : WorldPartsOf(result_)) {
+    if (part.kind == WorldPart::kAttitude) add_rotation_block(part.column);
+  }
 }
 
 void StateStep::Transform(const Vec3& pivot, const Quat& rotation, double scale) {
@@ -61,6 +67,16 @@ void StateStep::Transform(const Vec3& pivot, const Quat& rotation, double scale)
   for (std::size_t i = 0; i < result_.submaps.size(); ++i) {
     transform_pose(result_.SubmapColumn(i), result_.submaps[i].T_world_submap);
     result_.submaps[i].log_scale += std::log(scale);
+  }
+  for (const auto& [kind, key, coordinate, column] : WorldPartsOf(result_)) {
+    VecX& coordinates = result_.variables[key].coordinates;
+    if (kind == WorldPart::kAttitude) {
+      coordinates.tail<4>() = (rotation * Quat(coordinates.data() + coordinate)).coeffs();
+      continue;
+    }
+    const Vec3 centre = kind == WorldPart::kPoint ? pivot : Vec3::Zero();
+    coordinates.head<3>() = centre + scale * R_change * (coordinates.head<3>() - centre);
+    blocks_.push_back({column, scale * R_change});
   }
   result_.nav.v_world = scale * R_change * result_.nav.v_world;
   blocks_.push_back({NavState::kVelocity, scale * R_change});

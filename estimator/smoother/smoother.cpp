@@ -9,6 +9,7 @@
 #include "haltere/factors/bundle/calibration_evidence.h"
 #include "haltere/factors/bundle/outlier_removal.h"
 #include "haltere/factors/preintegrator.h"
+#include "haltere/factors/user/bundle_user_factors.h"
 #include "haltere/graph/marginals.h"
 
 namespace haltere {
@@ -28,9 +29,27 @@ void PullRevisitsTogether(Bundle& batch, int gauge_frame, BatchSetup& setup) {
   }
 }
 
-// Returns the covariance of each keyframe's pose, or none.
+// The variables have their first priors, and start from the run's estimates.
+BundleUserFactors AddUserFactors(const UserInputs& causal, UserInputs& fresh, Bundle& batch,
+                                 const BatchSetup& setup) {
+  for (const UserInputs::Entry& entry : causal.variables)
+    fresh.variables.push_back(
+        {entry.given, {entry.given.value, entry.given.sigma.cwiseAbs2().asDiagonal()}});
+  fresh.DropBefore(batch.keyframes.front().t_ns - UserInputs::kReachBeforeStartNs);
+  BundleUserFactors added;
+  for (const CheckedFactorPtr& factor : fresh.TakeDue(batch.keyframes.back().t_ns)) {
+    if (const auto tied =
+            added.Tie(factor, {batch, fresh, setup.imu, setup.rig.current().imu_noise}))
+      batch.graph.factors.push_back(tied);
+  }
+  for (const auto& [index, key] : added.Keyed())
+    batch.graph.values[key].coordinates = causal.variables[index].estimate.value;
+  return added;
+}
+
+// Returns the covariance of each keyframe's pose and then of the user's variables, or none.
 std::vector<MatX> AdjustBatch(Bundle& batch, int gauge_frame, CalibrationGate& gate,
-                              BatchSetup& setup) {
+                              const BundleUserFactors& user, BatchSetup& setup) {
   const SmootherOptions& options = setup.options.smoother;
   const auto take_priors = [&] {
     gate.CompleteLenses();
@@ -55,6 +74,7 @@ std::vector<MatX> AdjustBatch(Bundle& batch, int gauge_frame, CalibrationGate& g
   }
   std::vector<Keys> poses(batch.frames());
   for (int frame = 0; frame < batch.frames(); ++frame) poses[frame] = {batch.KeysOf(frame).pose};
+  user.AppendGroups(poses);
   return SolveBatch(batch, 2, setup, std::move(poses));
 }
 
@@ -116,8 +136,8 @@ void Smoother::AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
   recording_.AddFrame(frame, estimate ? std::optional(estimate->state) : std::nullopt);
 }
 
-SmoothedRun Smoother::Smooth(const Calibration& current, CalibrationGate gate,
-                             const Placer& place) const {
+SmoothedRun Smoother::Smooth(const Calibration& current, CalibrationGate gate, const Placer& place,
+                             const UserInputs& user) const {
   constexpr double kGaugeSigma = 1e-3;  // m and rad
   constexpr double kLoopSigmaM = 0.1;
   std::vector<RecordedKeyframe> placed;
@@ -149,12 +169,16 @@ SmoothedRun Smoother::Smooth(const Calibration& current, CalibrationGate gate,
   // Keeps the world frame of the causal trajectory's first pose.
   SetPosePrior(batch, gauge_frame,
                {kGaugeSigma, kGaugeSigma, kGaugeSigma, HUGE_VAL, HUGE_VAL, kGaugeSigma});
-  const std::vector<MatX> covariances = AdjustBatch(batch, gauge_frame, gate, setup);
+  UserInputs smoothed{.waiting = factors_};
+  const BundleUserFactors user_factors = AddUserFactors(user, smoothed, batch, setup);
+  const std::vector<MatX> covariances = AdjustBatch(batch, gauge_frame, gate, user_factors, setup);
+  user_factors.Report(batch, covariances, smoothed);
 
   const Correction correction = batch.correction();
   batch.rig.Set(correction);
   SmoothedRun run{EstimatesOfAllFrames(batch, covariances, setup, recording_.stamps_ns()),
                   batch.rig.current(), setup.failures.Warnings(batch.keyframes.front().t_ns)};
+  for (const UserInputs::Entry& entry : smoothed.variables) run.variables.push_back(entry.estimate);
   for (std::size_t i = 0; i < run.estimates.size(); ++i) {
     for (int camera = 0; camera < batch.cameras(); ++camera)
       run.estimates[i].T_imu_cam[camera] = run.calibration.cameras[camera].T_imu_cam;

@@ -6,6 +6,7 @@
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/smoother/recording.h"
+#include "haltere/factors/user/user_inputs.h"
 #include "haltere/rig/calibration_gate.h"
 
 namespace haltere {
@@ -24,16 +25,19 @@ class Smoother {
   void AddFrame(const ScreenedFrame& frame, const ImuBuffer& imu,
                 const std::optional<FrameEstimate>& estimate);
 
+  void AddFactor(CheckedFactorPtr factor) { factors_.push_back(std::move(factor)); }
+
   /// One estimate per frame so far, at its stamp plus the time offset of `current`, the run's
   /// latest calibration. None if the run never started. `gate` has the run's verdicts on the
   /// calibration.
-  SmoothedRun Smooth(const Calibration& current, CalibrationGate gate,
-                     const Placer& place = {}) const;
+  SmoothedRun Smooth(const Calibration& current, CalibrationGate gate, const Placer& place = {},
+                     const UserInputs& user = {}) const;
 
  private:
   OdometryOptions options_;
   Calibration given_;
   Recording recording_;
+  std::vector<CheckedFactorPtr> factors_;
 };
 
 }  // namespace haltere

@@ -9,6 +9,7 @@
 #include <fmt/ranges.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/factors/quaternion_columns.h"
 
 namespace haltere {
 namespace {
@@ -56,13 +57,8 @@ void EvaluateCustom(const CustomFactor& factor, const Arguments& x, VecX& residu
       jacobian->middleCols<9>(column) += transposed[i].transpose();
       continue;
     }
-    const Quat rotation = PoseAt(parameters[i]).rotation;
-    Mat<4, 3> d_quaternion_d_angle;
-    d_quaternion_d_angle << rotation.w() * Mat3::Identity() - Hat(rotation.vec()),
-        -rotation.vec().transpose();
-    jacobian->middleCols<3>(column) += transposed[i].topRows<3>().transpose();
-    jacobian->middleCols<3>(column + 3) +=
-        transposed[i].bottomRows<4>().transpose().lazyProduct(d_quaternion_d_angle) / 2;
+    jacobian->middleCols<6>(column) +=
+        WithAngleColumns(transposed[i].transpose(), parameters[i], 3);
   }
   if (factor.loss) ApplyLoss(*factor.loss, residual, jacobian);
 }

@@ -31,7 +31,7 @@ int ScarceFeatures(const OdometryOptions& options) {
 }  // namespace
 
 WindowBackend::WindowBackend(const OdometryOptions& options, const Initialization& initialization,
-                             const ImuBuffer& imu)
+                             const ImuBuffer& imu, UserInputs* user)
     : options_(options.window),
       window_(CorrectedRig(initialization.calibration), BundleSettingsOf(options)),
       gate_(options.calibrate, window_.rig),
@@ -39,6 +39,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
       prior_(options_),
       direct_(window_.sensor(0).model),
       scarce_features_(ScarceFeatures(options)),
+      user_(user),
 
       imu_noise_(initialization.calibration.imu_noise),
       preintegrator_(imu_noise_, {}) {
@@ -51,7 +52,9 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
     AddLandmarks(frame.tracks, window_);
   }
   SeedDepths(initialization.points_world, window_);
-  prior_.Start(window_, window_.frames() - 1, initialization.accel_bias_sigma_mps2);
+  prior_.Start(window_, window_.frames() - 1, initialization.accel_bias_sigma_mps2,
+               user_ != nullptr ? user_->start_sigmas : std::nullopt);
+  AddUserFactors(imu);
 
   // The first residuals are far above the tracking noise, and must not pass for outliers.
   constexpr double kFirstPixelSigmaPx = 2;
@@ -112,6 +115,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
                                                        window_.KeysOf(window_.frames() - 1)));
     }
   }
+  AddUserFactors(input.imu);
   AddObservations(matches, options_.visual_factors, window_);
   AddLandmarks(tracks, window_);
   // A view whose corners are outliers has edges that are outliers too.
@@ -131,6 +135,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
 
 // A stop tells much about the flight before it, but that must not move a rig that stands still.
 void WindowBackend::HoldStill(const Vec3& p_world_imu) {
+  if (user_ != nullptr && user_->sees_world) return;
   prior_.Shift(window_, p_world_imu - window_.newest().T_world_imu.position);
 }
 
@@ -172,15 +177,32 @@ void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& s
   if (rest_sigma_mps && options_.rest_factors) window_.AddRestFactors(*rest_sigma_mps);
 }
 
+void WindowBackend::AddUserFactors(const ImuBuffer& imu) {
+  if (user_ == nullptr) return;
+  const BundleUserFactors::Context context{window_, *user_, imu, imu_noise_};
+  const TimeNs t_ns = window_.keyframes.back().t_ns;
+  for (const CheckedFactorPtr& factor : user_->TakeDue(t_ns)) {
+    if (const auto tied = user_factors_.Tie(factor, context)) {
+      window_.graph.factors.push_back(tied);
+      user_->sees_world = user_->sees_world || tied->sees_world();
+    } else {
+      user_->NoteLate(*factor);
+    }
+  }
+  user_factors_.Retain(user_->StampsToRetain(t_ns), context);
+}
+
 void WindowBackend::Optimize(int iterations) {
   constexpr double kLeastRelativeDecrease = 1e-2;
   PrepareSolve(window_);
-  const SolveSummary summary =
-      Minimize(window_, {.name = "window",
-                         .solver = options_.solver,
-                         .steps = iterations,
-                         .relative_decrease = kLeastRelativeDecrease,
-                         .covariances = {window_.KeysOf(window_.frames() - 1).both()}});
+  std::vector<Keys> groups = {window_.KeysOf(window_.frames() - 1).both()};
+  user_factors_.AppendGroups(groups);
+  const SolveSummary summary = Minimize(window_, {.name = "window",
+                                                  .solver = options_.solver,
+                                                  .steps = iterations,
+                                                  .relative_decrease = kLeastRelativeDecrease,
+                                                  .covariances = std::move(groups)});
+  if (user_ != nullptr) user_factors_.Report(window_, summary.covariances, *user_);
   // Without a covariance the estimate counts as lost.
   const bool is_usable = !summary.covariances.empty();
   snapshot_.covariance = StateCovariance::Constant(NAN);
@@ -221,13 +243,15 @@ void WindowBackend::UpdateSnapshot() {
 void WindowBackend::SlideWindow() {
   HandOverOldestLandmarks(window_);
   AppendMapPoints(0);
+  const Keys others = user_factors_.TakeLeaving(window_);
   try {
-    if (options_.prior) return prior_.MarginalizeOldest(window_);
+    if (options_.prior) return prior_.MarginalizeOldest(window_, others);
   } catch (const SolveError& error) {
     failures_.Add("a marginalization failed, so the window forgot what came before it",
                   error.what(), window_.keyframes.back().t_ns);
   }
-  prior_.ForgetOldest(window_);
+  prior_.ForgetOldest(window_, others);
+  if (user_ != nullptr) user_factors_.RestorePriors(window_, *user_);
 }
 
 void WindowBackend::StartInterval() {

@@ -8,6 +8,7 @@
 #include "haltere/estimator/window/frame_follower.h"
 #include "haltere/estimator/window/window_prior.h"
 #include "haltere/factors/preintegrator.h"
+#include "haltere/factors/user/bundle_user_factors.h"
 #include "haltere/initialization/initialization.h"
 
 namespace haltere {
@@ -18,7 +19,7 @@ class WindowBackend final : public Backend {
  public:
   /// Refines the initialization by bundle adjustment. `imu` covers its frames.
   WindowBackend(const OdometryOptions& options, const Initialization& initialization,
-                const ImuBuffer& imu);
+                const ImuBuffer& imu, UserInputs* user = nullptr);
 
   FrameEstimate Process(const BackendInput& input) override;
   const BackendSnapshot& snapshot() const override { return snapshot_; }
@@ -43,6 +44,7 @@ class WindowBackend final : public Backend {
   bool WantsKeyframe(const FollowedFrame& frame, int features) const;
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                       std::optional<double> rest_sigma_mps);
+  void AddUserFactors(const ImuBuffer& imu);
   void Optimize(int iterations);
   void HoldStill(const Vec3& p_world_imu);
   /// Starts to estimate what the data contradict, and solves again if that is anything.
@@ -63,6 +65,8 @@ class WindowBackend final : public Backend {
   DirectPoints direct_;
   int scarce_features_;  ///< With fewer than this, direct points are added.
   int verified_direct_points_ = 0;
+  UserInputs* user_;  ///< May be null.
+  BundleUserFactors user_factors_;
   FailureLog failures_;
   ObservationLog* log_ = nullptr;
   BackendSnapshot snapshot_;

@@ -25,7 +25,8 @@ void ShiftPoints(Values& values, const Vec3& shift_world) {
 }  // namespace
 
 void WindowPrior::Start(Bundle& window, int fixed_frame,
-                        std::optional<double> accel_bias_sigma_mps2) {
+                        std::optional<double> accel_bias_sigma_mps2,
+                        const std::optional<Vec2>& gauge_sigmas) {
   constexpr double kGaugeSigma = 1e-3;     // m and rad
   constexpr double kSpeedSigma = 10;       // m/s
   constexpr double kGyroBiasSigma = 0.1;   // rad/s
@@ -35,8 +36,8 @@ void WindowPrior::Start(Bundle& window, int fixed_frame,
   Values origin = window.graph.values;
   if (accel_bias_sigma_mps2) origin[keys.back()].coordinates.tail<3>().setZero();
   VecX sigmas = VecX::Constant(origin.SizeOf(keys), HUGE_VAL);
-  sigmas.segment<6>(Eigen::Index{6} * fixed_frame) << Vec3::Constant(kGaugeSigma), 1, 1,
-      kGaugeSigma;
+  const Vec2 gauge = gauge_sigmas.value_or(Vec2::Constant(kGaugeSigma));
+  sigmas.segment<6>(Eigen::Index{6} * fixed_frame) << Vec3::Constant(gauge[0]), 1, 1, gauge[1];
   sigmas.tail<9>() << Vec3::Constant(kSpeedSigma), Vec3::Constant(kGyroBiasSigma),
       Vec3::Constant(accel_bias_sigma_mps2.value_or(kAccelBiasSigma));
   factor_ = std::make_shared<const MarginalPrior>(
@@ -46,7 +47,7 @@ void WindowPrior::Start(Bundle& window, int fixed_frame,
   window.graph.factors.push_back(factor_);
 }
 
-void WindowPrior::MarginalizeOldest(Bundle& window) {
+void WindowPrior::MarginalizeOldest(Bundle& window, Keys others) {
   const Values& values = window.graph.values;
   const Keys seen = PosesAndCalibration(window);
   LandmarkFactor leaving(window, /*last_anchor_frame=*/0);
@@ -65,11 +66,13 @@ void WindowPrior::MarginalizeOldest(Bundle& window) {
   }
   window.graph.factors.push_back(
       std::make_shared<const MarginalPrior>(values, seen, std::move(visual), invariant_));
-  factor_ = Marginalize(window.graph, window.KeysOf(0).both(), invariant_);
+  std::ranges::copy(window.KeysOf(0).both(), std::back_inserter(others));
+  factor_ = Marginalize(window.graph, others, invariant_);
   window.DropOldest();
 }
 
-void WindowPrior::ForgetOldest(Bundle& window) {
+void WindowPrior::ForgetOldest(Bundle& window, const Keys& others) {
+  window.graph.Remove(others);
   window.graph.Remove(window.KeysOf(0).both());
   window.DropOldest();
   Start(window, 0);

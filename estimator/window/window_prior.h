@@ -17,13 +17,16 @@ class WindowPrior {
 
   /// Adds what is known before any measurement: the biases roughly, and by definition the position
   /// and yaw of `fixed_frame`. With its sigma, the accelerometer's bias is expected to be zero.
-  void Start(Bundle& window, int fixed_frame, std::optional<double> accel_bias_sigma_mps2 = {});
+  /// `gauge_sigmas` loosen the position and the yaw.
+  void Start(Bundle& window, int fixed_frame, std::optional<double> accel_bias_sigma_mps2 = {},
+             const std::optional<Vec2>& gauge_sigmas = {});
 
   /// Removes the oldest keyframe and the landmarks that it anchors, and keeps what their factors
   /// say of the rest. Throws SolveError, and then leaves them for ForgetOldest.
-  void MarginalizeOldest(Bundle& window);
+  /// The `others` leave with them.
+  void MarginalizeOldest(Bundle& window, Keys others = {});
   /// Removes them, and starts again without what they knew.
-  void ForgetOldest(Bundle& window);
+  void ForgetOldest(Bundle& window, const Keys& others = {});
 
   /// Moves the whole window and its prior, which changes no cost.
   void Shift(Bundle& window, const Vec3& shift_world);

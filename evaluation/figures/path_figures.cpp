@@ -1,5 +1,6 @@
 #include <algorithm>
 
+#include "haltere/evaluation/figures/fix_figure.h"
 #include "haltere/evaluation/figures/result_figures.h"
 
 namespace haltere {
@@ -13,7 +14,8 @@ std::vector<PlotPoint> PointsOf(const std::vector<Vec2>& path) {
 }
 
 /// With one scale for both axes.
-void AddMapPanel(const Eigen::AlignedBox2d& bounds, Chart& chart) {
+void AddMapPanel(const Eigen::AlignedBox2d& bounds, Chart& chart, const char* x_title = "x [m]",
+                 const char* y_title = "y [m]") {
   constexpr double kWidthPt = Chart::kRightPt - Chart::kLeftPt;
   constexpr double kLowestPt = 70;
   const Vec2 size_m = 1.08 * bounds.sizes().cwiseMax(1e-3);
@@ -22,7 +24,7 @@ void AddMapPanel(const Eigen::AlignedBox2d& bounds, Chart& chart) {
   const Vec2 half_m = size_pt * size_m.cwiseQuotient(size_pt).maxCoeff() / 2;
   const Vec2 low = bounds.center() - half_m;
   const Vec2 high = bounds.center() + half_m;
-  chart.AddPanel(LinearAxis("x [m]", low.x(), high.x()), LinearAxis("y [m]", low.y(), high.y()),
+  chart.AddPanel(LinearAxis(x_title, low.x(), high.x()), LinearAxis(y_title, low.y(), high.y()),
                  height_pt);
 }
 
@@ -60,6 +62,31 @@ void AddSegmentPanel(const Variants& variants, double SegmentErrors::*error, con
 }
 
 }  // namespace
+
+Drawing FixDrawing(const std::vector<Vec2>& path, const std::vector<Vec2>& used,
+                   const std::vector<Vec2>& rejected) {
+  constexpr std::size_t kMostPoints = 1500;
+  const std::vector<LegendEntry> legend = {{"estimate", {{0x000000, 0.5}}},
+                                           {"fix", SeriesStyle::At(0)},
+                                           {"rejected fix", {{0xd62728, 0.5}, 1}}};
+  const std::array lists = {&path, &used, &rejected};
+  Eigen::AlignedBox2d bounds;
+  for (const std::vector<Vec2>* list : lists) {
+    for (const Vec2& point : *list) bounds.extend(point);
+  }
+  Chart chart;
+  chart.AddLegend(legend, LegendKey::kMarker);
+  AddMapPanel(bounds, chart, "East [m]", "North [m]");
+  for (const int i : {1, 0, 2}) {
+    std::vector<PlotPoint> points;
+    for (std::size_t at = 0; at < lists.at(i)->size(); at += 1 + lists.at(i)->size() / kMostPoints)
+      points.push_back({(*lists.at(i))[at].x(), (*lists.at(i))[at].y()});
+    if (i == 0 && !points.empty()) chart.AddLine(points, legend[i].style.pen);
+    for (std::size_t at = 0; i > 0 && at < points.size(); ++at)
+      chart.AddMarker(points[at], legend[i].style, 0.8 * i);
+  }
+  return chart.drawing();
+}
 
 std::optional<ResultFigure> TrajectoryOverlay(const Variants& variants) {
   std::vector<LegendEntry> legend = {{"ground truth", {{0x000000, 1, 2}}}};

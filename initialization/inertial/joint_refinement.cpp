@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "haltere/factors/bundle/landmark_factor.h"
+#include "haltere/factors/user/bundle_user_factors.h"
 #include "haltere/initialization/vision/bundle_adjustment.h"
 
 namespace haltere {
@@ -59,11 +60,13 @@ double LogExtentVariance(const std::vector<NavState>& states, const MatX& covari
 
 }  // namespace
 
-StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu) {
+StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu, const UserInputs* user) {
   constexpr int kSteps = 8;
   Bundle bundle = BundleOf(estimate, imu);
   const double visual_cost = LandmarkFactor(bundle).Cost(bundle.graph.values);
   AddInertialFactors(estimate, bundle);
+  if (user != nullptr)
+    BundleUserFactors().AddRelative({bundle, *user, imu, estimate.scene.rig.imu_noise});
   Keys judged;
   judged.reserve(bundle.frames() + 1);
   for (int frame = 0; frame < bundle.frames(); ++frame) judged.push_back(bundle.KeysOf(frame).pose);

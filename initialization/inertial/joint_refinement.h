@@ -9,6 +9,8 @@
 
 namespace haltere {
 
+struct UserInputs;
+
 /// A metric scene in a z-up world, with the IMU's side of it.
 struct InertialScene {
   SfmScene scene;
@@ -35,6 +37,7 @@ struct StartQuality {
 /// alignment cannot. The biases, extrinsic rotation and time offset are estimated too, under
 /// priors, so that the uncertainties allow for them. If the solve fails, nothing of the quality is
 /// finite.
-StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu);
+StartQuality RefineJointly(InertialScene& estimate, const ImuBuffer& imu,
+                           const UserInputs* user = nullptr);
 
 }  // namespace haltere

@@ -45,6 +45,7 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
   const std::vector<CameraCalibration>& cameras = calibration.cameras;
   SfmScene scene;
   scene.pixels_per_radian = cameras[0].model.PixelsPerRadian();
+  scene.rig.imu_noise = calibration.imu_noise;
   scene.is_metric = cameras.size() > 1 && HasStereoMatches(frames.back());
   scene.rig.cameras.assign(cameras.begin(), scene.is_metric ? cameras.end() : cameras.begin() + 1);
   for (CameraCalibration& camera : scene.rig.cameras)

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from . import ToolError, warn
+from .aid_streams import AID_STREAMS
 from .bag_calibration import BagCalibration
 from .bag_parts import Part, find_parts
 from .streams import ImageStream, ImuStream, PoseStream, Stream, write_imu
@@ -17,15 +18,18 @@ def _import(parts: list[Part], mav0: Path, given: dict[str, str]) -> None:
             streams[name] = ImageStream(topic, mav0 / name)
         elif name == "reference":
             streams[name] = PoseStream(topic, mav0 / "state_groundtruth_estimate0")
+        elif name in AID_STREAMS:
+            streams[name] = AID_STREAMS[name](topic, mav0 / name)
         else:
             streams[name] = ImuStream(topic, name)
     calibration = BagCalibration(types, streams)
-    by_topic = {stream.topic: stream for stream in streams.values()}
+    topics = {stream.topic for stream in streams.values()}
     for part in parts:
-        for topic, message in part.messages(set(by_topic) | calibration.topics):
-            if topic in by_topic:
-                by_topic[topic].add(message)
-            else:
+        for topic, message in part.messages(topics | calibration.topics):
+            for stream in streams.values():
+                if stream.topic == topic:
+                    stream.add(message)
+            if topic not in topics:
                 calibration.add(topic, message)
     for name, stream in streams.items():
         stream.close()

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from . import Message, warn
+from .aid_streams import AidStream
 from .bag_parts import TRANSFORMS
 from .static_frames import Matrix, StaticFrames
 from .streams import PoseStream, Stream
@@ -138,6 +139,14 @@ class BagCalibration:
         if whole and whole == self._streams.keys() & {"cam0", "cam1"}:
             (mav0 / "imu0/sensor.yaml").write_text(_GUESSED_NOISE)
             print("imu0  its noise is a guess")
+        for name, stream in self._streams.items():
+            if isinstance(stream, AidStream):
+                if (pose := self._in_imu(stream.frame)) is None:
+                    warn(
+                        f"{name}: tf_static does not place it, so its T_BS is the IMU's; correct it"
+                    )
+                lines = _pose_lines(np.eye(4) if pose is None else pose) + stream.noise_lines()
+                (mav0 / name / "sensor.yaml").write_text(lines)
         reference = self._streams.get("reference")
         if isinstance(reference, PoseStream) and reference.folder.exists():
             if (pose := self._in_imu(reference.frame)) is None:

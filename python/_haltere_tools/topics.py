@@ -14,6 +14,11 @@ _POSES = {
     "geometry_msgs/msg/TransformStamped",
     "nav_msgs/msg/Odometry",
 }
+_TWISTS = {
+    "geometry_msgs/msg/TwistStamped",
+    "geometry_msgs/msg/TwistWithCovarianceStamped",
+    "nav_msgs/msg/Odometry",
+}
 
 # Each sensor's flag, and the types of message that it takes.
 FLAGS = {
@@ -23,6 +28,8 @@ FLAGS = {
     "gyro": ("--gyro", _VECTORS),
     "accel": ("--accel", _VECTORS),
     "reference": ("--reference", _POSES),
+    "wheel0": ("--wheels", _TWISTS),
+    "gnss0": ("--gnss", {"sensor_msgs/msg/NavSatFix"}),
 }
 _STEREO_NAMES = (
     ("left", "right"),
@@ -111,4 +118,9 @@ def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[st
         raise ToolError(f"it has no Image, CompressedImage or Imu topic, only:{_listing(others)}")
     if not given.get("reference"):
         _choose_reference(fitting["reference"], chosen)
+    if "wheel0" in chosen and chosen["wheel0"] == chosen.get("reference"):
+        warn(
+            f"{chosen['wheel0']} is also the reference, so an error against it flatters a run that "
+            "uses the wheels; --reference chooses another, or none"
+        )
     return {name: chosen[name] for name in FLAGS if name in chosen}

@@ -8,6 +8,7 @@ namespace haltere {
 namespace nb = nanobind;
 
 void BindStreaming(nb::module_& module);
+void BindUserFactors(nb::module_& module);
 void BindCommands(nb::module_& module);
 
 }  // namespace haltere

@@ -18,5 +18,6 @@ NB_MODULE(_core, module) {
       input_error.ptr());
   module.attr("version") = HALTERE_VERSION;
   haltere::BindStreaming(module);
+  haltere::BindUserFactors(module);
   haltere::BindCommands(module);
 }

@@ -18,6 +18,7 @@ except ImportError as error:
 
 from ._calibrate import CalibrationError, CalibrationResult, calibrate
 from ._calibration import Calibration, Camera, ImuIntrinsics, ImuNoise
+from ._factors import Variable
 from ._offline import Result, TrackingError, evaluate, run, simulate
 from ._states import Estimate, Health, Loop, State, Trajectory
 from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
@@ -43,6 +44,7 @@ __all__ = [
     "TrackingError",
     "Tracks",
     "Trajectory",
+    "Variable",
     "__version__",
     "calibrate",
     "evaluate",

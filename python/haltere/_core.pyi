@@ -36,6 +36,29 @@ def calibrate(
     assignments: list[str],
     /,
 ) -> None: ...
+def add_variable(
+    odometry: Odometry,
+    name: str,
+    value: _Numbers,
+    sigma: _Numbers,
+    random_walk: _Numbers,
+    kind: int,
+    in_world: bool,
+    correlation_time_s: float,
+    /,
+) -> int: ...
+def add_factor(
+    odometry: Odometry,
+    name: str,
+    t_ns: list[int],
+    variables: list[int],
+    loss: tuple[int, float],
+    table: object,
+    number: int,
+    has_jacobian: bool,
+    /,
+) -> None: ...
+def value(odometry: Odometry, variable: int, /) -> tuple[_Numbers, _Numbers]: ...
 def simulate(out: Path, assignments: list[str], /) -> None: ...
 def evaluate(
     estimate: Path,

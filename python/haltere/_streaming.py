@@ -1,6 +1,8 @@
 """One measurement at a time."""
 
+import math
 import os
+import weakref
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple, TypeAlias
@@ -21,6 +23,16 @@ from ._arguments import (
     stamp,
 )
 from ._calibration import Calibration, calibration_from, calibration_values
+from ._factors import (
+    KINDS,
+    FactorFunction,
+    FactorTable,
+    Loss,
+    Variable,
+    choice,
+    loss_values,
+    vector,
+)
 from ._states import Estimate, Loop, State, estimates_from, loops_from, state_from
 
 Features: TypeAlias = Mapping[int, tuple[float, float]]
@@ -107,6 +119,8 @@ class Odometry:
             flat_settings(settings),
             optional_path(cloud),
         )
+        self._factors = FactorTable()
+        self._variables: set[Variable] = set()
 
     def add_imu(self, t_ns: int, gyro: ArrayLike, accel: ArrayLike) -> list[Estimate]:
         readings = numbers("gyro", gyro, 3).tolist(), numbers("accel", accel, 3).tolist()
@@ -130,6 +144,69 @@ class Odometry:
         if isinstance(measurement, Frame):
             return self.add_frame(*measurement)
         return self.add_tracks(*measurement)
+
+    def add_variable(
+        self,
+        name: str,
+        value: ArrayLike,
+        sigma: ArrayLike,
+        random_walk: ArrayLike | None = None,
+        *,
+        kind: str = "vector",
+        in_world: bool = False,
+        correlation_time_s: float = math.inf,
+    ) -> Variable:
+        """An unknown of your own: a vector, a "rotation" (x y z w) or a "pose" (position first)."""
+        index = _core.add_variable(
+            self._odometry,
+            name,
+            vector("value", value),
+            vector("sigma", sigma),
+            vector("random_walk", random_walk),
+            choice("kind", kind, KINDS),
+            in_world,
+            correlation_time_s,
+        )
+        self._variables.add(variable := Variable(name, index))
+        return variable
+
+    def _index_of(self, variable: Variable) -> int:
+        if variable not in self._variables:
+            raise _core.InputError(f"{variable!r} is no variable, or one of another odometry")
+        return variable._index
+
+    def add_factor(
+        self,
+        residual: FactorFunction,
+        t_ns: Iterable[int] = (),
+        variables: Iterable[Variable] = (),
+        *,
+        loss: Loss = None,
+        jacobian: FactorFunction | None = None,
+        name: str | None = None,
+    ) -> None:
+        """`residual` takes a State per stamp and an array per variable, and is whitened.
+
+        `jacobian` takes the same, and gives a column for each of a state's 15 errors and then for
+        each of a variable's. `loss` is "huber" or "cauchy", alone or paired with its sigmas.
+        """
+        if not callable(residual) or not isinstance(t_ns, Iterable):
+            raise _core.InputError("a factor needs a function, and a list of stamps")
+        _core.add_factor(
+            self._odometry,
+            name or str(getattr(residual, "__name__", type(residual).__name__)),
+            [stamp(it) for it in t_ns],
+            [self._index_of(it) for it in variables],
+            loss_values(loss),
+            weakref.proxy(self._factors),
+            self._factors.add(residual, jacobian),
+            jacobian is not None,
+        )
+
+    def value(self, variable: Variable) -> tuple[Floats, Floats]:
+        """Its estimate and covariance after the latest solve or update."""
+        value, covariance = _core.value(self._odometry, self._index_of(variable))
+        return np.array(value), np.reshape(covariance, (math.isqrt(len(covariance)), -1))
 
     def latest_state(self) -> State | None:
         """The last estimate, carried on to the newest IMU sample. None while not tracking."""

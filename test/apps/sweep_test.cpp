@@ -122,15 +122,15 @@ TEST_F(SweepTest, AWriteThatFailsLeavesNoPartOfAJob) {
 }
 
 TEST_F(SweepTest, ACrashStopsNoOtherTaskAndIsTriedAgain) {
-  const auto task = [&](const std::string& name, const TaskPtr& input) {
+  const auto task = [&](const std::string& name, const std::vector<TaskPtr>& inputs) {
     return std::make_shared<const Task>(
-        Task{name, folder / name, "print", input, [=, this](const std::filesystem::path& out) {
+        Task{name, folder / name, "print", inputs, [=, this](const std::filesystem::path& out) {
                WriteWholeFile(out / "result", name);
                if (name == "shaky" && !exists(folder / "mended")) raise(SIGKILL);
              }});
   };
-  const TaskPtr shaky = task("shaky", nullptr);
-  const std::vector<TaskPtr> tasks = {task("dependent", shaky), task("sound", nullptr)};
+  const TaskPtr shaky = task("shaky", {});
+  const std::vector<TaskPtr> tasks = {task("dependent", {shaky}), task("sound", {})};
   CompleteTasks(tasks, 2);
   EXPECT_FALSE(exists(shaky->folder));
   EXPECT_EQ(shaky->ReadFailure().status, "crashed");

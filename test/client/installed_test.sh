@@ -38,3 +38,10 @@ true_m=$(final_height 0)
 pulled_m=$(final_height 0.01)
 echo "final height: $true_m m, and $pulled_m m with a drifting altimeter"
 awk -v a="$true_m" -v b="$pulled_m" 'BEGIN { exit !(b - a > 0.02) }'
+
+# A barometer that reads 430 m above the truth: its bias and the last height must add up to its last reading.
+awk -F, '!/^#/ && NR % 20 == 2 { print $1, $4 + 430 }' $truth >heights.txt
+for backend in window filter; do
+  examples/barometer tracks heights.txt $backend | tee barometer.txt
+  awk -v last="$(tail -1 $truth | cut -d, -f4)" '{ exit !(($2 + $6 - 430 - last) ^ 2 < 0.03 ^ 2 && $8 < 0.1) }' barometer.txt
+done

@@ -5,6 +5,7 @@
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/results/trajectory_reader.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
+#include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/sequences/imu_reader.h"
 
 #include "support/input_error.h"
@@ -65,6 +66,20 @@ TEST_F(ForeignLayout, KittiGivesItsImuTruthAndRectifiedCameras) {
   TrajectoryReader truth(target.GroundTruth());
   truth.Next();
   EXPECT_LT((truth.Next()->T_world_imu * Vec3::UnitX() - Vec3(0, 12.13, 0)).norm(), 0.01);
+}
+
+TEST_F(ForeignLayout, KittiGivesItsFixesOnlyOnRequestAndWarns) {
+  WriteKittiDrive(4);
+  std::vector<std::string> warnings;
+  ImportKittiDrive(folder / "day/drive", target);
+  EXPECT_TRUE(ReadGnss(target, warnings).fixes.empty());
+  const Sequence aided = Sequence::Under(folder / "aided");
+  EXPECT_THAT(ImportKittiDrive(folder / "day/drive", aided, /*with_gnss=*/true),
+              testing::Contains(HasSubstr("also the reference")));
+  const std::vector<GnssFix> fixes = ReadGnss(aided, warnings).fixes;
+  ASSERT_EQ(fixes.size(), 2);
+  EXPECT_NEAR(fixes[1].antenna.latitude_deg, 49.0001, 1e-12);
+  EXPECT_EQ(fixes[1].t_ns, 1317042145970000000);
 }
 
 TEST_F(ForeignLayout, KittisRawImagesGetTheirDistortion) {

@@ -104,3 +104,61 @@ def test_without_rosbags_it_says_how_to_get_it():
     )
     assert done.returncode == 2
     assert b"pip install rosbags" in done.stderr
+
+
+@pytest.mark.parametrize("kind", BAG_KINDS)
+def test_wheels_and_fixes_come_only_on_request(tmp_path, kind):
+    with Bag(tmp_path, kind) as bag:
+        for i in range(1, 5):
+            bag.add_imu("/imu", i)
+            twist = bag.make(
+                "geometry_msgs/Twist",
+                bag.make("geometry_msgs/Vector3", 2.5, 0, 0),
+                bag.make("geometry_msgs/Vector3", 0, 0, -0.25),
+            )
+            position = bag.make("geometry_msgs/Point", 0, 0, 0)
+            pose = bag.make(
+                "geometry_msgs/Pose", position, bag.make("geometry_msgs/Quaternion", 0, 0, 0, 1)
+            )
+            header = bag.header(i, "base")
+            bag.write("/twist", bag.make("geometry_msgs/TwistStamped", header, twist))
+            bag.write(
+                "/odom",
+                bag.make(
+                    "nav_msgs/Odometry",
+                    header,
+                    "base",
+                    bag.make("geometry_msgs/PoseWithCovariance", pose, np.zeros(36)),
+                    bag.make("geometry_msgs/TwistWithCovariance", twist, np.zeros(36)),
+                ),
+            )
+            bag.add(
+                "/fix",
+                "NavSatFix",
+                i,
+                status=bag.make("sensor_msgs/NavSatStatus", -(i == 2), 1),
+                latitude=47.5,
+                longitude=8.25,
+                altitude=400.0,
+                position_covariance=np.diag([1.0, 4, 9]).ravel(),
+                position_covariance_type=2,
+            )
+        lever = bag.transform(1, "imu", "fix", (0.5, 0, 0.25))
+        bag.write("/tf_static", bag.make("tf2_msgs/TFMessage", [lever]))
+
+    def imported(out, *flags):
+        done = command("import", bag.path, "--out", tmp_path / out, *flags)
+        assert done.returncode == 0, done.stderr
+        return tmp_path / out / "mav0", done.stderr
+
+    assert not list(imported("plain")[0].glob("[wg]*0"))
+    mav0, warnings = imported("both", "--wheels", "/twist", "--gnss", "/fix")
+    assert "also the reference" not in warnings
+    assert "without a fix were skipped: 1" in warnings
+    assert (mav0 / "wheel0/data.csv").read_text().splitlines()[1] == "1,2.5,-0.25"
+    assert "speed_sigma: 0.01" in (mav0 / "wheel0/sensor.yaml").read_text()
+    assert (mav0 / "gnss0/data.csv").read_text().splitlines()[2] == "3,47.5,8.25,400.0,1.0,2.0,3.0"
+    assert "0.25" in (mav0 / "gnss0/sensor.yaml").read_text()
+    mav0, warnings = imported("same", "--wheels", "/odom")
+    assert "/odom is also the reference" in warnings
+    assert (mav0 / "wheel0/data.csv").read_text().splitlines()[4] == "4,2.5,-0.25"

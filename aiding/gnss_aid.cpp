@@ -10,7 +10,7 @@ namespace {
 
 // Multipath and the atmosphere change about this slowly.
 constexpr double kWanderS = 30;
-// Of the stated variance, the least that is new in each fix.
+// Of the stated variance, the least that is new in each fix, and the least that wanders.
 constexpr double kLeastWhiteShare = 0.15;
 
 // Of the error's change over some time, over its own variance.
@@ -99,6 +99,12 @@ void GnssAid::Place(const HeadingFit::Frame& frame, const GnssFix& fix) {
                                        .correlation_time_s = kWanderS})};
 }
 
+double GnssAid::white_share() const { return std::clamp(innovation_ratio_, kLeastWhiteShare, 1.0); }
+
+Vec3 GnssAid::WanderSigmasM(const GnssFix& fix) const {
+  return std::sqrt(1 + kLeastWhiteShare - white_share()) * fix.sigmas_m;
+}
+
 bool GnssAid::TryPosition(const Placement& placement, const GnssFix& fix, const Vec3& p_map,
                           const Pose& T_world_imu, double scale_sigma) {
   constexpr double kGateChiSquare = 25;
@@ -112,7 +118,7 @@ bool GnssAid::TryPosition(const Placement& placement, const GnssFix& fix, const 
   if (last_accepted_) {
     const Vec3 innovation =
         p_map - predicted -
-        fix.sigmas_m.cwiseProduct(Vec3(odometry_.Value(placement.wander).value));
+        WanderSigmasM(fix).cwiseProduct(Vec3(odometry_.Value(placement.wander).value));
     const double elapsed_s = ToSeconds(fix.t_ns - last_accepted_->t_ns);
     const double share = std::max({kDriftShare, scale_sigma, std::sqrt(frame.covariance(3, 3))});
     // A back end takes a fix in at its next solve, up to half a second later.
@@ -130,13 +136,12 @@ bool GnssAid::TryPosition(const Placement& placement, const GnssFix& fix, const 
         (innovations_ + 1);
   }
   last_accepted_ = {fix.t_ns, predicted};
-  const double white_share = std::clamp(innovation_ratio_, kLeastWhiteShare, 1.0);
   odometry_.AddFactor(
       {.name = "GNSS",
        .t_ns = {fix.t_ns},
        .variables = {placement.frame, placement.wander},
-       .cost = GnssPositionCost({record_.p_imu_antenna, placement.pivot_world, p_map, fix.sigmas_m,
-                                 std::sqrt(white_share) * fix.sigmas_m}),
+       .cost = GnssPositionCost({record_.p_imu_antenna, placement.pivot_world, p_map,
+                                 WanderSigmasM(fix), std::sqrt(white_share()) * fix.sigmas_m}),
        .loss = {RobustLoss::kHuber}});
   return true;
 }

@@ -47,6 +47,9 @@ class GnssAid {
   void Use(const GnssFix& fix, const std::optional<NavState>& state, double scale_sigma);
   void AddDistance(const GnssFix& fix, const Vec3& p_map);
   void Place(const HeadingFit::Frame& frame, const GnssFix& fix);
+  /// Of a fix's stated variance, how much is new in each. The innovations tell.
+  double white_share() const;
+  Vec3 WanderSigmasM(const GnssFix& fix) const;
   /// Returns whether the fix was accepted.
   bool TryPosition(const Placement& placement, const GnssFix& fix, const Vec3& p_map,
                    const Pose& T_world_imu, double scale_sigma);

@@ -6,10 +6,11 @@
 namespace haltere {
 namespace {
 
-constexpr double kWheelIntervalS = 0.4;
+// The filter reaches back to an interval's start by the IMU, which is the worse the longer it is.
+constexpr double kWheelIntervalS = 0.2;
 // A tyre's radius changes with its pressure and load, and the track's effective width with the
 // ground.
-constexpr double kSpeedGainSigma = 0.03;
+constexpr double kSpeedGainSigma = 0.02;
 constexpr double kTurnGainSigma = 0.1;
 
 }  // namespace

@@ -78,7 +78,9 @@ void UserUpdater::Update(KalmanFilter& filter, UserInputs& inputs, const ImuBuff
         tied, RobustWeightOf(LinearizeTied(*tied, filter.state(), values), factor->loss(), filter));
   }
   if (!weighted.empty()) {
-    filter.Update([&](const FilterState& state) {
+    // A speed with an unknown gain biases the scale as angles do. A factor that gives the scale
+    // leaves that correction nothing to move.
+    filter.UpdateByAngles([&](const FilterState& state) {
       const Values values = UserValuesOf(state);
       Linearization blocks;
       for (const auto& [factor, weight] : weighted) {

@@ -116,7 +116,7 @@ INSTANTIATE_TEST_SUITE_P(BackEnds, OnlineCalibration,
 
 TEST(OnlineCalibrationInWindow, CorrectsTheLensAlsoWithPinnedBearings) {
   const Simulator simulator(
-      {.duration_s = 12, .tracks = {.count = 80}, .calibration_error = {.focal_share = 0.03}});
+      {.duration_s = 12, .calibration_error = {.focal_share = 0.03}, .tracks = {.count = 80}});
   const SimulatedRun run = RunOnTracks(simulator, {.window = {.refine_bearings = false}});
   EXPECT_NEAR(run.calibration.cameras[0].model.intrinsics()[0],
               simulator.true_calibration().cameras[0].model.intrinsics()[0], 2);

@@ -1,1 +1,1 @@
-haltere_folder_test(haltere_factors)
+haltere_folder_test(haltere_factors haltere_simulator)

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <fstream>
 #include <functional>
 
 #include "haltere/datasets/rig_files/calibration_reader.h"

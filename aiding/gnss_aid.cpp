@@ -21,7 +21,7 @@ double WanderShareOver(double elapsed_s) { return -2 * std::expm1(-elapsed_s / k
 GnssAid::GnssAid(GnssRecord record, Odometry& odometry)
     : record_(std::move(record)), odometry_(odometry), projection_(record_.fixes.front().antenna) {}
 
-Pose GnssAid::Placement::InMap(const VecX& frame_value, const Pose& T_world_imu) const {
+Pose GnssAid::Placement::InMap(const UserVector& frame_value, const Pose& T_world_imu) const {
   const Quat R_map_world = Exp(frame_value[3] * Vec3::UnitZ());
   return {R_map_world * T_world_imu.rotation,
           frame_value.head<3>() + R_map_world * (T_world_imu.position - pivot_world)};
@@ -149,7 +149,7 @@ bool GnssAid::TryPosition(const Placement& placement, const GnssFix& fix, const 
 std::vector<EarthPose> GnssAid::OnEarth(const SmoothedRun& run) const {
   std::vector<EarthPose> poses;
   if (!placement_) return poses;
-  const VecX& frame = run.variables.at(placement_->frame.index).value;
+  const UserVector& frame = run.variables.at(placement_->frame.index).value;
   for (const FrameEstimate& estimate : run.estimates)
     poses.push_back(projection_.ToEarth(estimate.state.t_ns,
                                         placement_->InMap(frame, estimate.state.T_world_imu)));

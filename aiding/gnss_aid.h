@@ -33,7 +33,7 @@ class GnssAid {
  private:
   /// What exists once the heading is known.
   struct Placement {
-    Pose InMap(const VecX& frame_value, const Pose& T_world_imu) const;
+    Pose InMap(const UserVector& frame_value, const Pose& T_world_imu) const;
 
     Vec3 pivot_world;
     VariableId frame;

@@ -26,7 +26,7 @@ VecX EvaluateCost(const ceres::CostFunction& cost, const std::vector<Space>& spa
         bias.accel;
     blocks.push_back(states[i].data());
   }
-  for (const VecX& variable : x.variables) blocks.push_back(variable.data());
+  for (const UserVector& variable : x.variables) blocks.push_back(variable.data());
   VecX residual(cost.num_residuals());
   std::vector<MatX> transposed;  // Ceres writes its Jacobians row by row.
   std::vector<double*> slopes;

@@ -29,11 +29,11 @@ int main(int argc, char** argv) try {
   haltere::Player player(argv[1]);
   haltere::Odometry odometry(haltere::Options().Set("backend", argv[3]).Set("smooth", "true"),
                              player.calibration());
-  using Number = haltere::Vec<1>;
+  using haltere::UserVector;
   const haltere::VariableId bias = odometry.AddVariable({.name = "barometer.bias",
-                                                         .value = Number(0.0),
-                                                         .sigma = Number(1000.0),
-                                                         .random_walk = Number(0.002)});
+                                                         .value = UserVector{{0.0}},
+                                                         .sigma = UserVector{{1000.0}},
+                                                         .random_walk = UserVector{{0.002}}});
 
   // A factor may be given long before its time. Live, give each as it is measured.
   std::ifstream heights(argv[2]);

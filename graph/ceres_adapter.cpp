@@ -1,5 +1,7 @@
 #include "haltere/graph/ceres_adapter.h"
 
+#include <set>
+
 #include <ceres/covariance.h>
 #include <ceres/loss_function.h>
 #include <ceres/solver.h>
@@ -49,6 +51,13 @@ class CeresGraph {
   }
 
   std::optional<MatX> Covariance(const Keys& keys) {
+    // Ceres takes a variable without factors for a constant.
+    std::set<Key> used;
+    for (const FactorPtr& factor : graph_.factors)
+      used.insert(factor->keys().begin(), factor->keys().end());
+    for (const auto& [key, variable] : graph_.values) {
+      if (!variable.IsFixed() && !variable.HasPrior() && !used.contains(key)) return std::nullopt;
+    }
     std::vector<const double*> blocks;
     std::vector<int> rows;
     int size = 0;

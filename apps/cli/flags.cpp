@@ -11,6 +11,8 @@ DEFINE_string(config, "", "A preset or a file of settings");
 DEFINE_string(calib, "", "A calibration file; may be repeated");
 DEFINE_string(lens, "", "The kind of lens to calibrate");
 DEFINE_string(map, "", "A point cloud to localize in");
+DEFINE_string(screening, "",
+              "The run whose screening to replay, or whether a comparison shares one");
 DEFINE_string(align, "se3", "What is fitted before the ATE");
 DEFINE_string(distances_m, "", "The lengths over which the relative error is measured");
 DEFINE_bool(json, false, "Print JSON");
@@ -30,6 +32,8 @@ DEFINE_string(imu, "", "The IMU's topic or table");
 DEFINE_string(gyro, "", "The gyro's topic or table");
 DEFINE_string(accel, "", "The accelerometer's topic or table");
 DEFINE_string(reference, "", "The topic of the reference's poses");
+DEFINE_string(wheels, "", "The wheels' topic");
+DEFINE_string(gnss, "", "The topic of the GNSS fixes");
 DEFINE_string(frames, "", "The table of a video's frame times");
 DEFINE_string(format, "", "The program to export for");
 DEFINE_bool(undistort, false, "Export pinhole images");

@@ -71,27 +71,30 @@ class ProcessPool {
 }  // namespace
 
 void CompleteTasks(const std::vector<TaskPtr>& tasks, int processes) {
-  std::vector<TaskPtr> inputs;
-  std::set<std::filesystem::path> input_folders;
-  for (const TaskPtr& task : tasks) {
-    if (task->inputs.empty() || task->IsDone()) continue;
+  std::vector<TaskPtr> pending = tasks;
+  std::erase_if(pending, [](const TaskPtr& task) { return task->IsDone(); });
+  std::set<std::filesystem::path> known;
+  for (const TaskPtr& task : pending) known.insert(task->folder);
+  std::set<std::filesystem::path> needed;
+  std::vector<TaskPtr> other_inputs;
+  for (const TaskPtr& task : pending) {
     for (const TaskPtr& input : task->inputs) {
-      if (input_folders.insert(input->folder).second) inputs.push_back(input);
+      needed.insert(input->folder);
+      if (known.insert(input->folder).second) other_inputs.push_back(input);
     }
   }
-  if (!inputs.empty()) CompleteTasks(inputs, processes);
+  if (!other_inputs.empty()) CompleteTasks(other_inputs, processes);
 
-  std::vector<TaskPtr> pending = tasks;
-  std::erase_if(pending, [&](const TaskPtr& task) {
-    return input_folders.contains(task->folder) || task->IsDone();
-  });
   std::signal(SIGCHLD, SIG_DFL);  // If it came ignored, no child could be waited for.
   ProcessPool pool(pending.size());
-  for (const TaskPtr& task : pending) {
-    while (pool.running() >= processes) pool.WaitForOne();
-    pool.Start(*task);
+  for (const bool is_needed : {true, false}) {
+    for (const TaskPtr& task : pending) {
+      if (needed.contains(task->folder) != is_needed) continue;
+      while (pool.running() >= processes) pool.WaitForOne();
+      pool.Start(*task);
+    }
+    while (pool.running() > 0) pool.WaitForOne();
   }
-  while (pool.running() > 0) pool.WaitForOne();
 }
 
 }  // namespace haltere

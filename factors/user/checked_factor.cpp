@@ -8,7 +8,7 @@
 namespace haltere {
 namespace {
 
-Eigen::Index ErrorSize(Space space, const VecX& coordinates) {
+Eigen::Index ErrorSize(Space space, const UserVector& coordinates) {
   return coordinates.size() - (space == Space::kVector ? 0 : 1);
 }
 
@@ -53,7 +53,7 @@ VecX CheckedFactor::Residual(const FactorArguments& x) {
   // An estimate that has run away is not the factor's fault, and the back end reports it.
   const bool is_sound =
       std::ranges::all_of(x.states, [](const NavState& it) { return it.Minus({}).allFinite(); }) &&
-      std::ranges::all_of(x.variables, [](const VecX& it) { return it.allFinite(); });
+      std::ranges::all_of(x.variables, [](const UserVector& it) { return it.allFinite(); });
   if (!residual.allFinite() && is_sound) Fail("gave a residual that is not finite");
   return residual;
 }
@@ -91,8 +91,9 @@ MatX CheckedFactor::CentralDifferences(FactorArguments x, Eigen::Index columns) 
     differentiate(state, NavState::kSize,
                   [](const NavState& it, const VecX& step) { return it.Plus(step); });
   for (std::size_t i = 0; i < spaces_.size(); ++i) {
-    differentiate(x.variables[i], ErrorSize(spaces_[i], x.variables[i]),
-                  [&](const VecX& it, const VecX& step) { return Plus(spaces_[i], it, step); });
+    differentiate(
+        x.variables[i], ErrorSize(spaces_[i], x.variables[i]),
+        [&](const UserVector& it, const VecX& step) { return Plus(spaces_[i], it, step); });
   }
   return jacobian;
 }

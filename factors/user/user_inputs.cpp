@@ -22,7 +22,7 @@ Space SpaceOf(VariableKind kind) {
 
 Variable UserInputs::PriorOf(int index, TimeNs t_ns) const {
   const Entry& entry = variables[index];
-  Variable variable(entry.estimate.value,
+  Variable variable(VecX(entry.estimate.value),
                     entry.given.in_world ? WorldRole::kPlacement : WorldRole::kNone);
   variable.space = SpaceOf(entry.given.kind);
   if (entry.Wanders()) variable.random_walk = Wander(entry.given, 1).sigmas;

@@ -33,7 +33,7 @@ class PythonFactor {
     nb::list states;
     nb::list variables;
     for (const NavState& state : x.states) states.append(nb::cast(ToTuple(state)));
-    for (const VecX& variable : x.variables) variables.append(nb::cast(NumbersOf(variable)));
+    for (const UserVector& variable : x.variables) variables.append(nb::cast(NumbersOf(variable)));
     try {
       const auto [rows, numbers] =
           nb::cast<std::tuple<int, Numbers>>(table_.attr(method)(number_, states, variables));

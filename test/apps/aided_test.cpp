@@ -74,7 +74,7 @@ TEST_P(AidedBackEnd, WheelsAndTheirConstraintAloneLowerTheErrorAndASpinIsNamed) 
 TEST_P(AidedBackEnd, EitherSensorStartsOneCameraAtASteadySpeed) {
   Simulate({"motion=constant_velocity", "world_scale=20", "duration_s=7", "tracks.count=80",
             "wheels.rate_hz=20", "gnss.rate_hz=2", "gnss.sigma_m=0.3"});
-  EXPECT_EQ(TryRun("neither", {"wheels=false", "gnss=false"}).exit_code, 3);
+  EXPECT_EQ(TryRun("neither", {"wheels=false", "gnss=false", "duration_s=4"}).exit_code, 3);
   for (const std::string off : {"wheels=false", "gnss=false"}) {
     Run("out", {off});
     EXPECT_LT(Summary("out").at("first_pose_s"), 3) << off;

@@ -174,7 +174,8 @@ TEST_F(BrowserTest, GnuParallelAndASlurmScriptRunASweepWithAwkwardNames) {
   EXPECT_THAT(folder.Read(script), HasSubstr("#SBATCH --array=0-3\n"));
   EXPECT_EQ(RunProcess({"env", "SLURM_ARRAY_TASK_ID=2", "bash", script}).exit_code, 0);
   const auto lines = folder.Write("jobs.txt", Haltere(Join(sweep, {"--emit", "parallel"})).output);
-  EXPECT_EQ(LineCount(folder.Read(lines)), 3);
+  // That job has also run the one whose screening it replays.
+  EXPECT_EQ(LineCount(folder.Read(lines)), 2);
   const ProcessResult parallel = RunProcess({"parallel", "--jobs", "3", "--arg-file", lines});
   EXPECT_EQ(parallel.exit_code, 0) << parallel.errors;
   ASSERT_EQ(Haltere(Join(sweep, {"--collect"})).exit_code, 0);

@@ -71,7 +71,23 @@ TEST_P(Robustness, ACreepIsNoRest) {
   for (std::size_t i = 0; i < run.estimates.size(); ++i) {
     ASSERT_FALSE(run.estimates[i].health.at_rest && run.truth[i].v_world.norm() > 0.03) << i;
   }
-  EXPECT_GT(Without(&SensorOptions::rest_check, creep).AteM(), 1.5 * run.AteM());
+}
+
+TEST_P(Robustness, TheImuRefutesARestThatNoisyTracksAllow) {
+  const SimulatorOptions creep{.duration_s = 16,
+                               .motion = SimulatedMotion::kCreep,
+                               .stereo = true,
+                               .tracks = {.count = 40, .pixel_noise_px = 1.5}};
+  const auto false_rests = [](const SimulatedRun& run) {
+    int count = 0;
+    for (std::size_t i = 0; i < run.estimates.size(); ++i)
+      count += run.estimates[i].health.at_rest && run.truth[i].v_world.norm() > 0.002 ? 1 : 0;
+    return count;
+  };
+  const SimulatedRun run = Hold(creep, 0.02);
+  const SimulatedRun without = Without(&SensorOptions::rest_check, creep);
+  EXPECT_LT(false_rests(run), false_rests(without));
+  EXPECT_LT(run.AteM(), without.AteM());
 }
 
 TEST_P(Robustness, TwoCamerasStartAtOnceAtSpeed) {
@@ -119,8 +135,18 @@ TEST_P(Robustness, DistrustsClippedFootfalls) {
 }
 
 TEST_P(Robustness, DistrustsHeldReadings) {
-  const SimulatedRun run = Cure({.duration_s = 9, .imu = {.held = {5, 0.5}}}, 0.05,
-                                &SensorOptions::imu_faults, "frozen readings");
+  const SimulatorOptions stuck{.duration_s = 9, .imu = {.held = {5, 0.5}}};
+  const SimulatedRun run = Hold(stuck, 0.05);
+  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("frozen readings")));
+  EXPECT_THAT(Without(&SensorOptions::imu_faults, stuck).warnings,
+              Not(Contains(HasSubstr("frozen readings"))));
+  // The tracks find this fault too, so each judgement is tested without the other.
+  const auto ate_m = [&](const SensorOptions& sensors) {
+    return RunOnTracks(Simulator(stuck), {.backend = GetParam(), .sensors = sensors}).AteM();
+  };
+  const double with_neither_m = ate_m({.imu_faults = false, .imu_check = false});
+  EXPECT_LT(ate_m({.imu_check = false}), with_neither_m / 2);
+  EXPECT_LT(ate_m({.imu_faults = false}), with_neither_m / 2);
   EXPECT_GT(run.At(5.4).health.gyro_density, 100 * run.At(7).health.gyro_density);
 }
 

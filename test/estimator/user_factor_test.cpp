@@ -47,7 +47,8 @@ class UserFactors : public testing::TestWithParam<const char*> {
   }
 
   static VariableId AddBias(Odometry& odometry) {
-    return odometry.AddVariable({"bias", Vec<1>(0.0), Vec<1>(1000.0), Vec<1>(1e-4)});
+    return odometry.AddVariable({"bias", UserVector::Constant(1, 0.0),
+                                 UserVector::Constant(1, 1000.0), UserVector::Constant(1, 1e-4)});
   }
 
   static UserFactor Barometer(const Simulator& simulator, double t_s, VariableId bias) {
@@ -200,7 +201,7 @@ TEST_P(UserFactors, ABadOneIsNamedAndDroppedAndALateOneCounted) {
   };
   EXPECT_THAT(error_of([](const auto&) -> VecX { throw std::out_of_range("no reading"); }),
               testing::ContainsRegex("'mine' at .* threw: no reading"));
-  EXPECT_THAT(error_of([](const auto&) { return Vec<1>(NAN); }),
+  EXPECT_THAT(error_of([](const auto&) { return UserVector::Constant(1, NAN); }),
               testing::ContainsRegex("'mine' .* not finite"));
   EXPECT_THAT(error_of([calls = 0](const auto&) mutable -> VecX { return VecX::Zero(++calls); }),
               testing::ContainsRegex("'mine' .* from 1 to 2"));

@@ -63,7 +63,7 @@ TEST_F(TiedFactorTest, KnowsWhetherItSeesTheWorldFrame) {
                })->sees_world());
   EXPECT_TRUE(Tie(moved)->sees_world());
   EXPECT_TRUE(Tie([](const FactorArguments& x) {
-                return Vec<1>(x.states[0].T_world_imu.position.z());
+                return UserVector::Constant(1, x.states[0].T_world_imu.position.z());
               })->sees_world());
 }
 

@@ -225,7 +225,7 @@ TEST(WindowSolvers, ReachTheSameMinimumInStereo) {
 TEST(WindowSolvers, ReachTheSameMinimumAtRest) {
   const Bundle window = SmallWindow({.motion = SimulatedMotion::kRest}).window;
   EXPECT_EQ(std::ranges::count(window.graph.factors, "rest", &Factor::name),
-            2 * (window.frames() - 1));
+            2 * window.frames() - 1);  // One for each speed, and one for each interval.
   ExpectSolversAgree(window);
 }
 

@@ -27,12 +27,12 @@ WheelAid::Variables WheelAid::AddVariables(const Pose& T_imu_axle, double positi
                                            double rotation_sigma_rad) {
   Vec6 sigmas;
   sigmas << Vec3::Constant(position_sigma_m), Vec3::Constant(rotation_sigma_rad);
-  return {
-      odometry_.AddVariable({.name = "wheels.mount",
-                             .value = CoordinatesOf(T_imu_axle),
-                             .sigma = sigmas,
-                             .kind = VariableKind::kPose}),
-      odometry_.AddVariable({"wheels.gains", Vec2::Ones(), Vec2(kSpeedGainSigma, kTurnGainSigma)})};
+  return {odometry_.AddVariable({.name = "wheels.mount",
+                                 .value = CoordinatesOf(T_imu_axle),
+                                 .sigma = sigmas,
+                                 .kind = VariableKind::kPose}),
+          odometry_.AddVariable({"wheels.gains", UserVector{{1.0, 1.0}},
+                                 UserVector{{kSpeedGainSigma, kTurnGainSigma}}})};
 }
 
 void WheelAid::Advance(TimeNs t_ns, const FrameEstimate* estimate) {

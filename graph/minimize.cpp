@@ -33,44 +33,18 @@ class NativeSolver {
 
   SolveSummary Descend() {
     SolveSummary summary;
-    double damping = options_.least_damping;
-    int uphill_steps = 0;  // Since the best estimate.
     Save();
     while (summary.stop == SolveSummary::kStepLimit && summary.steps < options_.steps) {
-      const bool is_uphill = uphill_steps > 0;
-      const double cost = Factorize(damping);
-      if (!is_uphill) summary.final_cost = cost;
-      if (summary.steps + summary.rejected_steps == 0 && !is_uphill) summary.initial_cost = cost;
-      if (!std::isfinite(cost) && !is_uphill) return Failed(summary);
-      const bool is_undamped = is_factored_ && damping == options_.least_damping;
-      const double predicted = is_factored_ ? Step() : HUGE_VAL;
-      const bool is_negligible = is_undamped && !is_uphill && predicted < options_.least_decrease;
-      double decrease = -HUGE_VAL;
-      if (is_factored_)
-        decrease = is_negligible ? predicted : summary.final_cost - linearizer_.Cost();
-
-      const double tolerance = std::max(options_.least_decrease,
-                                        options_.relative_decrease * std::abs(summary.final_cost));
-      // A step that gains what the linear model promised leaves the next one nothing to gain.
-      const bool was_linear = is_undamped && !options_.reweigh && decrease > 0 &&
-                              std::abs(predicted - decrease) <= tolerance;
-      const bool converged = !is_uphill && (std::abs(decrease) <= tolerance || was_linear);
-      if (converged) summary.stop = SolveSummary::kConverged;
-      const bool goes_on =
-          decrease < 0 && is_undamped && !converged && uphill_steps < kMostUphillSteps;
-      uphill_steps = goes_on ? uphill_steps + 1 : 0;
-      if (decrease > 0) {
-        ++summary.steps;
-        summary.final_cost -= decrease;
-        Save();
-        damping = std::max(options_.least_damping,
-                           damping > kFirstDamping ? damping / kDampingGrowth : 0);
-      } else if (!goes_on) {
-        ++summary.rejected_steps;
-        Restore();
-        damping = std::max(kFirstDamping, damping * kDampingGrowth);
-        if (damping > kMostDamping && !converged) return Failed(summary);
+      const double cost = Factorize(damping_);
+      if (uphill_steps_ == 0) {
+        summary.final_cost = cost;
+        if (summary.steps + summary.rejected_steps == 0) summary.initial_cost = cost;
+        if (!std::isfinite(cost)) return Failed(summary);
       }
+      const Trial trial = is_factored_ ? TryStep(summary.final_cost) : Trial();
+      if (trial.converged) summary.stop = SolveSummary::kConverged;
+      Settle(trial, summary);
+      if (damping_ > kMostDamping && !trial.converged) return Failed(summary);
     }
     return summary;
   }
@@ -83,6 +57,44 @@ class NativeSolver {
   }
 
  private:
+  struct Trial {
+    double decrease = -HUGE_VAL;  // From the best cost so far.
+    bool converged = false;
+    bool is_undamped = false;
+  };
+
+  Trial TryStep(double best_cost) {
+    const bool is_undamped = damping_ == options_.least_damping;
+    const bool is_from_best = uphill_steps_ == 0;
+    const double predicted = Step();
+    const bool is_negligible = is_undamped && is_from_best && predicted < options_.least_decrease;
+    const double decrease = is_negligible ? predicted : best_cost - linearizer_.Cost();
+    const double tolerance =
+        std::max(options_.least_decrease, options_.relative_decrease * std::abs(best_cost));
+    // A step that gains what the linear model promised leaves the next one nothing to gain.
+    const bool was_linear = is_undamped && !options_.reweigh && decrease > 0 &&
+                            std::abs(predicted - decrease) <= tolerance;
+    return {decrease, is_from_best && (std::abs(decrease) <= tolerance || was_linear), is_undamped};
+  }
+
+  // Keeps the step, goes on from it although it went uphill, or takes it back.
+  void Settle(const Trial& trial, SolveSummary& summary) {
+    const bool goes_on = trial.decrease < 0 && trial.is_undamped && !trial.converged &&
+                         uphill_steps_ < kMostUphillSteps;
+    uphill_steps_ = goes_on ? uphill_steps_ + 1 : 0;
+    if (trial.decrease > 0) {
+      ++summary.steps;
+      summary.final_cost -= trial.decrease;
+      Save();
+      damping_ = std::max(options_.least_damping,
+                          damping_ > kFirstDamping ? damping_ / kDampingGrowth : 0);
+    } else if (!goes_on) {
+      ++summary.rejected_steps;
+      Restore();
+      damping_ = std::max(kFirstDamping, damping_ * kDampingGrowth);
+    }
+  }
+
   double Factorize(double damping) {
     if (options_.reweigh) options_.reweigh();
     const double cost = linearizer_.Linearize(damping);
@@ -135,6 +147,8 @@ class NativeSolver {
   Linearizer linearizer_;
   NormalEquations& equations_;
   std::vector<VecX> saved_;
+  double damping_ = options_.least_damping;
+  int uphill_steps_ = 0;  // Since the best estimate.
   bool is_factored_ = false;
   std::optional<Key> singular_at_;
   double last_damping_ = 0;

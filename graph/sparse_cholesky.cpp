@@ -59,17 +59,18 @@ std::optional<Key> NormalEquations::Eliminate(double damping) {
 VecX NormalEquations::Solve() const {
   VecX step(ordering_.StartOf(ordering_.blocks()));
   VecX local;
-  for (auto panel = panels_.rbegin(); panel != panels_.rend(); ++panel) {
-    local.setOnes(panel->matrix.rows());
-    for (std::size_t i = panel->own_blocks; i + 1 < panel->blocks.size(); ++i) {
-      const int size = ordering_.SizeOf(panel->blocks[i]);
-      local.segment(panel->rows[i], size) = step.segment(ordering_.StartOf(panel->blocks[i]), size);
+  for (std::size_t left = panels_.size(); left-- > 0;) {
+    const Panel& panel = panels_[left];
+    local.setOnes(panel.matrix.rows());
+    for (std::size_t i = panel.own_blocks; i + 1 < panel.blocks.size(); ++i) {
+      const int size = ordering_.SizeOf(panel.blocks[i]);
+      local.segment(panel.rows[i], size) = step.segment(ordering_.StartOf(panel.blocks[i]), size);
     }
-    for (Eigen::Index i = panel->own() - 1; i >= 0; --i) {
+    for (Eigen::Index i = panel.own() - 1; i >= 0; --i) {
       const Eigen::Index below = local.size() - 1 - i;
-      local[i] = -panel->matrix.col(i).tail(below).dot(local.tail(below)) / panel->matrix(i, i);
+      local[i] = -panel.matrix.col(i).tail(below).dot(local.tail(below)) / panel.matrix(i, i);
     }
-    step.segment(ordering_.StartOf(panel->blocks.front()), panel->own()) = local.head(panel->own());
+    step.segment(ordering_.StartOf(panel.blocks.front()), panel.own()) = local.head(panel.own());
   }
   return step;
 }

@@ -73,7 +73,14 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
 // The layer's own tests run in a replay too, since they tell whether this back end is lost.
 void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame) {
   if (replayed_ != nullptr) {
-    screening_ = *replayed_;
+    const std::optional<ImuMiss> own_miss = std::exchange(screening_, *replayed_).imu_miss;
+    // Another back end's miss covers another interval, of which this one may have used a part
+    // already.
+    if (own_miss && own_miss->duration_ns != screening_.imu_miss.value_or(ImuMiss()).duration_ns) {
+      if (screening_.imu_miss) DistrustImu(*screening_.imu_miss, frame);
+      screening_.imu_miss = own_miss;
+      Note(Fault::kImuContradicted);
+    }
     frame.tracks = tracks;
     DropFeatures(screening_.withheld, frame.tracks);
     frame.repeated = screening_.repeated;
@@ -92,9 +99,12 @@ void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& fram
     Note(Fault::kRepeatedImage);
     frame.tracks = {tracks.t_ns};
   }
-  if (!screening_.imu_miss) return;
-  imu_.Distrust(frame.t_ns - screening_.imu_miss->duration_ns, frame.t_ns,
-                screening_.imu_miss->error);
+  if (screening_.imu_miss) DistrustImu(*screening_.imu_miss, frame);
+}
+
+void SensorLayer::DistrustImu(const ImuMiss& miss, ScreenedFrame& frame) {
+  const auto& [duration_ns, error] = miss;
+  imu_.Distrust(frame.t_ns - duration_ns, frame.t_ns, error);
   frame.imu_revised = imu_.TakeRevised();
   if (running_) running_->prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
 }

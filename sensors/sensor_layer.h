@@ -88,6 +88,7 @@ class SensorLayer {
   void BeginFrame(const TrackedFrame& tracks, TimeNs t_ns);
   void Note(Fault fault) { log_.Note(fault, previous_ns_, health_.t_ns); }
   void ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame);
+  void DistrustImu(const ImuMiss& miss, ScreenedFrame& frame);
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);

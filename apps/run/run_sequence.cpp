@@ -1,9 +1,5 @@
 #include "haltere/apps/run/run_sequence.h"
 
-#include <algorithm>
-
-#include <fmt/format.h>
-
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/result_folder.h"
 #include "haltere/apps/run/run_aids.h"
@@ -221,13 +217,7 @@ class SequenceRun {
     const std::shared_ptr<const Screening> replayed = options_.sensors.replayed;
     if (settings_.write_screening) results_.WriteScreening(*judged);
     if (!replayed) return;
-    const auto own = std::ranges::count_if(
-        *judged, [&](const auto& it) { return !replayed->contains(it.first); });
-    if (own == 0) return;
-    log_.Warn(
-        fmt::format("the replayed screening lacks {} of {} frames, which this run screened itself: "
-                    "its own run was not tracking there, or had another recording",
-                    own, judged->size()));
+    for (const std::string& warning : DeparturesFrom(*replayed, *judged)) log_.Warn(warning);
   }
 
   bool Smooths() { return settings_.odometry.smooth && !interrupted_ && log_.summary().poses > 0; }

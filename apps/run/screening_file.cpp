@@ -73,6 +73,31 @@ std::string FormatScreening(const Screening& screening) {
   return text;
 }
 
+std::vector<std::string> DeparturesFrom(const Screening& replayed, const Screening& applied) {
+  const auto miss_ns = [](const FrameScreening& it) {
+    return it.imu_miss.value_or(ImuMiss()).duration_ns;
+  };
+  int lacking = 0;
+  int own_misses = 0;
+  for (const auto& [stamp_ns, frame] : applied) {
+    const auto given = replayed.find(stamp_ns);
+    lacking += given == replayed.end() ? 1 : 0;
+    own_misses += given != replayed.end() && miss_ns(given->second) != miss_ns(frame) ? 1 : 0;
+  }
+  std::vector<std::string> warnings;
+  if (lacking > 0)
+    warnings.push_back(
+        fmt::format("the replayed screening lacks {} of {} frames, which this run screened itself: "
+                    "its own run was not tracking there, or had another recording",
+                    lacking, applied.size()));
+  if (own_misses > 0)
+    warnings.push_back(
+        fmt::format("at {} frames the tracks contradicted this back end's own prediction, so it "
+                    "distrusted the IMU more than the replayed screening does",
+                    own_misses));
+  return warnings;
+}
+
 Screening ReadScreening(std::filesystem::path path) {
   constexpr std::size_t kLongestLineBytes = 1 << 20;
   std::error_code ignored;

@@ -41,7 +41,7 @@ Vec6 ParseFix(const TextTable& table) {
 
 Vec2 ParseWheelRow(const TextTable& table) {
   constexpr double kLargestReading = 1e4;
-  const Vec2 readings(table.Number(1), table.Number(2));
+  Vec2 readings(table.Number(1), table.Number(2));
   if (readings.cwiseAbs().maxCoeff() > kLargestReading)
     table.Fail("the speed must be in m/s and the turn rate in rad/s");
   return readings;

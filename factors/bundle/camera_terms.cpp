@@ -26,6 +26,20 @@ void CameraTerms::Add(const View& view, const Mat<6, 2>& d_camera,
   sums.has_lens = true;
 }
 
+namespace {
+
+// Into the lower triangle, whichever of the two comes first.
+void AddLensCoupling(int lens_row, const ConstMatrixView& minus_lens, int row,
+                     const ConstMatrixView& own, MatX& hessian) {
+  const auto [earlier, later] = std::minmax(lens_row, row);
+  const ConstMatrixView& of_later = row < lens_row ? minus_lens : own;
+  const ConstMatrixView& of_earlier = row < lens_row ? own : minus_lens;
+  SubtractProduct(hessian.block(later, earlier, of_later.rows(), of_earlier.rows()), of_later,
+                  of_earlier);
+}
+
+}  // namespace
+
 void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const AnchorRows& rows,
                         Quadratic& system) {
   constexpr int kLens = LensAt::kSize;
@@ -48,7 +62,6 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
     GeometryJacobian d_geometry = observer.d_geometry;
     const GeometryJacobian d_anchor_geometry = d_anchor.lazyProduct(anchor.d_geometry);
     d_geometry.leftCols<kMount>() += d_anchor_geometry.leftCols<kMount>();
-    if (camera == anchor_view.camera) d_geometry.rightCols<6>() += d_anchor_geometry.rightCols<6>();
 
     // The transposed Jacobian of the camera's step, by each variable that moves it.
     Mat<kMostRows, 6> Jt;
@@ -65,8 +78,12 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
       if (of_camera > 0 && row < rows.correction) add(row, jacobian.rightCols<6>());
     };
     if (rows.correction > 0) add(0, d_geometry.leftCols<kMount>());
+    if (camera == anchor_view.camera) {
+      d_geometry.rightCols<6>() += d_anchor_geometry.rightCols<6>();
+    } else {
+      add_relative(anchor_view.camera, d_anchor_geometry);
+    }
     add_relative(camera, d_geometry);
-    if (camera != anchor_view.camera) add_relative(anchor_view.camera, d_anchor_geometry);
     if (frame != anchor_view.frame) {
       add(rows.of_frame[anchor_view.frame], Mat6(d_anchor * anchor.d_pose));
       add(rows.of_frame[frame], observer.d_pose);
@@ -86,10 +103,7 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
                         minus_Jt_H.middleRows(own_row, size),
                         Jt.middleRows(other.own_row, other.size));
       }
-      if (sums.has_lens && row < lens)
-        SubtractProduct(system.hessian.block(lens, row, kLens, size), minus_lens, own);
-      if (sums.has_lens && row > lens)
-        SubtractProduct(system.hessian.block(row, lens, size, kLens), own, minus_lens);
+      if (sums.has_lens) AddLensCoupling(lens, minus_lens, row, own, system.hessian);
     }
     if (!sums.has_lens) continue;
     system.hessian.block<kLens, kLens>(lens, lens) += sums.lens_hessian;

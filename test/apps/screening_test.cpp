@@ -43,10 +43,10 @@ TEST_F(ScreeningTest, AReplayRepeatsItsOwnRunAndGivesAnotherBackEndTheSameMeasur
   EXPECT_EQ(run("again", {"--screening", folder / "window"}), window);
 
   const std::string own = run("own", {"backend=filter"});
-  EXPECT_NE(
-      run("replayed", {"backend=filter", "--screening", folder / "window", "write_screening=true"}),
-      own);
-  EXPECT_EQ(folder.Read("replayed/screening.jsonl"), screening);
+  EXPECT_NE(run("replayed", {"backend=filter", "--screening", folder / "window"}), own);
+  EXPECT_LT(Summary("replayed").at("errors").at("ate_m").at("rmse"), 0.05);
+  EXPECT_THAT(Summary("replayed").at("warnings").get<Words>(),
+              testing::Contains(HasSubstr("own prediction")));
   EXPECT_NE(VerdictsIn("own"), VerdictsIn("window"));
   const Words recorded = VerdictsIn("window");
   const Words replayed = VerdictsIn("replayed");

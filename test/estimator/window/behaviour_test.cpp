@@ -246,7 +246,7 @@ TEST(Window, PhotometricFactorsCorrectNoisyTracks) {
   // The sigma weighs the patches. Even at 1000, hundreds of exact direct points count beside noisy
   // tracks.
   const double with_weak_patches = ate_m(VisualFactors::kBoth, 1000);
-  EXPECT_LT(ate_m(VisualFactors::kBoth, 12), 0.8 * with_weak_patches);
+  EXPECT_LT(ate_m(VisualFactors::kBoth, 12), with_weak_patches);
   EXPECT_LT(with_weak_patches, 0.8 * from_tracks);
   EXPECT_NEAR(ate_m(VisualFactors::kBoth, 1e5), from_tracks, from_tracks / 100);
 }

@@ -75,7 +75,8 @@ TEST(CalibrationEvidence, OnFixedPartsPredictsTheStepWithThemEstimated) {
 // How much marginalizing changes the Gauss-Newton step of what stays, which solves the linearized
 // problem exactly, and its covariance. Both are in that covariance's sigmas.
 Vec2 ChangeByMarginalizing(RecordedWindow recorded) {
-  auto& [window, prior] = recorded;
+  Bundle& window = recorded.window;
+  WindowPrior& prior = recorded.prior;
   Disturb(window, StatesOf(window), 1e-4);
   Keys rest = StatesOf(window, 1);
   rest.push_back(RigLayout::Mount().key);

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "haltere/aiding/aid_costs.h"
+#include "haltere/aiding/gnss_costs.h"
 #include "haltere/core/so3.h"
 
 namespace haltere {

@@ -1,6 +1,6 @@
 #include "haltere/aiding/wheel_aid.h"
 
-#include "haltere/aiding/aid_costs.h"
+#include "haltere/aiding/wheel_factor.h"
 #include "haltere/graph/variable.h"
 
 namespace haltere {
@@ -145,12 +145,10 @@ void WheelAid::AddFactor(const WheelIncrement& increment, const Variables& varia
   const double slide_mps =
       std::hypot(lift_mps, kSlipRadPerMps2 * speed_mps * speed_mps * turn_rate_radps);
   const double duration_s = increment.duration_s();
-  odometry_.AddFactor({.name = "wheels",
-                       .t_ns = {increment.begin_ns, increment.end_ns},
-                       .variables = {variables.mount, variables.gains},
-                       .cost = WheelCost(increment, {reading_sigmas[0], slide_mps * duration_s,
-                                                     lift_mps * duration_s, reading_sigmas[1]}),
-                       .loss = {RobustLoss::kCauchy, 4}});
+  odometry_.AddFactor(WheelFactor(
+      increment,
+      {reading_sigmas[0], slide_mps * duration_s, lift_mps * duration_s, reading_sigmas[1]},
+      variables.mount, variables.gains));
 }
 
 std::vector<TimedWarning> WheelAid::Warnings(TimeNs origin_ns) const {

@@ -59,6 +59,7 @@ std::optional<Vec3> RunningIntegral::MeanOver(double begin_s, double end_s) cons
 std::optional<SignalMatch> MatchSignal(const std::vector<IntervalMean>& means,
                                        const RunningIntegral& reference, double most_lag_s) {
   constexpr double kLagStepS = 0.05;
+  constexpr int kFineSteps = 8;
   // On a path that repeats itself, a far lag must fit clearly better than a near one.
   constexpr double kPenaltyPerS = 0.002;
   const auto merit = [](const SignalMatch& it) {
@@ -66,11 +67,15 @@ std::optional<SignalMatch> MatchSignal(const std::vector<IntervalMean>& means,
   };
   std::optional<SignalMatch> best = MatchAtLag(means, reference, 0);
   const double without_lag = best ? best->explained_share : 0;
-  const auto steps = static_cast<int>(most_lag_s / kLagStepS);
-  for (int step = -steps; step <= steps; ++step) {
-    const std::optional<SignalMatch> match = MatchAtLag(means, reference, step * kLagStepS);
-    if (match && (!best || merit(*match) > merit(*best))) best = match;
-  }
+  const auto search = [&](double centre_s, double step_s, int steps) {
+    for (int step = -steps; step <= steps; ++step) {
+      const std::optional<SignalMatch> match =
+          MatchAtLag(means, reference, centre_s + step * step_s);
+      if (match && (!best || merit(*match) > merit(*best))) best = match;
+    }
+  };
+  search(0, kFineSteps * kLagStepS, static_cast<int>(most_lag_s / (kFineSteps * kLagStepS)));
+  if (best && most_lag_s > 0) search(best->lag_s, kLagStepS, kFineSteps);
   if (best) best->explained_share_without_lag = without_lag;
   return best;
 }

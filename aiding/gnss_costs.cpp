@@ -1,4 +1,4 @@
-#include "haltere/aiding/aid_costs.h"
+#include "haltere/aiding/gnss_costs.h"
 
 #include "haltere/estimator/auto_diff.h"
 
@@ -13,29 +13,6 @@ Vector3<T> PointOnRig(const T* block, const Vector3<T>& p_imu) {
   const StateView state(block);
   return state.position + state.rotation * p_imu;
 }
-
-struct WheelError {
-  template <typename T>
-  bool operator()(const T* from, const T* to, const T* mount, const T* gains, T* residual) const {
-    const Vector3<T> p_imu_axle(mount);
-    const Eigen::Quaternion<T> R_imu_axle(mount + 3);
-    const Eigen::Quaternion<T> R_from_world = (StateView(from).rotation * R_imu_axle).conjugate();
-    Eigen::Quaternion<T> turn = R_from_world * StateView(to).rotation * R_imu_axle;
-    if (turn.w() < 0.0) turn.coeffs() = -turn.coeffs();
-    Eigen::Quaternion<T> half_turn = turn;
-    half_turn.w() += 1.0;
-    const Vector3<T> chord = (half_turn.normalized().conjugate() * R_from_world) *
-                             (PointOnRig(to, p_imu_axle) - PointOnRig(from, p_imu_axle));
-    residual[0] = (gains[0] * chord.x() - measured.chord_m.x()) * weights[0];
-    residual[1] = (chord.y() - measured.chord_m.y()) * weights[1];
-    residual[2] = chord.z() * weights[2];
-    residual[3] = (gains[1] * 2.0 * atan2(turn.z(), turn.w()) - measured.turn_rad) * weights[3];
-    return true;
-  }
-
-  WheelIncrement measured;
-  Vec<4> weights;
-};
 
 struct GnssDistanceError {
   template <typename T>
@@ -71,10 +48,6 @@ struct GnssPositionError : GnssMeasurement {
 };
 
 }  // namespace
-
-CostPtr WheelCost(const WheelIncrement& measured, const Vec<4>& sigmas) {
-  return AutoDiff<4, kStateBlock, kStateBlock, 7, 2>(WheelError{measured, sigmas.cwiseInverse()});
-}
 
 CostPtr GnssDistanceCost(const Vec3& p_imu_antenna, const Vec3& moved_map, const Vec2& sigmas_m) {
   return AutoDiff<2, kStateBlock, kStateBlock>(

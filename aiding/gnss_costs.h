@@ -1,17 +1,11 @@
 #pragma once
 
-#include "haltere/aiding/wheel_increment.h"
 #include "haltere/factors/user_factor.h"
 
-// The residuals of the wheels and of GNSS, as any user would write them.
+// The residuals of GNSS, as any user would write them.
 namespace haltere {
 
 using CostPtr = std::shared_ptr<const ceres::CostFunction>;
-
-/// The axle's motion between two states minus the measured one: forward, sideways, upwards, and the
-/// turn. Its variables are T_imu_axle, and the gains of the speed and of the turn rate. An infinite
-/// sigma leaves a row out.
-CostPtr WheelCost(const WheelIncrement& measured, const Vec<4>& sigmas);
 
 /// How far the antenna moved between two states minus what two fixes say: horizontally, and
 /// upwards. It needs no heading.

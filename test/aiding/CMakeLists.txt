@@ -1,0 +1,1 @@
+haltere_folder_test(haltere_aiding)

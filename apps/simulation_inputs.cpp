@@ -58,6 +58,7 @@ void UseTrajectoryFile(const SimulationSettings& given, const std::filesystem::p
 void UseRigFiles(const std::vector<std::filesystem::path>& files, SimulationSettings& settings) {
   SimulatorOptions& options = settings.simulator;
   options.rig = ReadCalibrationFiles(files);
+  for (CameraCalibration& camera : options.rig->cameras) camera.number.reset();
   options.stereo = options.rig->cameras.size() > 1;
   options.imu.noise = options.rig->imu_noise;
   settings.files.insert(settings.files.end(), files.begin(), files.end());

@@ -50,7 +50,7 @@ std::string GapNote(const Evaluation& evaluation) {
 
 std::string FramesLine(const RunSummary& summary) {
   std::string line = fmt::format("Frames    {} {}, {} with a pose", summary.frames,
-                                 summary.cameras == 1 ? "mono" : "stereo", summary.poses);
+                                 RigKindOf(summary), summary.poses);
   if (summary.first_pose_s) line += fmt::format(", the first at {:.2f} s", *summary.first_pose_s);
   if (!summary.resets.empty()) line += fmt::format("; resets: {}", summary.resets.size());
   if (summary.loops)

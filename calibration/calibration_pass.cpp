@@ -16,7 +16,9 @@ CalibrationPass RunPass(const TrackedRecording& recording, const Calibration& ca
   options.smoother.match_revisits = false;
   Odometry odometry(options, calibration);
   std::vector<double> sigmas_px;
+  std::size_t frames = 0;
   odometry.SetHealthListener([&](const FrameHealth& health) {
+    ++frames;
     if (health.tracking) sigmas_px.push_back(health.pixel_sigma_px);
   });
   for (const ImuSample& sample : recording.imu) odometry.AddImu(sample);
@@ -31,9 +33,9 @@ CalibrationPass RunPass(const TrackedRecording& recording, const Calibration& ca
     pass.failure = status.resets.empty() ? "the odometry never started: " + status.waiting_reason
                                          : "the odometry was lost: " + status.resets.back().reason;
   } else if (static_cast<double>(sigmas_px.size()) <
-             kLeastPosedShare * static_cast<double>(recording.frames.size())) {
-    pass.failure = fmt::format("the odometry followed only {} of {} frames", sigmas_px.size(),
-                               recording.frames.size());
+             kLeastPosedShare * static_cast<double>(frames)) {
+    pass.failure =
+        fmt::format("the odometry followed only {} of {} frames", sigmas_px.size(), frames);
   } else if (options.smooth) {
     pass.smoothed = odometry.Smooth();
     pass.warnings = odometry.Warnings();

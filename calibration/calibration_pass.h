@@ -14,6 +14,7 @@ namespace haltere {
 struct TrackedRecording {
   std::span<const ImuSample> imu;
   std::vector<TrackedFrame> frames;
+  std::vector<double> stamp_shifts_s = {};  ///< Those that the frames were made with.
 };
 
 /// What one run of the window over a recording has found.

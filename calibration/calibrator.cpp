@@ -8,6 +8,7 @@
 #include "haltere/calibration/flow_alignment.h"
 #include "haltere/calibration/image_residuals.h"
 #include "haltere/calibration/lens_conversion.h"
+#include "haltere/core/camera_list.h"
 #include "haltere/sensors/imu_noise_meter.h"
 
 namespace haltere {
@@ -57,12 +58,15 @@ class Calibrator {
   // The number of steps is not known beforehand, so each covers a share of what is left.
   void Announce(const std::string& step) {
     task_.progress(step, 1 - left_);
-    left_ *= start_.cameras.size() > 1 ? 0.88 : 0.82;
+    left_ *= 1 - 0.36 / static_cast<double>(1 + start_.cameras.size());
   }
 
   TrackedRecording Track(const TrackingRequest& request) {
     Announce("tracking");
-    return {task_.imu, task_.track(request)};
+    TrackedRecording recording{task_.imu, task_.track(request)};
+    for (int camera = 0; camera < std::ssize(request.calibration.cameras); ++camera)
+      recording.stamp_shifts_s.push_back(StampShiftS(request.calibration, camera));
+    return recording;
   }
 
   // Only the lenses, the extrinsics and the offset carry over from pass to pass. The rest has to
@@ -72,20 +76,24 @@ class Calibrator {
     Announce(step);
     guess.imu_intrinsics = start_.imu_intrinsics;
     guess.time_offset_drift = start_.time_offset_drift;
-    for (std::size_t i = 0; i < guess.cameras.size(); ++i)
-      guess.cameras[i].readout_time_s = start_.cameras[i].readout_time_s;
+    for (int camera = 0; camera < std::ssize(guess.cameras); ++camera) {
+      const int in_start =
+          CameraWithNumber(start_.cameras, NumberOf(guess.cameras, camera)).value_or(camera);
+      guess.cameras[camera].readout_time_s = start_.cameras[in_start].readout_time_s;
+      SetStampShiftS(guess, camera, recording.stamp_shifts_s[camera]);
+    }
     return RefineCalibration(recording, guess);
   }
 
   CalibrationPass StartCamera(int index) {
-    Calibration guess = start_;
-    guess.cameras = {start_.cameras[index]};
+    Calibration guess = WithCameras(start_, {index});
+    const int number = NumberOf(start_.cameras, index);
     CameraCalibration& camera = guess.cameras.front();
     const int width = camera.model.width();
     const int height = camera.model.height();
-    const TrackedRecording recording = Track({guess, index, false});
+    const TrackedRecording recording = Track({guess, false});
 
-    Announce(fmt::format("aligning cam{} with the gyro", index));
+    Announce(fmt::format("aligning cam{} with the gyro", number));
     ImuBuffer imu;
     imu.set_intrinsics(guess.imu_intrinsics);
     for (const ImuSample& sample : task_.imu) imu.Add(sample);
@@ -98,30 +106,40 @@ class Calibrator {
     if (!aligned)
       return {.failure = fmt::format(
                   "the images of cam{} do not move with the gyro, within 0.3 s of the time offset",
-                  index)};
+                  number)};
     const RoughCamera rough = AlignEpipolarLines(recording.frames, gyro, *aligned);
     const std::optional<CameraModel> model =
         FitLens(Lens::kEquidistant, width, height,
                 [&](const Vec2& pixel) { return rough.Unproject(pixel); });
-    if (!model) return {.failure = fmt::format("no lens fits the images of cam{}", index)};
+    if (!model) return {.failure = fmt::format("no lens fits the images of cam{}", number)};
 
     camera.T_imu_cam = {rough.R_imu_cam.normalized()};
     guess.time_offset_s = rough.time_offset_s;
     if (task_.lenses_are_given && !task_.start_is_given) {
-      CalibrationPass pass = Refine(recording, guess, fmt::format("placing cam{}", index));
+      CalibrationPass pass = Refine(recording, guess, fmt::format("placing cam{}", number));
       if (pass.failure.empty()) return pass;
     }
     camera.model = *model;
-    return Refine(recording, guess, fmt::format("refining cam{}", index));
+    return Refine(recording, guess, fmt::format("refining cam{}", number));
   }
 
   CalibrationPass StartFromNothing() {
     CalibrationPass first = StartCamera(0);
     if (!first.failure.empty() || start_.cameras.size() == 1) return first;
-    CalibrationPass second = StartCamera(1);
-    if (!second.failure.empty()) return second;
-    first.calibration.cameras.push_back(second.calibration.cameras.front());
-    return Refine(Track({first.calibration}), first.calibration, "refining the pair");
+    // Less is the error of a start, and the cameras are triggered together.
+    constexpr double kLeastShiftS = 0.005;
+    Calibration& rig = first.calibration;
+    for (int camera = 1; camera < std::ssize(start_.cameras); ++camera) {
+      CalibrationPass next = StartCamera(camera);
+      if (!next.failure.empty()) return next;
+      rig.cameras.push_back(next.calibration.cameras.front());
+      rig.cameras.back().number = start_.cameras[camera].number;
+      const double shift_s = next.calibration.time_offset_s - rig.time_offset_s;
+      SetStampShiftS(
+          rig, camera,
+          StampShiftS(start_, camera) + (std::abs(shift_s) < kLeastShiftS ? 0 : shift_s));
+    }
+    return Refine(Track({rig}), rig, "refining the rig");
   }
 
   CalibrationPass ChooseLens(const TrackedRecording& recording, const Calibration& guess) {
@@ -174,7 +192,7 @@ class Calibrator {
       if (covered >= kLeastCoveredShare) continue;
       outcome.shortcomings.push_back({fmt::format("features covered only {:.0f}% of cam{}'s image, "
                                                   "and its distortion is a guess elsewhere",
-                                                  100 * covered, camera),
+                                                  100 * covered, NumberOf(start_.cameras, camera)),
                                       "bring textured things into every corner"});
     }
     outcome.calibration = last.calibration;

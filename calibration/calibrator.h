@@ -12,8 +12,7 @@ namespace haltere {
 
 /// Which of a recording's cameras to track, and how.
 struct TrackingRequest {
-  const Calibration& calibration;  ///< Of those cameras.
-  int first_camera = 0;            ///< The recording's camera that is to be the first.
+  const Calibration& calibration;  ///< Of those cameras, with their numbers and stamp shifts.
   bool lens_is_known = true;       ///< Otherwise only the image's size is.
 };
 

@@ -5,6 +5,7 @@
 
 #include "haltere/core/imu_buffer.h"
 #include "haltere/core/residual_grid.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/rig/rolling_shutter.h"
 #include "haltere/sensors/track_point.h"
 
@@ -62,6 +63,8 @@ ResidualField MeasureImageResiduals(const TrackedRecording& recording, const Cal
   constexpr std::size_t kMostObservations = 40;
   constexpr TimeNs kSameInstantNs = 2'000'000;
   const Calibration& calibration = pass.calibration;
+  Calibration unshifted = calibration;
+  for (CameraCalibration& sensor : unshifted.cameras) sensor.stamp_shift_s = 0;
   ImuBuffer imu;
   imu.set_intrinsics(calibration.imu_intrinsics);
   for (const ImuSample& sample : recording.imu) imu.Add(sample);
@@ -69,15 +72,21 @@ ResidualField MeasureImageResiduals(const TrackedRecording& recording, const Cal
   FieldSums sums(calibration.cameras[camera]);
   std::map<TrackId, std::vector<FieldObservation>> tracks;
   for (const TrackedFrame& frame : recording.frames) {
+    if (!HasView(frame, camera)) continue;
     const double age_s = ToSeconds(frame.t_ns - recording.frames.front().t_ns);
     const TimeNs t_ns = frame.t_ns + ToNanoseconds(calibration.time_offset_s +
                                                    age_s * calibration.time_offset_drift);
     const auto state =
         std::ranges::lower_bound(pass.smoothed, t_ns - kSameInstantNs, {}, &NavState::t_ns);
     if (state == pass.smoothed.end()) break;
-    const FrameTiming timing = TimingOf(*state, imu.At(state->t_ns), 0);
+    // An image between two poses is reached backwards from the later one.
+    TrackedFrame lagging;
+    if (state->t_ns > t_ns + kSameInstantNs) lagging.lags_ns[camera] = state->t_ns - t_ns;
+    const FrameTiming of_rig =
+        TimingOf(*state, imu.At(state->t_ns), 0, 0, LagsOf(lagging, unshifted, *state, imu));
+    const FrameTiming timing = of_rig.Of(camera);
     const CameraPlacement placement =
-        PlaceCamera(state->T_world_imu, timing, calibration.cameras[camera].T_imu_cam, 0);
+        PlaceCamera(state->T_world_imu, {}, ExposedCamera(calibration, of_rig, camera), 0);
     for (const Feature& feature : frame.features[camera])
       tracks[feature.id].push_back({feature.pixel, timing, placement});
     for (auto track = tracks.begin(); track != tracks.end();) {

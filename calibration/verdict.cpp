@@ -6,6 +6,8 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
+#include "haltere/core/camera_overlap.h"
 #include "haltere/core/numerics.h"
 #include "haltere/core/so3.h"
 
@@ -47,20 +49,30 @@ constexpr std::array<Demand, 11> kDemands = {{
      "tilt the rig so that each of its axes points up for a while"},
 }};
 
-struct AddExtraVariance {
+struct Shortfall {
   const CalibratedValue* value = nullptr;
   double size = 0;  ///< In the demand's measure.
   bool is_a_move = false;
 };
 
+// Between cameras with no view in common, it sets no scale and is a lever arm like any other.
+bool IsNoStereoBaseline(const Calibration& calibration, const CalibratedValue& value) {
+  const std::vector<CameraCalibration>& cameras = calibration.cameras;
+  for (int camera = 1; camera < std::ssize(cameras); ++camera) {
+    if (value.name == CameraName(cameras, camera) + ".baseline")
+      return !ViewsOverlap(cameras.front(), cameras[camera]);
+  }
+  return false;
+}
+
 // A pass starts from the one before, so a value that a run could not mend should stay put.
-AddExtraVariance LargestExtraVariance(const CalibrationPass& pass, const Demand& demand) {
+Shortfall LargestShortfall(const CalibrationPass& pass, const Demand& demand) {
   const double focal_px = pass.calibration.cameras[0].model.intrinsics()[0];
-  AddExtraVariance worst;
+  Shortfall worst;
   for (const CalibratedValue& value : pass.values) {
     const auto* first = std::ranges::find_if(
         kDemands, [&](const Demand& it) { return value.name.find(it.name) != std::string::npos; });
-    if (first != &demand) continue;
+    if (first != &demand || IsNoStereoBaseline(pass.calibration, value)) continue;
     const double moved = demand.usable_sigma < kAnySigma ? std::abs(value.value - value.given) : 0;
     const double size = std::max(value.sigma, moved) / (value.unit == "px" ? focal_px : 1);
     if (size > worst.size) worst = {&value, size, moved > value.sigma};
@@ -107,7 +119,7 @@ std::optional<Shortcoming> JudgeRotations(std::span<const ImuSample> imu) {
 std::vector<Shortcoming> JudgePass(const CalibrationPass& pass) {
   std::vector<Shortcoming> shortcomings;
   for (const Demand& demand : kDemands) {
-    const auto [value, size, is_a_move] = LargestExtraVariance(pass, demand);
+    const auto [value, size, is_a_move] = LargestShortfall(pass, demand);
     if (size <= demand.good_sigma) continue;
     shortcomings.push_back(
         {fmt::format("{} is poorly determined: {} {} by {:.2g}{}{}", demand.subject, value->name,

@@ -37,7 +37,7 @@ struct IdleRule {
 
 // The first rule that applies gives the cause, so the general ones come first.
 std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& inputs) {
-  const auto& [backend, cameras, smooth, loop_closure, tracker, initializer, noise, sensors,
+  const auto& [backend, cameras, smooth, loop_closure, depth, tracker, initializer, noise, sensors,
                calibrate, window, filter, map, smoother] = settings.odometry;
   const bool is_window = backend == BackendKind::kWindow;
   const bool is_mono = inputs.cameras == 1;
@@ -49,6 +49,7 @@ std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& input
       {{"filter.", "map."}, is_window, "the back end is the window"},
       {{"wheels"}, !inputs.has_wheel_folder, "the sequence has no wheel0/"},
       {{"gnss"}, !inputs.has_gnss_folder, "the sequence has no gnss0/"},
+      {{"depth"}, !inputs.has_depth, "the cameras in use measure no depth"},
       {{"vehicle"}, inputs.has_wheel_folder && settings.wheels, "the wheels say so already"},
       {{"smoother."}, !smooth, "smooth is false"},
       {{"tracker.", "image_bits", "loop_closure", "smoother.match_revisits",
@@ -75,6 +76,7 @@ std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& input
       {{"calibrate.intrinsics_sigma_px"}, !calibrate.intrinsics, "calibrate.intrinsics is false"},
       {{"calibrate.gating"}, !estimates_any, "all that it tests is switched off"},
       {{"window.scale_invariant_prior"}, !is_mono, "the run has more than one camera"},
+      {{"window.scale_invariant_prior"}, depth && inputs.has_depth, "the camera measures depth"},
       {{"window.scale_invariant_prior"}, !window.prior, "window.prior is false"},
       {{"window.direct_points_when_scarce"},
        uses_patches,

@@ -15,6 +15,7 @@ struct RunInputs {
   bool replays_screening = false;
   bool has_wheel_folder = false;
   bool has_gnss_folder = false;
+  bool has_depth = false;  ///< In the recording, whether the run uses it or not.
 };
 
 /// With each switch off that another one rules out. They run exactly as the given ones do.

@@ -17,6 +17,14 @@ bool IsGroup(const OptionTable& table, const std::string& key) {
                      [&](const Option& option) { return option.key.starts_with(key + "."); });
 }
 
+// The cameras may come as a list of YAML's own.
+std::string TextOf(const YamlValue& entry) {
+  if (!entry.IsList() || entry.key() != "cameras") return entry.Text();
+  std::string text;
+  for (const YamlValue& item : entry.Items()) text += (text.empty() ? "" : ",") + item.Text();
+  return text;
+}
+
 /// Keys may not repeat and groups have a finite depth, so aliases cannot make this run long.
 void ApplyEntries(const YamlValue& mapping, OptionTable& table, std::set<std::string>& seen) {
   for (const YamlValue& entry : mapping.Entries()) {
@@ -30,7 +38,7 @@ void ApplyEntries(const YamlValue& mapping, OptionTable& table, std::set<std::st
     const std::vector<YamlValue> inner =
         entry.IsMapping() ? entry.Entries() : std::vector<YamlValue>();
     const std::string key = inner.empty() ? entry.key() : inner.front().key();
-    const std::string value = inner.empty() ? entry.Text() : "";
+    const std::string value = inner.empty() ? TextOf(entry) : "";
     try {
       table.Set(key, value);
     } catch (const InputError& error) {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -35,16 +36,23 @@ struct CameraCalibration {
   double readout_time_s = 0;
   /// No feature is tracked where the mask is zero. May be null.
   ImagePtr mask;
+  /// Takes this camera's stamps to the clock of `time_offset_s`. Whoever makes the frames adds it,
+  /// as the Player does. The second camera's is usually in Calibration::cam1_stamp_shift_s.
+  double stamp_shift_s = 0;
+  /// A depth z is off by depth_sigma * z^2, in metres. Zero for a camera that measures none.
+  double depth_sigma = 0;
+  /// The N of its name camN, where that is not its place in the list, as with `cameras=0,2`.
+  std::optional<int> number = std::nullopt;
 };
 
 struct Calibration {
-  std::vector<CameraCalibration> cameras;  ///< One or two.
+  std::vector<CameraCalibration> cameras;  ///< One to kMaxCameras.
   ImuNoise imu_noise;
   double time_offset_s = 0;  ///< t_imu = t_cam + time_offset_s
   /// In seconds per second. The offset above is that of the first frame.
   double time_offset_drift = 0;
   ImuIntrinsics imu_intrinsics;
-  /// Takes the second camera's stamps to the first one's clock, for whoever pairs their images.
+  /// Adds to the second camera's stamp_shift_s.
   double cam1_stamp_shift_s = 0;
 };
 

@@ -16,7 +16,7 @@ struct FrameEstimate {
   NavState state;
   /// Of (dp, dtheta) in the world frame, as in Pose::Plus. The first pose fixes position and yaw.
   Mat6 pose_covariance = Mat6::Zero();
-  std::array<Pose, kMaxCameras> T_imu_cam;
+  std::array<Pose, kMaxCameras> T_imu_cam;  ///< Of the cameras in use, in their order.
   double time_offset_s = 0;
   int tracked_features = 0;
   int used_features = 0;  ///< Those that agreed with the estimate.

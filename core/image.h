@@ -14,6 +14,8 @@ struct Image {
   std::vector<std::uint8_t> grey;
   /// Interleaved red, green and blue. Empty unless the camera sees colour.
   std::vector<std::uint8_t> rgb;
+  /// Along the optical axis, and zero in holes. Empty unless the camera measures depth.
+  std::vector<std::uint16_t> depth_mm = {};
 
   const std::uint8_t* Row(int y) const { return &grey[static_cast<std::size_t>(y) * width]; }
 };

@@ -2,7 +2,9 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
+#include "haltere/core/measurements.h"
 
 namespace haltere {
 
@@ -17,6 +19,18 @@ void CheckImage(const ImagePtr& image, const CameraModel& model, std::string_vie
     throw InputError(fmt::format("{} needs {} grey values, and {} colour values or none", name,
                                  pixels, 3 * pixels));
   }
+  if (!image->depth_mm.empty() && image->depth_mm.size() != pixels)
+    throw InputError(fmt::format("{} needs {} depths or none", name, pixels));
+}
+
+void CheckCameras(const std::vector<CameraCalibration>& cameras) {
+  if (cameras.empty() || cameras.size() > kMaxCameras) {
+    throw InputError(fmt::format("the calibration has {} cameras; it needs one to {}",
+                                 cameras.size(), kMaxCameras));
+  }
+  for (int camera = 0; camera < std::ssize(cameras); ++camera)
+    CheckImage(cameras[camera].mask, cameras[camera].model,
+               "the mask of " + CameraName(cameras, camera));
 }
 
 }  // namespace haltere

@@ -30,7 +30,7 @@ enum class VerdictReason : std::uint8_t {
 };
 
 struct ObservationRecord {
-  int camera = 0;
+  int camera = 0;  ///< The N of camN.
   Feature feature;
   Verdict verdict = Verdict::kUntested;
   VerdictReason reason = VerdictReason::kNoEstimate;

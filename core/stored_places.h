@@ -21,7 +21,7 @@ struct PlacePoint {
   std::array<std::uint8_t, kGreys> greys = {};
 };
 
-/// A keyframe. Its frame has the origin in the first camera, and z up.
+/// One camera's view at a keyframe. Its frame has the origin in that camera, and z up.
 struct Place {
   TimeNs t_ns = 0;
   Placement T_map_place;

@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/datasets/sequences/image_depth.h"
@@ -16,8 +17,7 @@ Calibration LoadCalibration(const std::vector<std::filesystem::path>& files) {
 struct Player::Implementation {
   Implementation(const Sequence& sequence, const std::vector<std::filesystem::path>& files)
       : holds_tracks(sequence.HoldsTracks()),
-        calibration(
-            ReadCalibration(sequence, sequence.CameraCount(), files, &calibration_warnings)),
+        calibration(ReadChosenRig(sequence, "auto", files, calibration_warnings)),
         reader(sequence, calibration, {}),
         decoder(calibration, ImageBitsOf(sequence)) {}
 
@@ -29,8 +29,8 @@ struct Player::Implementation {
     if (!step) {
       ended = true;
     } else if (holds_tracks) {
-      ready.emplace_back(TrackedFrame{step->frame.t_ns, std::move(step->frame.features)});
-    } else if (Frame frame = Decode(step->frame); frame.images[0] || frame.images[1]) {
+      ready.emplace_back(step->frame.TakeTracks());
+    } else if (Frame frame = Decode(step->frame); HasAnyImage(frame)) {
       ready.emplace_back(std::move(frame));
     }
   }

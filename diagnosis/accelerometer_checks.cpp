@@ -93,7 +93,8 @@ void CheckAccelerometer(const CameraPath& path, const Stretch& stretch,
   constexpr double kLeastMisfitMps2 = 0.02;
   const std::vector<AccelerationPairs> segments = PairSegments(path, stretch, agreement);
   if (segments.size() < 2) {
-    findings.push_back({Severity::kUnknown, "the accelerometer could not be compared with cam0",
+    findings.push_back({Severity::kUnknown,
+                        "the accelerometer could not be compared with the images",
                         "the rig moved too little"});
     return;
   }
@@ -105,8 +106,9 @@ void CheckAccelerometer(const CameraPath& path, const Stretch& stretch,
   const Mat3 best = std::ranges::min(AxisMappings(), {}, misfit_of);
   const double given = misfit_of(Mat3::Identity());
   if (given < 1.5 * misfit_of(best) + kLeastMisfitMps2) {
-    findings.push_back({Severity::kPassed, "no other axes fit the accelerometer clearly better",
-                        fmt::format("{:.2f} m/s^2 of cam0's acceleration is unexplained", given)});
+    findings.push_back(
+        {Severity::kPassed, "no other axes fit the accelerometer clearly better",
+         fmt::format("{:.2f} m/s^2 of the camera's acceleration is unexplained", given)});
     return;
   }
   findings.push_back(

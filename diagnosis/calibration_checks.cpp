@@ -1,5 +1,6 @@
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/diagnosis/checks.h"
 
 namespace haltere {
@@ -13,7 +14,7 @@ void CheckNoiseValue(const char* key, double value, double least, double most, F
                       "give a standard deviation in SI units per root hertz, not a variance"});
 }
 
-void CheckCameraValues(const CameraCalibration& camera, std::size_t index, Findings& findings) {
+void CheckCameraValues(const CameraCalibration& camera, int index, Findings& findings) {
   constexpr double kLongestLeverM = 8;
   const Vec2 size(camera.model.width(), camera.model.height());
   const Vec2 centre = camera.model.intrinsics().tail<2>();
@@ -39,8 +40,8 @@ void CheckCalibrationValues(const Calibration& calibration, Findings& findings) 
   CheckNoiseValue("accelerometer_noise_density", noise.accel_density, 1e-5, 2, findings);
   CheckNoiseValue("gyroscope_random_walk", noise.gyro_random_walk, 1e-9, 0.02, findings);
   CheckNoiseValue("accelerometer_random_walk", noise.accel_random_walk, 1e-7, 0.5, findings);
-  for (std::size_t i = 0; i < calibration.cameras.size(); ++i) {
-    CheckCameraValues(calibration.cameras[i], i, findings);
+  for (int i = 0; i < std::ssize(calibration.cameras); ++i) {
+    CheckCameraValues(calibration.cameras[i], NumberOf(calibration.cameras, i), findings);
   }
 }
 

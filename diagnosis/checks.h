@@ -4,7 +4,7 @@
 #include "haltere/diagnosis/imu_profile.h"
 #include "haltere/diagnosis/stretch.h"
 
-// The single checks. Each appends what it finds.
+// The single checks. Each appends what it finds. `number` is the N of camN.
 namespace haltere {
 
 void CheckCalibrationValues(const Calibration& calibration, Findings& findings);
@@ -14,10 +14,11 @@ void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& find
 void CheckImuRate(const ImuProfile& imu, Findings& findings);
 
 /// Returns whether there is enough to track.
-bool CheckImages(const CameraStretch& stretch, int camera, Findings& findings);
+bool CheckImages(const CameraStretch& stretch, int number, Findings& findings);
+void CheckDepth(const CameraStretch& stretch, int number, Findings& findings);
 
 /// Whether the tracks fit a rigid scene better without the lens's distortion.
-void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int camera,
+void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int number,
                      Findings& findings);
 
 /// How the gyro's readings fit a camera's rotations.
@@ -36,6 +37,8 @@ std::optional<GyroAgreement> CheckRotation(const CameraPath& path, const Stretch
 void CheckAccelerometer(const CameraPath& path, const Stretch& stretch,
                         const GyroAgreement& agreement, Findings& findings);
 
-void CheckStereo(const Stretch& stretch, const Calibration& calibration, Findings& findings);
+/// For two cameras whose views overlap by the calibration.
+void CheckStereo(const Stretch& stretch, const Calibration& calibration, int first, int second,
+                 Findings& findings);
 
 }  // namespace haltere

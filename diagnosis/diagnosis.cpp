@@ -1,9 +1,12 @@
 #include "haltere/diagnosis/diagnosis.h"
 
 #include <algorithm>
+#include <utility>
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
+#include "haltere/core/camera_overlap.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/diagnosis/checks.h"
 
@@ -35,17 +38,32 @@ Findings ImuFaultFindings(const Survey& survey) {
 Findings ThoroughFindings(const Subject& subject, const Survey& survey) {
   const Stretch stretch = TrackStretch(subject, survey.imu);
   Findings findings;
+  Findings pairs;
+  const std::vector<CameraCalibration>& cameras = subject.calibration.cameras;
+  bool has_features = false;
+  bool has_checked_accelerometer = false;
   for (int camera = 0; camera < std::ssize(stretch.cameras); ++camera) {
-    if (!CheckImages(stretch.cameras[camera], camera, findings)) continue;
-    CheckDistortion(stretch.cameras[camera], subject.calibration.cameras[camera], camera, findings);
-    const CameraPath path =
-        ReconstructPath(stretch.cameras[camera].frames, subject.calibration.cameras[camera]);
+    const CameraStretch& seen = stretch.cameras[camera];
+    for (int earlier = 0; earlier < camera; ++earlier) {
+      if (ViewsOverlap(cameras[earlier], cameras[camera]))
+        CheckStereo(stretch, subject.calibration, earlier, camera, pairs);
+    }
+    if (!CheckImages(seen, NumberOf(cameras, camera), findings)) continue;
+    has_features = true;
+    if (cameras[camera].depth_sigma > 0) CheckDepth(seen, NumberOf(cameras, camera), findings);
+    CheckDistortion(seen, cameras[camera], NumberOf(cameras, camera), findings);
+    const CameraPath path = ReconstructPath(seen.frames, cameras[camera]);
     const std::optional<GyroAgreement> agreement =
         CheckRotation(path, stretch, subject.calibration, camera, findings);
-    if (camera == 0 && agreement) CheckAccelerometer(path, stretch, *agreement, findings);
+    if (agreement && !std::exchange(has_checked_accelerometer, true))
+      CheckAccelerometer(path, stretch, *agreement, findings);
   }
-  if (stretch.cameras.size() == 2) CheckStereo(stretch, subject.calibration, findings);
-  // Both cameras find a fault of the IMU or of the clocks.
+  findings.insert(findings.end(), pairs.begin(), pairs.end());
+  // A run copes with a blind camera beside one that sees.
+  for (Finding& finding : findings) {
+    if (has_features && finding.severity == Severity::kBlind) finding.severity = Severity::kWarning;
+  }
+  // Every camera finds a fault of the IMU or of the clocks.
   Findings distinct;
   for (const Finding& finding : findings) {
     if (std::ranges::count(distinct, finding.what, &Finding::what) == 0)

@@ -20,7 +20,7 @@ std::optional<double> StructureErrorPx(std::span<const TrackedFrame> frames,
 
 }  // namespace
 
-void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int camera,
+void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& given, int number,
                      Findings& findings) {
   constexpr std::size_t kFramesPerSegment = 20;
   constexpr std::size_t kFewestSegments = 2;
@@ -41,7 +41,7 @@ void CheckDistortion(const CameraStretch& stretch, const CameraCalibration& give
   const double ratio = Median(ratios);
   if (ratios.size() < kFewestSegments || ratio < kClearRatio) return;
   findings.push_back(
-      {Severity::kFault, fmt::format("cam{}'s images are undistorted (rectified) already", camera),
+      {Severity::kFault, fmt::format("cam{}'s images are undistorted (rectified) already", number),
        fmt::format(
            "with the calibration's distortion the tracks' error is {:.1f} times that without",
            ratio),

@@ -3,6 +3,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/datasets/text/yaml_numbers.h"
 #include "haltere/diagnosis/checks.h"
 #include "haltere/diagnosis/rotation_fit.h"
@@ -30,7 +31,7 @@ class RotationCheck {
         given_(T_imu_cam_.rotation.toRotationMatrix()),
         given_offset_s_(calibration.time_offset_s),
         gyro_density_(calibration.imu_noise.gyro_density),
-        name_(fmt::format("cam{}", camera)),
+        name_(CameraName(calibration.cameras, camera)),
         findings_(findings) {}
 
   std::optional<GyroAgreement> Run() {

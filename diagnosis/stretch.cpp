@@ -1,6 +1,7 @@
 #include "haltere/diagnosis/stretch.h"
 
 #include <numeric>
+#include <utility>
 
 #include "haltere/datasets/sequences/frame_decoder.h"
 #include "haltere/diagnosis/imu_profile.h"
@@ -51,6 +52,10 @@ class CameraWatcher {
       seen_.mean_grey += (grey - seen_.mean_grey) / seen_.images;
     }
     if (seen_.frames.empty() || t_ns - seen_.frames.back().t_ns >= kSpacingNs) {
+      seen_.features += static_cast<int>(features.size());
+      for (Feature& feature : features) {
+        if (feature.depth_m > 0) seen_.depths_m.push_back(std::exchange(feature.depth_m, 0));
+      }
       seen_.frames.push_back({t_ns, {std::move(features)}});
     }
   }
@@ -93,7 +98,8 @@ Stretch TrackStretch(const Subject& subject, const ImuProfile& imu) {
     const RecordedFrame& recorded = step->frame;
     const double t_s = ToSeconds(recorded.t_ns - stamps_ns.front());
     if (t_s < stretch.start_s) continue;
-    if (t_s > stretch.start_s + kStretchS || count == kMostStretchFrames) break;
+    if (t_s > stretch.start_s + kStretchS || count == kMostStretchFrames * std::ssize(watchers))
+      break;
     stretch.end_s = t_s;
     std::vector<std::string> unreadable;
     const Frame frame = decoder.Decode(recorded, unreadable);
@@ -101,7 +107,7 @@ Stretch TrackStretch(const Subject& subject, const ImuProfile& imu) {
       if (!frame.images[i] && recorded.features[i].empty()) continue;
       watchers[i].Add(frame.t_ns, frame.images[i], recorded.features[i]);
     }
-    if (count++ % kFramesPerStereoFrame == 0 && watchers.size() == 2) {
+    if (count++ % kFramesPerStereoFrame == 0 && watchers.size() > 1) {
       stretch.stereo_frames.push_back({frame.t_ns, recorded.features, frame.images});
     }
   }

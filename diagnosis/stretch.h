@@ -10,6 +10,8 @@ struct CameraStretch {
   int images = 0;
   int repeated_images = 0;  ///< The same as the one before, byte for byte.
   double mean_grey = 0;
+  std::vector<double> depths_m;  ///< Of those frames' features that have one.
+  int features = 0;              ///< In those frames.
 };
 
 /// The seconds of a recording in which the rig's rotation varied most.

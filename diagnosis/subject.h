@@ -14,6 +14,7 @@ struct Subject {
   std::vector<std::string> calibration_warnings;  ///< From its files.
   int image_bits = 16;                            ///< From ImageBitsOf.
   AidRecords aids = {};
+  bool has_depth = false;  ///< Even if a setting leaves it out of the calibration.
 
   SequenceReader Read() const { return {sequence, calibration, range, imu_format}; }
 };

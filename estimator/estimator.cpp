@@ -5,6 +5,8 @@
 #include <fmt/format.h>
 #include <glog/logging.h>
 
+#include "haltere/core/camera_overlap.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/estimator/filter/filter_backend.h"
 #include "haltere/estimator/user_checks.h"
 #include "haltere/estimator/window/window_backend.h"
@@ -19,6 +21,17 @@ SensorOptions SensorOptionsOf(const OdometryOptions& options) {
   if (options.backend == BackendKind::kWindow && !options.window.imu_fault_check)
     sensors.imu_check = false;
   return sensors;
+}
+
+// A slow camera's image may still be in the frame when the back end has used it. Its features then
+// keep their tracks alive, but must not count a second time.
+void MuteUsedImages(TimeNs used_until_ns, TrackedFrame& tracks) {
+  constexpr double kMutedSigmaPx = 100;
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    if (!WasHeldSince(tracks, camera, used_until_ns)) continue;
+    for (Feature& feature : tracks.features[camera])
+      feature = {feature.id, feature.pixel, 0, kMutedSigmaPx};
+  }
 }
 
 }  // namespace
@@ -64,7 +77,8 @@ void Estimator::UsePlaces(const PlaceMap& map) {
     throw InputError(
         "a cloud holds the pose by itself; use it without loop_closure and without a map of "
         "places");
-  places_.emplace(map, options_.loop_closure, given_.cameras() == 1, options_.smooth);
+  places_.emplace(map, options_.loop_closure, !MeasuresDistance(given_.given().cameras),
+                  options_.smooth);
 }
 
 PlaceMap Estimator::Places() const {
@@ -86,6 +100,7 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
     coasted.is_keyframe = false;
     return coasted;
   }
+  MuteUsedImages(backend_->snapshot().path.back().stamp_ns, frame.tracks);
   FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_, log});
   sensors_.Learn(tracks, backend_->snapshot(), calibration());
   return estimate;
@@ -195,8 +210,12 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   sensors_.DistrustStart(initialization->frames.front().state.t_ns, initialization->disagreement);
   FrameEstimate first = StartBackend(*initialization);
   std::vector<TrackedFrame> frames;
-  for (InitialFrame& initial : initialization->frames) frames.push_back(std::move(initial.tracks));
-  sensors_.Start(frames, backend_->snapshot(), calibration());
+  std::vector<NavState> states;
+  for (InitialFrame& initial : initialization->frames) {
+    frames.push_back(std::move(initial.tracks));
+    states.push_back(initial.state);
+  }
+  sensors_.Start(frames, states, backend_->snapshot(), calibration());
   return first;
 }
 

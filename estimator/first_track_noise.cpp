@@ -13,7 +13,9 @@ double FirstPixelSigmaPx(const OdometryOptions& options, const Initialization& i
   if (!options.sensors.track_noise) return options.noise.pixel_sigma_px;
   TrackMemory memory;
   for (const auto& [tracks, state] : initialization.frames) {
-    memory.Remember(tracks, calibration, TimingOf(state, imu.At(state.t_ns), 0));
+    memory.Remember(
+        tracks, calibration,
+        TimingOf(state, imu.At(state.t_ns), 0, 0, LagsOf(tracks, calibration, state, imu)));
   }
   return std::clamp(memory.Refit(path, calibration, assumed_px).value_or(assumed_px),
                     options.noise.pixel_sigma_px, LargestPixelSigmaPx(options.noise));

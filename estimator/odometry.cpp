@@ -8,7 +8,9 @@
 #include <fmt/format.h>
 #include <glog/logging.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/estimator/estimator.h"
+#include "haltere/estimator/frame_merger.h"
 #include "haltere/estimator/imu_inbox.h"
 #include "haltere/estimator/input_checks.h"
 #include "haltere/feature_tracker/feature_tracker.h"
@@ -18,9 +20,10 @@ namespace haltere {
 class Odometry::Implementation {
  public:
   Implementation(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
-      : given(CheckedSelection(options, calibration)),
-        estimator(options, given, std::move(map)),
-        tracker_(options.tracker, given) {}
+      : rig(options, calibration),
+        estimator(options, rig.WithoutStampShifts(), std::move(map)),
+        tracker_(options.tracker, given),
+        merger_(static_cast<int>(given.cameras.size())) {}
 
   template <typename AnyFrame>
   std::vector<FrameEstimate> Add(AnyFrame frame) {
@@ -57,7 +60,8 @@ class Odometry::Implementation {
     return !samples.empty();
   }
 
-  const Calibration given;
+  const RigSelection rig;
+  const Calibration& given = rig.calibration();
   ImuInbox inbox;
   std::mutex mutex;  ///< Guards all that follows.
   Estimator estimator;
@@ -65,17 +69,26 @@ class Odometry::Implementation {
   std::optional<ObservationLog> log;
 
  private:
-  // Tracks the oldest frame if need be. Returns its time on the IMU's clock once the IMU is there.
+  // Tracks and merges frames until the oldest is one of the whole rig. Returns its time on the
+  // IMU's clock once the IMU is there.
   std::optional<TimeNs> PrepareOldest() {
-    if (waiting_.empty()) return std::nullopt;
-    if (const Frame* frame = std::get_if<Frame>(&waiting_.front())) {
-      if (!imu_.Reaches(frame->t_ns + ToNanoseconds(given.time_offset_s))) return std::nullopt;
-      UpdateTrackerImu();
-      waiting_.front() = tracker_.Track(*frame);
+    while (!waiting_.empty() && !oldest_is_steady_) {
+      if (const Frame* frame = std::get_if<Frame>(&waiting_.front())) {
+        if (!imu_.Reaches(frame->t_ns + ToNanoseconds(given.time_offset_s))) return std::nullopt;
+        UpdateTrackerImu();
+        waiting_.front() = tracker_.Track(*frame);
+      }
+      auto& oldest = std::get<TrackedFrame>(waiting_.front());
+      oldest_is_steady_ = merger_.Merge(oldest, given_stamps_ns_.front());
+      if (oldest_is_steady_) {
+        oldest.t_ns = estimator.sensors().SteadyStamp(oldest);
+      } else {
+        waiting_.pop_front();
+        given_stamps_ns_.pop_front();
+      }
     }
-    auto& tracks = std::get<TrackedFrame>(waiting_.front());
-    if (!std::exchange(oldest_is_steady_, true))
-      tracks.t_ns = estimator.sensors().SteadyStamp(tracks);
+    if (waiting_.empty()) return std::nullopt;
+    const auto& tracks = std::get<TrackedFrame>(waiting_.front());
     const TimeNs t_ns = OnImuClock(tracks.t_ns);
     return estimator.sensors().ImuReaches(t_ns) ? std::optional(t_ns) : std::nullopt;
   }
@@ -126,6 +139,7 @@ class Odometry::Implementation {
   }
 
   FeatureTracker tracker_;
+  FrameMerger merger_;
   ImuBuffer imu_;  ///< As stamped, for the tracker.
   std::deque<std::variant<Frame, TrackedFrame>> waiting_;
   std::deque<TimeNs> given_stamps_ns_;  ///< Of those frames, whose own get corrected.
@@ -152,12 +166,14 @@ std::vector<FrameEstimate> Odometry::AddImu(const ImuSample& sample) {
 
 std::vector<FrameEstimate> Odometry::AddFrame(const Frame& frame) {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->Add(CheckedFrame(frame, implementation_->given));
+  if (implementation_->rig.IsOfOtherCameras({.images = frame.images})) return {};
+  return implementation_->Add(implementation_->rig.Checked(frame));
 }
 
 std::vector<FrameEstimate> Odometry::AddTracks(TrackedFrame tracks) {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->Add(CheckedTracks(std::move(tracks), implementation_->given));
+  if (implementation_->rig.IsOfOtherCameras(tracks)) return {};
+  return implementation_->Add(implementation_->rig.Checked(std::move(tracks)));
 }
 
 std::optional<NavState> Odometry::LatestState() const { return implementation_->inbox.Predict(); }
@@ -217,7 +233,9 @@ std::vector<NavState> Odometry::Smooth() const {
 
 SmoothedRun Odometry::SmoothRun() const {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->estimator.Smooth();
+  SmoothedRun run = implementation_->estimator.Smooth();
+  run.calibration = implementation_->rig.WithStampShifts(std::move(run.calibration));
+  return run;
 }
 
 void Odometry::SetHealthListener(HealthListener listener) {
@@ -232,8 +250,13 @@ void Odometry::RecordObservations() {
 
 std::vector<FrameObservations> Odometry::TakeObservations(bool finish) {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->log ? implementation_->log->Take(finish)
-                              : std::vector<FrameObservations>();
+  if (!implementation_->log) return {};
+  std::vector<FrameObservations> frames = implementation_->log->Take(finish);
+  for (FrameObservations& frame : frames) {
+    for (ObservationRecord& record : frame.records)
+      record.camera = NumberOf(implementation_->given.cameras, record.camera);
+  }
+  return frames;
 }
 
 std::vector<std::string> Odometry::Warnings() const { return TextsOf(TimedWarnings()); }
@@ -255,7 +278,8 @@ std::vector<CalibratedValue> Odometry::CalibratedValues() const {
 
 Calibration Odometry::calibration() const {
   const std::lock_guard lock(implementation_->mutex);
-  Calibration current = implementation_->estimator.FinalCalibration();
+  Calibration current =
+      implementation_->rig.WithStampShifts(implementation_->estimator.FinalCalibration());
   current.imu_noise = implementation_->given.imu_noise;
   return current;
 }

@@ -44,6 +44,8 @@ using HealthListener = std::function<void(const FrameHealth&)>;
 
 /// Visual-inertial odometry. Push IMU samples and frames, each kind in time order. A frame is
 /// processed as soon as the IMU has reached it, and the call that causes this returns its estimate.
+/// Cameras that are not synchronized give frames of their own, and estimates then come at the
+/// stamps of the first camera that is sending.
 /// Frames before initialization get none. Bad settings or data throw InputError; a refused
 /// measurement changes nothing.
 ///

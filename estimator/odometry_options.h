@@ -1,5 +1,6 @@
 #pragma once
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/option_table.h"
 #include "haltere/estimator/filter/filter_options.h"
 #include "haltere/estimator/map/map_options.h"
@@ -13,13 +14,13 @@
 namespace haltere {
 
 enum class BackendKind { kWindow, kFilter };
-enum class CameraUse { kAuto, kMono, kStereo };
 
 struct OdometryOptions {
   BackendKind backend = BackendKind::kWindow;
-  CameraUse cameras = CameraUse::kAuto;
+  std::string cameras = "auto";
   bool smooth = false;
   bool loop_closure = false;
+  bool depth = true;
   TrackerOptions tracker;
   InitializerOptions initializer;
   NoiseOptions noise;
@@ -33,8 +34,9 @@ struct OdometryOptions {
   void Declare(OptionTable& table) {
     table.AddChoice("backend", backend, {"window", "filter"},
                     "The estimator that follows initialization.");
-    table.AddChoice("cameras", cameras, {"auto", "mono", "stereo"},
-                    "The cameras to use; auto takes all that the calibration has.");
+    table.Add("cameras", cameras, "auto, mono, stereo, or a list such as 0,2", IsCameraChoice,
+              "The cameras to use; auto takes all that the calibration has.");
+    table.Add("depth", depth, "Use the depths that a camera measures.");
     table.Add("smooth", smooth, "Also compute the offline estimate over the whole recording.");
     table.Add(
         "loop_closure", loop_closure,

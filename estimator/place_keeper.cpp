@@ -3,14 +3,16 @@
 #include <algorithm>
 #include <utility>
 
+#include "haltere/core/track_lists.h"
+
 namespace haltere {
 namespace {
 
-std::vector<ViewedPoint> ViewedPoints(const TrackedFrame& tracks, const SensorLayer& sensors,
-                                      const Vec3& p_odom_cam) {
+std::vector<ViewedPoint> ViewedPoints(const std::vector<Feature>& features,
+                                      const SensorLayer& sensors, const Vec3& p_odom_cam) {
   constexpr double kLargestRangeShare = 0.1;
   std::vector<ViewedPoint> points;
-  for (const Feature& feature : tracks.features[0]) {
+  for (const Feature& feature : features) {
     const TrackPoint* point = sensors.TrustedPoint(feature.id);
     if (point == nullptr ||
         !(point->inverse_depth_sigma < kLargestRangeShare * point->inverse_depth))
@@ -39,29 +41,39 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
   constexpr double kLearningS = 30;
   if (restarted_ || !last_covariance_) start_ns_ = estimate.state.t_ns;
   const double age_s = ToSeconds(estimate.state.t_ns - start_ns_);
-  const CameraCalibration& sensor = calibration.cameras.front();
+
   OdometryStep step{
       .t_ns = estimate.state.t_ns,
-      .T_odom_cam = estimate.state.T_world_imu * sensor.T_imu_cam,
+      .T_odom_cam = estimate.state.T_world_imu * calibration.cameras.front().T_imu_cam,
       .scale_sigma = std::clamp(estimate.health.scale_sigma, kBestScaleSigma, kWorstScaleSigma) *
                      std::max(1.0, kLearningS / (age_s + 1)),
       .memory_ns = snapshot.path.back().stamp_ns - snapshot.path.front().stamp_ns,
-      .restarted = std::exchange(restarted_, false),
-      .image = tracks.images[0]};
-  has_seen_images_ = has_seen_images_ || step.image != nullptr;
-  if (snapshot.state.t_ns == estimate.state.t_ns) {
+      .restarted = std::exchange(restarted_, false)};
+  const bool is_solved = snapshot.state.t_ns == estimate.state.t_ns;
+  const FrameTiming timing = TimingOf(estimate.state, sensors.imu().At(estimate.state.t_ns), 0, 0,
+                                      LagsOf(tracks, calibration, estimate.state, sensors.imu()));
+  for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
+    CameraStep& seen = step.cameras.emplace_back(
+        CameraStep{calibration.cameras[camera], {}, tracks.images[camera]});
+    seen.sensor.T_imu_cam = ExposedCamera(calibration, timing, camera);
+    seen.T_odom_cam = estimate.state.T_world_imu * seen.sensor.T_imu_cam;
+    if (is_solved)
+      seen.points = ViewedPoints(OwnFeatures(tracks, camera), sensors, seen.T_odom_cam.position);
+    has_seen_images_ = has_seen_images_ || seen.image != nullptr;
+  }
+  if (is_solved) {
     step.variances = VariancesSinceLast(estimate);
     step.revision = RevisionOf(snapshot.path);
     // A revision is not quite rigid.
     constexpr double kUnrigidShare = 0.1;
     const auto& [shift, yaw, log_scale] = step.revision;
     step.variances += (kUnrigidShare * Vec3(shift.norm(), yaw, log_scale)).cwiseAbs2();
-    step.points = ViewedPoints(tracks, sensors, step.T_odom_cam.position);
+
     last_state_ = estimate.state;
     last_covariance_ = estimate.pose_covariance;
     last_path_ = snapshot.path;
   }
-  estimate.loops = closer_.Follow(step, sensor);
+  estimate.loops = closer_.Follow(step);
   if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)
     links_[step.t_ns] = *link;
 

@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <utility>
 
-#include "haltere/feature_tracker/corner_detector.h"
 #include "haltere/feature_tracker/optical_flow.h"
 
 namespace haltere {
@@ -27,15 +26,13 @@ CameraTracker::CameraTracker(const TrackerOptions& options, const CameraCalibrat
       pyramid_(MakePyramid(options, camera.model)),
       previous_pyramid_(MakePyramid(options, camera.model)) {}
 
-void CameraTracker::Follow(const ImagePtr& image, double dt_s,
+void CameraTracker::Follow(const ImagePtr& image, TimeNs t_ns,
                            const std::optional<Vec3>& gyro_rate) {
-  has_image_ = image != nullptr;
-  if (has_image_) {
-    std::swap(pyramid_, previous_pyramid_);
-    pyramid_.Build(image);
-  } else {
-    tracks_.clear();
-  }
+  const double dt_s = ToSeconds(t_ns - stamp_ns_.value_or(t_ns));
+  is_frozen_ = stamp_ns_ && image->grey == pyramid_.image().grey;
+  stamp_ns_ = t_ns;
+  std::swap(pyramid_, previous_pyramid_);
+  pyramid_.Build(image);
   if (tracks_.empty()) {
     predictor_ = {};
     slide_detector_ = {};
@@ -137,20 +134,18 @@ void CameraTracker::RememberLosses(const std::vector<Track>& survivors, const Qu
   lost_spots_.Advance(camera_.model, R_new_old, dt_s);
 }
 
-void CameraTracker::Replenish(TrackId& next_id) {
-  if (!has_image_ ||
-      static_cast<double>(tracks_.size()) >= kReplenishBelowShare * options_.max_features) {
-    return;
-  }
+void CameraTracker::Replenish(int own_tracks, CornerQuota quota, TrackIds& ids) {
+  if (own_tracks >= kReplenishBelowShare * quota.count) return;
+  quota.count += static_cast<int>(tracks_.size()) - own_tracks;
   std::vector<Vec2> existing;
   existing.reserve(tracks_.size());
   for (const Track& track : tracks_) existing.push_back(track.warp.pixel);
   for (const Vec2& corner :
-       DetectCorners(options_, camera_, pyramid_, existing, lost_spots_.Pixels())) {
+       DetectCorners(options_, camera_, pyramid_, existing, lost_spots_.Pixels(), quota)) {
     if (std::optional<Track> track =
-            StartTrack(next_id, camera_, pyramid_, corner, options_.affine_refinement)) {
+            StartTrack(ids.next, camera_, pyramid_, corner, options_.affine_refinement)) {
       tracks_.push_back(std::move(*track));
-      ++next_id;
+      ids.next += ids.step;
     }
   }
 }

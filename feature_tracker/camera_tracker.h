@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "haltere/core/calibration.h"
+#include "haltere/feature_tracker/corner_detector.h"
 #include "haltere/feature_tracker/lost_spots.h"
 #include "haltere/feature_tracker/pyramid.h"
 #include "haltere/feature_tracker/rotation_predictor.h"
@@ -14,19 +15,28 @@
 
 namespace haltere {
 
+/// A rising series of ids.
+struct TrackIds {
+  TrackId next = 0;
+  TrackId step = 1;
+};
+
 /// Follows features through the images of one camera.
 class CameraTracker {
  public:
   CameraTracker(const TrackerOptions& options, const CameraCalibration& camera);
 
-  /// Moves the tracks into an image `dt_s` after the last one. A null image ends them all.
-  /// `gyro_rate` is the mean over that time, in the IMU's frame.
-  void Follow(const ImagePtr& image, double dt_s, const std::optional<Vec3>& gyro_rate);
+  /// Moves the tracks into the next image. `gyro_rate` is the mean since the last one, in the IMU's
+  /// frame.
+  void Follow(const ImagePtr& image, TimeNs t_ns, const std::optional<Vec3>& gyro_rate);
 
-  /// Starts tracks, numbered from `next_id`, if enough are missing.
-  void Replenish(TrackId& next_id);
+  /// Starts tracks if its `own_tracks`, which no other camera leads, fall short of the quota.
+  void Replenish(int own_tracks, CornerQuota quota, TrackIds& ids);
 
-  bool has_image() const { return has_image_; }
+  /// Of the last image.
+  std::optional<TimeNs> stamp_ns() const { return stamp_ns_; }
+  /// The last image is a copy of the one before.
+  bool is_frozen() const { return is_frozen_; }
   const CameraCalibration& camera() const { return camera_; }
   const Pyramid& pyramid() const { return pyramid_; }
   /// In ascending order of id.
@@ -49,7 +59,8 @@ class CameraTracker {
   CameraCalibration camera_;
   Pyramid pyramid_;
   Pyramid previous_pyramid_;
-  bool has_image_ = false;
+  std::optional<TimeNs> stamp_ns_;
+  bool is_frozen_ = false;
   RotationPredictor predictor_;
   SlideDetector slide_detector_;
   LostSpots lost_spots_;

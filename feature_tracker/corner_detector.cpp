@@ -13,7 +13,6 @@
 namespace haltere {
 namespace {
 
-constexpr int kCellSidePx = kCornerTileSide << kCornerLevel;
 constexpr float kMinCornerScore = 0.4F;
 // A cell with its even share of the features counts its corners as this much weaker.
 constexpr double kCrowdingPenalty = 16;
@@ -88,14 +87,16 @@ Vec2 TakeStrongest(std::vector<Corner>& candidates) {
 
 std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalibration& camera,
                                 const Pyramid& pyramid, const std::vector<Vec2>& existing,
-                                const std::vector<Vec2>& avoided) {
+                                const std::vector<Vec2>& avoided, const CornerQuota& quota) {
   CornerGrid avoided_grid(camera.model.width(), camera.model.height());
   for (const Vec2& pixel : avoided) avoided_grid.Add(pixel);
   CornerGrid grid(camera.model.width(), camera.model.height());
   for (const Vec2& pixel : existing) grid.Add(pixel);
-  const double even_share = std::max(1.0, static_cast<double>(options.max_features) / grid.size());
   const auto crowding = [&](int index) {
-    return static_cast<double>(grid.cell(index).features.size()) / even_share;
+    const double even_share = quota.by_cell.empty() ? static_cast<double>(quota.count) / grid.size()
+                                                    : quota.by_cell[index];
+    if (even_share == 0) return HUGE_VAL;
+    return static_cast<double>(grid.cell(index).features.size()) / std::max(1.0, even_share);
   };
 
   std::priority_queue<std::pair<double, int>> offers;  // The worth of each cell's best candidate.
@@ -110,7 +111,7 @@ std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalib
   }
 
   std::vector<Vec2> corners;
-  while (!offers.empty() && std::cmp_less(existing.size() + corners.size(), options.max_features)) {
+  while (!offers.empty() && std::cmp_less(existing.size() + corners.size(), quota.count)) {
     const int index = offers.top().second;
     offers.pop();
     const Vec2 pixel = TakeStrongest(grid.cell(index).candidates);

@@ -7,24 +7,38 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
+#include "haltere/core/camera_overlap.h"
 #include "haltere/core/errors.h"
 #include "haltere/core/image_check.h"
 #include "haltere/core/imu_buffer.h"
-#include "haltere/feature_tracker/camera_tracker.h"
-#include "haltere/feature_tracker/stereo_matcher.h"
+#include "haltere/feature_tracker/camera_group.h"
+#include "haltere/feature_tracker/depth_sampling.h"
 
 namespace haltere {
 namespace {
 
 /// Rounded, so that tracks written as text repeat a run exactly.
-std::vector<Feature> RoundedFeatures(const std::vector<Track>& tracks) {
+std::vector<Feature> RoundedFeatures(const CameraTracker& tracker) {
+  const Image& image = tracker.pyramid().image();
+  const double depth_sigma = image.depth_mm.empty() ? 0 : tracker.camera().depth_sigma;
   std::vector<Feature> features;
-  features.reserve(tracks.size());
-  for (const Track& track : tracks) {
+  features.reserve(tracker.tracks().size());
+  for (const Track& track : tracker.tracks()) {
     const Vec2 thousandths = (track.warp.pixel * 1000).array().round();
-    features.push_back({track.id, {thousandths.x() / 1000, thousandths.y() / 1000}});
+    const double depth_m = depth_sigma > 0 ? SampleDepthM(image, track.warp.pixel, depth_sigma) : 0;
+    features.push_back({track.id,
+                        {thousandths.x() / 1000, thousandths.y() / 1000},
+                        std::round(depth_m * 1e4) / 1e4});
   }
   return features;
+}
+
+const std::vector<CameraCalibration>& CheckedCameras(const TrackerOptions& options,
+                                                     const Calibration& calibration) {
+  ValidateOptions(options);
+  CheckCameras(calibration.cameras);
+  return calibration.cameras;
 }
 
 }  // namespace
@@ -32,44 +46,53 @@ std::vector<Feature> RoundedFeatures(const std::vector<Track>& tracks) {
 class FeatureTracker::Implementation {
  public:
   Implementation(const TrackerOptions& options, const Calibration& calibration)
-      : options_(options), time_offset_ns_(ToNanoseconds(calibration.time_offset_s)) {
-    ValidateOptions(options);
-    if (calibration.cameras.empty() || calibration.cameras.size() > kMaxCameras) {
-      throw InputError(fmt::format("the calibration has {} cameras, but must have one or two",
-                                   calibration.cameras.size()));
-    }
-    for (const CameraCalibration& camera : calibration.cameras) {
-      CheckImage(camera.mask, camera.model, fmt::format("the mask of cam{}", cameras_.size()));
-      cameras_.emplace_back(options, camera);
-    }
+      : options_(options),
+        time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
+        calibrations_(CheckedCameras(options, calibration)),
+        budget_(options.max_features, calibrations_) {
+    for (const CameraCalibration& camera : calibrations_) cameras_.emplace_back(options, camera);
+    // Each group has ids of its own, so that the groups can run side by side.
+    const std::vector<std::vector<int>> groups = OverlapGroups(calibrations_);
+    for (const std::vector<int>& members : groups)
+      groups_.emplace_back(options, cameras_, members, budget_,
+                           TrackIds{std::ssize(groups_), std::ssize(groups)});
   }
 
   void AddImu(const ImuSample& sample) {
     if (options_.gyro_prediction) imu_.Add(sample);
   }
 
-  TrackedFrame Process(const Frame& frame) {
+  TrackedFrame Process(const Frame& frame, const ParallelLoop& loop) {
+    constexpr TimeNs kImuHistoryNs = 1'000'000'000;
     Check(frame);
-    const TimeNs previous_ns = previous_ns_.value_or(frame.t_ns);
-    const std::optional<Vec3> gyro_rate =
-        MeanGyroRate(imu_, previous_ns + time_offset_ns_, frame.t_ns + time_offset_ns_);
-    for (std::size_t i = 0; i < cameras_.size(); ++i) {
-      cameras_[i].Follow(frame.images[i], ToSeconds(frame.t_ns - previous_ns), gyro_rate);
+    const TimeNs t_ns = frame.t_ns;
+    std::vector<int> exposed;
+    for (int camera = 0; camera < std::ssize(cameras_); ++camera) {
+      if (frame.images[camera]) exposed.push_back(camera);
     }
-    if (cameras_.size() == 1) {
-      cameras_[0].Replenish(next_id_);
-    } else {
-      ReplenishStereo();
-    }
-    imu_.DropBefore(frame.t_ns + time_offset_ns_);
-    previous_ns_ = frame.t_ns;
-    ++frame_index_;
+    loop(static_cast<int>(exposed.size()), [&](int index) {
+      CameraTracker& camera = cameras_[exposed[index]];
+      camera.Follow(frame.images[exposed[index]], t_ns,
+                    GyroRate(camera.stamp_ns().value_or(t_ns), t_ns));
+    });
+    const auto rotation = [this](TimeNs from_ns, TimeNs to_ns) {
+      return Exp(GyroRate(from_ns, to_ns).value_or(Vec3::Zero()) * ToSeconds(to_ns - from_ns));
+    };
+    loop(static_cast<int>(groups_.size()),
+         [&](int group) { groups_[group].Replenish(t_ns, rotation); });
+    budget_.Settle();
+    previous_ns_ = t_ns;
 
-    TrackedFrame tracked{frame.t_ns};
-    for (std::size_t i = 0; i < cameras_.size(); ++i) {
-      tracked.features[i] = RoundedFeatures(cameras_[i].tracks());
-      tracked.images[i] = frame.images[i];
+    TrackedFrame tracked{t_ns};
+    for (const int camera : exposed) {
+      tracked.features[camera] = RoundedFeatures(cameras_[camera]);
+      tracked.images[camera] = frame.images[camera];
+      tracked.lags_ns[camera] = 0;
     }
+    TimeNs oldest_ns = t_ns;
+    for (const CameraTracker& camera : cameras_)
+      oldest_ns = std::min(oldest_ns, camera.stamp_ns().value_or(t_ns));
+    imu_.DropBefore(std::max(oldest_ns, t_ns - kImuHistoryNs) + time_offset_ns_);
     return tracked;
   }
 
@@ -80,34 +103,23 @@ class FeatureTracker::Implementation {
           fmt::format("the frame at {} ns is not later than the one before it, at {} ns",
                       frame.t_ns, *previous_ns_));
     }
-    for (std::size_t i = 0; i < cameras_.size(); ++i) {
-      CheckImage(frame.images[i], cameras_[i].camera().model, fmt::format("the image of cam{}", i));
-    }
+    for (int camera = 0; camera < std::ssize(cameras_); ++camera)
+      CheckImage(frame.images[camera], calibrations_[camera].model,
+                 "the image of " + CameraName(calibrations_, camera));
   }
 
-  /// The first camera leads, unless it is blind or has just been.
-  void ReplenishStereo() {
-    CameraTracker* leader = &cameras_.front();
-    CameraTracker* follower = &cameras_.back();
-    if (2 * leader->tracks().size() < follower->tracks().size()) std::swap(leader, follower);
-    const TrackId first_new_id = next_id_;
-    leader->Replenish(next_id_);
-    if (leader->tracks().empty()) {
-      std::swap(leader, follower);
-      leader->Replenish(next_id_);
-    }
-    if (leader->has_image() && follower->has_image()) {
-      MatchStereo(options_, *leader, *follower, first_new_id, frame_index_);
-    }
+  std::optional<Vec3> GyroRate(TimeNs from_ns, TimeNs to_ns) const {
+    return MeanGyroRate(imu_, from_ns + time_offset_ns_, to_ns + time_offset_ns_);
   }
 
   TrackerOptions options_;
   TimeNs time_offset_ns_;
+  std::vector<CameraCalibration> calibrations_;
+  FeatureBudget budget_;
   std::vector<CameraTracker> cameras_;
+  std::vector<CameraGroup> groups_;
   ImuBuffer imu_;
   std::optional<TimeNs> previous_ns_;
-  std::int64_t frame_index_ = 0;
-  TrackId next_id_ = 0;
 };
 
 FeatureTracker::FeatureTracker(const TrackerOptions& options, const Calibration& calibration)
@@ -119,6 +131,8 @@ FeatureTracker::~FeatureTracker() = default;
 
 void FeatureTracker::AddImu(const ImuSample& sample) { implementation_->AddImu(sample); }
 
-TrackedFrame FeatureTracker::Track(const Frame& frame) { return implementation_->Process(frame); }
+TrackedFrame FeatureTracker::Track(const Frame& frame, const ParallelLoop& loop) {
+  return implementation_->Process(frame, loop);
+}
 
 }  // namespace haltere

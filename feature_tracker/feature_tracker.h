@@ -4,6 +4,7 @@
 
 #include "haltere/core/calibration.h"
 #include "haltere/core/measurements.h"
+#include "haltere/core/parallel_loop.h"
 #include "haltere/feature_tracker/tracker_options.h"
 
 namespace haltere {
@@ -21,9 +22,10 @@ class FeatureTracker {
   /// first; adding later ones early changes nothing.
   void AddImu(const ImuSample& sample);
 
-  /// Frames come in time order. Pixels are multiples of 0.001. Throws InputError if an image's size
-  /// is not the calibration's.
-  TrackedFrame Track(const Frame& frame);
+  /// Frames come in time order, each with the images of any of the cameras. Pixels are multiples of
+  /// 0.001. Throws InputError if an image's size is not the calibration's. The result does not
+  /// depend on how `loop` runs the cameras.
+  TrackedFrame Track(const Frame& frame, const ParallelLoop& loop = SerialLoop);
 
  private:
   class Implementation;

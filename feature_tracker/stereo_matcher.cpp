@@ -1,6 +1,7 @@
 #include "haltere/feature_tracker/stereo_matcher.h"
 
 #include <algorithm>
+#include <array>
 #include <utility>
 
 #include "haltere/feature_tracker/kernels/block_matching.h"
@@ -20,11 +21,19 @@ constexpr double kMinCalibratedShare = 0.8;
 
 class StereoSearch {
  public:
-  StereoSearch(const TrackerOptions& options, const CameraTracker& from, const CameraTracker& to)
-      : options_(options),
-        from_(from),
-        to_(to),
-        T_to_from_(to.camera().T_imu_cam.Inverse() * from.camera().T_imu_cam) {}
+  StereoSearch(const TrackerOptions& options, const CameraTracker& from, const CameraTracker& to,
+               const Pose& T_to_from)
+      : options_(options), from_(from), to_(to), T_to_from_(T_to_from) {}
+
+  /// At either end of the depths that are searched.
+  bool MayBeInView(const Track& track) const {
+    const CameraModel& model = to_.camera().model;
+    return std::ranges::any_of(std::array{0.0, kMaxBaselinePerDepth}, [&](double shift) {
+      const std::optional<Vec2> pixel = model.Project(T_to_from_.rotation * track.bearing +
+                                                      shift * T_to_from_.position.normalized());
+      return pixel && model.Contains(*pixel);
+    });
+  }
 
   /// Appends to `matches` the tracks that it finds, and leaves the others in `sought`. Without
   /// `along_line` it searches all around where the nearest match suggests, as a poor calibration
@@ -131,23 +140,31 @@ class StereoSearch {
 
 }  // namespace
 
-void MatchStereo(const TrackerOptions& options, const CameraTracker& leader,
-                 CameraTracker& follower, TrackId first_new_id, std::int64_t frame_index) {
-  std::vector<Track>& matches = follower.tracks();
-  std::erase_if(
-      matches, [&](const Track& track) { return FindTrack(leader.tracks(), track.id) == nullptr; });
-  std::vector<const Track*> sought;
-  for (const Track& track : leader.tracks()) {
-    const bool is_due = matches.empty() || track.id >= first_new_id ||
-                        (track.id + frame_index) % kRetryPeriodFrames == 0;
-    if (is_due && FindTrack(matches, track.id) == nullptr) sought.push_back(&track);
+void MatchStereo(const TrackerOptions& options, const CameraTracker& from, CameraTracker& to,
+                 const StereoTask& task) {
+  std::vector<Track> matches;
+  std::vector<Track> kept;
+  for (Track& track : to.tracks()) {
+    const bool is_shared = FindTrack(from.tracks(), track.id) != nullptr;
+    if (is_shared && !task.retests_matches) kept.push_back(track);
+    (is_shared ? matches : kept).push_back(std::move(track));
   }
-  const StereoSearch search(options, leader, follower);
+  const StereoSearch search(options, from, to, task.T_to_from);
+  std::vector<const Track*> sought;
+  for (const Track& track : from.tracks()) {
+    const bool is_due = matches.empty() || track.id >= task.first_new_id ||
+                        (track.id + task.frame_index) % kRetryPeriodFrames == 0;
+    if (is_due && FindTrack(matches, track.id) == nullptr && search.MayBeInView(track))
+      sought.push_back(&track);
+  }
   search.Find(true, sought, matches);
   search.Find(false, sought, matches);
   std::ranges::sort(matches, {}, &Track::id);
   DropMisfits(matches);
   search.DropOffEpipolarLines(matches);
+  to.tracks().clear();
+  std::ranges::set_union(kept, matches, std::back_inserter(to.tracks()), {}, &Track::id,
+                         &Track::id);
 }
 
 }  // namespace haltere

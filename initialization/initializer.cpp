@@ -6,12 +6,13 @@
 
 #include "haltere/initialization/inertial/rotation_alignment.h"
 #include "haltere/initialization/moving_start.h"
+#include "haltere/initialization/start_view.h"
 #include "haltere/initialization/static_start.h"
 
 namespace haltere {
 namespace {
 
-constexpr double kShortestStereoSpanS = 0.39;
+constexpr double kShortestMetricSpanS = 0.39;
 constexpr double kShortestMonoSpanS = 0.99;
 
 // An early start must be an excellent one, since waiting a little would improve a fair one.
@@ -62,8 +63,10 @@ std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, c
     const TimeNs since_ns = t_imu_ns - ToNanoseconds(options_.standstill.duration_s);
     return StartAtRest(history_.frames(), since_ns, imu, calibration_);
   }
-  const bool is_stereo = calibration_.cameras.size() > 1 && !frame.features[1].empty();
-  if (history_.span_s() < (is_stereo ? kShortestStereoSpanS : kShortestMonoSpanS)) {
+  bool shows_scale = false;
+  for (int camera = 0; camera < std::ssize(calibration_.cameras); ++camera)
+    shows_scale = shows_scale || ShowsScale(frame, camera);
+  if (history_.span_s() < (shows_scale ? kShortestMetricSpanS : kShortestMonoSpanS)) {
     return Wait("too few frames so far");
   }
   if (frame.t_ns < next_attempt_ns_) return std::nullopt;
@@ -74,15 +77,17 @@ std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, c
 
 std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, const UserInputs* user,
                                                        double waited_s) {
-  const std::vector<TrackedFrame>& frames = history_.frames();
+  const StartView view(history_.frames(), calibration_, attempts_++);
+  const std::vector<TrackedFrame>& frames = view.frames();
   const double earliest_offset_s = given_time_offset_s_ - options_.time_offset_search_s;
   const GyroPath gyro(imu, frames.front().t_ns + ToNanoseconds(earliest_offset_s));
-  const MovingStartInput input{frames, imu, gyro, calibration_, options_.extrinsic_rotation_known,
-                               user};
+  const MovingStartInput input{
+      frames, imu, gyro, view.calibration(), options_.extrinsic_rotation_known, user};
 
   Outcome<SfmScene> scene = ReconstructScene(input);
   if (const auto* refusal = std::get_if<Refusal>(&scene)) return Wait(refusal->reason);
-  if (AdoptTimeOffset(std::get<SfmScene>(scene), gyro)) {
+  if (AdoptTimeOffset(std::get<SfmScene>(scene), gyro,
+                      view.calibration().cameras.front().T_imu_cam.rotation)) {
     return Wait("the time offset has just been found");
   }
   Outcome<Initialization> start =
@@ -93,16 +98,15 @@ std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, con
     if (refusal->disagreement && before > 0) disagreement_ = refusal->disagreement;
     return Wait(refusal->reason);
   }
-  return std::move(std::get<Initialization>(start));
+  return view.OfWholeRig(std::move(std::get<Initialization>(start)), imu);
 }
 
-bool Initializer::AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro) {
+bool Initializer::AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro,
+                                  const Quat& R_imu_cam) {
   OffsetSearch search{calibration_.time_offset_s,
                       given_time_offset_s_ - options_.time_offset_search_s,
                       given_time_offset_s_ + options_.time_offset_search_s};
-  if (options_.extrinsic_rotation_known) {
-    search.R_imu_cam = calibration_.cameras[0].T_imu_cam.rotation;
-  }
+  if (options_.extrinsic_rotation_known) search.R_imu_cam = R_imu_cam;
   const std::optional<double> offset_s = SearchTimeOffset(scene, gyro, search);
   if (!offset_s) return false;
   // With an earlier offset, the samples just used lie in the next frames' future.

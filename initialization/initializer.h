@@ -46,7 +46,7 @@ class Initializer {
  private:
   std::optional<Initialization> TryInMotion(const ImuBuffer& imu, const UserInputs* user,
                                             double waited_s);
-  bool AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro);
+  bool AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro, const Quat& R_imu_cam);
   std::nullopt_t Wait(std::string reason);
 
   InitializerOptions options_;
@@ -56,6 +56,7 @@ class Initializer {
   FrameHistory history_;
   std::optional<TimeNs> first_frame_ns_;
   TimeNs next_attempt_ns_ = 0;
+  int attempts_ = 0;
   std::optional<double> disagreement_;
   double last_disagreement_ = HUGE_VAL;  ///< Of the last attempt that got as far; 0 if it agreed.
   std::string waiting_reason_ = "no frame has arrived";

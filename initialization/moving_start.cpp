@@ -116,14 +116,7 @@ Initialization Conclude(const InertialScene& estimate, const MovingStartInput& i
                        .accel_bias_sigma_mps2 = estimate.accel_bias_sigma};
   auto frame = input.frames.end() - std::ssize(estimate.states);
   for (const NavState& state : estimate.states) start.frames.push_back({*frame++, state});
-  if (!input.extrinsic_rotation_known) {
-    // The cameras turn together, as one rig.
-    const Pose T_found_given =
-        estimate.T_imu_cam * input.calibration.cameras[0].T_imu_cam.Inverse();
-    for (CameraCalibration& camera : start.calibration.cameras) {
-      camera.T_imu_cam = T_found_given * camera.T_imu_cam;
-    }
-  }
+  if (!input.extrinsic_rotation_known) start.calibration.cameras[0].T_imu_cam = estimate.T_imu_cam;
   return start;
 }
 

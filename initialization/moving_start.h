@@ -31,7 +31,8 @@ struct StartLimits {
 /// The visual half: the structure of the newest frames.
 Outcome<SfmScene> ReconstructScene(const MovingStartInput& input);
 
-/// The inertial half: makes that scene metric and upright, if the motion allows.
+/// The inertial half: makes that scene metric and upright, if the motion allows. An extrinsic
+/// rotation that it finds goes to the first camera alone.
 Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input,
                                    StartLimits limits);
 

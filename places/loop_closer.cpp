@@ -33,22 +33,41 @@ LoopCloser::LoopCloser(const PlaceMap& given, bool extend, bool free_scale)
       first_in_frame_(atlas_.size()),
       is_outside_map_(given.stored != nullptr) {}
 
-std::vector<Loop> LoopCloser::Follow(const OdometryStep& step, const CameraCalibration& sensor) {
+std::vector<Loop> LoopCloser::Follow(const OdometryStep& step) {
+  cameras_.resize(step.cameras.size());
   Advance(step);
+  if (t_ns_ < next_look_ns_) return {};
+  if (suspicion_ && !step.cameras[suspicion_->camera].image) suspicion_.reset();
+  // While one camera confirms a recognition, the others wait.
+  const std::optional<int> confirming =
+      suspicion_ ? std::optional(suspicion_->camera) : std::nullopt;
+  std::vector<Loop> loops;
+  for (int camera = 0; camera < std::ssize(step.cameras); ++camera) {
+    const CameraStep& seen = step.cameras[camera];
+    if (!seen.image || (confirming ? camera != *confirming : suspicion_ || seen.points.empty()))
+      continue;
+    const Vec3 lever = seen.T_odom_cam.position - p_odom_view_;
+    if (camera > 0) MoveView({{lever}});
+    std::ranges::copy(Look(camera, seen), std::back_inserter(loops));
+    if (camera > 0) MoveView({{-lever}});
+  }
+  return loops;
+}
+
+std::vector<Loop> LoopCloser::Look(int camera, const CameraStep& step) {
   const bool has_points = step.points.size() >= kFewestViewedPoints;
-  if (!step.image || t_ns_ < next_look_ns_ || (!suspicion_ && step.points.empty())) return {};
-  if (!pyramid_) pyramid_.emplace(step.image->width, step.image->height, PlaceView::kLevels);
-  pyramid_->Build(step.image);
-  const PlaceView view{sensor, *pyramid_, step.T_odom_cam.rotation, step.points};
+  std::optional<Pyramid>& pyramid = cameras_[camera].pyramid;
+  if (!pyramid) pyramid.emplace(step.image->width, step.image->height, PlaceView::kLevels);
+  pyramid->Build(step.image);
+  const PlaceView view{step.sensor, *pyramid, step.T_odom_cam.rotation, step.points};
 
   std::vector<PlaceObservation> observations =
-      suspicion_ ? Confirm(view)
-                 : ObservationNear(T_map_view_.mean, view, [this](std::size_t place) {
-                     return IsOld(place) && IsInFrame(place);
-                   });
+      suspicion_ ? Confirm(view) : ObserveNear(T_map_view_.mean, view, [this](std::size_t place) {
+        return IsOld(place) && IsInFrame(place);
+      });
   if (!suspicion_ && has_points &&
-      (first_in_frame_ > 0 || (observations.empty() && t_ns_ >= next_query_ns_)))
-    Suspect(view);
+      (first_in_frame_ > 0 || (observations.empty() && t_ns_ >= cameras_[camera].next_query_ns)))
+    Suspect(camera, view);
   for (PlaceObservation& observation : observations) {
     // An early place may be in quite other units, and the way from there has told which.
     if (!observation.location.has_scale)
@@ -56,7 +75,7 @@ std::vector<Loop> LoopCloser::Follow(const OdometryStep& step, const CameraCalib
           T_map_view_.mean.log_scale - atlas_[observation.place].T_map_place.log_scale;
   }
   std::vector<Loop> loops = Hold(observations, view);
-  if (extend_ && has_points) ConsiderAsPlace(view, observations);
+  if (extend_ && has_points) ConsiderAsPlace(camera, view, observations);
   next_look_ns_ = t_ns_ + (suspicion_ ? kConfirmIntervalNs : kLookIntervalNs);
   return loops;
 }
@@ -84,10 +103,7 @@ void LoopCloser::Advance(const OdometryStep& step) {
     suspicion_.reset();
     if (atlas_.size() > 0) withheld_until_ns_ = t_ns_ + kLongestSearchNs;
   }
-  T_map_view_ = T_map_view_ * moved;
-  if (newest_) newest_->T_place_view = newest_->T_place_view * moved;
-  if (anchor_) anchor_->T_place_view = anchor_->T_place_view * moved;
-  if (suspicion_) suspicion_->link.T_place_view = suspicion_->link.T_place_view * moved;
+  MoveView(moved);
 
   // The odometry's scale is right on average, and its error lasts about this long.
   constexpr double kScaleMemoryS = 10;
@@ -99,6 +115,17 @@ void LoopCloser::Advance(const OdometryStep& step) {
   }
 }
 
+void LoopCloser::MoveView(const UncertainPlacement& T_old_new) {
+  const auto move = [&](std::optional<PlaceLink>& link) {
+    if (link) link->T_place_view = link->T_place_view * T_old_new;
+  };
+  T_map_view_ = T_map_view_ * T_old_new;
+  move(newest_);
+  move(anchor_);
+  for (CameraState& camera : cameras_) move(camera.newest);
+  if (suspicion_) suspicion_->link.T_place_view = suspicion_->link.T_place_view * T_old_new;
+}
+
 // A newer place would only repeat what the odometry's own landmarks say.
 bool LoopCloser::IsOld(std::size_t place) const {
   constexpr TimeNs kLeastAgeNs = 3'000'000'000;
@@ -107,9 +134,9 @@ bool LoopCloser::IsOld(std::size_t place) const {
 }
 
 // The nearest place and the oldest near one, which has drifted the least.
-std::vector<PlaceObservation> LoopCloser::ObservationNear(const Placement& T_map_view,
-                                                          const PlaceView& view,
-                                                          const Atlas::Filter& wanted) const {
+std::vector<PlaceObservation> LoopCloser::ObserveNear(const Placement& T_map_view,
+                                                      const PlaceView& view,
+                                                      const Atlas::Filter& wanted) const {
   constexpr std::size_t kConsidered = 5;
   std::vector<std::size_t> near = atlas_.Nearest(T_map_view, view, wanted);
   near.resize(std::min(near.size(), kConsidered));
@@ -123,13 +150,13 @@ std::vector<PlaceObservation> LoopCloser::ObservationNear(const Placement& T_map
   return observations;
 }
 
-void LoopCloser::Suspect(const PlaceView& view) {
-  next_query_ns_ = t_ns_ + kQueryIntervalNs;
+void LoopCloser::Suspect(int camera, const PlaceView& view) {
+  cameras_[camera].next_query_ns = t_ns_ + kQueryIntervalNs;
   const auto is_old = [this](std::size_t place) { return IsOld(place); };
   const std::vector<std::size_t> near = atlas_.Nearest(T_map_view_.mean, view, is_old);
   const std::optional<PlaceObservation> found =
       atlas_.Recognize(view, is_old, near.empty() ? std::nullopt : std::optional(near[0]));
-  if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link()};
+  if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link(), camera};
 }
 
 // The odometry's motion must lead from one observation to the next, twice.
@@ -138,7 +165,7 @@ std::vector<PlaceObservation> LoopCloser::Confirm(const PlaceView& view) {
   Suspicion suspicion = std::exchange(suspicion_, std::nullopt).value_or(Suspicion());
   const std::size_t suspect = suspicion.link.place;
   const Placement T_map_view = atlas_.InMap(suspicion.link);
-  std::vector<PlaceObservation> observations = ObservationNear(
+  std::vector<PlaceObservation> observations = ObserveNear(
       T_map_view, view,
       [&](std::size_t place) { return IsOld(place) && IsInFrame(place) == IsInFrame(suspect); });
   if (observations.empty()) {
@@ -147,7 +174,7 @@ std::vector<PlaceObservation> LoopCloser::Confirm(const PlaceView& view) {
     observations.push_back({suspect, *again});
   }
   if (++suspicion.confirmations < kConfirmations) {
-    suspicion_ = {observations[0].Link(), suspicion.confirmations};
+    suspicion_ = {observations[0].Link(), suspicion.camera, suspicion.confirmations};
     return {};
   }
   if (!IsInFrame(suspect)) JoinFrames(observations[0]);
@@ -210,12 +237,13 @@ std::vector<Loop> LoopCloser::Hold(const std::vector<PlaceObservation>& observat
   return loops;
 }
 
-void LoopCloser::ConsiderAsPlace(const PlaceView& view,
+void LoopCloser::ConsiderAsPlace(int camera, const PlaceView& view,
                                  const std::vector<PlaceObservation>& observations) {
   constexpr double kNewViewRad = 0.15;
   constexpr double kKnownViewRad = 0.3;
-  if (newest_ && IsInFrame(newest_->place) &&
-      ChangeOfView(atlas_[newest_->place], newest_->T_place_view.mean, view) < kNewViewRad)
+  std::optional<PlaceLink>& own = cameras_[camera].newest;
+  if (own && IsInFrame(own->place) &&
+      ChangeOfView(atlas_[own->place], own->T_place_view.mean, view) < kNewViewRad)
     return;
   if (std::ranges::any_of(observations, [&](const PlaceObservation& observation) {
         return ChangeOfView(atlas_[observation.place], observation.location.T_place_view.mean,
@@ -225,11 +253,17 @@ void LoopCloser::ConsiderAsPlace(const PlaceView& view,
   }
   const Vec3 variances =
       anchor_ ? Vec3(atlas_[anchor_->place].variances + T_map_view_.variances) : Vec3::Zero();
+  // Two places of one instant are tied by the rig alone, whose calibration is not exact either.
+  constexpr double kRigSigma = 1e-4;  // m, rad, and of the scale.
+  for (std::optional<PlaceLink>* link : {&newest_, &anchor_}) {
+    if (*link && atlas_[(*link)->place].t_ns == t_ns_)
+      (*link)->T_place_view.variances.array() += kRigSigma * kRigSigma;
+  }
   const PlaceLink made{atlas_.AddPlace({t_ns_, T_map_view_.mean, variances}, view)};
   // The odometry's own edge is what remains if the loops prove false.
   if (newest_) atlas_.Tie(*newest_, made, /*is_loop=*/false);
   if (anchor_) atlas_.Tie(*anchor_, made, /*is_loop=*/true);
-  newest_ = anchor_ = made;
+  own = newest_ = anchor_ = made;
   T_map_view_.variances.setZero();
 }
 

@@ -4,10 +4,19 @@
 
 namespace haltere {
 
+/// What one camera sees at one frame.
+struct CameraStep {
+  CameraCalibration sensor;  ///< Where it was at its exposure, from the IMU at the frame's instant.
+  Pose T_odom_cam;
+  ImagePtr image;
+  /// Those that no camera before it sees. Empty between the back end's solves.
+  std::vector<ViewedPoint> points = {};
+};
+
 /// What the odometry knows at one frame.
 struct OdometryStep {
   TimeNs t_ns = 0;
-  Pose T_odom_cam;
+  Pose T_odom_cam;  ///< Of the first camera, which stands for the rig.
   /// Since the previous step, as in UncertainPlacement.
   Vec3 variances = Vec3::Zero();
   /// How a solve has just moved, rotated and scaled the odometry's recent past, about the camera.
@@ -15,8 +24,7 @@ struct OdometryStep {
   double scale_sigma = 1;
   TimeNs memory_ns = 0;  ///< How far back the odometry's own poses reach.
   bool restarted = false;
-  ImagePtr image;
-  std::vector<ViewedPoint> points;  ///< Empty between the back end's solves.
+  std::vector<CameraStep> cameras = {};
 };
 
 /// Keeps the transform from the odometry's frame to the map's. It makes a place of each new view,
@@ -27,7 +35,7 @@ class LoopCloser {
   LoopCloser(const PlaceMap& given, bool extend, bool free_scale);
 
   /// Returns the loops that this frame closes.
-  std::vector<Loop> Follow(const OdometryStep& step, const CameraCalibration& sensor);
+  std::vector<Loop> Follow(const OdometryStep& step);
 
   Placement T_map_odom() const { return T_map_view_.mean * Placement{-p_odom_view_}; }
   /// As in UncertainPlacement. Empty until the first loop, when the odometry's own hold.
@@ -44,28 +52,39 @@ class LoopCloser {
   /// A recognition that later frames have yet to confirm.
   struct Suspicion {
     PlaceLink link;
+    int camera = 0;
     int confirmations = 0;
+  };
+  /// What belongs to one camera.
+  struct CameraState {
+    std::optional<Pyramid> pyramid;
+    std::optional<PlaceLink> newest;  ///< From the newest place that it made.
+    TimeNs next_query_ns = 0;
   };
 
   void Advance(const OdometryStep& step);
+  /// Moves the origin of the view, which all links end in, as from one camera to another.
+  void MoveView(const UncertainPlacement& T_old_new);
+  std::vector<Loop> Look(int camera, const CameraStep& step);
   bool IsOld(std::size_t place) const;
   bool IsInFrame(std::size_t place) const { return place >= first_in_frame_; }
-  std::vector<PlaceObservation> ObservationNear(const Placement& T_map_view, const PlaceView& view,
-                                                const Atlas::Filter& wanted) const;
-  void Suspect(const PlaceView& view);
+  std::vector<PlaceObservation> ObserveNear(const Placement& T_map_view, const PlaceView& view,
+                                            const Atlas::Filter& wanted) const;
+  void Suspect(int camera, const PlaceView& view);
   std::vector<PlaceObservation> Confirm(const PlaceView& view);
   bool AgreesWithOdometry(const PlaceLink& link) const;
   void JoinFrames(const PlaceObservation& observation);
   std::vector<Loop> Hold(const std::vector<PlaceObservation>& observations, const PlaceView& view);
-  void ConsiderAsPlace(const PlaceView& view, const std::vector<PlaceObservation>& observations);
+  void ConsiderAsPlace(int camera, const PlaceView& view,
+                       const std::vector<PlaceObservation>& observations);
 
   Atlas atlas_;
   bool extend_;
-  std::optional<Pyramid> pyramid_;
+  std::vector<CameraState> cameras_;
   TimeNs t_ns_ = 0;
   TimeNs memory_ns_ = 0;
   TimeNs next_look_ns_ = 0;
-  TimeNs next_query_ns_ = 0;
+
   TimeNs withheld_until_ns_ = 0;
   Vec3 p_odom_view_ = Vec3::Zero();
   /// Its variances are relative to the place of `anchor_`.

@@ -46,11 +46,11 @@ bool TakePlacePatch(const PlaceView& view, const Vec2& pixel, PlacePoint& point)
 }  // namespace
 
 Mat<3, 2> PlacePatchSteps(const PlacePoint& point) {
-  const Vec3 observation = point.p_place.cast<double>().normalized();
-  const Vec3 level = observation.cross(Vec3::UnitZ());
+  const Vec3 line_of_sight = point.p_place.cast<double>().normalized();
+  const Vec3 level = line_of_sight.cross(Vec3::UnitZ());
   const Vec3 right = level.isZero(1e-6) ? Vec3::UnitX() : level.normalized();
   Mat<3, 2> upright;
-  upright << right, observation.cross(right);
+  upright << right, line_of_sight.cross(right);
   return point.spacing_m * upright * Eigen::Rotation2Dd(point.roll_rad).toRotationMatrix();
 }
 

@@ -15,7 +15,7 @@ struct ViewedPoint {
   double range_share = 0;  ///< The error of that, over itself.
 };
 
-/// The first camera at one frame. The view's frame has its origin there and z up.
+/// One camera at one frame. The view's frame has its origin there and z up.
 struct PlaceView {
   /// Enough for patches that are stored from twice as near.
   static constexpr int kLevels = 4;

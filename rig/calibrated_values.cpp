@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 #include <fmt/ranges.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/rig/corrected_rig.h"
 
 namespace haltere {
@@ -49,7 +50,7 @@ Reading ReadingOf(const CorrectedRig& given, const CorrectionGroup& group, int i
   const CameraCalibration& camera = given.given().cameras[group.camera];
   const Vec<4>& pinhole = camera.model.intrinsics();
   const auto named = [&](std::string_view name) {
-    return fmt::format("cam{}.{}", group.camera, name);
+    return fmt::format("{}.{}", CameraName(given.given().cameras, group.camera), name);
   };
   const auto rotation = [&](int axis) {
     return Reading{named(fmt::format("turn_{}", kAxisNames.at(axis))), "deg", 0,
@@ -67,9 +68,11 @@ Reading ReadingOf(const CorrectedRig& given, const CorrectionGroup& group, int i
       return rotation(i);
     case GroupKind::kBaseline:
       return {named("baseline"), "mm", 1e3 * given.geometry().GivenBaselineM(group.camera), 1e3};
-    case GroupKind::kStereo:
+    case GroupKind::kRelativePose:
       return i < 2 ? Reading{named(fmt::format("across_{}", i + 1)), "mm", 0, 1e3}
                    : rotation(i - 2);
+    case GroupKind::kStampShift:
+      return {named("time_offset"), "ms", 1e3 * camera.stamp_shift_s, 1e3};
     case GroupKind::kPinhole:
       return {named(std::array{"focal_length", "fy_minus_fx", "cx", "cy"}.at(i)), "px",
               i == 1 ? pinhole[1] - pinhole[0] : pinhole[i]};
@@ -102,11 +105,13 @@ CalibratedValue ValueOf(const CorrectedRig& given, const CorrectionGroup& group,
 
 // What a group is called, and the least correction that a user needs to hear of.
 struct Notability {
-  const char* subject;
+  std::string subject;
   double least;
 };
 
-Notability NotabilityOf(const CorrectionGroup& group, int i, double focal_px) {
+Notability NotabilityOf(const CorrectedRig& given, const CorrectionGroup& group, int i) {
+  const double focal_px = given.lens(group.camera).model().intrinsics()[0];
+  const std::string camera = CameraName(given.given().cameras, group.camera);
   constexpr double kRotationRad = 0.5 * kRadiansPerDegree;
   switch (group.kind) {
     case GroupKind::kTimeOffset:
@@ -119,8 +124,10 @@ Notability NotabilityOf(const CorrectionGroup& group, int i, double focal_px) {
       return {"the camera's rotation on the IMU", 2 * kRotationRad};
     case GroupKind::kBaseline:
       return {"the stereo baseline", 0.003};
-    case GroupKind::kStereo:
-      return {"the second camera's pose", i < 2 ? 0.005 : kRotationRad};
+    case GroupKind::kRelativePose:
+      return {camera + "'s pose in the rig", i < 2 ? 0.005 : kRotationRad};
+    case GroupKind::kStampShift:
+      return {camera + "'s own time offset", 0.002};
     case GroupKind::kPinhole:
       return {"the lens's intrinsics", (i < 2 ? 0.01 : 0.015) * focal_px};
     case GroupKind::kDistortion:
@@ -160,11 +167,10 @@ std::vector<TimedWarning> CorrectionWarnings(const CorrectedRig& given, const Ca
   for (const CorrectionGroup& group : GroupsOf(given)) {
     // The start may have searched for the offset, which is for the caller to report.
     if (group.kind == GroupKind::kTimeOffset || !gate.IsEstimated(group.indices.front())) continue;
-    const double focal_px = given.lens(group.camera).model().intrinsics()[0];
     std::vector<std::string> changes;
     for (int i = 0; i < std::ssize(group.indices); ++i) {
       const int index = group.indices[i];
-      const double least = std::max(NotabilityOf(group, i, focal_px).least,
+      const double least = std::max(NotabilityOf(given, group, i).least,
                                     kLeastSigmas * gate.posterior_sigmas()[index]);
       if (std::abs(correction[index]) <= least) continue;
       const CalibratedValue value = ValueOf(given, group, i, correction, gate);
@@ -174,7 +180,7 @@ std::vector<TimedWarning> CorrectionWarnings(const CorrectedRig& given, const Ca
     if (changes.empty()) continue;
     warnings.push_back({fmt::format(
         "the run corrected {}: {}; to start from that, give its calibration.yaml with --calib",
-        NotabilityOf(group, 0, focal_px).subject, fmt::join(changes, ", "))});
+        NotabilityOf(given, group, 0).subject, fmt::join(changes, ", "))});
     if (const auto since = estimated_since_s.find(group.indices.front());
         since != estimated_since_s.end())
       warnings.back().t_s = since->second;

@@ -27,7 +27,7 @@ double DiscountOf(GroupKind kind, double dispersion) {
     case GroupKind::kMountPosition:
     case GroupKind::kMountRotation:
     case GroupKind::kBaseline:
-    case GroupKind::kStereo:
+    case GroupKind::kRelativePose:
       return std::min(dispersion, kUsualDispersion);
     case GroupKind::kAccel:
       return 12 * dispersion * dispersion;

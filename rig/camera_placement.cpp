@@ -23,4 +23,13 @@ CameraPlacement PlaceCamera(const Pose& T_world_imu, const FrameTiming& timing,
   return camera;
 }
 
+CameraPlacement PlaceCamera(const Pose& T_world_imu, const FrameTiming& timing, int camera,
+                            const Pose& T_imu_cam, double time_offset_s) {
+  if (timing.lags.empty()) return PlaceCamera(T_world_imu, timing, T_imu_cam, time_offset_s);
+  CameraPlacement placement = PlaceCamera(T_world_imu * timing.T_imu_exposed(camera),
+                                          timing.Of(camera), T_imu_cam, time_offset_s);
+  placement.d_pose.topRightCorner<3, 3>() = -Hat(placement.p_world_cam - T_world_imu.position);
+  return placement;
+}
+
 }  // namespace haltere

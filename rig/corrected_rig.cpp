@@ -17,12 +17,14 @@ CorrectedRig::CorrectedRig(const Calibration& given)
 void CorrectedRig::Set(const Correction& correction, double age_s) {
   current_.time_offset_s = geometry_.TimeOffsetS(correction, age_s);
   current_.time_offset_drift = given_.time_offset_drift + correction[GeometryAt::kDrift];
-  const bool has_moved = !correction.segment(GeometryAt::kMount, 6 * cameras()).isZero(0);
+  const bool has_moved =
+      !correction.segment(GeometryAt::kMount, layout_.Lens(0).start - GeometryAt::kMount).isZero(0);
   for (int camera = 0; camera < cameras(); ++camera) {
     lenses_[camera] = LensUnder(layout_.LensOf(correction, camera), camera);
     CameraCalibration& sensor = current_.cameras[camera];
     sensor.model = lens(camera).model();
     sensor.readout_time_s = lens(camera).readout_time_s();
+    sensor.stamp_shift_s = geometry_.StampShiftS(correction, camera);
     sensor.T_imu_cam =
         has_moved ? geometry_.T_imu_cam(correction, camera) : given_.cameras[camera].T_imu_cam;
   }

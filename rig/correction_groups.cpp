@@ -55,7 +55,8 @@ std::vector<CorrectionGroup> GroupsOf(const CorrectedRig& rig) {
   for (int camera = 1; camera < rig.cameras(); ++camera) {
     const int relative = RigLayout::Relative(camera).start;
     groups.push_back({GroupKind::kBaseline, camera, {relative}});
-    groups.push_back({GroupKind::kStereo, camera, IndexRange(relative + 1, 5)});
+    groups.push_back({GroupKind::kRelativePose, camera, IndexRange(relative + 1, 5)});
+    groups.push_back({GroupKind::kStampShift, camera, {RigLayout::StampShift(camera)}});
   }
   for (int camera = 0; camera < rig.cameras(); ++camera) {
     const int lens = rig.layout().Lens(camera).start;
@@ -82,6 +83,8 @@ Correction SigmasIfWrong(const OnlineCalibrationOptions& options, const Correcte
           << Vec3::Constant(options.translation_sigma_m),
           Vec3::Constant(options.rotation_sigma_deg * kRadiansPerDegree);
     }
+    if (options.time_offset && camera > 0)
+      sigmas[RigLayout::StampShift(camera)] = options.time_offset_sigma_s;
     sigmas.segment<LensAt::kSize>(rig.layout().Lens(camera).start) =
         LensSigmas(options, rig.lens(camera));
   }

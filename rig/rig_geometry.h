@@ -19,9 +19,11 @@ class RigGeometry {
 
   /// `age_s` is as in FrameTiming.
   double TimeOffsetS(const Correction& correction, double age_s) const;
+  /// What a camera's own time offset adds to that.
+  double StampShiftS(const Correction& correction, int camera) const;
   Pose T_imu_cam(const Correction& correction, int camera) const;
-  /// Not for the first camera. The Jacobian takes a step of the camera's relative block to one of
-  /// the pose.
+  /// Not for the first camera. The Jacobian takes a step of the pose in the camera's relative
+  /// block to one of Pose::Plus.
   Pose T_cam0_cam(const Correction& correction, int camera, Mat6* jacobian = nullptr) const;
   double GivenBaselineM(int camera) const { return relatives_[camera].T_cam0_cam.position.norm(); }
 
@@ -35,6 +37,7 @@ class RigGeometry {
   struct Relative {
     Pose T_cam0_cam;
     Mat3 baseline_axes = Mat3::Identity();
+    double stamp_shift_s = 0;
   };
 
   double time_offset_s_;

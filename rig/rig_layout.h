@@ -18,7 +18,9 @@ struct GeometryAt {
   static constexpr int kMount = 2;
   /// T_cam0_cam, likewise, but that the position steps along the baseline and then across it.
   static constexpr int kRelative = 8;
-  static constexpr int kSize = 14;
+  static constexpr int kStampShift = 14;  ///< The camera's time offset over the first one's, in s.
+  static constexpr int kSize = 15;
+  static constexpr int kRelativeSize = kSize - kRelative;  ///< With the stamp shift.
 };
 
 /// The parts for one lens: the focal length, fy alone, cx, cy and five coefficients, all in pixels;
@@ -51,8 +53,10 @@ class RigLayout {
   static Block Mount() { return {{0, kKind}, 0, GeometryAt::kRelative}; }
   /// For each camera but the first.
   static Block Relative(int camera) {
-    return {{camera, kKind}, Mount().end() + 6 * (camera - 1), 6};
+    constexpr int kSize = GeometryAt::kRelativeSize;
+    return {{camera, kKind}, Mount().end() + kSize * (camera - 1), kSize};
   }
+  static int StampShift(int camera) { return Relative(camera).end() - 1; }
   Block Lens(int camera) const {
     return {{cameras_ + camera, kKind},
             Relative(cameras_).start + LensAt::kSize * camera,

@@ -5,8 +5,8 @@
 
 namespace haltere {
 
-void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuBuffer& imu,
-                             const CameraCalibration& first_camera,
+void FixedFeatures::AddFrame(const std::vector<Feature>& features, TimeNs t_ns,
+                             const ImuBuffer& imu, const CameraCalibration& camera,
                              const std::optional<Vec3>& gyro_bias) {
   constexpr TimeNs kMemoryNs = 1'000'000'000;
   // Four sigmas of the difference of two pixels, for a tracker with a third of a pixel of noise.
@@ -15,19 +15,19 @@ void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuB
   constexpr double kLeastSweepPx = 4 * kSpotRadiusPx;
   Vec3 angle = Vec3::Zero();
   if (!rotations_.empty()) {
-    const RotationPair& last = rotations_.back();
+    const GyroIntegral& last = rotations_.back();
     angle =
         last.angle + MeanReading(imu.Between(last.t_ns, t_ns)).gyro * ToSeconds(t_ns - last.t_ns);
   }
   rotations_.push_back({t_ns, angle});
   while (t_ns - rotations_.front().t_ns > kMemoryNs) rotations_.pop_front();
 
-  const Mat3 to_pixels = first_camera.model.PixelsPerRadian() *
-                         first_camera.T_imu_cam.rotation.conjugate().toRotationMatrix();
+  const Mat3 to_pixels =
+      camera.model.PixelsPerRadian() * camera.T_imu_cam.rotation.conjugate().toRotationMatrix();
   std::vector<Spot> spots;
-  spots.reserve(tracks.features[0].size());
+  spots.reserve(features.size());
   ids_.clear();
-  for (const auto& [id, pixel] : tracks.features[0]) {
+  for (const auto& [id, pixel] : features) {
     const auto before = std::ranges::lower_bound(spots_, id, {}, &Spot::id);
     const bool stays = before != spots_.end() && before->id == id &&
                        (before->pixel - pixel).norm() < kSpotRadiusPx;
@@ -36,7 +36,7 @@ void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuB
                               ? Vec3(to_pixels * SureTurnSince(spot.since_ns, gyro_bias))
                               : Vec3::Zero();
     if (sweep_px.norm() > kLeastSweepPx) {
-      const std::optional<Vec3> bearing = first_camera.model.Unproject(pixel);
+      const std::optional<Vec3> bearing = camera.model.Unproject(pixel);
       spot.fixed = bearing && sweep_px.cross(*bearing).norm() > kLeastSweepPx;
     }
     if (spot.fixed) ids_.push_back(id);
@@ -46,7 +46,7 @@ void FixedFeatures::AddFrame(const TrackedFrame& tracks, TimeNs t_ns, const ImuB
 
 // While the bias is unknown, only a departure from a steady rotation is sure.
 Vec3 FixedFeatures::SureTurnSince(TimeNs t_ns, const std::optional<Vec3>& gyro_bias) const {
-  const auto first = std::ranges::lower_bound(rotations_, t_ns, {}, &RotationPair::t_ns);
+  const auto first = std::ranges::lower_bound(rotations_, t_ns, {}, &GyroIntegral::t_ns);
   const Vec3 whole = rotations_.back().angle - first->angle;
   const double whole_s = ToSeconds(rotations_.back().t_ns - first->t_ns);
   if (whole_s == 0) return Vec3::Zero();

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <limits>
+#include <map>
 #include <utility>
 
 #include "haltere/core/track_lists.h"
@@ -12,7 +13,7 @@ void ObservationLog::AddFrame(const TrackedFrame& tracks, TimeNs given_ns) {
   // A filter at rest keeps its old clones, and the memory must not grow with the rest's length.
   constexpr TimeNs kLongestWaitNs = 20'000'000'000;
   Settle(tracks.t_ns - kLongestWaitNs);
-  waiting_.push_back({tracks.t_ns, {given_ns}});
+  waiting_.push_back({tracks.t_ns, {given_ns}, tracks.lags_ns});
   newest().reserve(CountFeatures(tracks));
   for (int camera = 0; camera < kMaxCameras; ++camera) {
     for (const Feature& feature : tracks.features[camera]) newest().push_back({camera, feature});
@@ -34,7 +35,18 @@ void ObservationLog::AddTest(TimeNs stamp_ns, int camera, TrackId id, VerdictRea
 
 void ObservationLog::Settle(TimeNs stamp_ns) {
   for (; !waiting_.empty() && waiting_.front().stamp_ns < stamp_ns; waiting_.pop_front())
-    settled_.push_back(std::move(waiting_.front().frame));
+    SettleByExposure(waiting_.front());
+}
+
+// Each camera's records go under the stamp of its own image, once.
+void ObservationLog::SettleByExposure(const WaitingFrame& waiting) {
+  std::map<TimeNs, std::vector<ObservationRecord>> by_stamp = {{waiting.frame.t_ns, {}}};
+  for (const ObservationRecord& record : waiting.frame.records)
+    by_stamp[waiting.frame.t_ns - waiting.lags_ns[record.camera].value_or(0)].push_back(record);
+  for (auto& [t_ns, records] : by_stamp) {
+    if (t_ns > last_settled_ns_) settled_.push_back({t_ns, std::move(records)});
+  }
+  last_settled_ns_ = waiting.frame.t_ns;
 }
 
 std::vector<FrameObservations> ObservationLog::Take(bool finish) {

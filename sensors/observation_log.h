@@ -1,6 +1,7 @@
 #pragma once
 
 #include <deque>
+#include <limits>
 
 #include "haltere/core/observation_record.h"
 
@@ -22,17 +23,22 @@ class ObservationLog {
 
   /// No test will be about a frame before this stamp.
   void Settle(TimeNs stamp_ns);
-  /// Hands over the settled frames; with `finish`, all the others too.
+  /// Hands over the settled frames; with `finish`, all the others too. A record's camera is still
+  /// its place in the calibration.
   std::vector<FrameObservations> Take(bool finish);
 
  private:
   struct WaitingFrame {
     TimeNs stamp_ns;
     FrameObservations frame;
+    std::array<std::optional<TimeNs>, kMaxCameras> lags_ns;
   };
+
+  void SettleByExposure(const WaitingFrame& waiting);
 
   std::deque<WaitingFrame> waiting_;
   std::vector<FrameObservations> settled_;
+  TimeNs last_settled_ns_ = std::numeric_limits<TimeNs>::min();
 };
 
 }  // namespace haltere

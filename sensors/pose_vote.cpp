@@ -20,14 +20,16 @@ double VarianceRatio(const std::vector<double>& chi_squares, double share) {
 
 }  // namespace
 
-PlacedRig::PlacedRig(const Pose& T_world_imu, const Calibration& calibration) {
+PlacedRig::PlacedRig(const Pose& T_world_imu, const Calibration& calibration,
+                     const FrameTiming& timing) {
   cameras_.reserve(calibration.cameras.size());
-  for (const CameraCalibration& camera : calibration.cameras)
-    cameras_.push_back(PlaceCamera(T_world_imu, {}, camera.T_imu_cam, 0));
+  for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera)
+    cameras_.push_back(PlaceCamera(T_world_imu, {}, ExposedCamera(calibration, timing, camera), 0));
 }
 
 PoseVote VoteOnPose(std::span<const TestedTrack> verified, const ExpectedPose& predicted,
-                    const Calibration& calibration, double pixel_sigma_px, bool trust_imu) {
+                    const Calibration& calibration, const FrameTiming& timing,
+                    double pixel_sigma_px, bool trust_imu) {
   constexpr std::size_t kFewestVoters = 6;
 
   constexpr double kCauchySigmas = 2.5;
@@ -37,7 +39,7 @@ PoseVote VoteOnPose(std::span<const TestedTrack> verified, const ExpectedPose& p
   if (verified.size() < kFewestVoters) return vote;
   const Mat6 predicted_information = InverseOf(predicted.covariance);
   const auto residuals = [&](const Pose& T_world_imu, std::vector<PointResidual>& all) {
-    const PlacedRig rig(T_world_imu, calibration);
+    const PlacedRig rig(T_world_imu, calibration, timing);
     all.reserve(verified.size());
     for (const TestedTrack& track : verified) {
       const Innovation innovation = rig.InnovationOf(track, pixel_sigma_px);

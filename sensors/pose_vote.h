@@ -24,7 +24,7 @@ struct ExpectedPose {
 /// The cameras at one pose of the IMU.
 class PlacedRig {
  public:
-  PlacedRig(const Pose& T_world_imu, const Calibration& calibration);
+  PlacedRig(const Pose& T_world_imu, const Calibration& calibration, const FrameTiming& timing);
 
   const CameraPlacement& camera(int index) const { return cameras_[index]; }
   Innovation InnovationOf(const TestedTrack& track, double pixel_sigma_px) const {
@@ -47,6 +47,7 @@ struct PoseVote {
 /// Fits the pose robustly, starting at the prediction, so that it sides with the tracks that fit
 /// the IMU even if they are a minority. Without `trust_imu` it follows the majority instead.
 PoseVote VoteOnPose(std::span<const TestedTrack> verified, const ExpectedPose& predicted,
-                    const Calibration& calibration, double pixel_sigma_px, bool trust_imu);
+                    const Calibration& calibration, const FrameTiming& timing,
+                    double pixel_sigma_px, bool trust_imu);
 
 }  // namespace haltere

@@ -6,8 +6,8 @@
 
 namespace haltere {
 
-bool RepeatDetector::IsRepeated(const TrackedFrame& tracks, const std::vector<TrackId>& fixed_ids,
-                                double pixel_sigma_px,
+bool RepeatDetector::IsRepeated(const std::vector<Feature>& features, TimeNs stamp_ns,
+                                const std::vector<TrackId>& fixed_ids, double pixel_sigma_px,
                                 const std::function<ExpectedMotion()>& expect) {
   // What a tracker moves a feature by between two copies of one image.
   constexpr double kCopyPx = 0.02;
@@ -17,15 +17,15 @@ bool RepeatDetector::IsRepeated(const TrackedFrame& tracks, const std::vector<Tr
   constexpr double kLeastExpectedPerFlow = 3;
   constexpr double kLeastMovingFlowPx = 1;
   constexpr double kLongestWithoutEstimateS = 5;
-  const double since_fresh_s = ToSeconds(tracks.t_ns - fresh_ns_);
-  const std::optional<double> flow_px = ImageFlowPx(fresh_, tracks.features[0]);
+  const double since_fresh_s = ToSeconds(stamp_ns - fresh_ns_);
+  const std::optional<double> flow_px = ImageFlowPx(fresh_, features);
   if (!flow_px || *flow_px > kCopyPx + kStillSigmas * pixel_sigma_px) {
     repeating_ = false;
   } else if (expect) {
     const ExpectedMotion expected = expect();
     const double least_pxps = (kLeastExpectedPx + kLeastExpectedPerFlow * *flow_px) / since_fresh_s;
-    const bool rotations = expected.rotation_pxps > least_pxps;
-    const bool moves = rotations || (!expected.may_rest && (repeating_ || !expected.jolted));
+    const bool turns = expected.rotation_pxps > least_pxps;
+    const bool moves = turns || (!expected.may_rest && (repeating_ || !expected.jolted));
     repeating_ = moves && expected.flow_pxps > least_pxps && (repeating_ || expected.misses);
   } else {
     // No rig stops dead from one frame to the next.
@@ -33,11 +33,11 @@ bool RepeatDetector::IsRepeated(const TrackedFrame& tracks, const std::vector<Tr
                  since_fresh_s < kLongestWithoutEstimateS;
   }
   if (repeating_) return true;
-  fresh_ = tracks.features[0];
+  fresh_ = features;
   std::erase_if(fresh_, [&](const Feature& feature) {
     return std::ranges::binary_search(fixed_ids, feature.id);
   });
-  fresh_ns_ = tracks.t_ns;
+  fresh_ns_ = stamp_ns;
   fresh_flow_px_ = flow_px.value_or(0);
   return false;
 }

@@ -16,13 +16,14 @@ struct ExpectedMotion {
   bool may_rest = false;     ///< The predicted velocity may be zero.
 };
 
-/// Finds images that a driver repeats under new stamps, also with fresh noise.
+/// Finds one camera's images that a driver repeats under new stamps, also with fresh noise.
 class RepeatDetector {
  public:
   /// Takes every frame in order. `expect` is only called for an image that stands still, and may be
   /// empty while there is no estimate.
-  bool IsRepeated(const TrackedFrame& tracks, const std::vector<TrackId>& fixed_ids,
-                  double pixel_sigma_px, const std::function<ExpectedMotion()>& expect);
+  bool IsRepeated(const std::vector<Feature>& features, TimeNs stamp_ns,
+                  const std::vector<TrackId>& fixed_ids, double pixel_sigma_px,
+                  const std::function<ExpectedMotion()>& expect);
 
  private:
   std::vector<Feature> fresh_;  ///< Of the last frame that was not repeated.

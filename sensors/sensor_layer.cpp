@@ -6,6 +6,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_overlap.h"
 #include "haltere/core/track_lists.h"
 #include "haltere/factors/imu_noise_power.h"
 #include "haltere/factors/rest_factor.h"
@@ -16,8 +17,6 @@ namespace {
 
 constexpr TimeNs kImuHistoryNs = 10'000'000'000;
 constexpr double kMostScaleSigma = 0.1;
-// A few tracks are distrusted in any sound recording.
-constexpr std::size_t kFewestToReport = 8;
 
 int CountAmong(const TrackedFrame& tracks, const std::vector<TrackId>& ids) {
   int count = 0;
@@ -35,14 +34,24 @@ SensorLayer::SensorLayer(const SensorOptions& options, const NoiseOptions& noise
     : options_(options),
       noise_(noise),
       imu_(options, noise, given.imu_noise),
+      measures_distance_(MeasuresDistance(given.cameras)),
+      watches_(given.cameras.size()),
       standstill_(standstill, given) {
   imu_.buffer().set_intrinsics(given.imu_intrinsics);
 }
 
 TimeNs SensorLayer::SteadyStamp(const TrackedFrame& tracks) {
   if (!options_.steady_clocks) return tracks.t_ns;
-  const std::optional<double> flow_px = ImageFlowPx(last_features_, tracks.features[0]);
-  last_features_ = tracks.features[0];
+  // The stamp is that of the cameras without a lag, and the one with the most features speaks for
+  // them.
+  int leader = 0;
+  for (int camera = 1; camera < std::ssize(watches_); ++camera) {
+    if (StampOf(tracks, camera) == tracks.t_ns &&
+        tracks.features[camera].size() > 2 * tracks.features[leader].size())
+      leader = camera;
+  }
+  const std::optional<double> flow_px = ImageFlowPx(last_features_, tracks.features[leader]);
+  last_features_ = tracks.features[leader];
   return camera_clock_.Add(tracks.t_ns, flow_px);
 }
 
@@ -54,7 +63,7 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
   if (running_) {
     TestAgainstEstimate(*running_, calibration, frame);
   } else {
-    frame.repeated = options_.repeated_images && repeats_.IsRepeated(tracks, fixed_.ids(), 0, {});
+    FindRepeatedImages(calibration, frame);
     if (!frame.repeated) DropFixedFeatures(calibration, frame);
   }
   ApplyScreening(tracks, frame);
@@ -72,6 +81,7 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
 
 // The layer's own tests run in a replay too, since they tell whether this back end is lost.
 void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame) {
+  const bool is_wholly_repeated = frame.repeated;
   if (replayed_ != nullptr) {
     const std::optional<ImuMiss> own_miss = std::exchange(screening_, *replayed_).imu_miss;
     // Another back end's miss covers another interval, of which this one may have used a part
@@ -83,6 +93,7 @@ void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& fram
     }
     frame.tracks = tracks;
     DropFeatures(screening_.withheld, frame.tracks);
+    if (!frame.repeated) DropRepeatedImages(frame.tracks);
     frame.repeated = screening_.repeated;
     health_.pixel_sigma_px = frame.pixel_sigma_px = screening_.pixel_sigma_px;
   } else {
@@ -95,10 +106,10 @@ void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& fram
     Note(fault);
     if (fault == Fault::kImuNoise) log_.Explain(fault, imu_.meter().FiguresOf(frame.imu_noise));
   }
-  if (frame.repeated) {
-    Note(Fault::kRepeatedImage);
-    frame.tracks = {tracks.t_ns};
-  }
+  const bool repeats_in_part =
+      !is_wholly_repeated && std::ranges::any_of(watches_, &CameraWatch::is_repeated);
+  if (frame.repeated || repeats_in_part) Note(Fault::kRepeatedImage);
+  if (frame.repeated) frame.tracks = {tracks.t_ns};
   if (screening_.imu_miss) DistrustImu(*screening_.imu_miss, frame);
 }
 
@@ -117,6 +128,10 @@ void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
   }
   previous_ns_ = first_frame_ns_ ? health_.t_ns : t_ns - 1;
   if (!first_frame_ns_) first_frame_ns_ = t_ns;
+  for (int camera = 0; camera < std::ssize(watches_); ++camera)
+    watches_[camera].has_new_image =
+        HasView(tracks, camera) && !WasHeldSince(tracks, camera, last_stamp_ns_);
+  last_stamp_ns_ = tracks.t_ns;
   health_ = {.t_ns = t_ns,
              .tracks = CountFeatures(tracks),
              .scale_sigma = running_ ? health_.scale_sigma : 1};
@@ -142,15 +157,6 @@ void SensorLayer::BeginFrame(const TrackedFrame& tracks, TimeNs t_ns) {
   health_.accel_density = std::sqrt(power.tail<3>().mean());
 }
 
-void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame) {
-  if (!options_.fixed_features) return;
-  fixed_.AddFrame(frame.tracks, frame.t_ns, imu(), calibration.cameras.front(),
-                  running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt);
-  DropFeatures(fixed_.ids(), frame.tracks);
-  screening_.withheld = fixed_.ids();
-  if (fixed_.ids().size() >= kFewestToReport) screening_.faults.push_back(Fault::kFixedFeatures);
-}
-
 void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calibration,
                                       ScreenedFrame& frame) {
   constexpr double kGrossRateRadps = 0.2;
@@ -158,26 +164,16 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   auto& [judge, prediction, verdict, gross_error_ns] = running;
   prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
   const ExpectedPose predicted{prediction.state().T_world_imu, prediction.RelativePoseCovariance()};
-  const FrameTiming timing = TimingAt(prediction.state());
-  std::vector<TestedTrack> tested = judge.Match(frame.tracks, calibration, timing);
   verdict = {};
   health_.pixel_sigma_px = judge.pixel_sigma_px();
-
-  frame.repeated = options_.repeated_images &&
-                   repeats_.IsRepeated(frame.tracks, fixed_.ids(), judge.pixel_sigma_px(), [&] {
-                     ExpectedMotion motion =
-                         running.judge.Compare(tested, predicted, timing, calibration);
-                     motion.jolted = imu_.JoltedBefore(frame.t_ns);
-                     motion.may_rest = running.prediction.MayBeStill();
-                     return motion;
-                   });
+  FindRepeatedImages(calibration, frame);
   if (frame.repeated) return;
   DropFixedFeatures(calibration, frame);
-  std::erase_if(tested, [&](const TestedTrack& track) {
-    return std::ranges::binary_search(fixed_.ids(), track.id);
-  });
 
-  verdict = judge.Judge(tested, predicted, calibration);
+  const FrameTiming timing = TimingAt(prediction.state(), frame.tracks, calibration);
+  const std::vector<TestedTrack> tested = judge.Match(frame.tracks, calibration, timing);
+
+  verdict = judge.Judge(tested, predicted, timing, calibration);
   DropFeatures(verdict.distrusted, frame.tracks);
   std::ranges::copy(verdict.distrusted, std::back_inserter(screening_.withheld));
   health_.inliers = CountAmong(frame.tracks, verdict.inliers);
@@ -205,16 +201,13 @@ std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
   return std::max(kFirmestRestMps, standstill_.possible_flow_pxps() / pixels_per_metre);
 }
 
-void SensorLayer::Start(std::span<const TrackedFrame> frames, const BackendSnapshot& snapshot,
-                        const Calibration& calibration) {
+void SensorLayer::Start(std::span<const TrackedFrame> frames, std::span<const NavState> states,
+                        const BackendSnapshot& snapshot, const Calibration& calibration) {
   running_ = {TrackJudge(options_, noise_), Prediction(snapshot, imu_noise())};
   imu_.meter().ForgetBias();
   WatchImu(snapshot, calibration);
-  for (const TrackedFrame& tracks : frames) {
-    NavState state = snapshot.state;
-    state.t_ns += tracks.t_ns - frames.back().t_ns;
-    running_->judge.Remember(tracks, calibration, TimingAt(state));
-  }
+  for (std::size_t i = 0; i < frames.size(); ++i)
+    running_->judge.Remember(frames[i], calibration, TimingAt(states[i], frames[i], calibration));
   // The first fit finds the noise and the typical depth, which the second needs.
   for (int fit = 0; fit < 2; ++fit) running_->judge.Refit(snapshot, calibration);
   health_.inliers = health_.tracks - health_.distrusted;
@@ -228,12 +221,13 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snaps
   auto& [judge, prediction, verdict, gross_error_ns] = *running_;
   for (int sensor = 0; MeasuresImuNoise() && sensor < 2; ++sensor) {
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
-                               verdict.imu_share[sensor], calibration.cameras.size() > 1);
+                               verdict.imu_share[sensor], measures_distance_);
   }
   WatchImu(snapshot, calibration);
   TrackedFrame watched = tracks;
-  DropFeatures(fixed_.ids(), watched);
-  judge.Remember(watched, calibration, TimingAt(snapshot.state));
+  DropRepeatedImages(watched);
+  DropFeatures(fixed_ids_, watched);
+  judge.Remember(watched, calibration, TimingAt(snapshot.state, tracks, calibration));
   judge.Refit(snapshot, calibration);
   prediction = Prediction(snapshot, imu_noise());
   WatchScale(snapshot);
@@ -256,7 +250,7 @@ void SensorLayer::DistrustStart(TimeNs begin_ns, double variance_ratio) {
 
 void SensorLayer::WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration) {
   imu_.buffer().set_intrinsics(calibration.imu_intrinsics);
-  if (MeasuresImuNoise()) imu_.meter().WatchBias(snapshot, calibration.cameras.size() > 1);
+  if (MeasuresImuNoise()) imu_.meter().WatchBias(snapshot, measures_distance_);
 }
 
 void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {
@@ -270,8 +264,9 @@ void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {
       std::min(1.0, std::sqrt(velocity.dot(covariance * velocity)) / velocity.squaredNorm());
 }
 
-FrameTiming SensorLayer::TimingAt(const NavState& state) const {
-  return TimingOf(state, imu().At(state.t_ns), 0);
+FrameTiming SensorLayer::TimingAt(const NavState& state, const TrackedFrame& tracks,
+                                  const Calibration& calibration) const {
+  return TimingOf(state, imu().At(state.t_ns), 0, 0, LagsOf(tracks, calibration, state, imu()));
 }
 
 // The verdict stands for a while, since the variance that it adds hides the next frames' errors.

@@ -32,9 +32,9 @@ class SensorLayer {
   /// `t_ns` is the frame on the IMU's clock, and `calibration` the current estimate.
   ScreenedFrame Screen(const TrackedFrame& tracks, TimeNs t_ns, const Calibration& calibration);
 
-  /// A back end has started from these frames.
-  void Start(std::span<const TrackedFrame> frames, const BackendSnapshot& snapshot,
-             const Calibration& calibration);
+  /// A back end has started from these frames, at about these states.
+  void Start(std::span<const TrackedFrame> frames, std::span<const NavState> states,
+             const BackendSnapshot& snapshot, const Calibration& calibration);
   void Learn(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
              const Calibration& calibration);
   /// The back end was lost, and its calibration with it.
@@ -58,11 +58,12 @@ class SensorLayer {
 
   /// Null while no back end runs.
   const Prediction* prediction() const { return running_ ? &running_->prediction : nullptr; }
+
   /// Where the back end's path puts a track's point. Null if that is unknown or distrusted.
   const TrackPoint* TrustedPoint(TrackId id) const {
     return running_ ? running_->judge.memory().TrustedPoint(id) : nullptr;
   }
-  const std::vector<TrackId>& fixed_features() const { return fixed_.ids(); }
+  const std::vector<TrackId>& fixed_features() const { return fixed_ids_; }
   /// The IMU's clock has just been replaced, so that its past does not fit its future.
   bool changed_imu_clock() const { return changed_imu_clock_; }
   /// The IMU is off by more than any shock or poor calibration explains.
@@ -75,6 +76,9 @@ class SensorLayer {
   std::vector<FaultReport> Reports() const { return log_.Reports(first_frame_ns_.value_or(0)); }
 
  private:
+  /// A few tracks are distrusted in any sound recording.
+  static constexpr std::size_t kFewestToReport = 8;
+
   /// What belongs to one back end.
   struct Running {
     TrackJudge judge;
@@ -83,12 +87,24 @@ class SensorLayer {
     std::optional<TimeNs> gross_error_ns;
   };
 
+  /// What belongs to one camera.
+  struct CameraWatch {
+    RepeatDetector repeats;
+    FixedFeatures fixed;
+    bool has_new_image = false;  ///< Otherwise the frame has none, or holds an earlier one.
+    bool is_repeated = false;
+  };
+
   std::pair<Verdict, VerdictReason> VerdictOn(const ObservationRecord& record,
                                               const ScreenedFrame& frame) const;
   void BeginFrame(const TrackedFrame& tracks, TimeNs t_ns);
   void Note(Fault fault) { log_.Note(fault, previous_ns_, health_.t_ns); }
   void ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& frame);
   void DistrustImu(const ImuMiss& miss, ScreenedFrame& frame);
+  void FindRepeatedImages(const Calibration& calibration, ScreenedFrame& frame);
+  ExpectedMotion ExpectMotion(Running& running, int camera, const ScreenedFrame& frame,
+                              const Calibration& calibration);
+  void DropRepeatedImages(TrackedFrame& tracks) const;
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
@@ -96,7 +112,8 @@ class SensorLayer {
   bool MeasuresImuNoise() const { return options_.imu_noise && replayed_ == nullptr; }
   void WatchImu(const BackendSnapshot& snapshot, const Calibration& calibration);
   void WatchScale(const BackendSnapshot& snapshot);
-  FrameTiming TimingAt(const NavState& state) const;
+  FrameTiming TimingAt(const NavState& state, const TrackedFrame& tracks,
+                       const Calibration& calibration) const;
 
   SensorOptions options_;
   NoiseOptions noise_;
@@ -104,8 +121,9 @@ class SensorLayer {
   ImuStream imu_;
   CameraClock camera_clock_;
   std::vector<Feature> last_features_;
-  RepeatDetector repeats_;
-  FixedFeatures fixed_;
+  bool measures_distance_;
+  std::vector<CameraWatch> watches_;
+  std::vector<TrackId> fixed_ids_;  ///< In any camera, in ascending order.
   StandstillDetector standstill_;
   std::optional<Running> running_;
   FrameScreening screening_;
@@ -113,6 +131,7 @@ class SensorLayer {
   FrameHealth health_;
   std::optional<TimeNs> first_frame_ns_;
   TimeNs previous_ns_ = 0;
+  TimeNs last_stamp_ns_ = 0;
   int replaced_clocks_ = 0;
   bool changed_imu_clock_ = false;
   bool is_moving_ = false;

@@ -5,6 +5,7 @@
 
 #include "haltere/core/quantile.h"
 #include "haltere/core/state.h"
+#include "haltere/core/track_lists.h"
 
 namespace haltere {
 namespace {
@@ -54,7 +55,7 @@ StandstillDetector::StandstillDetector(const StandstillOptions& options,
 
 bool StandstillDetector::AddFrame(const TrackedFrame& frame, TimeNs t_imu_ns,
                                   const ImuBuffer& imu) {
-  recent_.push_back({t_imu_ns, frame.features[frame.features[0].empty() ? 1 : 0]});
+  recent_.push_back({t_imu_ns, DistinctFeatures(frame)});
   // The millisecond keeps jitter in the stamps from costing a whole frame.
   const TimeNs begin_ns = t_imu_ns - ToNanoseconds(options_.duration_s - 1e-3);
   while (recent_.size() > kFewestSnapshots && recent_[1].t_ns <= begin_ns) recent_.pop_front();

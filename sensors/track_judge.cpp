@@ -8,6 +8,7 @@
 
 #include "haltere/core/numerics.h"
 #include "haltere/core/quantile.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/sensors/track_noise.h"
 
 namespace haltere {
@@ -66,11 +67,10 @@ std::vector<TestedTrack> TrackJudge::Match(const TrackedFrame& tracks,
   tested.reserve(tracks.features[0].size());
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     for (const Feature& feature : tracks.features[camera]) {
-      if (camera > 0 && FindFeature(tracks.features[0], feature.id) != nullptr) continue;
+      if (!IsFirstToSee(tracks, camera, feature.id)) continue;
       WatchedTrack* watched = memory_.Find(feature.id);
       if (watched == nullptr) continue;
-      if (const auto measured =
-              memory_.Measure(calibration.cameras[camera], timing, feature.pixel)) {
+      if (const auto measured = memory_.Measure(calibration, camera, timing, feature)) {
         tested.push_back({feature.id, watched, camera, *measured});
       }
     }
@@ -83,7 +83,7 @@ ExpectedMotion TrackJudge::Compare(std::span<const TestedTrack> tracks,
                                    const ExpectedPose& predicted, const FrameTiming& timing,
                                    const Calibration& calibration) const {
   constexpr double kSignificant = 3 * 3;
-  const PlacedRig rig(predicted.T_world_imu, calibration);
+  const PlacedRig rig(predicted.T_world_imu, calibration, timing);
   Vec6 rate;
   rate << predicted.T_world_imu.rotation * timing.velocity_imu,
       predicted.T_world_imu.rotation * timing.angular_velocity_imu;
@@ -96,14 +96,17 @@ ExpectedMotion TrackJudge::Compare(std::span<const TestedTrack> tracks,
     chi_squares.push_back(
         innovation.ChiSquare(ProjectedCovariance(innovation, predicted.covariance)));
   }
-  return {.flow_pxps = Median(std::move(flows_pxps)),
-          .rotation_pxps = timing.angular_velocity_imu.norm() *
-                           calibration.cameras.front().model.PixelsPerRadian(),
-          .misses = Median(std::move(chi_squares)) > kSignificant};
+  return {
+      .flow_pxps = Median(std::move(flows_pxps)),
+      .rotation_pxps =
+          timing.angular_velocity_imu.norm() *
+          calibration.cameras[tracks.empty() ? 0 : tracks.front().camera].model.PixelsPerRadian(),
+      .misses = Median(std::move(chi_squares)) > kSignificant};
 }
 
 PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
-                          const Calibration& calibration, TrackVerdict& verdict) const {
+                          const FrameTiming& timing, const Calibration& calibration,
+                          TrackVerdict& verdict) const {
   // Ten times the 99.9th percentile of chi-square: the points share errors that it leaves out.
   constexpr double kFaultSurprise = 225;
   constexpr double kLeastAgreeingShare = 0.8;
@@ -114,7 +117,7 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
   const double sigma_px = options_.track_noise ? fitted_sigma_px_ : noise_.pixel_sigma_px;
   const double quorum =
       std::max(kFewestAgreeing, kLeastAgreeingShare * static_cast<double>(voters.size()));
-  PoseVote vote = VoteOnPose(voters, predicted, calibration, sigma_px, /*trust_imu=*/true);
+  PoseVote vote = VoteOnPose(voters, predicted, calibration, timing, sigma_px, /*trust_imu=*/true);
   // While most tracks are distrusted, those that slipped through say nothing of the noise or the
   // IMU.
   if (2 * std::ranges::count_if(
@@ -128,7 +131,8 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
                           vote.noise_ratio < kSuspectNoiseRatio;
   if (is_settled || !options_.imu_check) return vote;
 
-  PoseVote by_images = VoteOnPose(voters, predicted, calibration, sigma_px, /*trust_imu=*/false);
+  PoseVote by_images =
+      VoteOnPose(voters, predicted, calibration, timing, sigma_px, /*trust_imu=*/false);
   // Along a direction that the images hardly see, their own error is no surprise.
   const double surprise = by_images.correction.dot(
       (predicted.covariance + by_images.pose.covariance).llt().solve(by_images.correction));
@@ -138,16 +142,16 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
 }
 
 TrackVerdict TrackJudge::Judge(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
-                               const Calibration& calibration) {
+                               const FrameTiming& timing, const Calibration& calibration) {
   // A quantile of a few dozen residuals is off by this much by chance.
   constexpr double kChanceNoiseRatio = 1.5;
   TrackVerdict verdict;
-  const PoseVote vote = Vote(tracks, predicted, calibration, verdict);
+  const PoseVote vote = Vote(tracks, predicted, timing, calibration, verdict);
   sudden_sigma_px_ = fitted_sigma_px_ * vote.noise_ratio / kChanceNoiseRatio;
   const double sigma_px = std::min(LargestPixelSigmaPx(noise_),
                                    std::max(pixel_sigma_px(), fitted_sigma_px_ * vote.noise_ratio));
 
-  const PlacedRig rig(verdict.T_world_imu.emplace(vote.pose.T_world_imu), calibration);
+  const PlacedRig rig(verdict.T_world_imu.emplace(vote.pose.T_world_imu), calibration, timing);
   std::size_t outliers = 0;
   for (const TestedTrack& track : tracks) {
     const Innovation innovation = rig.InnovationOf(track, sigma_px);

@@ -45,7 +45,7 @@ class TrackJudge {
                          const FrameTiming& timing, const Calibration& calibration) const;
 
   TrackVerdict Judge(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
-                     const Calibration& calibration);
+                     const FrameTiming& timing, const Calibration& calibration);
 
   const TrackMemory& memory() const { return memory_; }
   double pixel_sigma_px() const;
@@ -53,7 +53,8 @@ class TrackJudge {
 
  private:
   PoseVote Vote(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
-                const Calibration& calibration, TrackVerdict& verdict) const;
+                const FrameTiming& timing, const Calibration& calibration,
+                TrackVerdict& verdict) const;
 
   SensorOptions options_;
   NoiseOptions noise_;

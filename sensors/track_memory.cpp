@@ -11,10 +11,10 @@ namespace haltere {
 
 void TrackMemory::Remember(const TrackedFrame& tracks, const Calibration& calibration,
                            const FrameTiming& timing, bool distrust_new) {
+  if (!timing.lags.empty()) timings_[tracks.t_ns] = timing;
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
     for (const Feature& feature : tracks.features[camera]) {
-      const std::optional<MeasuredBearing> measured =
-          Measure(calibration.cameras[camera], timing, feature.pixel);
+      const std::optional<MeasuredBearing> measured = Measure(calibration, camera, timing, feature);
       if (!measured) continue;
       WatchedTrack& track =
           tracks_.try_emplace(feature.id, WatchedTrack{.distrusted = distrust_new}).first->second;
@@ -38,9 +38,16 @@ std::optional<double> TrackMemory::Refit(std::span<const PastView> path,
   const Pose T_cam0_imu = calibration.cameras.front().T_imu_cam.Inverse();
   std::vector<std::vector<CameraPlacement>> rigs(path.size());
   for (std::size_t i = 0; i < path.size(); ++i) {
-    for (const CameraCalibration& camera : calibration.cameras)
-      rigs[i].push_back(PlaceCamera(path[i].T_world_cam, {}, T_cam0_imu * camera.T_imu_cam, 0));
+    const auto lagging = timings_.find(path[i].stamp_ns);
+    const FrameTiming timing = lagging != timings_.end() ? lagging->second : FrameTiming();
+    for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera)
+      rigs[i].push_back(PlaceCamera(path[i].T_world_cam, {},
+                                    T_cam0_imu * ExposedCamera(calibration, timing, camera), 0));
   }
+  std::erase_if(timings_, [&](const auto& entry) {
+    return std::ranges::count(path, entry.first, &PastView::stamp_ns) == 0;
+  });
+  pixel_sigma_px_ = pixel_sigma_px;
   const auto view_of = [&](const TrackObservation& observation) {
     return std::ranges::lower_bound(path, observation.stamp_ns, {}, &PastView::stamp_ns);
   };
@@ -81,11 +88,16 @@ WatchedTrack* TrackMemory::Find(TrackId id) {
   return entry == tracks_.end() ? nullptr : &entry->second;
 }
 
-std::optional<MeasuredBearing> TrackMemory::Measure(const CameraCalibration& camera,
+std::optional<MeasuredBearing> TrackMemory::Measure(const Calibration& calibration, int camera,
                                                     const FrameTiming& timing,
-                                                    const Vec2& pixel) const {
-  return MeasuredBearing::FromPixel(
-      camera.model, CompensateRollingShutter(camera, timing, pixel, typical_inverse_depth_));
+                                                    const Feature& feature) const {
+  const CameraCalibration& sensor = calibration.cameras[camera];
+  std::optional<MeasuredBearing> measured = MeasuredBearing::FromPixel(
+      sensor.model,
+      CompensateRollingShutter(sensor, timing.Of(camera), feature.pixel, typical_inverse_depth_));
+  if (measured && feature.sigma_px > pixel_sigma_px_)
+    measured->pixels_per_radian *= pixel_sigma_px_ / feature.sigma_px;
+  return measured;
 }
 
 }  // namespace haltere

@@ -61,15 +61,18 @@ class TrackMemory {
     return found == tracks_.end() || found->second.distrusted ? nullptr : &found->second.point;
   }
 
-  /// Empty for a pixel that no ray reaches.
-  std::optional<MeasuredBearing> Measure(const CameraCalibration& camera, const FrameTiming& timing,
-                                         const Vec2& pixel) const;
+  /// Empty for a pixel that no ray reaches. A feature that states more noise than the others have
+  /// gets residuals that are smaller by as much.
+  std::optional<MeasuredBearing> Measure(const Calibration& calibration, int camera,
+                                         const FrameTiming& timing, const Feature& feature) const;
 
   double typical_inverse_depth() const { return typical_inverse_depth_; }
 
  private:
   std::map<TrackId, WatchedTrack> tracks_;
-  double typical_inverse_depth_ = 0.3;  ///< A room's, until points are known.
+  std::map<TimeNs, FrameTiming> timings_;  ///< Of the frames with lags, by stamp.
+  double pixel_sigma_px_ = 1;              ///< At the last fit.
+  double typical_inverse_depth_ = 0.3;     ///< A room's, until points are known.
 };
 
 }  // namespace haltere

@@ -49,14 +49,14 @@ Image ExposeImage(const SimulatedWorld& world, int camera, double t_s, Light lig
   const SimulatedImageOptions& options = world.options.images;
   const CameraModel& model = world.calibration.cameras[camera].model;
   Image image{model.width(), model.height()};
-  if (world.HasFault(FrameFault::kBlurred, t_s)) {
+  if (world.HasFault(FrameFault::kBlurred, camera, t_s)) {
     light = BlurRowsAndTranspose(light, image.width, image.height);
     light = BlurRowsAndTranspose(light, image.height, image.width);
   }
   if (options.vignetting > 0) DarkenCorners(options.vignetting, image.width, image.height, light);
   const double stops = options.exposure_drift * std::sin(1.3 * t_s + camera);
   const auto gain =
-      static_cast<float>(world.HasFault(FrameFault::kBlack, t_s) ? 0 : std::exp2(stops));
+      static_cast<float>(world.HasFault(FrameFault::kBlack, camera, t_s) ? 0 : std::exp2(stops));
   Random random(world.options.seed, RandomStream::kImageNoise, 2 * ToNanoseconds(t_s) + camera);
   const auto read_out = [&](float value) {
     const float noisy = gain * value + static_cast<float>(options.noise_grey) * UnitNoise(random);

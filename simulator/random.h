@@ -25,7 +25,9 @@ enum class RandomStream {
   kMounting,
   kScanFaults,
   kWheels,
-  kGnss
+  kGnss,
+  kDepth
+
 };
 
 /// SplitMix64 with its own samplers: the standard distributions differ between libraries.

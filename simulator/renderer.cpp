@@ -114,29 +114,51 @@ std::vector<SceneTexture::Colour> Renderer::Render(double t_s) const {
   return light;
 }
 
-std::vector<SceneTexture::Colour> Renderer::RenderInstant(double t_s) const {
-  const std::vector<SceneBox> boxes = world_.scene.BoxesAt(t_s);
+std::vector<Renderer::RowPose> Renderer::RowPosesAt(double t_s) const {
   std::vector<RowPose> poses;
   poses.reserve(height_);
   for (int y = 0; y < height_; ++y) {
     const Pose T_world_cam = world_.T_world_cam(camera_, t_s, y);
     poses.push_back({T_world_cam.rotation.toRotationMatrix(), T_world_cam.position});
   }
-  std::vector<SceneTexture::Colour> light(rays_.size());
-  std::vector<int> faces(rays_.size());
+  return poses;
+}
+
+template <typename Visit>
+void Renderer::VisitPixels(const std::vector<SceneBox>& boxes, const std::vector<RowPose>& poses,
+                           const Visit& visit) const {
   for (int top = 0; top < height_; top += kTileSide) {
     for (int left = 0; left < width_; left += kTileSide) {
       const std::vector<SceneBox> in_tile = BoxesInTile(boxes, poses, left, top);
       for (int y = top; y < std::min(top + kTileSide, height_); ++y) {
-        for (int x = left; x < std::min(left + kTileSide, width_); ++x) {
-          const int i = y * width_ + x;
-          const Sample sample = Trace(in_tile, poses[y], rays_[i]);
-          light[i] = sample.colour;
-          faces[i] = sample.face;
-        }
+        for (int x = left; x < std::min(left + kTileSide, width_); ++x)
+          visit(y * width_ + x, in_tile, poses[y]);
       }
     }
   }
+}
+
+std::vector<float> Renderer::RenderDepth(double t_s) const {
+  std::vector<float> depths_m(rays_.size());
+  VisitPixels(world_.scene.BoxesAt(t_s), RowPosesAt(t_s),
+              [&](int i, std::span<const SceneBox> boxes, const RowPose& pose) {
+                const Vec3 bearing = rays_[i].bearing.cast<double>();
+                if (const auto hit = CastRay(boxes, pose.p_world_cam, pose.R_world_cam * bearing))
+                  depths_m[i] = static_cast<float>(std::max(0.0, hit->distance * bearing.z()));
+              });
+  return depths_m;
+}
+
+std::vector<SceneTexture::Colour> Renderer::RenderInstant(double t_s) const {
+  const std::vector<SceneBox> boxes = world_.scene.BoxesAt(t_s);
+  const std::vector<RowPose> poses = RowPosesAt(t_s);
+  std::vector<SceneTexture::Colour> light(rays_.size());
+  std::vector<int> faces(rays_.size());
+  VisitPixels(boxes, poses, [&](int i, std::span<const SceneBox> in_tile, const RowPose& pose) {
+    const Sample sample = Trace(in_tile, pose, rays_[i]);
+    light[i] = sample.colour;
+    faces[i] = sample.face;
+  });
   for (int y = 1; y < height_ - 1; ++y) {
     for (int x = 1; x < width_ - 1; ++x) {
       const int i = y * width_ + x;

@@ -16,6 +16,8 @@ class Renderer {
 
   /// The light that reaches each pixel, row after row.
   std::vector<SceneTexture::Colour> Render(double t_s) const;
+  /// The depth along the optical axis at each pixel, and zero where nothing is.
+  std::vector<float> RenderDepth(double t_s) const;
 
  private:
   struct PixelRay {
@@ -32,6 +34,11 @@ class Renderer {
   };
 
   std::vector<SceneTexture::Colour> RenderInstant(double t_s) const;
+  /// Calls `visit(index, boxes, pose)` for each pixel, with the boxes that its ray may hit.
+  template <typename Visit>
+  void VisitPixels(const std::vector<SceneBox>& boxes, const std::vector<RowPose>& poses,
+                   const Visit& visit) const;
+  std::vector<RowPose> RowPosesAt(double t_s) const;
   const PixelRay& RayAt(int x, int y) const;
   std::vector<SceneBox> BoxesInTile(const std::vector<SceneBox>& boxes,
                                     const std::vector<RowPose>& poses, int left, int top) const;

@@ -29,6 +29,7 @@ void AddFixedFeatures(const SimulatorOptions& options, const CameraModel& model,
     const Vec2 spot{random.Uniform(0.05, 0.95) * model.width(),
                     random.Uniform(0.75, 0.95) * model.height()};
     for (TrackedFrame& frame : frames) {
+      if (!frame.lags_ns[0]) continue;
       frame.features[0].push_back(
           {first_id + i, spot + options.tracks.pixel_noise_px * random.NormalVector<2>()});
     }

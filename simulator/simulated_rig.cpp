@@ -1,5 +1,6 @@
 #include "haltere/simulator/simulated_rig.h"
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
 #include "haltere/simulator/random.h"
 
@@ -33,6 +34,16 @@ CameraModel SimulatedModel(Lens lens, int camera) {
 Pose SimulatedExtrinsic(int camera) {
   if (camera == 0) return {Exp({-0.017, 0.023, 1.556}), {-0.0216, -0.0647, 0.0098}};
   return {Exp({-0.006, 0.034, 1.558}), {-0.0198, 0.0454, 0.0079}};
+}
+
+// The first view, turned about the upright through a point behind its first camera.
+Pose ExtrinsicInView(const SimulatorOptions& options, int camera) {
+  const int per_view = options.stereo ? 2 : 1;
+  const int view = camera / per_view;
+  if (view == 0) return SimulatedExtrinsic(camera);
+  const Pose T_imu_centre = SimulatedExtrinsic(0) * Pose{.position = {0, 0, -0.08}};
+  const Pose turn{Exp(Vec3::UnitY() * (2 * std::numbers::pi * view / options.views))};
+  return T_imu_centre * turn * T_imu_centre.Inverse() * SimulatedExtrinsic(camera % per_view);
 }
 
 CameraModel WithFieldOfView(CameraModel model, double field_of_view_deg) {
@@ -87,23 +98,32 @@ Quat MountingOf(const SimulatorOptions& options) {
   return Quat(Random(options.seed, RandomStream::kMounting).NormalVector<4>()).normalized();
 }
 
+bool HasOtherTiming(const SimulatorOptions& options, int camera) {
+  return camera >= (options.stereo && options.CameraCount() > 2 ? 2 : 1);
+}
+
 Calibration TrueCalibration(const SimulatorOptions& options) {
   Calibration calibration{{},
                           options.imu.noise,
                           KnownTimeOffsetS(options) + options.time_offset_s,
                           options.clock_drift,
                           SimulatedImuIntrinsics(options)};
-  for (int camera = 0; camera < (options.stereo ? 2 : 1); ++camera) {
+  for (int camera = 0; camera < options.CameraCount(); ++camera) {
     if (options.rig) {
       calibration.cameras.push_back(CameraOfGivenRig(options, camera));
       continue;
     }
     calibration.cameras.push_back(
-        {WithFieldOfView(SimulatedModel(options.lens, camera), options.field_of_view_deg),
-         options.random_mounting ? Pose{MountingOf(options)}.Inverse() * SimulatedExtrinsic(camera)
-                                 : SimulatedExtrinsic(camera),
+        {WithFieldOfView(SimulatedModel(options.lens, camera % 2), options.field_of_view_deg),
+         options.random_mounting
+             ? Pose{MountingOf(options)}.Inverse() * ExtrinsicInView(options, camera)
+             : ExtrinsicInView(options, camera),
          options.readout_time_s});
   }
+  calibration.cameras.front().depth_sigma = options.depth.sigma;
+  for (int camera = 1; camera < options.CameraCount(); ++camera)
+    SetStampShiftS(calibration, camera,
+                   HasOtherTiming(options, camera) ? options.others.time_offset_s : 0);
   return calibration;
 }
 
@@ -113,6 +133,8 @@ Calibration GivenCalibration(const SimulatorOptions& options) {
   Calibration calibration = TrueCalibration(options);
   calibration.time_offset_s = KnownTimeOffsetS(options);
   calibration.time_offset_drift = 0;
+  for (int camera = 1; camera < options.CameraCount(); ++camera)
+    SetStampShiftS(calibration, camera, 0);
   calibration.imu_intrinsics = options.rig ? options.rig->imu_intrinsics : ImuIntrinsics();
   for (CameraCalibration& camera : calibration.cameras) {
     Vec6 step;

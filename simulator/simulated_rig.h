@@ -14,4 +14,7 @@ Calibration TrueCalibration(const SimulatorOptions& options);
 /// drift and the IMU's errors of gain.
 Calibration GivenCalibration(const SimulatorOptions& options);
 
+/// Whether options.others sets this camera's timing.
+bool HasOtherTiming(const SimulatorOptions& options, int camera);
+
 }  // namespace haltere

@@ -1,5 +1,8 @@
 #pragma once
 
+#include <algorithm>
+
+#include "haltere/core/camera_list.h"
 #include "haltere/core/time.h"
 #include "haltere/simulator/scene.h"
 #include "haltere/simulator/simulated_rig.h"
@@ -30,8 +33,14 @@ struct SimulatedWorld {
     return options.frame_fault == fault && options.faulty_frames.Contains(t_s);
   }
 
+  bool HasFault(FrameFault fault, int camera, double t_s) const {
+    return HasFault(fault, t_s) &&
+           std::ranges::count(ChosenNumbers(options.faulty_cameras, NumbersOf(calibration.cameras)),
+                              camera) > 0;
+  }
+
   bool MissesImage(int camera, double t_s) const {
-    return HasFault(FrameFault::kMissing, t_s) ||
+    return HasFault(FrameFault::kMissing, camera, t_s) ||
            (camera == 1 && HasFault(FrameFault::kMissingCam1, t_s));
   }
 

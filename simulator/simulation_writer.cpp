@@ -5,6 +5,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/results/ply_writer.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
@@ -45,9 +46,11 @@ void WriteSimulatedTracks(const Simulator& simulator, const Sequence& sequence) 
   const SimulatedTracks tracks = simulator.Tracks();
   for (int camera = 0; camera < simulator.world().CameraCount(); ++camera) {
     OutputFile file(sequence.Tracks(camera));
-    file.Write(TracksHeader());
+    const bool has_depth = simulator.calibration().cameras[camera].depth_sigma > 0;
+    file.Write(TracksHeader(has_depth));
     for (const TrackedFrame& frame : tracks.frames) {
-      file.Write(TracksRows(frame.t_ns, frame.features[camera]));
+      if (HasView(frame, camera))
+        file.Write(TracksRows(frame.t_ns, frame.features[camera], has_depth));
     }
     file.Close();
   }
@@ -60,6 +63,11 @@ void WriteSimulatedImages(const Simulator& simulator, const Sequence& sequence,
     CreateFolders(sequence.CameraFolder(camera) / "data");
     lists.emplace_back(sequence.ImageList(camera)).Write("#timestamp [ns],filename\n");
   }
+  std::optional<OutputFile> depth_list;
+  if (simulator.options().depth.sigma > 0) {
+    CreateFolders(sequence.DepthFolder(0) / "data");
+    depth_list.emplace(sequence.DepthFolder(0) / "data.csv").Write("#timestamp [ns],filename\n");
+  }
   int done = 0;
   for (const TimeNs t_ns : simulator.frame_times_ns()) {
     const Frame frame = simulator.Render(t_ns);
@@ -69,9 +77,14 @@ void WriteSimulatedImages(const Simulator& simulator, const Sequence& sequence,
       WritePng(sequence.CameraFolder(camera) / "data" / name, *frame.images[camera]);
       lists[camera].Write(fmt::format("{},{}\n", t_ns, name));
     }
+    if (depth_list && frame.images[0]) {
+      WriteDepthPng(sequence.DepthFolder(0) / "data" / name, *frame.images[0]);
+      depth_list->Write(fmt::format("{},{}\n", t_ns, name));
+    }
     if (on_frame) on_frame(++done, static_cast<int>(simulator.frame_times_ns().size()));
   }
   for (OutputFile& list : lists) list.Close();
+  if (depth_list) depth_list->Close();
 }
 
 void WriteUncolouredPly(const std::vector<MapPoint>& points, const std::filesystem::path& path) {

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "haltere/simulator/depth_sensor.h"
 #include "haltere/simulator/image_sensor.h"
 #include "haltere/simulator/renderer.h"
 #include "haltere/simulator/sensor_faults.h"
@@ -36,16 +37,40 @@ Simulator::Simulator(const SimulatorOptions& options)
     : world_(ValidatedSimulation(options)), given_calibration_(GivenCalibration(options)) {
   SimulateImu();
   SpoilImu(options.imu, kSimulationStartNs, imu_);
-  Random random(options.seed, RandomStream::kStamps);
-  const double jitter_s = std::min(options.stamp_jitter_s, 0.4 / options.frame_rate_hz);
-  for (int i = 0; i / options.frame_rate_hz < options.duration_s; ++i) {
-    const TimeNs t_cam_ns =
-        kSimulationStartNs +
-        ToNanoseconds(i / options.frame_rate_hz + random.Uniform(-jitter_s, jitter_s) -
-                      options.clock_drift * i / options.frame_rate_hz / (1 + options.clock_drift)) -
-        ToNanoseconds(true_calibration().time_offset_s);
-    if (!world_.MissesImage(0, SecondsOfFrame(t_cam_ns))) frame_times_ns_.push_back(t_cam_ns);
+  ScheduleFrames();
+}
+
+void Simulator::ScheduleFrames() {
+  const SimulatorOptions& chosen = options();
+  for (int camera = 0; camera < world_.CameraCount(); ++camera) {
+    Random random(chosen.seed, RandomStream::kStamps);
+    const OtherViewOptions own =
+        HasOtherTiming(chosen, camera) ? chosen.others : OtherViewOptions();
+    const double rate_hz = own.rate_hz > 0 ? own.rate_hz : chosen.frame_rate_hz;
+    const double jitter_s = std::min(chosen.stamp_jitter_s, 0.4 / rate_hz);
+    for (int i = 0; i / rate_hz + own.phase_s < chosen.duration_s; ++i) {
+      const TimeNs t_cam_ns =
+          kSimulationStartNs +
+          ToNanoseconds(i / rate_hz + own.phase_s + random.Uniform(-jitter_s, jitter_s) -
+                        chosen.clock_drift * i / rate_hz / (1 + chosen.clock_drift)) -
+          ToNanoseconds(true_calibration().time_offset_s);
+      if (!world_.MissesImage(camera, SecondsOfFrame(t_cam_ns)))
+        cameras_of_frame_[t_cam_ns].push_back(camera);
+    }
   }
+  for (const auto& [t_cam_ns, cameras] : cameras_of_frame_) frame_times_ns_.push_back(t_cam_ns);
+}
+
+std::map<double, std::vector<int>> Simulator::ExposuresOf(TimeNs t_cam_ns) const {
+  const double t_s = SecondsOfFrame(t_cam_ns);
+  const auto scheduled = cameras_of_frame_.find(t_cam_ns);
+  std::map<double, std::vector<int>> exposures;
+  for (int camera = 0; camera < world_.CameraCount(); ++camera) {
+    if (scheduled == cameras_of_frame_.end() ? !world_.MissesImage(camera, t_s)
+                                             : std::ranges::count(scheduled->second, camera) > 0)
+      exposures[t_s + StampShiftS(true_calibration(), camera)].push_back(camera);
+  }
+  return exposures;
 }
 
 Simulator::~Simulator() = default;
@@ -103,12 +128,17 @@ double Simulator::SecondsShownAt(double t_s) const {
 SimulatedTracks Simulator::Tracks() const {
   TrackSimulator tracker(world_);
   SimulatedTracks tracks;
+  const double other_hz = options().others.rate_hz;
+  const double longest_step_s =
+      1.5 / std::min(options().frame_rate_hz, other_hz > 0 ? other_hz : HUGE_VAL);
   double last_s = 0;
   for (const TimeNs t_ns : frame_times_ns_) {
-    const double t_s = SecondsShownAt(SecondsOfFrame(t_ns));
-    if (std::abs(t_s - std::exchange(last_s, t_s)) > 1.5 / options().frame_rate_hz)
+    const double shown_s = SecondsShownAt(SecondsOfFrame(t_ns));
+    if (std::abs(shown_s - std::exchange(last_s, shown_s)) > longest_step_s)
       tracker.LoseAllTracks();
-    tracks.frames.push_back({t_ns, tracker.Track(t_s)});
+    TrackedFrame& frame = tracks.frames.emplace_back(TrackedFrame{t_ns});
+    for (const auto& [t_s, cameras] : ExposuresOf(t_ns))
+      tracker.Track(SecondsShownAt(t_s), cameras, frame);
   }
   tracks.points_world = tracker.points_world();
   AddFixedFeatures(options(), world_.calibration.cameras[0].model, std::ssize(tracks.points_world),
@@ -122,12 +152,16 @@ const Simulator::Graphics& Simulator::graphics() const {
 }
 
 Frame Simulator::Render(TimeNs t_cam_ns) const {
-  const double t_s = SecondsOfFrame(t_cam_ns);
   Frame frame{t_cam_ns};
-  for (int camera = 0; camera < world_.CameraCount(); ++camera) {
-    if (world_.MissesImage(camera, t_s)) continue;
-    frame.images[camera] = std::make_shared<Image>(
-        ExposeImage(world_, camera, t_s, graphics().renderers[camera].Render(SecondsShownAt(t_s))));
+  for (const auto& [t_s, cameras] : ExposuresOf(t_cam_ns)) {
+    for (const int camera : cameras) {
+      const Renderer& renderer = graphics().renderers[camera];
+      Image image = ExposeImage(world_, camera, t_s, renderer.Render(SecondsShownAt(t_s)));
+      if (true_calibration().cameras[camera].depth_sigma > 0)
+        image.depth_mm = MeasureDepthImage(options(), t_s, image.width,
+                                           renderer.RenderDepth(SecondsShownAt(t_s)));
+      frame.images[camera] = std::make_shared<Image>(std::move(image));
+    }
   }
   return frame;
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <map>
 #include <memory>
 #include <mutex>
 #include <vector>
@@ -41,7 +42,7 @@ class Simulator {
   /// At the instant of the frame with this stamp.
   NavState TrueStateOfFrame(TimeNs t_cam_ns) const;
 
-  /// On the camera's clock, without the missing frames.
+  /// On the camera's clock, of all cameras together, without the frames that all have missed.
   const std::vector<TimeNs>& frame_times_ns() const { return frame_times_ns_; }
   SimulatedTracks Tracks() const;
   /// The images of the frame with this stamp.
@@ -57,6 +58,9 @@ class Simulator {
   struct Graphics;
 
   void SimulateImu();
+  void ScheduleFrames();
+  /// The cameras that take the frame with this stamp, for each true instant at which some do.
+  std::map<double, std::vector<int>> ExposuresOf(TimeNs t_cam_ns) const;
   /// The instant that a frame taken at `t_s` shows.
   double SecondsShownAt(double t_s) const;
   const Graphics& graphics() const;
@@ -66,6 +70,7 @@ class Simulator {
   std::vector<ImuSample> imu_;
   std::vector<NavState> true_states_;
   std::vector<TimeNs> frame_times_ns_;
+  std::map<TimeNs, std::vector<int>> cameras_of_frame_;
   mutable std::once_flag graphics_built_;
   mutable std::unique_ptr<Graphics> graphics_;
 };

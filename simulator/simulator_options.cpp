@@ -4,7 +4,9 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
+#include "haltere/core/measurements.h"
 
 namespace haltere {
 
@@ -55,6 +57,26 @@ void SimulatedImageOptions::Declare(OptionTable& table) {
   table.Add("vignetting", vignetting, 0, 3, "How much darker the image's corners are, in stops.");
 }
 
+void OtherViewOptions::Declare(OptionTable& table) {
+  table.Add("rate_hz", rate_hz, 0, 200,
+            "Frames per second of the cameras after the first view, or of a lone pair's second; 0 "
+            "for frame_rate_hz.");
+  table.Add("phase_s", phase_s, 0, 1,
+            "How long after the first camera those take their first frame.");
+  table.Add("time_offset_s", time_offset_s, -0.2, 0.2,
+            "What their time offset has over the first camera's. The given calibration says zero.");
+}
+
+void SimulatedDepthOptions::Declare(OptionTable& table) {
+  table.Add("sigma", sigma, 0, 1,
+            "The first camera measures a depth z to within this times z^2; 0 for no depth.");
+  table.Add("range_m", range_m, 0.1, 65, "Beyond this it measures none.");
+  table.Add("hole_share", hole_share, 0, 1, "The share of the depths that are missing.");
+  table.Add("outlier_share", outlier_share, 0, 1,
+            "The share of the tracks' depths that are 10 to 100% too far. In images, edges are "
+            "blurred instead.");
+}
+
 void CalibrationErrorOptions::Declare(OptionTable& table) {
   table.Add("rotation_deg", rotation_deg, 0, 180, "Error of each given extrinsic rotation.");
   table.Add("translation_m", translation_m, 0, 1, "Error of each given extrinsic translation.");
@@ -81,6 +103,11 @@ void SimulatorOptions::CheckAgainstFiles() const {
   const auto refuse = [](bool is_set, const char* key, const char* other) {
     if (is_set) throw InputError(fmt::format("{} does not go with {}; leave it out", key, other));
   };
+  if (CameraCount() > kMaxCameras)
+    throw InputError(
+        fmt::format("views={} with stereo=true makes more than {} cameras", views, kMaxCameras));
+  refuse(stamp_jitter_s > 0 && (others.rate_hz > 0 || others.phase_s > 0), "stamp_jitter_s",
+         "the timing of `others`");
   if (path) {
     refuse(motion != defaults.motion, "motion", "trajectory");
     refuse(scene != defaults.scene, "scene", "trajectory");
@@ -94,6 +121,7 @@ void SimulatorOptions::CheckAgainstFiles() const {
   }
   if (rig) {
     refuse(lens != defaults.lens, "lens", "a given calibration");
+    refuse(views != 1, "views", "a given calibration");
     refuse(random_mounting, "random_mounting", "a given calibration");
     refuse(stereo && rig->cameras.size() < 2, "stereo=true", "a calibration of one camera");
   }
@@ -142,6 +170,17 @@ void SimulatorOptions::Declare(OptionTable& table) {
   table.AddGroup("imu", imu);
   table.AddGroup("tracks", tracks);
   table.AddGroup("images", images);
+  DeclareLargerRig(table);
+}
+
+void SimulatorOptions::DeclareLargerRig(OptionTable& table) {
+  table.Add("views", views, 1, kMaxCameras,
+            "The directions that cameras face, evenly all around. With stereo, each has a pair.");
+  table.Add("faulty_cameras", faulty_cameras, "auto, mono, stereo, or a list such as 0,2",
+            IsCameraChoice,
+            "The cameras that are black, blurred or missing during `faulty_frames`; auto for all.");
+  table.AddGroup("others", others);
+  table.AddGroup("depth", depth);
 }
 
 }  // namespace haltere

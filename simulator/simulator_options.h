@@ -73,6 +73,25 @@ struct SimulatedImageOptions {
   void Declare(OptionTable& table);
 };
 
+/// The timing of the cameras after the first view, or of the second of a lone stereo pair.
+struct OtherViewOptions {
+  double rate_hz = 0;
+  double phase_s = 0;
+  double time_offset_s = 0;
+
+  void Declare(OptionTable& table);
+};
+
+/// What the first camera measures beside its images.
+struct SimulatedDepthOptions {
+  double sigma = 0;
+  double range_m = 8;
+  double hole_share = 0.1;
+  double outlier_share = 0;
+
+  void Declare(OptionTable& table);
+};
+
 /// How far the given calibration is from the true one.
 struct CalibrationErrorOptions {
   double rotation_deg = 0;
@@ -114,6 +133,11 @@ struct SimulatorOptions {
   SimulatedTrackOptions tracks;
   SimulatedImageOptions images;
 
+  int views = 1;
+  std::string faulty_cameras = "auto";
+  OtherViewOptions others;
+  SimulatedDepthOptions depth;
+
   std::shared_ptr<const FittedPath> path;  ///< In place of `motion`, with a scene around it.
   std::optional<Calibration> rig;          ///< In place of EuRoC's, but for the IMU's noise.
 
@@ -123,7 +147,14 @@ struct SimulatorOptions {
   /// Throws InputError for an option that `path` or `rig` leaves no room for.
   void CheckAgainstFiles() const;
 
+  int CameraCount() const {
+    if (rig) return stereo ? static_cast<int>(rig->cameras.size()) : 1;
+    return stereo ? 2 * views : views;
+  }
+
   void Declare(OptionTable& table);
+  /// The part of that for more than one view, and for depth.
+  void DeclareLargerRig(OptionTable& table);
 };
 
 }  // namespace haltere

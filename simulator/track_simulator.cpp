@@ -3,6 +3,9 @@
 #include <algorithm>
 #include <limits>
 
+#include "haltere/core/camera_overlap.h"
+#include "haltere/simulator/depth_sensor.h"
+
 namespace haltere {
 namespace {
 
@@ -13,13 +16,29 @@ constexpr double kTrackBorderPx = 5;
 TrackSimulator::TrackSimulator(const SimulatedWorld& world)
     : world_(world),
       lives_(world.options.seed, RandomStream::kTrackLives),
-      noise_(world.options.seed, RandomStream::kPixelNoise) {}
-
-std::array<std::vector<Feature>, kMaxCameras> TrackSimulator::Track(double t_s) {
-  if (world_.HasFault(FrameFault::kBlack, t_s) || world_.HasFault(FrameFault::kBlurred, t_s)) {
-    LoseAllTracks();
-    return {};
+      noise_(world.options.seed, RandomStream::kPixelNoise),
+      depth_noise_(world.options.seed, RandomStream::kDepth),
+      covered_by_(world.CameraCount()) {
+  const std::vector<CameraCalibration>& cameras = world.calibration.cameras;
+  for (int camera = 0; camera < world.CameraCount(); ++camera) {
+    for (int earlier = 0; earlier < camera; ++earlier) {
+      if (2 * OverlapShare(cameras[camera], cameras[earlier]) > 1)
+        covered_by_[camera].push_back(earlier);
+    }
   }
+}
+
+bool TrackSimulator::IsBlind(int camera) const {
+  return world_.HasFault(FrameFault::kBlack, camera, t_s_) ||
+         world_.HasFault(FrameFault::kBlurred, camera, t_s_) || world_.MissesImage(camera, t_s_);
+}
+
+bool TrackSimulator::Leads(int camera) const {
+  return !IsBlind(camera) &&
+         std::ranges::all_of(covered_by_[camera], [this](int other) { return IsBlind(other); });
+}
+
+void TrackSimulator::Track(double t_s, const std::vector<int>& cameras, TrackedFrame& frame) {
   t_s_ = t_s;
   boxes_ = world_.scene.BoxesAt(t_s);
   const Pose T_world_imu = world_.trajectory.At(t_s).T_world_imu;
@@ -27,18 +46,24 @@ std::array<std::vector<Feature>, kMaxCameras> TrackSimulator::Track(double t_s) 
     T_world_cam_[camera] = T_world_imu * world_.calibration.cameras[camera].T_imu_cam;
   }
   FollowTracks();
-  StartTracks();
-
-  std::array<std::vector<Feature>, kMaxCameras> features;
-  for (int camera = 0; camera < world_.CameraCount(); ++camera) {
-    if (world_.MissesImage(camera, t_s)) continue;
-    const CameraModel& model = world_.calibration.cameras[camera].model;
+  for (const int camera : cameras) {
+    if (Leads(camera)) StartTracks(camera);
+  }
+  for (const int camera : cameras) {
+    frame.lags_ns[camera] = 0;
+    if (IsBlind(camera)) continue;
+    const CameraCalibration& sensor = world_.calibration.cameras[camera];
     for (const LiveTrack& track : tracks_) {
-      const std::optional<Vec2> pixel = camera == 0 ? track.pixel : Observe(track, camera);
-      if (pixel) features[camera].push_back({track.id, Corrupt(*pixel, model)});
+      const std::optional<Vec2> pixel =
+          camera == track.leader ? track.pixel : Observe(track, camera);
+      if (!pixel) continue;
+      Feature& feature =
+          frame.features[camera].emplace_back(Feature{track.id, Corrupt(*pixel, sensor.model)});
+      if (sensor.depth_sigma == 0) continue;
+      const Vec3 p_cam = T_world_cam_[camera].Inverse() * Vec3(boxes_[track.box].low + track.p_box);
+      feature.depth_m = MeasureDepthM(world_.options.depth, p_cam.z(), depth_noise_);
     }
   }
-  return features;
 }
 
 std::optional<Vec2> TrackSimulator::Observe(const LiveTrack& track, int camera) const {
@@ -61,18 +86,24 @@ std::optional<Vec2> TrackSimulator::Observe(const LiveTrack& track, int camera) 
 }
 
 void TrackSimulator::FollowTracks() {
+  std::vector<int> leaders;
+  for (int camera = 0; camera < world_.CameraCount(); ++camera) {
+    if (Leads(camera)) leaders.push_back(camera);
+  }
   std::vector<LiveTrack> survivors;
-  for (LiveTrack& track : tracks_) {
-    const std::optional<Vec2> pixel = Observe(track, 0);
-    if (!pixel || t_s_ >= track.end_s) continue;
-    track.pixel = *pixel;
-    survivors.push_back(track);
+  for (const LiveTrack& track : tracks_) {
+    for (const int camera : leaders) {
+      const std::optional<Vec2> pixel = t_s_ < track.end_s ? Observe(track, camera) : std::nullopt;
+      if (!pixel) continue;
+      survivors.push_back({track.id, track.box, track.p_box, track.end_s, *pixel, camera});
+      break;
+    }
   }
   tracks_ = std::move(survivors);
 }
 
-Vec2 TrackSimulator::PixelFarFromTracks() {
-  const CameraModel& model = world_.calibration.cameras[0].model;
+Vec2 TrackSimulator::PixelFarFromTracks(int camera) {
+  const CameraModel& model = world_.calibration.cameras[camera].model;
   constexpr int kCandidates = 8;
   Vec2 best = Vec2::Zero();
   double best_clearance = -1;
@@ -81,7 +112,8 @@ Vec2 TrackSimulator::PixelFarFromTracks() {
                      lives_.Uniform(2 * kTrackBorderPx, model.height() - 2 * kTrackBorderPx)};
     double clearance = std::numeric_limits<double>::infinity();
     for (const LiveTrack& track : tracks_) {
-      clearance = std::min(clearance, (track.pixel - pixel).squaredNorm());
+      if (track.leader == camera)
+        clearance = std::min(clearance, (track.pixel - pixel).squaredNorm());
     }
     if (clearance > best_clearance) {
       best_clearance = clearance;
@@ -91,20 +123,21 @@ Vec2 TrackSimulator::PixelFarFromTracks() {
   return best;
 }
 
-void TrackSimulator::StartTracks() {
+void TrackSimulator::StartTracks(int camera) {
   const SimulatedTrackOptions& options = world_.options.tracks;
-  for (auto missing = options.count - std::ssize(tracks_); missing > 0; --missing) {
-    const Vec2 pixel = PixelFarFromTracks();
-    const std::optional<Vec3> bearing = world_.calibration.cameras[0].model.Unproject(pixel);
+  for (auto missing = options.count - std::ranges::count(tracks_, camera, &LiveTrack::leader);
+       missing > 0; --missing) {
+    const Vec2 pixel = PixelFarFromTracks(camera);
+    const std::optional<Vec3> bearing = world_.calibration.cameras[camera].model.Unproject(pixel);
     if (!bearing) continue;
-    const Pose T_world_cam = world_.T_world_cam(0, t_s_, pixel.y());
+    const Pose T_world_cam = world_.T_world_cam(camera, t_s_, pixel.y());
     const std::optional<SurfaceHit> hit =
         CastRay(boxes_, T_world_cam.position, T_world_cam.rotation * *bearing);
     if (!hit) continue;
     const Vec3 p_world = T_world_cam * (hit->distance * *bearing);
     const double life_s = -options.mean_life_s * std::log(1 - lives_.Uniform());
-    tracks_.push_back(
-        {std::ssize(points_world_), hit->box->id, p_world - hit->box->low, t_s_ + life_s, pixel});
+    tracks_.push_back({std::ssize(points_world_), hit->box->id, p_world - hit->box->low,
+                       t_s_ + life_s, pixel, camera});
     points_world_.push_back(p_world);
   }
 }

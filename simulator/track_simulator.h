@@ -9,15 +9,16 @@
 
 namespace haltere {
 
-/// Behaves as a feature tracker would: it starts tracks where the first camera has few, and loses
-/// them at the border, behind other things, and at random.
+/// Behaves as a feature tracker would: each camera with a view of its own starts tracks where it
+/// has few. They are lost at the border unless another such camera sees them, behind other things,
+/// and at random.
 class TrackSimulator {
  public:
   /// `world` must outlive this.
   explicit TrackSimulator(const SimulatedWorld& world);
 
-  /// The features of the next frame, taken `t_s` after the start.
-  std::array<std::vector<Feature>, kMaxCameras> Track(double t_s);
+  /// Adds to `frame` what these cameras see `t_s` after the start.
+  void Track(double t_s, const std::vector<int>& cameras, TrackedFrame& frame);
 
   void LoseAllTracks() { tracks_.clear(); }
 
@@ -30,18 +31,25 @@ class TrackSimulator {
     int box;
     Vec3 p_box;  ///< From the box's low corner, so that it moves with the box.
     double end_s;
-    Vec2 pixel;  ///< Exact, in the first camera.
+    Vec2 pixel;  ///< Exact, in the camera that leads it.
+    int leader;
   };
 
   std::optional<Vec2> Observe(const LiveTrack& track, int camera) const;
+  bool IsBlind(int camera) const;
+  /// Whether it sees, and no earlier one that does has most of its view.
+  bool Leads(int camera) const;
   void FollowTracks();
-  void StartTracks();
-  Vec2 PixelFarFromTracks();
+  void StartTracks(int camera);
+  Vec2 PixelFarFromTracks(int camera);
   Vec2 Corrupt(const Vec2& pixel, const CameraModel& model);
 
   const SimulatedWorld& world_;
   Random lives_;
   Random noise_;
+  Random depth_noise_;
+  std::vector<std::vector<int>>
+      covered_by_;  ///< For each camera, the earlier ones that have most of its view.
   double t_s_ = 0;
   std::vector<SceneBox> boxes_;
   std::array<Pose, kMaxCameras> T_world_cam_;  ///< At the middle row.

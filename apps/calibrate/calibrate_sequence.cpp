@@ -37,16 +37,18 @@ Lens ParseLensName(const std::string& name) {
 }
 
 // That of its first readable image. Tracks alone tell only how far they reach.
-Vec2 ImageSizeOf(const Sequence& sequence, int cameras, int camera) {
+Vec2 ImageSizeOf(const Sequence& sequence, int camera) {
   Vec2 reach = Vec2::Zero();
   std::string first_error =
       sequence.CameraFolder(camera).string() + ": has neither images nor tracks";
-  FrameReader frames(sequence, cameras);
-  while (const std::optional<RecordedFrame> frame = frames.Next()) {
-    for (const Feature& feature : frame->features[camera]) reach = reach.cwiseMax(feature.pixel);
-    if (frame->image_paths[camera].empty()) continue;
+  const std::unique_ptr<CameraStream> frames =
+      sequence.HoldsTracks() ? OpenTracks(sequence.Tracks(camera))
+                             : OpenImages(sequence.ImageList(camera), sequence.ImageFolder(camera));
+  while (const std::optional<CameraRecord> frame = frames->Next()) {
+    for (const Feature& feature : frame->features) reach = reach.cwiseMax(feature.pixel);
+    if (frame->image.empty()) continue;
     try {
-      const ImagePtr image = ImageReader().Read(frame->image_paths[camera]);
+      const ImagePtr image = ImageReader().Read(frame->image);
       return {image->width, image->height};
     } catch (const InputError& error) {
       first_error = error.what();
@@ -67,18 +69,21 @@ CameraCalibration UnknownCamera(const Vec2& size, ImagePtr mask = nullptr) {
           .mask = std::move(mask)};
 }
 
-Calibration UnknownRig(const Sequence& sequence, int cameras) {
+Calibration UnknownRig(const Sequence& sequence, const std::vector<int>& numbers) {
   Calibration rig;
-  for (int camera = 0; camera < cameras; ++camera) {
-    rig.cameras.push_back(UnknownCamera(ImageSizeOf(sequence, cameras, camera)));
+  for (const int number : numbers) {
+    rig.cameras.push_back(UnknownCamera(ImageSizeOf(sequence, number)));
+    if (number + 1 != std::ssize(rig.cameras)) rig.cameras.back().number = number;
   }
   return rig;
 }
 
-std::vector<TrackedFrame> TrackSubject(const Subject& subject, TrackerOptions options,
+std::vector<TrackedFrame> TrackSubject(Subject subject, TrackerOptions options,
                                        const TrackingRequest& request,
                                        const RunObserver& observer) {
   Calibration calibration = request.calibration;
+  subject.calibration.cameras = calibration.cameras;
+  subject.calibration.cam1_stamp_shift_s = calibration.cam1_stamp_shift_s;
   if (!request.lens_is_known) {
     constexpr double kNoEpipolarTestPx = 1000;
     const CameraCalibration& camera = calibration.cameras.front();
@@ -93,12 +98,12 @@ std::vector<TrackedFrame> TrackSubject(const Subject& subject, TrackerOptions op
   while (std::optional<SequenceStep> step = reader.Next()) {
     if (observer.should_stop()) throw Stopped();
     FrameWork work{.step = std::move(*step)};
-    RecordedFrame& recorded = work.step.frame;
-    std::swap(recorded.image_paths[0], recorded.image_paths[request.first_camera]);
-    std::swap(recorded.features[0], recorded.features[request.first_camera]);
+
     front_end.Decode(work);
     front_end.Track(work);
-    if (work.tracks) frames.push_back({work.tracks->t_ns, std::move(work.tracks->features)});
+    if (!work.tracks) continue;
+    work.tracks->images = {};
+    frames.push_back(std::move(*work.tracks));
   }
   return frames;
 }
@@ -122,14 +127,17 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
   CalibrationTask task{.lens = lens ? std::optional(ParseLensName(*lens)) : std::nullopt};
   RefuseRosBag(request.sequence);
   const Sequence sequence = Sequence::Open(request.sequence);
-  const int cameras = CamerasToUse(sequence, settings.odometry.cameras);
+  const std::vector<int> cameras = sequence.ChooseCameras(settings.odometry.cameras);
   const std::optional<PartialCalibration> given =
       ReadPartialCalibration(sequence, cameras, request.calibration_files);
   task.start = given ? given->calibration : UnknownRig(sequence, cameras);
   task.start_is_given = given && given->has_poses;
   task.lenses_are_given = given.has_value();
-  if (cameras == 2 && !task.start_is_given)
-    task.start.cameras[1].T_imu_cam.position.x() = kSomeBaselineM;
+  for (int camera = 0; camera < std::ssize(cameras); ++camera) {
+    CameraCalibration& sensor = task.start.cameras[camera];
+    if (camera > 0 && !task.start_is_given) sensor.T_imu_cam.position.x() = camera * kSomeBaselineM;
+    if (!settings.odometry.depth) sensor.depth_sigma = 0;
+  }
   if (settings.time_offset_s != 0) task.start.time_offset_s = settings.time_offset_s;
 
   const Subject subject{sequence,     task.start, {settings.start_s, settings.duration_s},

@@ -1,4 +1,6 @@
+#include <array>
 #include <iostream>
+#include <span>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -22,7 +24,8 @@ constexpr const char* kImportHelp =
 
 Needed only where the import cannot tell:
   --cam0 TOPIC       An Image or CompressedImage topic
-  --cam1 TOPIC       The second camera's; with --cam0 alone the sequence is mono
+  --cam1 TOPIC       The second camera's, and so on to --cam7; with --cam0 alone it is mono
+  --depth TOPIC      Depth images that are registered to cam0, or none
   --imu TOPIC|FILE   Both inertial sensors
   --gyro, --accel TOPIC|FILE
                      Each by itself
@@ -38,12 +41,20 @@ Bags and videos need Python 3: pip install rosbags pillow av
 Example: haltere import flight.bag --out flight --cam0 /left/image_raw
 )";
 
+constexpr std::array kImageFlags = {"--cam0", "--cam1", "--cam2", "--cam3", "--cam4",
+                                    "--cam5", "--cam6", "--cam7", "--depth"};
+
+std::vector<std::string_view> Joined(std::span<const char* const> first, std::vector<std::string_view> rest) {
+  rest.insert(rest.begin(), first.begin(), first.end());
+  return rest;
+}
+
 void PrintNotes(const Notes& notes) {
   for (const std::string& note : notes)
     (note.starts_with("warning") ? std::cerr : std::cout) << note << std::endl;
 }
 
-void RefuseFlags(const Arguments& arguments, std::initializer_list<std::string_view> flags,
+void RefuseFlags(const Arguments& arguments, const std::vector<std::string_view>& flags,
                  std::string_view kind) {
   for (const std::string_view flag : flags) {
     if (arguments.Has(flag)) throw InputError(fmt::format("{} does not apply to {}", flag, kind));
@@ -53,8 +64,8 @@ void RefuseFlags(const Arguments& arguments, std::initializer_list<std::string_v
 ExitCode ImportBags(const Arguments& arguments, const NewFolder& out) {
   RefuseFlags(arguments, {"--frames"}, "a bag");
   std::vector<std::string> words = {out.draft()};
-  for (const char* flag :
-       {"--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference", "--wheels", "--gnss"})
+  for (const std::string_view flag :
+       Joined(kImageFlags, {"--imu", "--gyro", "--accel", "--reference", "--wheels", "--gnss"}))
     words.push_back(arguments.Optional(flag).value_or(""));
   words.insert(words.end(), arguments.operands().begin(), arguments.operands().end());
   return PythonTool("bag", words).Finish();
@@ -74,7 +85,7 @@ ExitCode ImportAnyKind(const Arguments& arguments, const NewFolder& out) {
   if (IsRosBag(source)) return ImportBags(arguments, out);
   if (arguments.operands().size() > 1)
     throw InputError("only a bag may come in several parts; give one SOURCE");
-  RefuseFlags(arguments, {"--cam0", "--cam1", "--reference", "--wheels"}, "anything but a bag");
+  RefuseFlags(arguments, Joined(kImageFlags, {"--reference", "--wheels"}), "anything but a bag");
   if (!IsKittiDrive(source))
     RefuseFlags(arguments, {"--gnss"}, "anything but a bag or a KITTI drive");
   if (arguments.Optional("--gnss").value_or("oxts") != "oxts")
@@ -130,8 +141,8 @@ Command ImportCommand() {
       .syntax = {.usage = "haltere import SOURCE... --out DIR [--cam0 TOPIC] [--cam1 TOPIC] [--imu "
                           "TOPIC|FILE] ...",
                  .operands = {"SOURCE"},
-                 .flags = {"--out", "--cam0", "--cam1", "--imu", "--gyro", "--accel", "--reference",
-                           "--frames", "--wheels", "--gnss"},
+                 .flags = Joined(kImageFlags, {"--out", "--imu", "--gyro", "--accel", "--reference",
+                                               "--frames", "--wheels", "--gnss"}),
                  .repeats_last_operand = true},
       .help = kImportHelp,
       .run = ImportWhole<ImportAnyKind>};

@@ -7,7 +7,7 @@
 namespace haltere {
 namespace {
 
-std::string ColmapCamera(const CameraModel& model) {
+std::string ColmapCamera(std::size_t id, const CameraModel& model) {
   std::vector<double> coefficients = model.coefficients();
   const char* name = model.lens() == Lens::kEquidistant ? "OPENCV_FISHEYE" : "OPENCV";
   if (coefficients.empty()) name = "PINHOLE";
@@ -17,7 +17,7 @@ std::string ColmapCamera(const CameraModel& model) {
   }
   const Vec<4> intrinsics = model.intrinsics() + Vec<4>(0, 0, 0.5, 0.5);
   coefficients.insert(coefficients.begin(), intrinsics.begin(), intrinsics.end());
-  return fmt::format("1 {} {} {} {}\n", name, model.width(), model.height(),
+  return fmt::format("{} {} {} {} {}\n", id, name, model.width(), model.height(),
                      fmt::join(coefficients, " "));
 }
 
@@ -45,10 +45,14 @@ void WriteColmapModel(const Reconstruction& scene, const std::filesystem::path& 
   std::string images;
   for (std::size_t i = 0; i < scene.views.size(); ++i) {
     const auto [q, t] = scene.views[i].T_world_cam.Inverse();
-    images += fmt::format("{} {} {} {} {} {} 1 {}\n{}\n", i + 1, q.w(), q.x(), q.y(), q.z(),
-                          fmt::join(t, " "), scene.views[i].name, fmt::join(observations[i], " "));
+    images += fmt::format("{} {} {} {} {} {} {} {}\n{}\n", i + 1, q.w(), q.x(), q.y(), q.z(),
+                          fmt::join(t, " "), scene.views[i].camera + 1, scene.views[i].name,
+                          fmt::join(observations[i], " "));
   }
-  WriteWholeFile(folder / "sparse/0/cameras.txt", ColmapCamera(scene.model));
+  std::string cameras;
+  for (std::size_t i = 0; i < scene.models.size(); ++i)
+    cameras += ColmapCamera(i + 1, scene.models[i]);
+  WriteWholeFile(folder / "sparse/0/cameras.txt", cameras);
   WriteWholeFile(folder / "sparse/0/images.txt", images);
   WriteWholeFile(folder / "sparse/0/points3D.txt", points);
 }

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/export/undistorter.h"
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
 #include "haltere/core/nearest_colour.h"
 #include "haltere/core/quantile.h"
@@ -28,27 +29,34 @@ bool ViewHasChanged(const std::vector<Feature>& before, const ReplayedFrame& fra
 std::optional<Reconstruction> ReconstructKeyframes(const StoredRun& run, bool undistorts,
                                                    const std::filesystem::path& folder,
                                                    const std::function<bool()>& should_stop) {
-  std::optional<Undistorter> undistorter;
-  if (undistorts) undistorter.emplace(run.camera().model);
-  Reconstruction scene{undistorter ? undistorter->pinhole() : run.camera().model};
+  Reconstruction scene;
+  std::vector<Undistorter> undistorters;
+  for (const CameraCalibration& camera : run.cameras())
+    scene.models.push_back(undistorts ? undistorters.emplace_back(camera.model).pinhole()
+                                      : camera.model);
   std::map<TrackId, Reconstruction::Point> points;
-  std::vector<Feature> last_features;
+  std::vector<std::vector<Feature>> last_features(scene.models.size());
   CreateFolders(folder);
   run.Replay(run.BestTrajectory(), [&](const ReplayedFrame& frame) {
     if (!frame.image)
       throw InputError(
           run.sequence().string() +
           ": holds tracks, and an export needs images; name their sequence with --sequence");
-    if (!frame.T_world_cam || frame.features.empty() || !ViewHasChanged(last_features, frame))
+    if (!frame.T_world_cam || frame.features.empty() ||
+        !ViewHasChanged(last_features[frame.camera], frame))
       return !should_stop();
-    last_features = frame.features;
+    last_features[frame.camera] = frame.features;
+    const Undistorter* undistorter = undistorts ? &undistorters[frame.camera] : nullptr;
+    const std::string prefix =
+        frame.camera > 0 ? CameraName(run.cameras(), frame.camera) + "_" : "";
     const int view = static_cast<int>(scene.views.size());
-    scene.views.push_back({fmt::format("{}.png", frame.t_ns), *frame.T_world_cam});
+    scene.views.push_back(
+        {fmt::format("{}{}.png", prefix, frame.t_ns), *frame.T_world_cam, frame.camera});
     WritePng(folder / scene.views.back().name,
-             undistorter ? undistorter->Resample(*frame.image) : *frame.image);
+             undistorts ? undistorter->Resample(*frame.image) : *frame.image);
     for (const Feature& feature : frame.features) {
       const std::optional<Vec2> pixel =
-          undistorter ? undistorter->Map(feature.pixel) : feature.pixel;
+          undistorts ? undistorter->Map(feature.pixel) : feature.pixel;
       if (!pixel) continue;
       points[feature.id].observations.push_back({view, *pixel});
       points[feature.id].rgb = NearestColour(frame.image, feature.pixel);

@@ -17,8 +17,9 @@ double GuessPosition(const Reconstruction& scene, Point& point) {
   std::vector<Ray> rays;
   for (const auto& [view, pixel] : point.observations) {
     const Pose& T_world_cam = scene.views[view].T_world_cam;
-    rays.push_back({T_world_cam.position,
-                    T_world_cam.rotation * scene.model.Unproject(pixel).value_or(Vec3::UnitZ())});
+    rays.push_back(
+        {T_world_cam.position,
+         T_world_cam.rotation * scene.ModelOf(view).Unproject(pixel).value_or(Vec3::UnitZ())});
   }
   const RayDepth depth = Triangulate(rays);
   if (depth.inverse_depth > 0)
@@ -37,7 +38,7 @@ std::vector<double> ErrorsOf(const Reconstruction& scene, const Point& point, Ve
     // A fisheye sees past 90 degrees, where the programs that read this do not.
     const Vec3 p_cam = T_cam_world * point.p_world;
     const std::optional<Vec2> seen =
-        p_cam.z() > 0 ? scene.model.Project(p_cam, &d_cam) : std::nullopt;
+        p_cam.z() > 0 ? scene.ModelOf(view).Project(p_cam, &d_cam) : std::nullopt;
     errors_px.push_back(seen ? (*seen - pixel).norm() : HUGE_VAL);
     if (!seen) continue;
     const Mat<2, 3> d_world = d_cam * T_cam_world.rotation.toRotationMatrix();

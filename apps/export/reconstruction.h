@@ -10,11 +10,12 @@
 
 namespace haltere {
 
-/// Posed images of one camera, and the points that they show.
+/// Posed images, and the points that they show.
 struct Reconstruction {
   struct View {
     std::string name;  ///< Of its file under images/.
     Pose T_world_cam;
+    int camera = 0;
   };
   struct Observation {
     int view = 0;
@@ -27,9 +28,11 @@ struct Reconstruction {
     double error_px = 0;  ///< The mean over its observations.
   };
 
-  CameraModel model;
+  std::vector<CameraModel> models;  ///< By camera.
   std::vector<View> views;
   std::vector<Point> points;
+
+  const CameraModel& ModelOf(int view) const { return models[views[view].camera]; }
 
   /// Places the points by their observations, with the views fixed. Drops the observations that are
   /// more than a pixel off, and the points that are then poorly determined.

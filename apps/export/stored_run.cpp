@@ -1,11 +1,16 @@
 #include "haltere/apps/export/stored_run.h"
 
+#include <algorithm>
 #include <utility>
 
+#include <fmt/format.h>
+#include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
 #include "haltere/apps/run/front_end.h"
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/results/trajectory_reader.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/text/input_file.h"
@@ -29,9 +34,20 @@ std::filesystem::path SequenceOfResult(const std::filesystem::path& folder) {
 using PosesByTime = std::map<TimeNs, Pose>;
 
 // A pose is stamped with the time offset as it was estimated then, so it is only near its frame.
-PosesByTime::const_iterator PoseNear(const PosesByTime& poses, TimeNs t_ns, TimeNs tolerance_ns) {
+std::optional<Pose> PoseNear(const PosesByTime& poses, TimeNs t_ns, TimeNs tolerance_ns) {
   const auto found = poses.lower_bound(t_ns - tolerance_ns);
-  return found != poses.end() && found->first <= t_ns + tolerance_ns ? found : poses.end();
+  if (found == poses.end() || found->first > t_ns + tolerance_ns) return std::nullopt;
+  return found->second;
+}
+
+// For a camera that is not synchronized with the one that has the poses.
+std::optional<Pose> PoseBetween(const PosesByTime& poses, TimeNs t_ns) {
+  const auto later = poses.lower_bound(t_ns);
+  if (later == poses.end() || later == poses.begin()) return std::nullopt;
+  const auto& [earlier_ns, earlier] = *std::prev(later);
+  if (later->first - earlier_ns > kLongestLagNs) return std::nullopt;
+  return earlier.Plus(later->second.Minus(earlier) *
+                      (ToSeconds(t_ns - earlier_ns) / ToSeconds(later->first - earlier_ns)));
 }
 
 }  // namespace
@@ -43,9 +59,18 @@ StoredRun::StoredRun(const std::filesystem::path& folder,
                .calibration_files = {folder / "calibration.yaml"}} {
   if (sequence) request_.sequence = *sequence;
   request_.settings = LoadSettings(folder / "config.yaml", {});
-  request_.settings.odometry.cameras = CameraUse::kMono;
+  request_.settings.odometry.depth = false;
   request_.settings.time_offset_s = 0;  // The stored calibration has it.
   calibration_ = ReadCalibrationFiles(request_.calibration_files);
+  if (PathExists(request_.sequence)) {
+    const std::vector<int> recorded = Sequence::Open(request_.sequence).CameraNumbers();
+    std::vector<int> kept = {0};
+    for (int camera = 1; camera < std::ssize(cameras()); ++camera) {
+      if (std::ranges::count(recorded, NumberOf(cameras(), camera)) > 0) kept.push_back(camera);
+    }
+    calibration_ = WithCameras(calibration_, kept);
+  }
+  request_.settings.odometry.cameras = fmt::format("{}", fmt::join(NumbersOf(cameras()), ","));
 }
 
 std::filesystem::path StoredRun::BestTrajectory() const {
@@ -70,6 +95,7 @@ void StoredRun::Replay(const std::filesystem::path& trajectory,
   while (step) {
     const TimeNs t_cam_ns = step->frame.t_ns;
     FrameWork work{.step = *std::exchange(step, reader.Next())};
+    const bool has_first_camera = work.step.frame.cameras[0];
     if (step && (spacing_ns == 0 || step->frame.t_ns - t_cam_ns < 2 * spacing_ns))
       spacing_ns = step->frame.t_ns - t_cam_ns;
     front_end.Decode(work);
@@ -77,11 +103,18 @@ void StoredRun::Replay(const std::filesystem::path& trajectory,
     if (!work.tracks) continue;
     const double offset_s = calibration_.time_offset_s +
                             calibration_.time_offset_drift * ToSeconds(t_cam_ns - first_ns);
-    ReplayedFrame frame{t_cam_ns + ToNanoseconds(offset_s), work.tracks->features[0],
-                        work.decoded.images[0], std::nullopt, t_cam_ns};
-    if (const auto pose = PoseNear(poses, frame.t_ns, spacing_ns / 2); pose != poses.end())
-      frame.T_world_cam = pose->second * camera().T_imu_cam;
-    if (!visit(frame)) return;
+    const TimeNs t_ns = t_cam_ns + ToNanoseconds(offset_s);
+    std::optional<Pose> pose =
+        has_first_camera ? PoseNear(poses, t_ns, spacing_ns / 2) : std::nullopt;
+    if (!pose && cameras().size() > 1) pose = PoseBetween(poses, t_ns);
+    for (int camera = 0; camera < std::ssize(cameras()); ++camera) {
+      if (!HasView(*work.tracks, camera)) continue;
+      ReplayedFrame frame{
+          t_ns,  work.tracks->features[camera], work.decoded.images[camera], std::nullopt, t_cam_ns,
+          camera};
+      if (pose) frame.T_world_cam = *pose * cameras()[camera].T_imu_cam;
+      if (!visit(frame)) return;
+    }
   }
 }
 

@@ -7,13 +7,14 @@
 
 namespace haltere {
 
-/// A frame of a finished run, tracked again.
+/// One camera's frame of a finished run, tracked again.
 struct ReplayedFrame {
-  TimeNs t_ns = 0;                ///< On the IMU's clock.
-  std::vector<Feature> features;  ///< Of cam0, like the image.
-  ImagePtr image;                 ///< Null in a sequence of tracks.
+  TimeNs t_ns = 0;  ///< On the IMU's clock.
+  std::vector<Feature> features;
+  ImagePtr image;  ///< Null in a sequence of tracks.
   std::optional<Pose> T_world_cam;
   TimeNs stamp_ns = 0;  ///< As recorded.
+  int camera = 0;
 };
 
 /// A result folder, with the recording that it came from. Every failure is an InputError.
@@ -26,8 +27,8 @@ class StoredRun {
   const std::filesystem::path& folder() const { return folder_; }
   /// The smoothed one, where there is one.
   std::filesystem::path BestTrajectory() const;
-  /// As the run left it.
-  const CameraCalibration& camera() const { return calibration_.cameras.front(); }
+  /// As the run left them, without those that the recording lacks.
+  const std::vector<CameraCalibration>& cameras() const { return calibration_.cameras; }
 
   /// Gives each frame its pose from `trajectory`, for as long as `visit` returns true.
   void Replay(const std::filesystem::path& trajectory,

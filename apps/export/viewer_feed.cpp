@@ -1,7 +1,10 @@
 #include "haltere/apps/export/viewer_feed.h"
 
+#include <utility>
+
 #include <nlohmann/json.hpp>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/datasets/results/observation_table.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/evaluation/evaluation.h"
@@ -36,17 +39,17 @@ nlohmann::json ReferencePath(const StoredRun& run) {
 }
 
 // With verdicts they are the run's own, which tracking again need not repeat.
-nlohmann::json TracksMessage(const ReplayedFrame& frame,
-                             std::optional<ObservationReader>& observations) {
+nlohmann::json TracksMessage(const ReplayedFrame& frame, int number,
+                             const std::vector<ObservationRecord>* records) {
   nlohmann::json tracks = nlohmann::json::array();
-  if (!observations) {
+  if (records == nullptr) {
     for (const auto& [id, pixel] : frame.features)
       tracks.push_back({id, pixel.x(), pixel.y(), nullptr});
     return tracks;
   }
-  for (const ObservationRecord& record : observations->At(frame.stamp_ns)) {
+  for (const ObservationRecord& record : *records) {
     const auto& [id, pixel] = record.feature;
-    if (record.camera == 0) tracks.push_back({id, pixel.x(), pixel.y(), record.verdict});
+    if (record.camera == number) tracks.push_back({id, pixel.x(), pixel.y(), record.verdict});
   }
   return tracks;
 }
@@ -54,7 +57,10 @@ nlohmann::json TracksMessage(const ReplayedFrame& frame,
 }  // namespace
 
 void FeedViewer(const StoredRun& run, const std::function<bool(std::string_view)>& send) {
-  const nlohmann::json head = {{"camera", CameraMessage(run.camera())},
+  nlohmann::json cameras;
+  for (int camera = 0; camera < std::ssize(run.cameras()); ++camera)
+    cameras[CameraName(run.cameras(), camera)] = CameraMessage(run.cameras()[camera]);
+  const nlohmann::json head = {{"cameras", cameras},
                                {"reference", ReferencePath(run)},
                                {"verdicts", kVerdictNames},
                                {"colours", kVerdictColours}};
@@ -62,16 +68,23 @@ void FeedViewer(const StoredRun& run, const std::function<bool(std::string_view)
   std::optional<ObservationReader> observations;
   if (PathExists(run.folder() / kObservationsName))
     observations.emplace(run.folder() / kObservationsName);
+  std::optional<TimeNs> records_ns;
+  std::vector<ObservationRecord> records;
   run.Replay(run.BestTrajectory(), [&](const ReplayedFrame& frame) {
+    if (observations && std::exchange(records_ns, frame.stamp_ns) != frame.stamp_ns)
+      records = observations->At(frame.stamp_ns);
     std::string_view pixels;
     if (frame.image) {
       const std::vector<std::uint8_t>& bytes =
           frame.image->rgb.empty() ? frame.image->grey : frame.image->rgb;
       pixels = {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
     }
-    const nlohmann::json message = {{"t_ns", frame.t_ns},
-                                    {"tracks", TracksMessage(frame, observations)},
-                                    {"bytes", pixels.size()}};
+    const nlohmann::json message = {
+        {"t_ns", frame.t_ns},
+        {"camera", CameraName(run.cameras(), frame.camera)},
+        {"tracks", TracksMessage(frame, NumberOf(run.cameras(), frame.camera),
+                                 observations ? &records : nullptr)},
+        {"bytes", pixels.size()}};
     return send(message.dump() + '\n') && send(pixels);
   });
 }

@@ -54,6 +54,14 @@ class Pipeline {
     std::size_t next = 0;
     bool busy = false;
   };
+  /// The tasks of a loop in the track stage, which any thread may take.
+  struct SharedLoop {
+    const std::function<void(int)>* task = nullptr;
+    int count = 0;
+    int taken = 0;
+    int done = 0;
+    std::exception_ptr error;
+  };
   using Lock = std::unique_lock<std::mutex>;
 
   void Work() {
@@ -61,6 +69,8 @@ class Pipeline {
     while (!first_error_ && !(input_ended_ && estimate_.next == read_.next)) {
       if (!estimate_.busy && estimate_.next < track_.next) {
         Estimate(lock);
+      } else if (loop_.taken < loop_.count) {
+        RunLoopTask(lock);
       } else if (!track_.busy && !tracking_failed_ && track_.next < read_.next &&
                  TokenOf(track_).decoded) {
         Track(lock);
@@ -89,9 +99,38 @@ class Pipeline {
 
   void Track(Lock& lock) {
     FrameToken& token = TokenOf(track_);
-    Occupy(track_, lock, [&] { token.Pass(stages_.track); });
+    const ParallelLoop loop = [this](int count, const std::function<void(int)>& task) {
+      ShareLoop(count, task);
+    };
+    Occupy(track_, lock, [&] { token.Pass([&](FrameWork& work) { stages_.track(work, loop); }); });
     tracking_failed_ = token.error != nullptr;
     ++track_.next;
+  }
+
+  void ShareLoop(int count, const std::function<void(int)>& task) {
+    if (count < 2) return SerialLoop(count, task);
+    Lock lock(mutex_);
+    loop_ = {&task, count};
+    changed_.notify_all();
+    while (loop_.taken < loop_.count) RunLoopTask(lock);
+    changed_.wait(lock, [this] { return loop_.done == loop_.count; });
+    if (loop_.error) std::rethrow_exception(loop_.error);
+  }
+
+  void RunLoopTask(Lock& lock) {
+    const int index = loop_.taken++;
+    const std::function<void(int)>& task = *loop_.task;
+    lock.unlock();
+    std::exception_ptr error;
+    try {
+      task(index);
+    } catch (...) {
+      error = std::current_exception();
+    }
+    lock.lock();
+    if (error) loop_.error = error;
+    ++loop_.done;
+    changed_.notify_all();
   }
 
   void Estimate(Lock& lock) {
@@ -123,6 +162,7 @@ class Pipeline {
   SerialStage read_;
   SerialStage track_;
   SerialStage estimate_;
+  SharedLoop loop_;
   bool input_ended_ = false;
   bool tracking_failed_ = false;
   std::exception_ptr first_error_;
@@ -130,9 +170,10 @@ class Pipeline {
 
 }  // namespace
 
-int ResolveThreadCount(int threads) {
-  constexpr int kUsefulThreads = 4;  // Two serial stages, and decoding.
-  return std::min(threads > 0 ? threads : kUsefulThreads, UsableCores());
+int ResolveThreadCount(int threads, int cameras) {
+  // The estimator, and for each camera its tracking and its decoding.
+  const int useful = 2 + 2 * cameras;
+  return std::min(threads > 0 ? threads : useful, UsableCores());
 }
 
 void RunFramePipeline(const FrameStages& stages, int threads) { Pipeline(stages).Run(threads); }

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "haltere/apps/run/run_cost.h"
+#include "haltere/core/parallel_loop.h"
 #include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
@@ -23,12 +24,13 @@ struct FrameWork {
 struct FrameStages {
   std::function<bool(FrameWork&)> read;  ///< False at the end.
   std::function<void(FrameWork&)> decode;
-  std::function<void(FrameWork&)> track;
+  /// The loop lends it the threads that are idle.
+  std::function<void(FrameWork&, const ParallelLoop&)> track;
   std::function<void(FrameWork&)> estimate;
 };
 
 /// What the setting `threads` comes to on this machine.
-int ResolveThreadCount(int threads);
+int ResolveThreadCount(int threads, int cameras = 1);
 
 /// Overlaps the stages on `threads` threads, the caller's included, with a bounded number of
 /// frames in flight. If a stage throws, every earlier frame is still estimated and no later one

@@ -16,7 +16,7 @@ class FrontEnd {
 
   /// Thread-safe. Notes an unreadable image in `work`; throws InputError for one of a wrong size.
   void Decode(FrameWork& work);
-  void Track(FrameWork& work);
+  void Track(FrameWork& work, const ParallelLoop& loop = SerialLoop);
 
  private:
   FrameDecoder decoder_;

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/datasets/results/observation_table.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
 
@@ -49,25 +50,36 @@ Moments MomentsOf(const Subject& subject, const RunSummary& summary, const RunHi
   return moments;
 }
 
-// `recent` ends with the frame to show.
-void AddViews(const std::string& why, double t_s, const Frame& images, int cameras,
-              const std::deque<std::vector<ObservationRecord>>& recent,
-              std::vector<PeakFrame>& frames) {
-  for (int camera = 0; camera < cameras; ++camera) {
-    PeakFrame frame{why, camera};
-    std::deque<std::vector<Feature>> newest_first;
-    for (const std::vector<ObservationRecord>& records : recent) {
-      frame.records.clear();
-      newest_first.emplace_front();
-      for (const ObservationRecord& record : records) {
-        if (record.camera != camera) continue;
-        frame.records.push_back(record);
-        newest_first.front().push_back(record.feature);
-      }
-    }
-    frame.snapshot = TakeSnapshot(t_s, images.images[camera], newest_first);
+// What one camera has taken last.
+struct RecentViews {
+  void Add(const RecordedFrame& frame, int number, const std::vector<ObservationRecord>& of_all) {
+    records.clear();
+    std::ranges::copy_if(of_all, std::back_inserter(records),
+                         [&](const ObservationRecord& it) { return it.camera == number; });
+    newest_first.emplace_front(records.size());
+    std::ranges::transform(records, newest_first.front().begin(), &ObservationRecord::feature);
+    if (newest_first.size() > kTrailFrames) newest_first.pop_back();
+    last = frame;
+  }
+
+  std::optional<RecordedFrame> last;
+  std::vector<ObservationRecord> records;
+  std::deque<std::vector<Feature>> newest_first;
+};
+
+void AddViews(const std::string& why, TimeNs origin_ns, const FrameDecoder& decoder,
+              const std::vector<RecentViews>& recent, std::vector<PeakFrame>& frames) {
+  for (int camera = 0; camera < std::ssize(recent); ++camera) {
+    const auto& [last, records, newest_first] = recent[camera];
+    if (!last) continue;
+    RecordedFrame alone{last->t_ns};
+    alone.image_paths[camera] = last->image_paths[camera];
+    std::vector<std::string> warned_of_already;
+    const ImagePtr image = decoder.Decode(alone, warned_of_already).images[camera];
+    PeakFrame& frame = frames.emplace_back(
+        PeakFrame{why, camera, TakeSnapshot(ToSeconds(last->t_ns - origin_ns), image, newest_first),
+                  records});
     frame.records.resize(frame.snapshot.trails.size());
-    frames.push_back(std::move(frame));
   }
 }
 
@@ -81,23 +93,24 @@ std::vector<PeakFrame> ReadPeakFrames(const Subject& subject, const RunSummary& 
   ObservationReader observations(observations_file);
   SequenceReader reader = subject.Read();
   std::vector<PeakFrame> frames;
-  std::deque<std::vector<ObservationRecord>> recent;
+  std::vector<RecentViews> recent(summary.cameras);
   std::optional<SequenceStep> next;
   auto moment = moments.begin();
   // No frame is read that the run did not take, since it may be the faulty one that ended it.
   for (int index = 0; index < summary.frames && moment != moments.end(); ++index) {
     const RecordedFrame frame = (index == 0 ? reader.Next() : next).value().frame;
     next = index + 1 < summary.frames ? reader.Next() : std::nullopt;
-    recent.push_back(observations.At(frame.t_ns));
-    if (recent.size() > kTrailFrames) recent.pop_front();
+    const std::vector<ObservationRecord> records = observations.At(frame.t_ns);
+    for (int camera = 0; camera < summary.cameras; ++camera) {
+      if (frame.cameras[camera])
+        recent[camera].Add(frame, NumberOf(subject.calibration.cameras, camera), records);
+    }
     const double t_s = ToSeconds(frame.t_ns - history.origin_ns());
     const double until_s = next ? t_s + ToSeconds(next->frame.t_ns - frame.t_ns) / 2 : HUGE_VAL;
     std::string why;
     for (; moment != moments.end() && moment->first < until_s; ++moment)
       why += (why.empty() ? "" : "; ") + moment->second;
-    if (why.empty()) continue;
-    std::vector<std::string> warned_of_already;
-    AddViews(why, t_s, decoder.Decode(frame, warned_of_already), summary.cameras, recent, frames);
+    if (!why.empty()) AddViews(why, history.origin_ns(), decoder, recent, frames);
   }
   return frames;
 }

@@ -14,7 +14,7 @@ namespace {
 
 Table OverviewTable(const RunSummary& summary, bool has_exact_reference) {
   Table table{.caption = fmt::format("{:.1f} s of {} data; version {}", summary.recording_s,
-                                     summary.cameras == 1 ? "mono" : "stereo", HALTERE_VERSION),
+                                     RigKindOf(summary), HALTERE_VERSION),
               .header = {"Status"}};
   const CellStyle style =
       summary.status == RunStatus::kOk ? CellStyle::kPlain : CellStyle::kFailure;

@@ -13,14 +13,6 @@ bool NamesPlaces(const std::optional<std::filesystem::path>& map) {
   return map && (std::filesystem::is_directory(*map, ignored) || map->extension() == ".bin");
 }
 
-int CamerasToUse(const Sequence& sequence, CameraUse use) {
-  if (use == CameraUse::kStereo && sequence.CameraCount() < 2) {
-    throw InputError(sequence.CameraFolder(1).string() +
-                     ": no such folder, and cameras=stereo needs it; set cameras=mono");
-  }
-  return use == CameraUse::kMono ? 1 : sequence.CameraCount();
-}
-
 Subject SubjectOf(const RunRequest& request) {
   const Settings& settings = request.settings;
   ValidateOptions(settings);
@@ -28,14 +20,18 @@ Subject SubjectOf(const RunRequest& request) {
   const Sequence sequence = Sequence::Open(request.sequence);
   std::vector<std::string> warnings;
   Calibration calibration =
-      ReadCalibration(sequence, CamerasToUse(sequence, settings.odometry.cameras),
-                      request.calibration_files, &warnings);
+      ReadChosenRig(sequence, settings.odometry.cameras, request.calibration_files, warnings);
+  bool has_depth = false;
+  for (CameraCalibration& camera : calibration.cameras) {
+    has_depth = has_depth || camera.depth_sigma > 0;
+    if (!settings.odometry.depth) camera.depth_sigma = 0;
+  }
   if (settings.time_offset_s != 0) calibration.time_offset_s = settings.time_offset_s;
   AidRecords aids{settings.wheels ? ReadWheels(sequence, warnings) : WheelRecord(),
                   settings.gnss ? ReadGnss(sequence, warnings) : GnssRecord()};
-  return {sequence,       calibration, {settings.start_s, settings.duration_s},
-          settings.imu,   warnings,    ImageBitsOf(sequence, settings.image_bits),
-          std::move(aids)};
+  return {sequence,        calibration, {settings.start_s, settings.duration_s},
+          settings.imu,    warnings,    ImageBitsOf(sequence, settings.image_bits),
+          std::move(aids), has_depth};
 }
 
 }  // namespace haltere

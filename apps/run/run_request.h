@@ -24,9 +24,6 @@ struct RunRequest {
 /// Whether --map names an earlier result folder or its places, and no cloud.
 bool NamesPlaces(const std::optional<std::filesystem::path>& map);
 
-/// Throws InputError if the sequence has too few.
-int CamerasToUse(const Sequence& sequence, CameraUse use);
-
 /// The recording with the cameras, the range and the corrections of the settings. Throws
 /// InputError.
 Subject SubjectOf(const RunRequest& request);

@@ -34,7 +34,8 @@ RunInputs InputsOf(const RunRequest& request, const Subject& subject) {
           .has_cloud = request.map && !NamesPlaces(request.map),
           .replays_screening = request.screening.has_value(),
           .has_wheel_folder = PathExists(subject.sequence.mav0() / kWheelFolder),
-          .has_gnss_folder = PathExists(subject.sequence.mav0() / kGnssFolder)};
+          .has_gnss_folder = PathExists(subject.sequence.mav0() / kGnssFolder),
+          .has_depth = subject.has_depth};
 }
 
 Odometry MakeOdometry(const RunRequest& request, const OdometryOptions& options,
@@ -64,9 +65,10 @@ class SequenceRun {
       : settings_(request.settings),
         title_(request.title.empty() ? request.sequence.string() : request.title),
         observer_(observer),
-        threads_(ResolveThreadCount(settings_.threads)),
-        meter_(threads_),
         subject_(SubjectOf(request)),
+        threads_(ResolveThreadCount(settings_.threads,
+                                    static_cast<int>(subject_.calibration.cameras.size()))),
+        meter_(threads_),
         reader_(subject_.Read()),
         survey_(subject_, reader_),
         first_warnings_(CheckBeforeRun(subject_, survey_)),
@@ -89,7 +91,8 @@ class SequenceRun {
     try {
       RunFramePipeline({.read = [this](FrameWork& work) { return Read(work); },
                         .decode = [this](FrameWork& work) { front_end_.Decode(work); },
-                        .track = [this](FrameWork& work) { front_end_.Track(work); },
+                        .track = [this](FrameWork& work,
+                                        const ParallelLoop& loop) { front_end_.Track(work, loop); },
                         .estimate = [this](FrameWork& work) { Estimate(work); }},
                        threads_);
       Finish();
@@ -262,9 +265,9 @@ class SequenceRun {
   const Settings& settings_;
   std::string title_;
   const RunObserver& observer_;
+  Subject subject_;
   int threads_;
   CostMeter meter_;
-  Subject subject_;
   SequenceReader reader_;
   Survey survey_;
   std::vector<std::string> first_warnings_;

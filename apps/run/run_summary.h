@@ -41,4 +41,10 @@ struct RunSummary {
   std::optional<Evaluation> smoothed_errors;
 };
 
+/// Such as "mono" or "4-camera".
+inline std::string RigKindOf(const RunSummary& summary) {
+  if (summary.cameras > 2) return std::to_string(summary.cameras) + "-camera";
+  return summary.cameras == 1 ? "mono" : "stereo";
+}
+
 }  // namespace haltere

@@ -2,6 +2,7 @@
 
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/run_log.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/sequences/tracks_writer.h"
 
 namespace haltere {
@@ -23,7 +24,7 @@ TrackingSummary TrackSequence(const RunRequest& request, const RunObserver& obse
     writer.Add(work.step.imu);
     if (!work.tracks) continue;
     writer.Add(*work.tracks);
-    scarce = scarce || std::ssize(work.tracks->features[0]) <
+    scarce = scarce || std::ssize(DistinctFeatures(*work.tracks)) <
                            request.settings.odometry.tracker.ScarceFeatures();
   }
   writer.Add(reader.TakeLastImu());

@@ -50,11 +50,14 @@ std::string RecordingFingerprint(const std::filesystem::path& recording,
                                  const std::vector<std::filesystem::path>& calibration_files) {
   const Sequence sequence = Sequence::Open(recording);
   std::string text = DescribeFiles(sequence.ImuData().parent_path(), ContentDigest);
-  for (int camera = 0; camera < sequence.CameraCount(); ++camera) {
+  for (const int camera : sequence.CameraNumbers()) {
     const std::filesystem::path folder = sequence.CameraFolder(camera);
     const bool holds_images = !sequence.HoldsTracks() && sequence.ImageFolder(camera) == folder;
     text += DescribeFiles(folder, holds_images ? FileVersion : ContentDigest);
     text += DescribeFiles(folder / "data", FileVersion);
+    const std::filesystem::path depth = sequence.DepthFolder(camera);
+    if (PathExists(depth))
+      text += DescribeFiles(depth, FileVersion) + DescribeFiles(depth / "data", FileVersion);
   }
   for (const std::filesystem::path& file : AidFiles()) {
     if (PathExists(sequence.mav0() / file)) text += ContentDigest(sequence.mav0() / file);

@@ -1,6 +1,9 @@
 #include "haltere/apps/sweep/job_checker.h"
 
+#include <numeric>
+
 #include <fmt/format.h>
+#include <fmt/ranges.h>
 
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/config/option_text.h"
@@ -11,9 +14,23 @@
 namespace haltere {
 namespace {
 
-bool HasSecondCamera(const NamedSequence& sequence) {
-  return sequence.simulation ? sequence.simulation->simulator.stereo
-                             : Sequence::Open(sequence.path).CameraCount() > 1;
+std::vector<int> SimulatedNumbers(const SimulatorOptions& options) {
+  std::vector<int> numbers(options.CameraCount());
+  std::iota(numbers.begin(), numbers.end(), 0);
+  return numbers;
+}
+
+// Release 1.1.0 knew the first two rigs, and stored a digest of what stands for them here.
+std::string RigText(const Job& job) {
+  const NamedSequence& sequence = *job.sequence;
+  const std::vector<int> numbers =
+      ChosenNumbers(job.settings.odometry.cameras,
+                    sequence.simulation ? SimulatedNumbers(sequence.simulation->simulator)
+                                        : Sequence::Open(sequence.path).CameraNumbers());
+  const std::string depth = job.settings.odometry.depth ? "" : " without depth";
+  if (numbers == std::vector{0}) return "false" + depth;
+  return (numbers == std::vector{0, 1} ? "true" : fmt::format("{}", fmt::join(numbers, ","))) +
+         depth;
 }
 
 void CheckRecording(const NamedSequence& recording, const Settings& settings) {
@@ -32,8 +49,10 @@ void CheckRecording(const NamedSequence& recording, const Settings& settings) {
 }
 
 void CheckSimulation(const SimulatorOptions& options, const Settings& settings) {
-  if (settings.odometry.cameras == CameraUse::kStereo && !options.stereo) {
-    throw InputError("cameras=stereo needs a simulation with stereo: true");
+  const std::string& choice = settings.odometry.cameras;
+  if (ChosenNumbers(choice, SimulatedNumbers(options)).back() >= options.CameraCount()) {
+    throw InputError(fmt::format("cameras={} needs a simulation with {}", choice,
+                                 choice == "stereo" ? "stereo: true" : "more cameras"));
   }
   const Simulator simulator(options);
   const std::vector<TimeNs>& times_ns = simulator.frame_times_ns();
@@ -50,14 +69,11 @@ bool HasImages(const NamedSequence& sequence) {
 }
 
 std::string FrontEndSettings(const Job& job) {
-  const CameraUse use = job.settings.odometry.cameras;
-  const bool stereo =
-      use == CameraUse::kStereo || (use == CameraUse::kAuto && HasSecondCamera(*job.sequence));
   Settings settings = job.settings;
   OptionTable table;
   settings.odometry.tracker.Declare(table);
   settings.imu.Declare(table);
-  return fmt::format("{} {} {} {} {}\n{}", stereo, settings.start_s, settings.duration_s,
+  return fmt::format("{} {} {} {} {}\n{}", RigText(job), settings.start_s, settings.duration_s,
                      settings.time_offset_s, settings.image_bits, FormatYaml(table));
 }
 

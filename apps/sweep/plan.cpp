@@ -76,6 +76,12 @@ std::string SimulationText(SimulationSettings settings) {
   if (settings.output.wheels.rate_hz == 0 && settings.output.gnss.rate_hz == 0)
     leave_out(FormatYaml(aids));
   leave_out(" or drive");
+  OptionTable rig;
+  settings.simulator.DeclareLargerRig(rig);
+  OptionTable usual_rig;
+  SimulatorOptions usual;
+  usual.DeclareLargerRig(usual_rig);
+  if (FormatYaml(rig) == FormatYaml(usual_rig)) leave_out(FormatYaml(rig));
   return text;
 }
 

@@ -99,7 +99,7 @@ Notes ImportKittiDrive(const std::filesystem::path& folder, const Sequence& targ
   const int first = PathExists(KittiCameraFolder(drive, 0)) ? 0 : 2;
   Notes notes;
   Calibration calibration{.imu_noise = kKittiNoise};
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
+  for (const int camera : {0, 1}) {
     const std::filesystem::path source = KittiCameraFolder(drive, first + camera);
     if (!PathExists(source)) break;
     std::map<TimeNs, std::filesystem::path> images;

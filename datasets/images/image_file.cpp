@@ -37,6 +37,14 @@ void LoadImageFile(const std::filesystem::path& path, Bytes& bytes) {
   }
 }
 
+void WriteImageFile(const std::filesystem::path& path, const Bytes& bytes) {
+  std::ofstream file(path, std::ios::binary);
+  file.write(reinterpret_cast<const char*>(bytes.data()),
+             static_cast<std::streamsize>(bytes.size()));
+  file.close();
+  if (!file) throw InputError(path.string() + ": cannot write the image: " + ErrnoText());
+}
+
 }  // namespace
 
 struct ImageReader::Pools {
@@ -51,9 +59,17 @@ struct ImageReader::Pools {
 
 ImageReader::ImageReader(int bits) : bits_(bits), pools_(std::make_shared<Pools>()) {}
 
-ImagePtr ImageReader::Read(const std::filesystem::path& path) const {
+std::shared_ptr<Image> ImageReader::Read(const std::filesystem::path& path) const {
   DeepSamples deep{bits_};
   return Read(path, deep);
+}
+
+ImagePtr ImageReader::ReadDepth(const std::filesystem::path& path) const {
+  std::vector<std::uint16_t> samples;
+  DeepSamples deep{.whole = &samples};
+  const std::shared_ptr<Image> image = Read(path, deep);
+  if (image->rgb.empty()) image->depth_mm = std::move(samples);
+  return image;
 }
 
 std::optional<int> ImageReader::BitsInUse(const std::filesystem::path& path) const {
@@ -62,9 +78,11 @@ std::optional<int> ImageReader::BitsInUse(const std::filesystem::path& path) con
   return deep.largest ? std::optional<int>(std::bit_width(*deep.largest)) : std::nullopt;
 }
 
-ImagePtr ImageReader::Read(const std::filesystem::path& path, DeepSamples& deep) const {
+std::shared_ptr<Image> ImageReader::Read(const std::filesystem::path& path,
+                                         DeepSamples& deep) const {
   const std::shared_ptr<Pools::Workspace> workspace = pools_->workspaces.Borrow();
   std::shared_ptr<Image> image = pools_->images.Borrow();
+  image->depth_mm.clear();
   try {
     LoadImageFile(path, workspace->file);
     if (IsJpeg(workspace->file)) {
@@ -98,12 +116,11 @@ bool EndsLikeAnImage(const std::filesystem::path& path) {
 }
 
 void WritePng(const std::filesystem::path& path, const Image& image) {
-  const Bytes bytes = EncodePng(image);
-  std::ofstream file(path, std::ios::binary);
-  file.write(reinterpret_cast<const char*>(bytes.data()),
-             static_cast<std::streamsize>(bytes.size()));
-  file.close();
-  if (!file) throw InputError(path.string() + ": cannot write the image: " + ErrnoText());
+  WriteImageFile(path, EncodePng(image));
+}
+
+void WriteDepthPng(const std::filesystem::path& path, const Image& image) {
+  WriteImageFile(path, EncodeDepthPng(image));
 }
 
 }  // namespace haltere

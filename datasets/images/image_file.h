@@ -15,14 +15,16 @@ class ImageReader {
   explicit ImageReader(int bits = 16);
 
   /// Throws InputError, naming the file and the cause, if it is missing, damaged or too large.
-  ImagePtr Read(const std::filesystem::path& path) const;
+  std::shared_ptr<Image> Read(const std::filesystem::path& path) const;
+  /// The same, with the samples in depth_mm too if the file is grey and of 16 bits.
+  ImagePtr ReadDepth(const std::filesystem::path& path) const;
 
   /// The bits that a file's largest sample needs. Empty unless it is stored in 16. Throws as Read.
   std::optional<int> BitsInUse(const std::filesystem::path& path) const;
 
  private:
   struct Pools;
-  ImagePtr Read(const std::filesystem::path& path, DeepSamples& deep) const;
+  std::shared_ptr<Image> Read(const std::filesystem::path& path, DeepSamples& deep) const;
 
   int bits_;
   std::shared_ptr<Pools> pools_;
@@ -33,5 +35,7 @@ bool EndsLikeAnImage(const std::filesystem::path& path);
 
 /// Writes the colours if the image has them, else the grey values. Throws InputError on failure.
 void WritePng(const std::filesystem::path& path, const Image& image);
+/// The same for its depths, in 16 bits.
+void WriteDepthPng(const std::filesystem::path& path, const Image& image);
 
 }  // namespace haltere

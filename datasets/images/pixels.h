@@ -16,11 +16,13 @@ using ByteSpan = std::span<const std::uint8_t>;
 
 /// Brings samples that are stored in 16 bits down to 8, and notes how many bits they use.
 struct DeepSamples {
-  int bits = 16;                         ///< The upper 8 of these are kept.
-  std::optional<std::uint32_t> largest;  ///< Empty while no sample was deep.
+  int bits = 16;                                ///< The upper 8 of these are kept.
+  std::optional<std::uint32_t> largest;         ///< Empty while no sample was deep.
+  std::vector<std::uint16_t>* whole = nullptr;  ///< If set, it gets each sample as stored.
 
   std::uint8_t Narrow(std::uint32_t sample) {
     largest = std::max(largest.value_or(0), sample);
+    if (whole != nullptr) whole->push_back(static_cast<std::uint16_t>(sample));
     return static_cast<std::uint8_t>(std::min((sample << 8U) >> bits, 255U));
   }
 };

@@ -86,4 +86,15 @@ Bytes EncodePng(const Image& image) {
   return JoinPng(header, Deflate(FilterRowsByLeft(pixels, channels * image.width, channels)));
 }
 
+Bytes EncodeDepthPng(const Image& image) {
+  Bytes big_endian;
+  big_endian.reserve(2 * image.depth_mm.size());
+  for (const std::uint16_t depth_mm : image.depth_mm) {
+    big_endian.push_back(depth_mm >> 8U);
+    big_endian.push_back(depth_mm & 0xFFU);
+  }
+  return JoinPng({.width = image.width, .height = image.height, .bit_depth = 16},
+                 Deflate(FilterRowsByLeft(big_endian, std::size_t{2} * image.width, 2)));
+}
+
 }  // namespace haltere

@@ -28,5 +28,7 @@ class PngDecoder {
 
 /// A PNG file of the image's colours if it has them, else of its grey values.
 Bytes EncodePng(const Image& image);
+/// One of its depths, in 16 bits.
+Bytes EncodeDepthPng(const Image& image);
 
 }  // namespace haltere

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/rig_files/camera_yaml.h"
@@ -12,12 +13,14 @@
 namespace haltere {
 namespace {
 
-std::string FormatTiming(const Calibration& calibration, std::size_t camera, double stamp_shift_s,
-                         std::string_view indent) {
+std::string FormatTimingAndDepth(const Calibration& calibration, int camera, double stamp_shift_s,
+                                 std::string_view indent) {
+  const double depth_sigma = calibration.cameras[camera].depth_sigma;
   const double drift = calibration.time_offset_drift;
   return FormatNumberLine(indent, "timeshift_cam_imu", calibration.time_offset_s + stamp_shift_s) +
          (drift != 0 ? FormatNumberLine(indent, "timeshift_drift", drift) : "") +
-         FormatNumberLine(indent, "readout_time_s", calibration.cameras[camera].readout_time_s);
+         FormatNumberLine(indent, "readout_time_s", calibration.cameras[camera].readout_time_s) +
+         (depth_sigma > 0 ? FormatNumberLine(indent, "depth_sigma", depth_sigma) : "");
 }
 
 std::string FormatSensorHead(std::string_view type, const Pose& T_imu_sensor) {
@@ -29,16 +32,17 @@ std::string FormatSensorHead(std::string_view type, const Pose& T_imu_sensor) {
 
 void WriteKalibrFile(const std::filesystem::path& path, const Calibration& calibration) {
   std::string text;
-  for (std::size_t i = 0; i < calibration.cameras.size(); ++i) {
+  for (int i = 0; i < std::ssize(calibration.cameras); ++i) {
+    const int number = NumberOf(calibration.cameras, i);
     const CameraCalibration& camera = calibration.cameras[i];
     const Pose T_cam_imu = camera.T_imu_cam.Inverse();
-    text += fmt::format("cam{}:\n  T_cam_imu:\n{}", i, FormatTransformRows(T_cam_imu, "  "));
-    if (i > 0) {
+    text += fmt::format("cam{}:\n  T_cam_imu:\n{}", number, FormatTransformRows(T_cam_imu, "  "));
+    if (i > 0 && NumberOf(calibration.cameras, i - 1) == number - 1) {
       text += "  T_cn_cnm1:\n" +
               FormatTransformRows(T_cam_imu * calibration.cameras[i - 1].T_imu_cam, "  ");
     }
     text += FormatCameraModel(camera.model, CameraDialect::kKalibr, "  ");
-    text += FormatTiming(calibration, i, i > 0 ? calibration.cam1_stamp_shift_s : 0, "  ");
+    text += FormatTimingAndDepth(calibration, i, StampShiftS(calibration, i), "  ");
   }
   // Not at the top, where Kalibr takes every key for a sensor.
   text += fmt::format("imu0:\n  format_version: {}\n", kFormatVersion);
@@ -50,12 +54,13 @@ void WriteSensorFiles(const Sequence& sequence, const Calibration& calibration) 
                  FormatSensorHead("imu", Pose()) + FormatImu(calibration, /*factored=*/false, ""));
   for (int i = 0; i < std::ssize(calibration.cameras); ++i) {
     const CameraCalibration& camera = calibration.cameras[i];
-    WriteWholeFile(sequence.CameraYaml(i),
+    const int number = NumberOf(calibration.cameras, i);
+    WriteWholeFile(sequence.CameraYaml(number),
                    FormatSensorHead("camera", camera.T_imu_cam) +
                        FormatCameraModel(camera.model, CameraDialect::kEuroc, "") +
-                       FormatTiming(calibration, i, 0, "") +
+                       FormatTimingAndDepth(calibration, i, 0, "") +
                        (camera.mask ? "mask: mask.png\n" : ""));
-    if (camera.mask) WritePng(sequence.CameraFolder(i) / "mask.png", *camera.mask);
+    if (camera.mask) WritePng(sequence.CameraFolder(number) / "mask.png", *camera.mask);
   }
 }
 

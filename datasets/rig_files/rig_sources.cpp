@@ -1,5 +1,7 @@
 #include "haltere/datasets/rig_files/rig_sources.h"
 
+#include <algorithm>
+
 #include "haltere/core/letter_case.h"
 
 namespace haltere {
@@ -23,8 +25,13 @@ std::optional<int> CameraNamedBy(const std::filesystem::path& path) {
   const std::string folder = path.parent_path().filename().string();
   const auto has = [&](const char* word) { return stem.find(word) != std::string::npos; };
   if (has("left") != has("right")) return has("left") ? 0 : 1;
-  if (folder == "cam0" || folder == "cam1") return folder == "cam0" ? 0 : 1;
-  if (has("cam0")) return 0;
+  for (int number = 0; number < kMaxCameras; ++number) {
+    if (folder == "cam" + std::to_string(number)) return number;
+  }
+  // Some call their first camera cam1, so that name alone decides nothing.
+  for (int number = 0; number < kMaxCameras; ++number) {
+    if (number != 1 && has(("cam" + std::to_string(number)).c_str())) return number;
+  }
   return std::nullopt;
 }
 
@@ -35,8 +42,12 @@ void RigSources::AddFiles(const std::vector<std::filesystem::path>& paths, int c
   for (const std::filesystem::path& path : paths) {
     const RigFile rig = LoadRigFile(path);
     if (rig.imu) imu = rig;
+    if (rig.has_too_many_cameras) with_too_many_cameras = rig.top;
     if (rig.is_lone_camera) {
-      const int index = CameraNamedBy(path).value_or(is_taken[0] ? 1 : 0);
+      const auto first_free =
+          static_cast<int>(std::ranges::find(is_taken, false) - is_taken.begin());
+      const int index =
+          CameraNamedBy(path).value_or(std::min(first_free, std::max(1, camera_count - 1)));
       is_taken[index] = true;
       cameras[index].push_back({rig.top, rig.cameras[0]});
       continue;

@@ -17,6 +17,7 @@ struct RigSources {
 
   std::array<std::vector<Camera>, kMaxCameras> cameras;
   std::optional<RigFile> imu;
+  std::optional<YamlValue> with_too_many_cameras;
 
   /// Tells each file's kind by its keys. Throws InputError.
   void AddFiles(const std::vector<std::filesystem::path>& paths, int camera_count);

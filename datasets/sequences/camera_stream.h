@@ -13,7 +13,8 @@ namespace haltere {
 struct CameraRecord {
   TimeNs t_ns = 0;
   std::filesystem::path image;
-  std::vector<Feature> features;  ///< In ascending order of id.
+  std::vector<Feature> features;     ///< In ascending order of id.
+  std::filesystem::path depth = {};  ///< The depth image that goes with `image`, if any.
 };
 
 /// One camera's records, with rising stamps. Bad data throws InputError.
@@ -34,7 +35,11 @@ class CameraStream {
   virtual std::optional<TimeNs> SoundUntilNs() const { return std::nullopt; }
 };
 
-std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file);
+/// The depth is in the column of that name, or else in the fifth.
+std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file,
+                                         bool with_depth = false);
+/// Whether its header names a column of depths or, if `may_be_unnamed`, leaves the fifth open.
+bool TracksHaveDepth(const std::filesystem::path& file, bool may_be_unnamed);
 /// Where there is no `list`, the images' names are their stamps.
 std::unique_ptr<CameraStream> OpenImages(const std::filesystem::path& list,
                                          const std::filesystem::path& folder);

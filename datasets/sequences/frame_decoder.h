@@ -17,10 +17,12 @@ class FrameDecoder {
       : cameras_(calibration.cameras), images_(image_bits) {}
 
   /// An image that cannot be read stays null, and adds to `errors`. One of another size than the
-  /// calibration's throws InputError.
+  /// calibration's throws InputError, as does a depth image that is not of 16 bits.
   Frame Decode(const RecordedFrame& recorded, std::vector<std::string>& errors) const;
 
  private:
+  void CheckSize(const std::filesystem::path& path, const Image& image, int camera) const;
+
   std::vector<CameraCalibration> cameras_;
   ImageReader images_;
 };

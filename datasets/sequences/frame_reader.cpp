@@ -5,65 +5,95 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
+#include "haltere/core/camera_overlap.h"
+
 namespace haltere {
 
-void FrameReader::Camera::Advance() {
-  next = stream->Next();
-  if (next) next->t_ns += shift_ns;
+TrackedFrame RecordedFrame::TakeTracks() {
+  TrackedFrame tracks{t_ns, std::move(features)};
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    if (cameras[camera]) tracks.lags_ns[camera] = 0;
+  }
+  return tracks;
 }
 
-FrameReader::FrameReader(const Sequence& sequence, int camera_count, TimeNs cam1_shift_ns)
-    : cameras_(camera_count) {
-  for (int i = 0; i < camera_count; ++i) {
-    cameras_[i].stream = sequence.HoldsTracks()
-                             ? OpenTracks(sequence.Tracks(i))
-                             : OpenImages(sequence.ImageList(i), sequence.ImageFolder(i));
-    cameras_[i].shift_ns = i == 1 ? cam1_shift_ns : 0;
-    cameras_[i].Advance();
+FrameReader::FrameReader(const Sequence& sequence, const Calibration& calibration) {
+  const std::vector<CameraCalibration>& sensors = calibration.cameras;
+  for (int camera = 0; camera < std::ssize(sensors); ++camera) {
+    Camera added{{sequence, calibration, camera}, CameraName(sensors, camera), cameras_.size()};
+    for (int other = 0; other < camera; ++other) {
+      if (!ViewsOverlap(sensors[other], sensors[camera]) ||
+          !added.records.KeepsPaceWith(cameras_[other].records))
+        continue;
+      added.trigger = cameras_[other].trigger;
+      break;
+    }
+    cameras_.push_back(std::move(added));
   }
+}
+
+TimeNs FrameReader::ToleranceNs(const Camera& a, const Camera& b) {
+  return a.trigger == b.trigger ? std::min(a.records.same_instant_ns(), b.records.same_instant_ns())
+                                : CameraRecords::kHarmlessNs;
 }
 
 std::optional<RecordedFrame> FrameReader::Next() {
-  constexpr TimeNs kHarmlessNs = 1'000'000;
-  std::optional<TimeNs> t_ns;
+  const Camera* first = nullptr;
   for (const Camera& camera : cameras_) {
-    if (camera.next && (!t_ns || camera.next->t_ns < *t_ns - same_instant_ns_)) {
-      t_ns = camera.next->t_ns;
-    }
+    const CameraRecord* next = camera.records.next();
+    if (next != nullptr && (first == nullptr ||
+                            next->t_ns < first->records.next()->t_ns - ToleranceNs(camera, *first)))
+      first = &camera;
   }
-  if (!t_ns) return std::nullopt;
+  if (first == nullptr) return std::nullopt;
 
-  RecordedFrame frame{.t_ns = *t_ns};
+  const TimeNs t_ns = first->records.next()->t_ns;
+  RecordedFrame frame{.t_ns = last_ns_ ? std::max(t_ns, *last_ns_ + 1) : t_ns};
+  last_ns_ = frame.t_ns;
+  // By trigger, the stamp of its first camera in this frame.
+  std::array<std::optional<TimeNs>, kMaxCameras> triggered_ns;
+  triggered_ns[first->trigger] = t_ns;
   for (std::size_t i = 0; i < cameras_.size(); ++i) {
     Camera& camera = cameras_[i];
-    if (!camera.next || camera.next->t_ns > *t_ns + same_instant_ns_) continue;
-    if (std::abs(camera.next->t_ns - *t_ns) > kHarmlessNs) {
-      ++pairs_apart_;
-      sum_apart_s_ += ToSeconds(camera.next->t_ns - *t_ns);
+    if (camera.records.next() == nullptr) continue;
+    std::optional<TimeNs>& instant_ns = triggered_ns[camera.trigger];
+    const TimeNs apart_ns = camera.records.next()->t_ns - instant_ns.value_or(t_ns);
+    if (std::abs(apart_ns) > ToleranceNs(camera, instant_ns ? cameras_[camera.trigger] : *first))
+      continue;
+    if (std::abs(apart_ns) > CameraRecords::kHarmlessNs) {
+      ++camera.frames_apart;
+      camera.sum_apart_s += ToSeconds(apart_ns);
     }
-    frame.image_paths[i] = std::move(camera.next->image);
-    frame.features[i] = std::move(camera.next->features);
-    camera.Advance();
+    CameraRecord record = camera.records.Take();
+    if (!instant_ns) instant_ns = record.t_ns;
+    frame.image_paths[i] = std::move(record.image);
+    frame.features[i] = std::move(record.features);
+    frame.depth_paths[i] = std::move(record.depth);
+    frame.cameras.set(i);
   }
-  if (last_ns_)
-    same_instant_ns_ = std::clamp((*t_ns - *last_ns_) / 3, kHarmlessNs, same_instant_ns_);
-  last_ns_ = t_ns;
   return frame;
+}
+
+double FrameReader::FractionRead() const {
+  double least = 1;
+  for (const Camera& camera : cameras_) least = std::min(least, camera.records.FractionRead());
+  return least;
 }
 
 std::vector<TimedWarning> FrameReader::Warnings(TimeNs origin_ns) const {
   std::vector<TimedWarning> warnings;
+  for (const Camera& camera : cameras_) camera.records.AppendWarnings(origin_ns, warnings);
   for (const Camera& camera : cameras_) {
-    if (const auto warning = camera.stream->Warning())
-      warnings.push_back(
-          WarningAt(*warning, camera.stream->SoundUntilNs(), origin_ns - camera.shift_ns));
-  }
-  if (pairs_apart_ > 0) {
-    warnings.push_back(
-        {fmt::format("the two cameras' stamps differ: in {} frames cam1's are {:+.1f} ms from "
-                     "cam0's on average, and were taken for the same instant; if the cameras are "
-                     "not triggered together, set cameras=mono",
-                     pairs_apart_, 1e3 * sum_apart_s_ / pairs_apart_)});
+    if (camera.frames_apart == 0) continue;
+    warnings.push_back({fmt::format(
+        "the two cameras' stamps differ: in {} frames {}'s are {:+.1f} ms from {}'s on average, "
+        "and "
+        "were taken for the same instant; if the two are not triggered together, the run has to "
+        "find "
+        "that offset by itself",
+        camera.frames_apart, camera.name, 1e3 * camera.sum_apart_s / camera.frames_apart,
+        cameras_[camera.trigger].name)});
   }
   return warnings;
 }

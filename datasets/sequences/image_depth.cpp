@@ -13,7 +13,8 @@ constexpr int kStoredBits = 16;
 std::vector<std::filesystem::path> ImagesOfFirstCamera(const Sequence& sequence, std::size_t most) {
   std::vector<std::filesystem::path> images;
   try {
-    const auto stream = OpenImages(sequence.ImageList(0), sequence.ImageFolder(0));
+    const int first = sequence.CameraNumbers().front();
+    const auto stream = OpenImages(sequence.ImageList(first), sequence.ImageFolder(first));
     for (auto record = stream->Next(); record && images.size() < most; record = stream->Next())
       images.push_back(record->image);
   } catch (const InputError&) {

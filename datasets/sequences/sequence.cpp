@@ -1,10 +1,13 @@
 #include "haltere/datasets/sequences/sequence.h"
 
+#include <algorithm>
 #include <string>
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
+#include "haltere/core/measurements.h"
 #include "haltere/datasets/archives/archive_paths.h"
 #include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/input_file.h"
@@ -73,9 +76,36 @@ std::filesystem::path Sequence::ReferenceTum() const {
   return (mav0_ / "../reference.tum").lexically_normal();
 }
 
-int Sequence::CameraCount() const { return PathExists(CameraFolder(1)) ? 2 : 1; }
+std::vector<int> Sequence::CameraNumbers() const {
+  std::vector<int> numbers;
+  for (int number = 0; number < kMaxCameras; ++number) {
+    if (PathExists(CameraFolder(number))) numbers.push_back(number);
+  }
+  return numbers.empty() ? std::vector{0} : numbers;
+}
 
-bool Sequence::HoldsTracks() const { return PathExists(Tracks(0)) && !PathExists(ImageList(0)); }
+std::vector<int> Sequence::ChooseCameras(std::string_view choice) const {
+  if (choice == "auto" && PathExists(CameraFolder(kMaxCameras))) {
+    throw InputError(
+        fmt::format("{}: a run takes at most {} cameras, cam0 to cam{}; choose among those, as "
+                    "with cameras=0,1,2",
+                    CameraFolder(kMaxCameras).string(), kMaxCameras, kMaxCameras - 1));
+  }
+  const std::vector<int> available = CameraNumbers();
+  std::vector<int> chosen = ChosenNumbers(choice, available);
+  for (const int number : chosen) {
+    if (std::ranges::count(available, number) > 0) continue;
+    throw InputError(fmt::format("{}: no such folder, and cameras={} needs it; set cameras={}",
+                                 CameraFolder(number).string(), choice,
+                                 available.size() == 1 ? "mono" : "auto"));
+  }
+  return chosen;
+}
+
+bool Sequence::HoldsTracks() const {
+  const int first = PathExists(CameraFolder(0)) ? 0 : CameraNumbers().front();
+  return PathExists(Tracks(first)) && !PathExists(ImageList(first));
+}
 
 bool Sequence::IsSimulated() const { return PathExists(TrueCalibration()); }
 

@@ -5,6 +5,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
 
 namespace haltere {
@@ -22,12 +23,13 @@ std::string DescribeImuSpan(const Sequence& sequence) {
 
 SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
                                const TimeRange& range, const ImuFormat& imu_format)
-    : frames_(sequence, static_cast<int>(calibration.cameras.size()),
-              ToNanoseconds(calibration.cam1_stamp_shift_s)),
+    : frames_(sequence, calibration),
       imu_(sequence.ImuData(), imu_format),
       time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
       frame_(frames_.Next()) {
-  if (!frame_) throw InputError(sequence.CameraFolder(0).string() + ": lists no frames");
+  if (!frame_)
+    throw InputError(sequence.CameraFolder(NumberOf(calibration.cameras, 0)).string() +
+                     ": lists no frames");
   SkipToStart(sequence, range);
   SkipToImu(sequence);
   first_frame_ns_ = frame_->t_ns;

@@ -26,7 +26,7 @@ class SequenceReader {
   /// IMU samples are read this far beyond both ends, in case the clocks are offset.
   static constexpr TimeNs kImuMarginNs = 300'000'000;
 
-  /// Reads as many cameras as `calibration` has. Throws if no frame would be read.
+  /// Reads the cameras that `calibration` has. Throws if no frame would be read.
   SequenceReader(const Sequence& sequence, const Calibration& calibration, const TimeRange& range,
                  const ImuFormat& imu_format = {});
 

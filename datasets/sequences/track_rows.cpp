@@ -4,19 +4,25 @@
 #include <fmt/format.h>
 
 #include "haltere/core/errors.h"
+#include "haltere/core/letter_case.h"
 #include "haltere/datasets/sequences/camera_stream.h"
 #include "haltere/datasets/tables/text_table.h"
 
 namespace haltere {
 namespace {
 
+constexpr std::size_t kUsualDepthColumn = 4;
+
+TextTable TableOfTracks(const std::filesystem::path& path) {
+  return {path,
+          {{{Column::kStamp}, {Column::kTrackId}, {Column::kPixel, 'u'}, {Column::kPixel, 'v'}},
+           kFrameStamps}};
+}
+
 class TrackRows final : public CameraStream {
  public:
-  explicit TrackRows(const std::filesystem::path& path)
-      : table_(
-            path,
-            {{{Column::kStamp}, {Column::kTrackId}, {Column::kPixel, 'u'}, {Column::kPixel, 'v'}},
-             kFrameStamps}) {
+  TrackRows(const std::filesystem::path& path, bool with_depth) : table_(TableOfTracks(path)) {
+    if (with_depth) FindDepth();
     Advance();
   }
 
@@ -45,6 +51,24 @@ class TrackRows final : public CameraStream {
   std::optional<TimeNs> SoundUntilNs() const override { return cut_ns_; }
 
  private:
+  void FindDepth() {
+    const std::optional<std::size_t> named = table_.AddNamedColumn({Column::kDepth});
+    depth_column_ = named.value_or(kUsualDepthColumn);
+    const std::string unit = named ? table_.layout().units[*named] : "";
+    metres_per_unit_ = unit == "mm" ? 1e-3 : unit == "cm" ? 1e-2 : 1;
+  }
+
+  // Sensors and programs mark a hole with nothing, 0, -1, nan or inf.
+  double DepthM() const {
+    constexpr double kNearestM = 1e-3;
+    constexpr double kFarthestM = 1e4;
+    if (!depth_column_) return 0;
+    const std::string text = InLowerCase(table_.Text(*depth_column_));
+    if (text.empty() || text.ends_with("nan") || text.ends_with("inf")) return 0;
+    const double depth_m = metres_per_unit_ * table_.Number(*depth_column_);
+    return depth_m >= kNearestM && depth_m <= kFarthestM ? depth_m : 0;
+  }
+
   void Advance() {
     const std::optional<TimeNs> previous_ns = std::exchange(row_ns_, std::nullopt);
     if (!table_.NextRow()) return;
@@ -58,7 +82,7 @@ class TrackRows final : public CameraStream {
   void InsertFeature(std::vector<Feature>& features) const {
     constexpr std::size_t kMaxFeatures = 100'000;
     table_.RequireColumns();
-    const Feature feature{table_.Integer(1), {table_.Number(2), table_.Number(3)}};
+    const Feature feature{table_.Integer(1), {table_.Number(2), table_.Number(3)}, DepthM()};
     const auto place = std::ranges::lower_bound(features, feature.id, {}, &Feature::id);
     if (place != features.end() && place->id == feature.id) {
       table_.Fail(fmt::format("track {} appears twice in this frame", feature.id));
@@ -70,6 +94,8 @@ class TrackRows final : public CameraStream {
   }
 
   TextTable table_;
+  std::optional<std::size_t> depth_column_;
+  double metres_per_unit_ = 1;
   std::optional<TimeNs> row_ns_;  ///< Of the row that is read but not yet used.
   bool has_whole_row_ = false;
   std::optional<std::string> warning_;
@@ -78,8 +104,19 @@ class TrackRows final : public CameraStream {
 
 }  // namespace
 
-std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file) {
-  return std::make_unique<TrackRows>(file);
+std::unique_ptr<CameraStream> OpenTracks(const std::filesystem::path& file, bool with_depth) {
+  return std::make_unique<TrackRows>(file, with_depth);
+}
+
+bool TracksHaveDepth(const std::filesystem::path& file, bool may_be_unnamed) {
+  constexpr int kRowsToTry = 1000;
+  TextTable table = TableOfTracks(file);
+  if (table.AddNamedColumn({Column::kDepth})) return true;
+  if (!may_be_unnamed || table.layout().header.size() > kUsualDepthColumn) return false;
+  for (int row = 0; row < kRowsToTry && table.NextRow(); ++row) {
+    if (table.columns() > kUsualDepthColumn) return true;
+  }
+  return false;
 }
 
 }  // namespace haltere

@@ -1,6 +1,8 @@
 #include "haltere/datasets/sequences/tracks_writer.h"
 
+#include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/rig_files/reference_frame.h"
 #include "haltere/datasets/sequences/aid_files.h"
@@ -16,8 +18,9 @@ Sequence PrepareTarget(const std::filesystem::path& folder, const Sequence& sour
   Sequence target = Sequence::Under(folder);
   CreateFolders(target.mav0());
   for (const std::filesystem::path& stale : TracksWriter::FilesUnder(folder)) RemoveFile(stale);
+  for (int camera = 0; camera < kMaxCameras; ++camera) RemoveFile(target.CameraFolder(camera));
   for (const std::filesystem::path& empty :
-       {target.CameraFolder(1), target.mav0() / kWheelFolder, target.mav0() / kGnssFolder})
+       {target.mav0() / kWheelFolder, target.mav0() / kGnssFolder})
     RemoveFile(empty);
   return target;
 }
@@ -40,7 +43,9 @@ TracksWriter::TracksWriter(const std::filesystem::path& folder, const Sequence& 
   WriteSensorFiles(target_, calibration);
   imu_.Write(ImuHeader());
   for (int camera = 0; camera < std::ssize(calibration.cameras); ++camera) {
-    tracks_.emplace_back(target_.Tracks(camera)).Write(TracksHeader());
+    has_depth_.push_back(calibration.cameras[camera].depth_sigma > 0);
+    tracks_.emplace_back(target_.Tracks(NumberOf(calibration.cameras, camera)))
+        .Write(TracksHeader(has_depth_.back()));
   }
   for (const std::filesystem::path& file : AidFiles()) {
     if (!PathExists(source.mav0() / file)) continue;
@@ -85,8 +90,9 @@ void TracksWriter::Add(const std::vector<ImuSample>& samples) {
 }
 
 void TracksWriter::Add(const TrackedFrame& frame) {
-  for (std::size_t camera = 0; camera < tracks_.size(); ++camera) {
-    tracks_[camera].Write(TracksRows(frame.t_ns, frame.features[camera]));
+  for (int camera = 0; camera < std::ssize(tracks_); ++camera) {
+    if (HasView(frame, camera) || IsBlank(frame))
+      tracks_[camera].Write(TracksRows(frame.t_ns, frame.features[camera], has_depth_[camera]));
   }
 }
 

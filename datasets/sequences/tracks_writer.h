@@ -30,6 +30,7 @@ class TracksWriter {
   Sequence target_;
   OutputFile imu_;
   std::vector<OutputFile> tracks_;
+  std::vector<bool> has_depth_;
 };
 
 }  // namespace haltere

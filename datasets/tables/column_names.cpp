@@ -66,9 +66,9 @@ std::vector<std::string> WordsOf(std::string_view field) {
 }
 
 std::string Column::Name() const {
-  constexpr std::array kNames = {"timestamp", "filename",  "track_id", "",      "w_",
-                                 "a_",        "p_",        "q_",       "speed", "turn_rate",
-                                 "latitude",  "longitude", "height",   "sigma_"};
+  constexpr std::array kNames = {"timestamp", "filename",  "track_id", "",       "w_",
+                                 "a_",        "p_",        "q_",       "speed",  "turn_rate",
+                                 "latitude",  "longitude", "height",   "sigma_", "depth"};
   std::string name = kNames.at(quantity);
   if (component != 0) name += component;
   return name;
@@ -116,6 +116,8 @@ bool NamesColumn(std::string_view field, const Column& column) {
       return words.Are({"longitude", "lon", "lng"});
     case Column::kHeight:
       return words.Are({"height", "altitude", "alt"});
+    case Column::kDepth:
+      return words.Has({"depth"}) && !words.Has({"sigma", "std", "inverse", "inv"});
     case Column::kSigma:
       return words.Has({"sigma", "std"}) &&
              words.Has({std::string_view(&component, 1), component == 'e'   ? "east"

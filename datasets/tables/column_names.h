@@ -22,7 +22,9 @@ struct Column {
     kLatitude,
     kLongitude,
     kHeight,
-    kSigma
+    kSigma,
+    kDepth
+
   };
 
   Quantity quantity = kStamp;

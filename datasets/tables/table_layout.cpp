@@ -75,6 +75,7 @@ class HeaderReading {
 
   void ApplyTo(TableLayout& layout) const {
     layout.is_named = IsComplete();
+    layout.header.assign(fields_.begin(), fields_.end());
     for (std::size_t i = 0; i < wanted_.size(); ++i) {
       layout.places[i] = places_[i].empty() ? i : places_[i][0];
       if (layout.places[i] < fields_.size()) layout.units[i] = UnitIn(fields_[layout.places[i]]);
@@ -117,6 +118,8 @@ void SkipLeadingProse(const Fields& header, std::size_t row_width, TableLayout& 
     if (surplus > 0 && WordsOf(header[surplus - 1]).front() == counter) return;
   }
   for (std::size_t& place : layout.places) place -= surplus;
+  layout.header.erase(layout.header.begin(),
+                      layout.header.begin() + static_cast<std::ptrdiff_t>(surplus));
   if (layout.fraction) layout.fraction->place -= std::min(surplus, layout.fraction->place);
 }
 

@@ -32,6 +32,7 @@ struct TableLayout {
   std::vector<std::string> units;
   /// Where a stamp takes two columns, the first has whole seconds and this one the rest.
   std::optional<StampFraction> fraction;
+  std::vector<std::string> header;  ///< All of its fields, if there is one.
 };
 
 /// Whether a line is a '#' comment, or holds nothing but separators.

@@ -78,13 +78,17 @@ std::string ImuRow(const ImuSample& sample) {
                      sample.gyro.z(), sample.accel.x(), sample.accel.y(), sample.accel.z());
 }
 
-std::string TracksHeader() { return "#timestamp [ns],track_id,u [px],v [px]\n"; }
+std::string TracksHeader(bool with_depth) {
+  return fmt::format("#timestamp [ns],track_id,u [px],v [px]{}\n", with_depth ? ",depth [m]" : "");
+}
 
-std::string TracksRows(TimeNs t_ns, const std::vector<Feature>& features) {
-  if (features.empty()) return fmt::format("{},,,\n", t_ns);
+std::string TracksRows(TimeNs t_ns, const std::vector<Feature>& features, bool with_depth) {
+  if (features.empty()) return fmt::format("{},,,{}\n", t_ns, with_depth ? "," : "");
   std::string rows;
   for (const Feature& feature : features) {
-    rows += fmt::format("{},{},{},{}\n", t_ns, feature.id, feature.pixel.x(), feature.pixel.y());
+    rows += fmt::format("{},{},{},{}", t_ns, feature.id, feature.pixel.x(), feature.pixel.y());
+    if (with_depth) rows += feature.depth_m > 0 ? fmt::format(",{}", feature.depth_m) : ",";
+    rows += '\n';
   }
   return rows;
 }

@@ -28,7 +28,7 @@ std::string ImuHeader();
 std::string ImuRow(const ImuSample& sample);
 
 /// A frame without features gets one row that holds only its stamp.
-std::string TracksHeader();
-std::string TracksRows(TimeNs t_ns, const std::vector<Feature>& features);
+std::string TracksHeader(bool with_depth);
+std::string TracksRows(TimeNs t_ns, const std::vector<Feature>& features, bool with_depth);
 
 }  // namespace haltere

@@ -1,6 +1,7 @@
 #include "haltere/datasets/tables/text_table.h"
 
 #include <algorithm>
+#include <span>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -67,6 +68,15 @@ void TextTable::ChooseUnit(const std::vector<Fields>& rows) {
   fields_.clear();
 }
 
+std::optional<std::size_t> TextTable::AddNamedColumn(const Column& column) {
+  const auto named = std::ranges::find_if(
+      layout_.header, [&](const std::string& field) { return NamesColumn(field, column); });
+  if (named == layout_.header.end()) return std::nullopt;
+  layout_.places.push_back(named - layout_.header.begin());
+  layout_.units.push_back(UnitIn(*named));
+  return layout_.places.size() - 1;
+}
+
 bool TextTable::NextRow() {
   while (const std::optional<std::string_view> line = NextLine()) {
     bytes_read_ += line->size() + 1;
@@ -89,7 +99,8 @@ std::optional<std::string_view> TextTable::NextLine() {
 }
 
 void TextTable::RequireColumns() const {
-  const std::size_t count = std::ranges::max(layout_.places) + 1;
+  const std::size_t count =
+      std::ranges::max(std::span(layout_.places).first(kind_.columns.size())) + 1;
   if (fields_.size() >= count) return;
   std::vector<std::string> names(kind_.columns.size());
   std::ranges::transform(kind_.columns, names.begin(), &Column::Name);

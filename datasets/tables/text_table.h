@@ -31,6 +31,9 @@ class TextTable {
 
   TextTable(const std::filesystem::path& path, TableKind kind);
 
+  /// Wants one more column, which a row may lack, if the header names it. Returns its index.
+  std::optional<std::size_t> AddNamedColumn(const Column& column);
+
   /// Moves to the next row; false at the end of the file.
   bool NextRow();
 

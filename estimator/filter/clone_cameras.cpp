@@ -1,6 +1,29 @@
 #include "haltere/estimator/filter/clone_cameras.h"
 
+#include "haltere/factors/depth_error.h"
+
 namespace haltere {
+
+namespace {
+
+// The mount and the rig's clock are in the clone already, so this goes by way of an IMU's pose that
+// has them too. The placement's d_pose is by the clone.
+CameraPlacement PlaceOtherCamera(const FilterState& state, const Clone& clone, int camera,
+                                 Mat<6, GeometryAt::kRelativeSize>& d_relative) {
+  const RigGeometry& geometry = state.rig->geometry();
+  FrameTiming timing = clone.timing;
+  timing.time_offset_s = geometry.TimeOffsetS(state.correction, timing.age_s);
+  GeometryJacobian d_geometry;
+  CameraPlacement placement = geometry.Place(
+      state.correction, camera,
+      clone.T_world_cam * geometry.T_imu_cam(state.correction, 0).Inverse(), timing, &d_geometry);
+  placement.d_pose.topRightCorner<3, 3>() =
+      -Hat(placement.p_world_cam - clone.T_world_cam.position);
+  d_relative = d_geometry.rightCols<GeometryAt::kRelativeSize>();
+  return placement;
+}
+
+}  // namespace
 
 std::optional<CloneObservation> CloneObservation::FromPixel(int slot, int camera,
                                                             const CameraModel& model,
@@ -16,14 +39,14 @@ CloneCameras::CloneCameras(const FilterState& state)
   for (int index = 0; index < rig.cameras(); ++index) {
     Camera& camera = cameras_[index];
     camera.lens = rig.LensUnder(rig.layout().LensOf(state.correction, index), index);
-    if (index > 0)
-      camera.T_cam0_cam = rig.geometry().T_cam0_cam(state.correction, index, &camera.d_relative);
+    camera.depth_sigma = rig.current().cameras[index].depth_sigma;
     for (const Clone& clone : state.clones) {
-      views_[cameras_.size() * clone.slot + index] = {
-          PlaceCamera(clone.T_world_cam, {}, camera.T_cam0_cam, 0),
-          {rig.current().cameras[index], clone.timing},
-          clone.measured_with(LensAt::kReadout, index),
-          clone.measured_with.col(index) != camera.lens->correction()};
+      CloneView& view = views_[cameras_.size() * clone.slot + index];
+      view.placement = index == 0 ? PlaceCamera(clone.T_world_cam, {}, {}, 0)
+                                  : PlaceOtherCamera(state, clone, index, view.d_relative);
+      view.motion = {rig.current().cameras[index], clone.timing.Of(index)};
+      view.compensated_readout_s = clone.measured_with(LensAt::kReadout, index);
+      view.has_other_lens = clone.measured_with.col(index) != camera.lens->correction();
     }
   }
 }
@@ -39,7 +62,10 @@ PixelResidual CloneCameras::Reproject(const AnchoredPoint& point, int anchor_slo
            observation.shutter_shift_m;
   }
   PixelError error;
-  if (with_lens || view.has_other_lens) {
+  if (observation.is_depth()) {
+    DepthError(observation.inverse_z, camera.depth_sigma, ray, point.inverse_depth(), error);
+    error.d_lens.setZero();
+  } else if (with_lens || view.has_other_lens) {
     ProjectionError(*camera.lens, observation.measured, observation.pixel,
                     {view.motion, observation.pixel.y(), view.compensated_readout_s}, ray,
                     point.inverse_depth(), with_lens, error);
@@ -56,7 +82,7 @@ PixelResidual CloneCameras::Reproject(const AnchoredPoint& point, int anchor_slo
   residual.d_anchor = error.d_ray * ray_jacobians.d_anchor;
   residual.d_clone = error.d_ray * ray_jacobians.d_observer;
   if (observation.camera > 0) {
-    residual.d_relative = residual.d_clone * view.placement.d_extrinsic * camera.d_relative;
+    residual.d_relative = residual.d_clone * view.d_relative;
     residual.d_clone *= view.placement.d_pose;
   }
   return residual;

@@ -13,7 +13,7 @@ namespace haltere {
 /// For the residuals that have passed a gate.
 constexpr Loss kGatedLoss = {Loss::kHuber, 2.5};
 
-/// A feature in one camera of one clone.
+/// A feature in one camera of one clone: its pixel, or as an observation of its own, its depth.
 struct CloneObservation {
   int slot = 0;
   int camera = 0;
@@ -23,20 +23,25 @@ struct CloneObservation {
   /// The pixel is compensated for that as if the point lay at the inverse depth below.
   Vec3 shutter_shift_m = Vec3::Zero();
   double assumed_inverse_depth = 0;
+  double sigma_px = 0;   ///< The feature's own, or zero. One for a depth, whose error is in sigmas.
+  double inverse_z = 0;  ///< Zero for a pixel.
+
+  bool is_depth() const { return inverse_z > 0; }
+  double SigmaPx(double usual_px) const { return sigma_px > 0 ? sigma_px : usual_px; }
 
   /// Empty for a pixel that no ray reaches.
   static std::optional<CloneObservation> FromPixel(int slot, int camera, const CameraModel& model,
                                                    const Vec2& pixel);
 };
 
-/// Predicted minus measured pixel, and its Jacobians.
+/// Predicted minus measured pixel, or a depth's error as in DepthError, and its Jacobians.
 struct PixelResidual {
   Vec2 value;
   Mat<2, 3> d_point;
   Mat<2, 6> d_anchor;
   Mat<2, 6> d_clone;
-  Mat<2, 6> d_relative;          ///< Set for all cameras but the first.
-  Mat<2, LensAt::kSize> d_lens;  ///< Set if it was asked for.
+  Mat<2, GeometryAt::kRelativeSize> d_relative;  ///< Set for all cameras but the first.
+  Mat<2, LensAt::kSize> d_lens;                  ///< Set if it was asked for.
   bool in_front = true;
 };
 
@@ -56,14 +61,14 @@ class CloneCameras {
  private:
   struct Camera {
     LensPtr lens;
-    Pose T_cam0_cam;
-    Mat6 d_relative;
+    double depth_sigma = 0;
   };
   struct CloneView {
     CameraPlacement placement;
     CameraMotion motion;
     double compensated_readout_s = 0;
-    bool has_other_lens = false;  ///< Than the one that it measured with.
+    bool has_other_lens = false;                   ///< Than the one that it measured with.
+    Mat<6, GeometryAt::kRelativeSize> d_relative;  ///< Of the placement; not for the first camera.
   };
 
   std::vector<Camera> cameras_;

@@ -4,6 +4,7 @@
 
 #include <glog/logging.h>
 
+#include "haltere/core/track_lists.h"
 #include "haltere/estimator/filter/anchor_change.h"
 #include "haltere/estimator/filter/filter_start.h"
 #include "haltere/estimator/filter/rest_updater.h"
@@ -17,8 +18,9 @@ constexpr double kFrameJitterS = 0.005;
 
 ObservedFrame FilterBackend::CloneAndObserve(const TrackedFrame& tracks, const ImuBuffer& imu) {
   const NavState& state = filter_.state().nav;
-  timing_ = TimingOf(state, imu.At(state.t_ns), ToSeconds(state.t_ns - tracks.t_ns),
-                     ToSeconds(tracks.t_ns - first_stamp_ns_));
+  timing_ =
+      TimingOf(state, imu.At(state.t_ns), ToSeconds(state.t_ns - tracks.t_ns),
+               ToSeconds(tracks.t_ns - first_stamp_ns_), LagsOf(tracks, calibration(), state, imu));
   filter_.AddClone(timing_);
   return ObserveFrame(tracks, calibration(), filter_.state().clones.back().slot, timing_,
                       model_.typical_inverse_depth);
@@ -56,8 +58,9 @@ bool FilterBackend::WantsUpdate(const TrackedFrame& tracks, double elapsed_s) co
   constexpr double kLeastSurvivingShare = 0.6;
   if (elapsed_s + kFrameJitterS >= options_.update_interval_s) return true;
   if (elapsed_s + kFrameJitterS < options_.update_interval_s / 2) return false;
+  const std::vector<Feature> features = DistinctFeatures(tracks);
   const auto survivors = std::ranges::count_if(last_update_features_, [&](const Feature& feature) {
-    return FindFeature(tracks.features[0], feature.id) != nullptr;
+    return FindFeature(features, feature.id) != nullptr;
   });
   return static_cast<double>(survivors) <
          kLeastSurvivingShare * static_cast<double>(last_update_features_.size());
@@ -67,7 +70,7 @@ void FilterBackend::Update(const BackendInput& input, double elapsed_s) {
   const ScreenedFrame& screened = input.frame;
   model_.pixel_sigma_px = screened.pixel_sigma_px;
   model_.log = input.log;
-  last_update_features_ = screened.tracks.features[0];
+  last_update_features_ = DistinctFeatures(screened.tracks);
   const double drift = options_.track_drift_px * options_.track_drift_px * elapsed_s;
   for (std::size_t i = 0; i < filter_.state().landmarks.size(); ++i) {
     filter_.AddLandmarkNoise(i, {drift, drift, 0});

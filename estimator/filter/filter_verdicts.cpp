@@ -7,15 +7,15 @@
 
 namespace haltere {
 
-void LogLandmarkGate(const FilterState& state, const ObservedFrame& frame, int camera,
+void LogLandmarkGate(const FilterState& state, const ObservedFrame& frame, std::size_t n,
                      const std::vector<std::size_t>& passed, const VisualModel& model) {
   if (model.log == nullptr) return;
   const CloneCameras cameras(state);
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     const StateLandmark& landmark = state.landmarks[i];
-    const CloneObservation* observation = FindObservation(frame, landmark.id, camera);
-    if (observation == nullptr) continue;
-    model.log->AddTest(state.clones.back().stamp_ns, camera, landmark.id,
+    const CloneObservation* observation = NthObservation(frame, landmark.id, n);
+    if (observation == nullptr || observation->is_depth()) continue;
+    model.log->AddTest(state.clones.back().stamp_ns, observation->camera, landmark.id,
                        VerdictReason::kLandmarkGate, std::ranges::binary_search(passed, i),
                        cameras.Reproject(landmark.point, landmark.anchor_slot, *observation).value);
   }
@@ -27,6 +27,7 @@ void LogTrackGate(const FilterState& state, const CloneCameras& cameras, TrackId
   if (model.log == nullptr) return;
   const TrackFit fit = FitTrack(observations, cameras, model);
   for (const CloneObservation& observation : observations) {
+    if (observation.is_depth()) continue;
     const auto clone = std::ranges::find(state.clones, observation.slot, &Clone::slot);
     model.log->AddTest(clone->stamp_ns, observation.camera, id, VerdictReason::kTrackGate, passed,
                        fit.valid ? cameras.Reproject(fit.point, fit.anchor_slot, observation).value

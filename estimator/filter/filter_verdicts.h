@@ -6,8 +6,9 @@
 // Tells the model's ObservationLog how the filter's gates came out. Without one, these do nothing.
 namespace haltere {
 
-/// After the update with one camera of the newest clone. `passed` are indices of landmarks.
-void LogLandmarkGate(const FilterState& state, const ObservedFrame& frame, int camera,
+/// After the update with each landmark's n-th observation in the newest clone. `passed` are indices
+/// of landmarks.
+void LogLandmarkGate(const FilterState& state, const ObservedFrame& frame, std::size_t n,
                      const std::vector<std::size_t>& passed, const VisualModel& model);
 
 /// With the residuals from the point that fits these observations best.

@@ -22,27 +22,29 @@ ResidualBlock LandmarkResidual(const FilterState& state, const CloneCameras& cam
                                                    {state.CloneColumn(landmark.anchor_slot), 6},
                                                    {state.CloneColumn(observation.slot), 6}};
   if (observation.camera > 0)
-    stretches.push_back({FilterState::RelativeColumn(observation.camera), 6});
+    stretches.push_back(
+        {FilterState::RelativeColumn(observation.camera), GeometryAt::kRelativeSize});
   stretches.push_back({state.LensColumn(observation.camera), LensAt::kSize});
-  ResidualBlock block(pixel.value / model.pixel_sigma_px, std::move(stretches));
+  const double sigma_px = observation.SigmaPx(model.pixel_sigma_px);
+  ResidualBlock block(pixel.value / sigma_px, std::move(stretches));
   block.jacobian.leftCols<15>() << pixel.d_point, pixel.d_anchor, pixel.d_clone;
-  if (observation.camera > 0) block.jacobian.middleCols<6>(15) = pixel.d_relative;
+  if (observation.camera > 0)
+    block.jacobian.middleCols<GeometryAt::kRelativeSize>(15) = pixel.d_relative;
   block.jacobian.rightCols<LensAt::kSize>() = pixel.d_lens;
-  block.jacobian /= model.pixel_sigma_px;
+  block.jacobian /= sigma_px;
   return block;
 }
 
 namespace {
 
-// Returns the indices of the landmarks that passed the gate.
-std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFrame& frame,
-                                          int camera, const VisualModel& model) {
+// With the n-th observation of each landmark. Returns the indices of those that passed the gate.
+std::vector<std::size_t> UpdateWithNth(KalmanFilter& filter, const ObservedFrame& frame,
+                                       std::size_t n, const VisualModel& model) {
   std::vector<std::size_t> passed;
   std::vector<const CloneObservation*> observations;
   const CloneCameras prior_cameras(filter.state());
   for (std::size_t i = 0; i < filter.state().landmarks.size(); ++i) {
-    const CloneObservation* observation =
-        FindObservation(frame, filter.state().landmarks[i].id, camera);
+    const CloneObservation* observation = NthObservation(frame, filter.state().landmarks[i].id, n);
     if (observation == nullptr) continue;
     if (model.gating && !LandmarkResidual(filter.state(), prior_cameras, i, *observation, model)
                              .PassesGate(filter.covariance(), 2)) {
@@ -70,14 +72,18 @@ std::vector<std::size_t> UpdateWithCamera(KalmanFilter& filter, const ObservedFr
 void LandmarkUpdater::Update(KalmanFilter& filter, ObservedFrame& frame, const VisualModel& model,
                              std::vector<FinishedPoint>& finished) {
   RemoveLost(filter, frame, finished);
-  // One camera after the other: the cost grows faster than the rows.
-  for (int camera = 0; camera < filter.state().rig->cameras(); ++camera) {
-    const std::vector<std::size_t> passed = UpdateWithCamera(filter, frame, camera, model);
-    LogLandmarkGate(filter.state(), frame, camera, passed, model);
-    for (const std::size_t index : passed) {
-      ObservedFeature& feature = *FindObserved(frame, filter.state().landmarks[index].id);
-      feature.agrees = feature.agrees || camera == 0 || !feature.in_camera[0];
-    }
+  std::size_t most_observations = 0;
+  for (const ObservedFeature& feature : frame) {
+    if (feature.claimed)
+      most_observations = std::max(most_observations, feature.observations.size());
+  }
+  // One observation of each at a time: the cost grows faster than the rows.
+  for (std::size_t n = 0; n < most_observations; ++n) {
+    const std::vector<std::size_t> passed = UpdateWithNth(filter, frame, n, model);
+    LogLandmarkGate(filter.state(), frame, n, passed, model);
+    if (n > 0) continue;
+    for (const std::size_t index : passed)
+      FindObserved(frame, filter.state().landmarks[index].id)->agrees = true;
   }
   RemoveWrong(filter, frame);
 }

@@ -12,8 +12,8 @@ namespace haltere {
 /// One track in the newest clone. A landmark claims it, so that no constraint uses it too.
 struct ObservedFeature {
   TrackId id = 0;
-  std::array<std::optional<CloneObservation>, kMaxCameras> in_camera;
-  Vec2 raw_pixel = Vec2::Zero();  ///< In the first camera that sees it, as tracked.
+  std::vector<CloneObservation> observations;  ///< By camera, each pixel before its depth.
+  Vec2 raw_pixel = Vec2::Zero();               ///< In the first camera that sees it, as tracked.
   std::array<std::uint8_t, 3> rgb = {};
   bool claimed = false;
   bool agrees = false;  ///< With the estimate.
@@ -28,6 +28,9 @@ ObservedFrame ObserveFrame(const TrackedFrame& tracks, const Calibration& calibr
 
 /// Null if there is none.
 ObservedFeature* FindObserved(ObservedFrame& frame, TrackId id);
+/// The track's pixel in that camera, or null.
 const CloneObservation* FindObservation(const ObservedFrame& frame, TrackId id, int camera);
+/// The one at that place among the track's observations, or null.
+const CloneObservation* NthObservation(const ObservedFrame& frame, TrackId id, std::size_t n);
 
 }  // namespace haltere

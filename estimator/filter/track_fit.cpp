@@ -2,22 +2,34 @@
 
 #include <algorithm>
 
+#include "haltere/core/quantile.h"
+
 namespace haltere {
 namespace {
 
 // The cross product of each bearing with the predicted ray is linear in the inverse depth.
 void StartInverseDepth(const std::vector<CloneObservation>& observations,
-                       const CloneCameras& cameras, const VisualModel& model, TrackFit& fit) {
-  const CameraPlacement& anchor = cameras.At(fit.anchor_slot);
+                       const CloneCameras& cameras, const CameraPlacement& anchor,
+                       const VisualModel& model, TrackFit& fit) {
+  std::vector<double> measured;
   const Vec3 ray_world = anchor.R_world_cam * fit.point.bearing;
   double squared_baselines = 0;
   double weighted_sum = 0;
   for (const CloneObservation& observation : observations) {
     const CameraPlacement& observer = cameras.At(observation.slot, observation.camera);
     const Vec3 seen_world = observer.R_world_cam * observation.measured.direction;
+    if (observation.is_depth()) {
+      const double distance_m = 1 / (observation.measured.direction.z() * observation.inverse_z);
+      measured.push_back(
+          1 / (observer.p_world_cam + distance_m * seen_world - anchor.p_world_cam).norm());
+    }
     const Vec3 slope = seen_world.cross(anchor.p_world_cam - observer.p_world_cam);
     squared_baselines += slope.squaredNorm();
     weighted_sum -= slope.dot(seen_world.cross(ray_world));
+  }
+  if (!measured.empty()) {
+    fit.point.parameters.z() = Median(std::move(measured));
+    return;
   }
   constexpr double kLeastParallaxSigmas = 4;
   const double sigma_rad = model.pixel_sigma_px * fit.point.radians_per_pixel.col(0).norm();
@@ -25,6 +37,16 @@ void StartInverseDepth(const std::vector<CloneObservation>& observations,
   fit.depth_is_guessed = typical_parallax_rad < kLeastParallaxSigmas * sigma_rad;
   fit.point.parameters.z() =
       fit.depth_is_guessed ? model.typical_inverse_depth : weighted_sum / squared_baselines;
+}
+
+// The same point, anchored in another camera.
+AnchoredPoint Reanchored(const AnchoredPoint& point, const CameraPlacement& from,
+                         const CameraPlacement& to) {
+  const Vec3 ray = RayInObserver(point, from, to);
+  const Vec3 bearing = ray.normalized();
+  const double pixels_per_radian = 1 / point.radians_per_pixel.col(0).norm();
+  return {{bearing, pixels_per_radian * TangentBasis(bearing).transpose()},
+          point.inverse_depth() / ray.norm()};
 }
 
 // In 1/px^2 per squared inverse depth. Any more would tell the filter the scale that it assumed.
@@ -43,9 +65,12 @@ double RefinePoint(const std::vector<CloneObservation>& observations, const Clon
   fit.valid = true;
   for (const CloneObservation& observation : observations) {
     const PixelResidual residual = cameras.Reproject(fit.point, fit.anchor_slot, observation);
-    hessian += residual.d_point.transpose() * residual.d_point;
-    gradient += residual.d_point.transpose() * residual.value;
-    fit.squared_errors_px.push_back(residual.value.squaredNorm());
+    const double weight =
+        std::pow(model.pixel_sigma_px / observation.SigmaPx(model.pixel_sigma_px), 2);
+    const Mat<3, 2> weighted = weight * residual.d_point.transpose();
+    hessian += weighted * residual.d_point;
+    gradient += weighted * residual.value;
+    fit.squared_errors_px.push_back(weight * residual.value.squaredNorm());
     fit.valid = fit.valid && residual.in_front;
   }
   const Mat3 inverse = hessian.inverse();
@@ -60,12 +85,15 @@ double RefinePoint(const std::vector<CloneObservation>& observations, const Clon
 TrackFit FitTrack(const std::vector<CloneObservation>& observations, const CloneCameras& cameras,
                   const VisualModel& model) {
   TrackFit fit;
-  const auto anchor = std::find_if(observations.rbegin(), observations.rend(),
-                                   [](const CloneObservation& seen) { return seen.camera == 0; });
-  if (anchor == observations.rend()) return fit;
+  if (observations.empty()) return fit;
+  // The newest of the first camera that has any.
+  const auto anchor = std::ranges::min_element(observations.rbegin(), observations.rend(), {},
+                                               &CloneObservation::camera);
+  const CameraPlacement& observer = cameras.At(anchor->slot, anchor->camera);
   fit.anchor_slot = anchor->slot;
   fit.point = AnchoredPoint(anchor->measured, 0);
-  StartInverseDepth(observations, cameras, model, fit);
+  StartInverseDepth(observations, cameras, observer, model, fit);
+  if (anchor->camera > 0) fit.point = Reanchored(fit.point, observer, cameras.At(anchor->slot));
   constexpr int kMostSteps = 5;
   for (int i = 0; i < kMostSteps; ++i) {
     if (RefinePoint(observations, cameras, model, fit) < 0.1) break;
@@ -76,6 +104,11 @@ TrackFit FitTrack(const std::vector<CloneObservation>& observations, const Clone
               fit.point.inverse_depth() >
                   -3 * fit.InverseDepthSigma() - kBeyondInfinity * model.typical_inverse_depth;
   return fit;
+}
+
+int FreedomOf(const std::vector<CloneObservation>& observations) {
+  return static_cast<int>(2 * std::ssize(observations) -
+                          std::ranges::count_if(observations, &CloneObservation::is_depth) - 3);
 }
 
 SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackFit& fit,
@@ -92,9 +125,9 @@ SplitTrack Split(const std::vector<CloneObservation>& observations, const TrackF
   MatX d_point(rows, 3);
   MatX projected = MatX::Zero(3, H.cols());  // d_point' H
 
-  const double weight = 1 / model.pixel_sigma_px;
   Eigen::Index row = 0;
   for (const CloneObservation& observation : observations) {
+    const double weight = 1 / observation.SigmaPx(model.pixel_sigma_px);
     const PixelResidual residual =
         cameras.Reproject(fit.point, fit.anchor_slot, observation, /*with_lens=*/true);
     r.segment<2>(row) = weight * residual.value;

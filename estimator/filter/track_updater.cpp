@@ -1,6 +1,7 @@
 #include "haltere/estimator/filter/track_updater.h"
 
 #include <algorithm>
+#include <functional>
 #include <span>
 #include <utility>
 
@@ -34,11 +35,10 @@ void TrackUpdater::Add(const ObservedFrame& frame) {
   for (const ObservedFeature& feature : frame) {
     if (feature.claimed) continue;
     Track& track = tracks_[feature.id];
-    for (const std::optional<CloneObservation>& observation : feature.in_camera) {
-      if (observation) track.unused.push_back(*observation);
-    }
+    track.unused.insert(track.unused.end(), feature.observations.begin(),
+                        feature.observations.end());
     ++track.clones;
-    track.in_first_camera = feature.in_camera[0].has_value();
+
     track.rgb = feature.rgb;
     track.alive = true;
   }
@@ -51,7 +51,7 @@ std::vector<TrackId> TrackUpdater::ChooseLandmarks(const FilterState& state,
   constexpr int kFewestLandmarks = 15;
   std::vector<std::pair<int, TrackId>> candidates;
   for (const auto& [id, track] : tracks_) {
-    if (track.alive && track.in_first_camera && track.unused.size() >= 3) {
+    if (track.alive && track.unused.size() >= 3) {
       candidates.emplace_back(-track.clones, id);
     }
   }
@@ -87,10 +87,16 @@ std::optional<ResidualBlock> TrackUpdater::Screen(std::vector<CloneObservation>&
     if (fit.valid) {
       ResidualBlock constraint =
           Split(observations, fit, filter.state(), cameras, model).constraint;
-      const int freedom = 2 * static_cast<int>(observations.size()) - 3;
-      if (!model.gating || constraint.PassesGate(filter.covariance(), freedom)) {
+      if (!model.gating || constraint.PassesGate(filter.covariance(), FreedomOf(observations))) {
         return constraint;
       }
+    }
+    // All depths of a corner on an edge may be wrong, while its pixels are good.
+    if (removals == 0 &&
+        std::erase_if(observations, std::mem_fn(&CloneObservation::is_depth)) > 0 &&
+        observations.size() >= 2) {
+      ++removals;
+      continue;
     }
     if (removals == 0 || fit.squared_errors_px.empty()) return std::nullopt;
     const auto worst = std::ranges::max_element(fit.squared_errors_px);

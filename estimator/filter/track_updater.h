@@ -31,8 +31,8 @@ class TrackUpdater {
  private:
   struct Track {
     std::vector<CloneObservation> unused;
-    int clones = 0;                ///< In `unused`.
-    bool in_first_camera = false;  ///< When last seen.
+    int clones = 0;  ///< In `unused`.
+
     std::array<std::uint8_t, 3> rgb = {};
     bool alive = false;
   };

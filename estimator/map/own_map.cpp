@@ -118,7 +118,7 @@ void OwnMap::AdoptLost(KalmanFilter& filter, const ObservedFrame& features, doub
   constexpr double kSubmapRad = 0.5;
   constexpr std::size_t kMostPointsInSubmap = 400;
   const FilterState& state = filter.state();
-  const auto is_lost = [&](TrackId id) { return FindObservation(features, id, 0) == nullptr; };
+  const auto is_lost = [&](TrackId id) { return NthObservation(features, id, 0) == nullptr; };
   for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
     const auto entry = appearances_.find(state.landmarks[i].id);
     if (entry == appearances_.end() || !is_lost(entry->first)) continue;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <map>
 
+#include "haltere/core/track_lists.h"
 #include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/factors/bundle/solve_preparation.h"
 #include "haltere/initialization/inertial/accel_bias_prior.h"
@@ -33,9 +34,11 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
   };
   for (int frame = 0; frame < batch.frames(); ++frame) {
     for (int camera = 0; camera < batch.cameras(); ++camera) {
-      for (const Feature& feature : keyframes[frame].tracks.features[camera]) {
+      const TrackedFrame& seen = keyframes[frame].tracks;
+      if (frame > 0 && WasHeldSince(seen, camera, keyframes[frame - 1].tracks.t_ns)) continue;
+      for (const Feature& feature : seen.features[camera]) {
         auto observation =
-            Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature.pixel, 0);
+            Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature, 0);
         if (observation) landmark_for(feature.id, frame).observations.push_back(*observation);
       }
     }
@@ -64,8 +67,8 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
                setup.correction);
   for (int frame = 0; frame < std::ssize(keyframes); ++frame) {
     const RecordedKeyframe& recorded = keyframes[frame];
-    batch.AddKeyframe(recorded.tracks.t_ns, states[frame], setup.imu, setup.first_stamp_ns)
-        .noise_ratio = recorded.pixel_sigma_px / batch.settings.pixel_sigma_px;
+    batch.AddKeyframe(recorded.tracks, states[frame], setup.imu, setup.first_stamp_ns).noise_ratio =
+        recorded.pixel_sigma_px / batch.settings.pixel_sigma_px;
     if (recorded.is_long_range) batch.graph.values[batch.KeysOf(frame).pose].stage = Stage::kLast;
     if (frame == 0) continue;
     batch.AddImuFactor(setup.imu, recorded.imu_noise);

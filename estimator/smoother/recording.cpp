@@ -31,9 +31,12 @@ void Recording::AddFrame(const ScreenedFrame& frame, const std::optional<NavStat
   keyframes_.push_back(
       {{tracks.t_ns}, causal, frame.pixel_sigma_px, frame.imu_noise, rest_sigma_mps});
   if (!frame.repeated) keyframes_.back().tracks.features = tracks.features;
+  keyframes_.back().tracks.lags_ns = tracks.lags_ns;
   if (!newest_is_provisional_) ConsiderNewestForLongRange();
-  if (keyframes_.back().is_long_range && options_.match_revisits) {
-    keyframes_.back().tracks.images[0] = tracks.images[0];
+  if (!keyframes_.back().is_long_range || !options_.match_revisits) return;
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    if (OwnFeatures(tracks, camera).size() >= kFewestLongRangeFeatures)
+      keyframes_.back().tracks.images[camera] = tracks.images[camera];
   }
 }
 
@@ -63,7 +66,7 @@ void Recording::ForgetEstimatesBeforeLoss() {
 void Recording::ConsiderNewestForLongRange() {
   RecordedKeyframe& newest = keyframes_.back();
   if (options_.long_range_keyframes < 2 ||
-      newest.tracks.features[0].size() < kFewestLongRangeFeatures)
+      DistinctFeatures(newest.tracks).size() < kFewestLongRangeFeatures)
     return;
   if (!long_range_.empty() &&
       (newest.rest_sigma_mps ||

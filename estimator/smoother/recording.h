@@ -11,7 +11,7 @@
 namespace haltere {
 
 struct RecordedKeyframe {
-  TrackedFrame tracks;  ///< Only a long-range keyframe has an image, that of the first camera.
+  TrackedFrame tracks;  ///< Only a long-range keyframe has images, of the cameras that lead tracks.
   /// The causal estimate. Empty while there was none, and shortly before it was lost.
   std::optional<NavState> causal;
   // What the sensor layer said, as in ScreenedFrame.

@@ -32,7 +32,7 @@ struct KnownFeature {
 };
 
 struct LongRangeView {
-  int keyframe;
+  View view;
   ImagePtr image;
   std::vector<KnownFeature> features;  // The best measured first.
 };
@@ -45,9 +45,11 @@ struct Forecast {
 };
 
 std::vector<LongRangeView> GatherViews(Bundle& batch, const PlacedViews& cameras) {
-  std::vector<LongRangeView> views(batch.keyframes.size());
-  for (int keyframe = 0; keyframe < std::ssize(views); ++keyframe)
-    views[keyframe] = {keyframe, batch.keyframes[keyframe].images[0]};
+  std::vector<LongRangeView> views;
+  for (int frame = 0; frame < batch.frames(); ++frame) {
+    for (int camera = 0; camera < batch.cameras(); ++camera)
+      views.push_back({{frame, camera}, batch.keyframes[frame].images[camera]});
+  }
   for (Landmark& landmark : batch.landmarks) {
     if (landmark.inverse_depth_sigma > kMostRelativeDepthSigma * landmark.point.inverse_depth() ||
         landmark.observations.size() < 3) {
@@ -55,12 +57,12 @@ std::vector<LongRangeView> GatherViews(Bundle& batch, const PlacedViews& cameras
     }
     const Vec3 p_world = cameras.InWorld(landmark);
     for (const Observation& seen : landmark.observations) {
-      if (seen.view.camera != 0 || !views[seen.view.frame].image) continue;
+      LongRangeView& view = views[seen.view.frame * batch.cameras() + seen.view.camera];
+      if (!view.image) continue;
       const CameraPlacement& camera = cameras[seen.view];
-      views[seen.view.frame].features.push_back(
-          {&landmark, p_world, seen.pixel,
-           (p_world - camera.p_world_cam).norm() * camera.R_world_cam *
-               AnchoredPoint(seen.measured, 0).radians_per_pixel});
+      view.features.push_back({&landmark, p_world, seen.pixel,
+                               (p_world - camera.p_world_cam).norm() * camera.R_world_cam *
+                                   AnchoredPoint(seen.measured, 0).radians_per_pixel});
     }
   }
   std::erase_if(views, [](const LongRangeView& view) { return !view.image; });
@@ -75,17 +77,17 @@ std::vector<LongRangeView> GatherViews(Bundle& batch, const PlacedViews& cameras
 class RevisitMatcher {
  public:
   explicit RevisitMatcher(Bundle& batch)
-      : batch_(batch),
-        camera_(batch.sensor(0)),
-        cameras_(batch),
-        views_(GatherViews(batch, cameras_)),
-        source_(camera_.model.width(), camera_.model.height(), kRevisitLevels),
-        target_(camera_.model.width(), camera_.model.height(), kRevisitLevels) {}
+      : batch_(batch), cameras_(batch), views_(GatherViews(batch, cameras_)) {
+    for (const CameraCalibration& camera : batch.rig.current().cameras) {
+      sources_.emplace_back(camera.model.width(), camera.model.height(), kRevisitLevels);
+      targets_.emplace_back(camera.model.width(), camera.model.height(), kRevisitLevels);
+    }
+  }
 
   int MatchAll() {
     int count = 0;
     for (const LongRangeView& target : views_) {
-      target_.Build(target.image);
+      targets_[target.view.camera].Build(target.image);
       for (const LongRangeView* source : ChooseSources(target)) count += Match(*source, target);
     }
     return count;
@@ -94,16 +96,17 @@ class RevisitMatcher {
  private:
   std::optional<Warp> Expect(const KnownFeature& feature, const LongRangeView& source,
                              const LongRangeView& target) const {
-    const CameraPlacement& observer = cameras_[{target.keyframe, 0}];
+    const CameraPlacement& observer = cameras_[target.view];
     const Vec3 ray = feature.p_world - observer.p_world_cam;
-    const Vec3 source_ray = feature.p_world - cameras_[{source.keyframe, 0}].p_world_cam;
+    const Vec3 source_ray = feature.p_world - cameras_[source.view].p_world_cam;
     if (ray.normalized().dot(source_ray.normalized()) < std::cos(kMostViewChangeRad)) {
       return std::nullopt;
     }
+    const CameraCalibration& camera = batch_.sensor(target.view.camera);
     const Mat3 R_cam_world = observer.R_world_cam.transpose();
     Mat<2, 3> d_point;
-    const std::optional<Vec2> pixel = camera_.model.Project(R_cam_world * ray, &d_point);
-    if (!pixel || !IsInView(camera_, *pixel, ReferencePatch::kRadiusPx)) return std::nullopt;
+    const std::optional<Vec2> pixel = camera.model.Project(R_cam_world * ray, &d_point);
+    if (!pixel || !IsInView(camera, *pixel, ReferencePatch::kRadiusPx)) return std::nullopt;
     const Warp warp{*pixel, d_point * R_cam_world * feature.metres_per_pixel};
     if (warp.Distortion() > kMostRevisitDistortion) return std::nullopt;
     return warp;
@@ -113,8 +116,8 @@ class RevisitMatcher {
     Forecast forecast{&source};
     for (const KnownFeature& feature : source.features) {
       const std::optional<Warp> warp = Expect(feature, source, target);
-      if (!warp || std::ranges::count(feature.landmark->observations, View{target.keyframe, 0},
-                                      &Observation::view) > 0)
+      if (!warp ||
+          std::ranges::count(feature.landmark->observations, target.view, &Observation::view) > 0)
         continue;
       forecast.features.push_back(&feature);
       forecast.queries.push_back({feature.pixel, *warp});
@@ -140,16 +143,18 @@ class RevisitMatcher {
   }
 
   std::optional<Observation> Refine(const Landmark& landmark, const FlowQuery& query,
-                                    const Vec2& found, int keyframe) const {
-    const std::optional<PatchFit> fit = ReferencePatch(source_.level(0), query.from)
-                                            .Align(target_.level(0), {found, query.guess.linear});
+                                    const Vec2& found, const Pyramid& source,
+                                    const View& view) const {
+    const std::optional<PatchFit> fit =
+        ReferencePatch(source.level(0), query.from)
+            .Align(targets_[view.camera].level(0), {found, query.guess.linear});
     if (!fit || fit->residual > kMostRevisitResidualShare * fit->contrast ||
-        !IsInView(camera_, fit->warp.pixel, ReferencePatch::kRadiusPx)) {
+        !IsInView(batch_.sensor(view.camera), fit->warp.pixel, ReferencePatch::kRadiusPx)) {
       return std::nullopt;
     }
-    const View view{keyframe, 0};
+
     auto observation =
-        Observe(batch_, view, batch_.keyframes[keyframe].timing, fit->warp.pixel,
+        Observe(batch_, view, batch_.keyframes[view.frame].timing, {.pixel = fit->warp.pixel},
                 landmark.point.inverse_depth() / cameras_.RayOf(landmark, view).norm());
     if (observation) observation->has_convex_loss = true;
     return observation;
@@ -157,21 +162,23 @@ class RevisitMatcher {
 
   int Match(const LongRangeView& source, const LongRangeView& target) {
     const Forecast forecast = MakeForecast(source, target);
-    source_.Build(source.image);
-    const FlowResults flow = NativeFlow(source_, target_, forecast.queries, kRevisitLevels);
+    Pyramid& pyramid = sources_[source.view.camera];
+    pyramid.Build(source.image);
+    const FlowResults flow =
+        NativeFlow(pyramid, targets_[target.view.camera], forecast.queries, kRevisitLevels);
     std::vector<std::pair<const KnownFeature*, Observation>> matches;
     std::vector<SeenPoint> points;
     for (std::size_t i = 0; i < flow.size(); ++i) {
       const std::optional<Vec2>& found = flow[i];
       if (!found) continue;
       if (const auto observation = Refine(*forecast.features[i]->landmark, forecast.queries[i],
-                                          *found, target.keyframe)) {
+                                          *found, pyramid, target.view)) {
         matches.emplace_back(forecast.features[i], *observation);
         points.push_back({forecast.features[i]->p_world, observation->measured});
       }
     }
     // The drift between the two visits is unknown, but one pose must explain all true matches.
-    const CameraPlacement& observer = cameras_[{target.keyframe, 0}];
+    const CameraPlacement& observer = cameras_[target.view];
     const auto T_world_cam = SolvePnp(points, {Quat(observer.R_world_cam), observer.p_world_cam});
     if (!T_world_cam) return 0;
     std::erase_if(matches, [T_cam_world = T_world_cam->Inverse()](const auto& match) {
@@ -184,11 +191,11 @@ class RevisitMatcher {
   }
 
   const Bundle& batch_;
-  const CameraCalibration& camera_;
+
   PlacedViews cameras_;
   std::vector<LongRangeView> views_;
-  Pyramid source_;
-  Pyramid target_;
+  std::vector<Pyramid> sources_;  // By camera, as the next.
+  std::vector<Pyramid> targets_;
 };
 
 }  // namespace

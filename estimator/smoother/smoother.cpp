@@ -160,7 +160,8 @@ SmoothedRun Smoother::Smooth(const Calibration& current, CalibrationGate gate, c
   Bundle batch =
       MakeBatch(setup, keyframes, GuessStates(keyframes, /*share_frame=*/!placed.empty(), setup));
   for (int frame = 0; frame < batch.frames(); ++frame) {
-    batch.keyframes[frame].images[0] = keyframes[frame].tracks.images[0];
+    std::copy_n(keyframes[frame].tracks.images.begin(), batch.cameras(),
+                batch.keyframes[frame].images.begin());
     // Keeps the loops closed until the images of their two ends have been matched.
     if (place && keyframes[frame].causal)
       SetPosePrior(batch, frame,

@@ -29,7 +29,11 @@ class FixedMatches {
   }
 
   // The landmark's bearing is about as uncertain as the new measurement.
-  double Variance() const { return 2 * std::pow(window_.settings.pixel_sigma_px, 2); }
+  double Variance(const Observation& observation) const {
+    return 2 * std::pow(observation.sigma_px > 0 ? observation.sigma_px
+                                                 : window_.settings.pixel_sigma_px,
+                        2);
+  }
 
   void Residuals(const Pose& T_world_imu, std::vector<PointResidual>& residuals) const {
     const std::vector<CameraPlacement> cameras = Place(T_world_imu);
@@ -48,7 +52,8 @@ class FixedMatches {
           d_ray * Hat(ray) + d_position * camera.d_pose.topRightCorner<3, 3>();
       const Vec2 depth_error = d_ray * baseline * landmark->inverse_depth_sigma;
       residual.information =
-          (Variance() * Mat2::Identity() + depth_error * depth_error.transpose()).inverse();
+          (Variance(*observation) * Mat2::Identity() + depth_error * depth_error.transpose())
+              .inverse();
     }
   }
 
@@ -107,7 +112,7 @@ FollowedFrame FollowFrame(const Bundle& window, const StateCovariance& keyframe_
               {.name = "frame", .loss = loss, .prior_information = prior_information});
   frame.is_fitted = fit.has_value();
   if (!fit) return frame;
-  if (log != nullptr) LogFrameFit(window, matches, *fit, fixed.Variance(), *log);
+  if (log != nullptr) LogFrameFit(window, matches, *fit, fixed.Variance({}), *log);
 
   const Mat<15, 6> gain = relative * prior_information;
   frame.state = predicted.state.Plus(gain * fit->pose.Minus(predicted.state.T_world_imu));

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "haltere/core/nearest_colour.h"
+#include "haltere/core/track_lists.h"
 
 namespace haltere {
 namespace {
@@ -16,9 +17,8 @@ std::vector<Observation> ObserveInNewest(const Bundle& window, const TrackedFram
   for (int camera = 0; camera < window.cameras(); ++camera) {
     const Feature* feature = FindFeature(tracks.features[camera], id);
     if (feature == nullptr) continue;
-    if (const auto observation =
-            Observe(window, {window.frames() - 1, camera}, window.keyframes.back().timing,
-                    feature->pixel, inverse_depth)) {
+    if (const auto observation = Observe(window, {window.frames() - 1, camera},
+                                         window.keyframes.back().timing, *feature, inverse_depth)) {
       observations.push_back(*observation);
     }
   }
@@ -46,8 +46,8 @@ std::vector<LandmarkMatch> MatchLandmarks(const Bundle& window, const TrackedFra
     for (int camera = 0; landmark.follows_track && camera < window.cameras(); ++camera) {
       const Feature* feature = FindFeature(tracks.features[camera], landmark.id);
       if (feature == nullptr) continue;
-      if (const auto observation = Observe(window, {window.frames(), camera}, timing,
-                                           feature->pixel, landmark.point.inverse_depth())) {
+      if (const auto observation = Observe(window, {window.frames(), camera}, timing, *feature,
+                                           landmark.point.inverse_depth())) {
         matches.push_back({index, *observation});
       }
     }
@@ -67,8 +67,8 @@ void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors fa
     Landmark& landmark = window.landmarks[match.landmark];
     Observation observation = match.observation;
     observation.view.frame = window.frames() - 1;
-    observation.photometric =
-        with_patches && landmark.patch && window.keyframes.back().images[observation.view.camera];
+    observation.photometric = with_patches && landmark.patch && observation.sigma_px == 0 &&
+                              window.keyframes.back().images[observation.view.camera];
     observation.reprojection = factors != VisualFactors::kPhotometric || !observation.photometric;
     landmark.observations.push_back(observation);
   }
@@ -83,11 +83,8 @@ void AddLandmarks(const TrackedFrame& tracks, Bundle& window) {
   const DepthGuess guess = TypicalDepth(window);
   for (int anchor_camera = 0; anchor_camera < window.cameras(); ++anchor_camera) {
     for (const Feature& anchor : tracks.features[anchor_camera]) {
-      if (std::binary_search(followed.begin(), followed.end(), anchor.id)) continue;
-      const auto has_track = [&](const auto& features) {
-        return FindFeature(features, anchor.id) != nullptr;
-      };
-      if (std::any_of(tracks.features.begin(), tracks.features.begin() + anchor_camera, has_track))
+      if (std::binary_search(followed.begin(), followed.end(), anchor.id) ||
+          !IsFirstToSee(tracks, anchor_camera, anchor.id))
         continue;
       Landmark landmark{.id = anchor.id,
                         .rgb = NearestColour(tracks.images[anchor_camera], anchor.pixel)};
@@ -125,6 +122,8 @@ void HandOverOldestLandmarks(Bundle& window) {
       observation.weight /= 2;
       successor.observations.push_back({observation.view, observation.measured, observation.pixel,
                                         observation.shutter_shift_px, observation.weight});
+      successor.observations.back().sigma_px = observation.sigma_px;
+      successor.observations.back().inverse_z = observation.inverse_z;
     }
     if (successor.observations.empty()) continue;
     landmark.has_successor = true;

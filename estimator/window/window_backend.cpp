@@ -37,7 +37,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
       gate_(options.calibrate, window_.rig),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       prior_(options_),
-      direct_(window_.sensor(0).model),
+      direct_(initialization.calibration.cameras),
       scarce_features_(ScarceFeatures(options)),
       user_(user),
 
@@ -89,7 +89,8 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   const Propagation predicted = Propagate(preintegrator_.result(), keyframe);
   const FrameTiming timing =
       TimingOf(predicted.state, input.imu.At(t_ns), ToSeconds(t_ns - tracks.t_ns),
-               ToSeconds(tracks.t_ns - first_stamp_ns_));
+               ToSeconds(tracks.t_ns - first_stamp_ns_),
+               LagsOf(tracks, calibration(), predicted.state, input.imu));
   const std::vector<LandmarkMatch> matches = MatchLandmarks(window_, tracks, timing);
   FollowedFrame frame =
       FollowFrame(window_, snapshot_.covariance, predicted, timing, matches, log_);
@@ -119,7 +120,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   AddObservations(matches, options_.visual_factors, window_);
   AddLandmarks(tracks, window_);
   // A view whose corners are outliers has edges that are outliers too.
-  direct_.AddKeyframe(tracks, std::ssize(tracks.features[0]) + distrusted < scarce_features_,
+  direct_.AddKeyframe(tracks, std::ssize(DistinctFeatures(tracks)) + distrusted < scarce_features_,
                       window_);
   Optimize(options_.iterations);
   direct_.Relinearize(window_);
@@ -168,7 +169,7 @@ bool WindowBackend::WantsKeyframe(const FollowedFrame& frame, int features) cons
 
 void WindowBackend::AppendKeyframe(const TrackedFrame& tracks, const NavState& state,
                                    const ImuBuffer& imu, std::optional<double> rest_sigma_mps) {
-  Keyframe& keyframe = window_.AddKeyframe(tracks.t_ns, state, imu, first_stamp_ns_);
+  Keyframe& keyframe = window_.AddKeyframe(tracks, state, imu, first_stamp_ns_);
   if (options_.visual_factors != VisualFactors::kReprojection)
     std::copy_n(tracks.images.begin(), window_.cameras(), keyframe.images.begin());
   if (window_.frames() == 1) return;

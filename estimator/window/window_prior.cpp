@@ -52,7 +52,7 @@ void WindowPrior::MarginalizeOldest(Bundle& window, Keys others) {
   const Keys seen = PosesAndCalibration(window);
   LandmarkFactor leaving(window, /*last_anchor_frame=*/0);
   Quadratic visual = Reduce(values, {}, &leaving, {}, seen);
-  if (hides_scale_ && window.cameras() == 1) {
+  if (hides_scale_ && window.cameras() == 1 && window.sensor(0).depth_sigma == 0) {
     ScaleGauge(window, values, seen).Hide(visual);
     const Keys& keys = factor_->keys();
     const std::vector<const double*> coordinates = values.CoordinatesOf(keys);

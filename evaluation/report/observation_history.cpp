@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/core/camera_list.h"
 #include "haltere/datasets/results/observation_table.h"
 
 namespace haltere {
@@ -9,6 +10,7 @@ namespace haltere {
 ObservationHistory::ObservationHistory(const std::vector<CameraCalibration>& cameras) {
   for (const CameraCalibration& camera : cameras) {
     const ResidualGrid grid(camera.model.width(), camera.model.height());
+    grid_of_number_.at(NumberOf(cameras, static_cast<int>(grids_.size()))) = grids_.size();
     grids_.push_back({grid, grid});
   }
 }
@@ -24,7 +26,7 @@ void ObservationHistory::Add(double t_s, const std::vector<ObservationRecord>& r
     const double is_rejected =
         verdict == Verdict::kOutlier || verdict == Verdict::kWithheld ? 1 : 0;
     rejected += is_rejected;
-    grids_[camera].rejections.Add(feature.pixel, {is_rejected, 0});
+    grids_[grid_of_number_[camera]].rejections.Add(feature.pixel, {is_rejected, 0});
     Totals& totals = totals_[{verdict, reason}];
     ++totals.count;
     if (!residual_px) continue;
@@ -32,7 +34,7 @@ void ObservationHistory::Add(double t_s, const std::vector<ObservationRecord>& r
     totals.squares += residual_px->squaredNorm();
     if (verdict != Verdict::kInlier) continue;
     inlier_squares += residual_px->squaredNorm();
-    grids_[camera].inlier_residuals.Add(feature.pixel, *residual_px);
+    grids_[grid_of_number_[camera]].inlier_residuals.Add(feature.pixel, *residual_px);
   }
   rejection_peaks_.Offer(t_s,
                          rejected / static_cast<double>(std::max(records.size(), kFewestForShare)));

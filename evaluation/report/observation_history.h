@@ -46,6 +46,7 @@ class ObservationHistory {
 
   Series counts_{{"t", "inlier", "outlier", "withheld", "untested", "inlier_rms"}};
   std::vector<CameraGrids> grids_;
+  std::array<std::size_t, kMaxCameras> grid_of_number_ = {};
   Peaks rejection_peaks_{3};
   std::map<std::pair<Verdict, VerdictReason>, Totals> totals_;
 };

@@ -18,6 +18,8 @@ constexpr const char* kPageStyle =
 #include "page_style.inc"
     ;
 constexpr const char* kPageScript =
+#include "haltere/core/camera_list.h"
+
 #include "page_script.inc"
     ;
 
@@ -113,9 +115,11 @@ Json ToJson(const ResidualField& field) {
   return {{"width", field.width}, {"height", field.height}, {"cells", cells}};
 }
 
-Json ToJson(const PeakFrame& frame, const CameraModel& camera) {
-  Json json = ToJson(frame.snapshot, camera);
-  json.update({{"why", frame.why}, {"camera", frame.camera}, {"records", Json::array()}});
+Json ToJson(const PeakFrame& frame, const std::vector<CameraCalibration>& cameras) {
+  Json json = ToJson(frame.snapshot, cameras[frame.camera].model);
+  json.update({{"why", frame.why},
+               {"camera", NumberOf(cameras, frame.camera)},
+               {"records", Json::array()}});
   for (const auto& [index, feature, verdict, reason, residual_px] : frame.records) {
     Json& record = json["records"].emplace_back(
         Json{{"id", std::to_string(feature.id)},
@@ -138,20 +142,23 @@ Json ObservationsToJson(const RunHistory& history, const std::vector<PeakFrame>&
     json["residuals"].push_back(ToJson(inlier_residuals.Field()));
     json["rejections"].push_back(ToJson(rejections.Field()));
   }
-  for (const PeakFrame& frame : frames)
-    json["peaks"].push_back(ToJson(frame, history.cameras()[frame.camera].model));
+  for (const PeakFrame& frame : frames) json["peaks"].push_back(ToJson(frame, history.cameras()));
   return json;
 }
 
 Json ToJson(const RunHistory& history) {
-  Json json = {{"cameras", history.cameras().size()}, {"states", ToJson(history.states())},
-               {"frames", ToJson(history.frames())},  {"health", ToJson(history.health())},
-               {"timeline", history.timeline()},      {"waits", Json::array()},
+  Json json = {{"cameras", NumbersOf(history.cameras())},
+               {"states", ToJson(history.states())},
+               {"frames", ToJson(history.frames())},
+               {"health", ToJson(history.health())},
+               {"timeline", history.timeline()},
+               {"waits", Json::array()},
                {"snapshots", Json::array()}};
   json["calibration"] = ToJson(history.calibration());
   for (const Wait& wait : history.waits()) json["waits"].push_back({wait.from_s, wait.to_s});
   for (const Snapshot& snapshot : history.snapshots()) {
-    json["snapshots"].push_back(ToJson(snapshot, history.cameras().front().model));
+    json["snapshots"].push_back(ToJson(snapshot, history.cameras()[snapshot.camera].model));
+    json["snapshots"].back()["camera"] = NumberOf(history.cameras(), snapshot.camera);
   }
   return json;
 }

@@ -1,16 +1,44 @@
 #include "haltere/evaluation/report/run_history.h"
 
+#include <algorithm>
+
+#include "haltere/core/camera_list.h"
+#include "haltere/core/camera_overlap.h"
+#include "haltere/core/track_lists.h"
+
 namespace haltere {
+
+RunHistory::RunHistory(const Calibration& given, bool with_observations)
+    : cameras_(given.cameras), feature_counts_(cameras_.size()), last_seen_s_(cameras_.size()) {
+  if (with_observations) observations_.emplace(cameras_);
+  for (int camera = 0; camera < std::ssize(cameras_); ++camera)
+    frames_.names.insert(frames_.names.begin() + 1 + camera,
+                         CameraName(cameras_, camera) + "_features");
+  const std::vector<std::vector<int>> groups = OverlapGroups(cameras_);
+  for (const std::vector<int>& group : groups)
+    pickers_.emplace_back(group.front(), groups.size() == 1 ? 6 : 4);
+}
+
+std::vector<Snapshot> RunHistory::snapshots() const {
+  std::vector<Snapshot> all;
+  for (const SnapshotPicker& picker : pickers_)
+    std::ranges::copy(picker.snapshots(), std::back_inserter(all));
+  return all;
+}
 
 void RunHistory::BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks) {
   if (!origin_ns_) origin_ns_ = t_ns;
   now_s_ = ToSeconds(t_ns - *origin_ns_);
-  feature_counts_ = {};
-  if (!tracks) return;
-  for (int camera = 0; camera < kMaxCameras; ++camera) {
-    feature_counts_[camera] = static_cast<double>(tracks->features[camera].size());
+  for (int camera = 0; camera < std::ssize(cameras_); ++camera) {
+    if (tracks && (HasView(*tracks, camera) || IsBlank(*tracks))) {
+      feature_counts_[camera] = static_cast<double>(tracks->features[camera].size());
+      last_seen_s_[camera] = now_s_;
+    } else if (!tracks || now_s_ - last_seen_s_[camera] > ToSeconds(kLongestLagNs)) {
+      feature_counts_[camera] = 0;
+    }
   }
-  picker_.Add(now_s_, *tracks);
+  if (!tracks) return;
+  for (SnapshotPicker& picker : pickers_) picker.Add(now_s_, *tracks);
 }
 
 void RunHistory::AddEstimates(const std::vector<FrameEstimate>& estimates) {
@@ -69,7 +97,8 @@ Series::Row RunHistory::StateRow(const FrameEstimate& estimate) const {
 }
 
 Series::Row RunHistory::TakeFrameRow() {
-  Series::Row row = {now_s_, feature_counts_[0], feature_counts_[1]};
+  Series::Row row = {now_s_};
+  row.insert(row.end(), feature_counts_.begin(), feature_counts_.end());
   for (const double sum_s : stage_sums_s_) row.push_back(1e3 * sum_s / summed_frames_);
   stage_sums_s_ = {};
   summed_frames_ = 0;

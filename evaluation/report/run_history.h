@@ -40,10 +40,7 @@ class RunHistory {
   /// CPU seconds to read, decode, track, estimate and write.
   using StageSeconds = std::array<double, 5>;
 
-  explicit RunHistory(const Calibration& given, bool with_observations = false)
-      : cameras_(given.cameras) {
-    if (with_observations) observations_.emplace(cameras_);
-  }
+  explicit RunHistory(const Calibration& given, bool with_observations = false);
 
   /// Each frame is begun, given whatever it led to, and ended.
   void BeginFrame(TimeNs t_ns, const std::optional<TrackedFrame>& tracks);
@@ -65,7 +62,8 @@ class RunHistory {
   const std::vector<CalibrationSample>& calibration() const { return calibration_.items(); }
   const Timeline& timeline() const { return timeline_; }
   const std::vector<MapPoint>& map() const { return map_.items(); }
-  const std::vector<Snapshot>& snapshots() const { return picker_.snapshots(); }
+  /// Of the first camera in each group that overlaps.
+  std::vector<Snapshot> snapshots() const;
   const std::vector<Wait>& waits() const { return waits_; }
   const std::optional<ObservationHistory>& observations() const { return observations_; }
 
@@ -77,21 +75,21 @@ class RunHistory {
   std::vector<CameraCalibration> cameras_;
   std::optional<TimeNs> origin_ns_;
   double now_s_ = 0;
-  std::array<double, kMaxCameras> feature_counts_ = {};
+  std::vector<double> feature_counts_;  ///< In each camera's last image.
+  std::vector<double> last_seen_s_;
   // Times are averaged between rows, since picking frames would beat against the keyframes.
   StageSeconds stage_sums_s_ = {};
   int summed_frames_ = 0;
 
   Series states_{{"t", "used_features", "velocity_", "gyro_bias_", "accel_bias_"}};
-  Series frames_{
-      {"t", "cam0_features", "cam1_features", "read", "decode", "track", "estimate", "write"}};
+  Series frames_{{"t", "read", "decode", "track", "estimate", "write"}};
   Series health_{
       {"t", "inliers", "distrusted", "pixel_sigma", "gyro_noise", "accel_noise", "scale_sigma"}};
   Thinned<CalibrationSample> calibration_{kMaxCalibrationSamples};
   Timeline timeline_;
   double last_health_s_ = 0;
   Thinned<MapPoint> map_{kMaxMapPoints};
-  SnapshotPicker picker_;
+  std::vector<SnapshotPicker> pickers_;
   std::vector<Wait> waits_;
   std::optional<ObservationHistory> observations_;
 };

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/images/png_codec.h"
 
 namespace haltere {
@@ -47,9 +48,14 @@ Snapshot TakeSnapshot(double t_s, const ImagePtr& image,
 }
 
 void SnapshotPicker::Add(double t_s, const TrackedFrame& frame) {
-  newest_first_.push_front(frame.features[0]);
+  if (!HasView(frame, camera_) && !IsBlank(frame)) return;
+  newest_first_.push_front(frame.features[camera_]);
   if (newest_first_.size() < kTrailFrames) return;
-  snapshots_.Offer([&] { return TakeSnapshot(t_s, frame.images[0], newest_first_); });
+  snapshots_.Offer([&] {
+    Snapshot snapshot = TakeSnapshot(t_s, frame.images[camera_], newest_first_);
+    snapshot.camera = camera_;
+    return snapshot;
+  });
   newest_first_.pop_back();
 }
 

@@ -18,12 +18,14 @@ NavState Bundle::state(int frame) const {
                  graph.values[keys.motion].coordinates.data(), keyframes[frame].t_ns);
 }
 
-Keyframe& Bundle::AddKeyframe(TimeNs stamp_ns, const NavState& state, const ImuBuffer& imu,
-                              TimeNs first_stamp_ns) {
+Keyframe& Bundle::AddKeyframe(const TrackedFrame& tracks, const NavState& state,
+                              const ImuBuffer& imu, TimeNs first_stamp_ns) {
+  const TimeNs stamp_ns = tracks.t_ns;
   AddState(KeysOf(frames()), state, graph.values);
   const ImuSample reading = imu.At(state.t_ns);
-  const FrameTiming timing = TimingOf(state, reading, ToSeconds(state.t_ns - stamp_ns),
-                                      ToSeconds(stamp_ns - first_stamp_ns));
+  const FrameTiming timing =
+      TimingOf(state, reading, ToSeconds(state.t_ns - stamp_ns),
+               ToSeconds(stamp_ns - first_stamp_ns), LagsOf(tracks, rig.current(), state, imu));
   return keyframes.emplace_back(
       Keyframe{stamp_ns, state.t_ns, timing, reading, std::vector<ImagePtr>(cameras())});
 }
@@ -67,13 +69,17 @@ void Bundle::DropOldest() {
 }
 
 std::optional<Observation> Observe(const Bundle& bundle, const View& view,
-                                   const FrameTiming& timing, const Vec2& pixel,
+                                   const FrameTiming& timing, const Feature& feature,
                                    double inverse_depth) {
+  const Vec2& pixel = feature.pixel;
   const CameraCalibration& camera = bundle.sensor(view.camera);
-  const Vec2 compensated = CompensateRollingShutter(camera, timing, pixel, inverse_depth);
+  const Vec2 compensated =
+      CompensateRollingShutter(camera, timing.Of(view.camera), pixel, inverse_depth);
   const auto measured = MeasuredBearing::FromPixel(camera.model, compensated);
   if (!measured) return std::nullopt;
-  return Observation{view, *measured, pixel, (pixel - compensated).cast<float>()};
+  Observation observation{view, *measured, pixel, (pixel - compensated).cast<float>()};
+  observation.TakeSigmaAndDepth(feature);
+  return observation;
 }
 
 DepthGuess TypicalDepth(const Bundle& bundle) {

@@ -52,8 +52,14 @@ struct Bundle {
   int frames() const { return static_cast<int>(keyframes.size()); }
   int cameras() const { return rig.cameras(); }
   const CameraCalibration& sensor(int camera) const { return rig.current().cameras[camera]; }
+  FrameTiming timing(const View& view) const {
+    return keyframes[view.frame].timing.Of(view.camera);
+  }
   double SigmaPx(const View& view) const {
     return settings.pixel_sigma_px * keyframes[view.frame].noise_ratio;
+  }
+  double SigmaPx(const Observation& observation) const {
+    return observation.sigma_px > 0 ? observation.sigma_px : SigmaPx(observation.view);
   }
 
   StateKeys KeysOf(int frame) const { return StateKeys(first_index + frame); }
@@ -61,9 +67,9 @@ struct Bundle {
   NavState newest() const { return state(frames() - 1); }
   Correction correction() const { return rig.layout().CorrectionIn(graph.values); }
 
-  /// Adds the state's variables, and no factor. `first_stamp_ns` is the one from which the clock's
-  /// drift counts.
-  Keyframe& AddKeyframe(TimeNs stamp_ns, const NavState& state, const ImuBuffer& imu,
+  /// Adds the state's variables, and no factor or observation. `first_stamp_ns` is the one from
+  /// which the clock's drift counts.
+  Keyframe& AddKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                         TimeNs first_stamp_ns);
   /// Ties the newest keyframe to the one before. `integrated` saves the work, unless it is null.
   void AddImuFactor(const ImuBuffer& imu, const ImuNoise& noise,
@@ -86,7 +92,7 @@ struct Bundle {
 
 /// With the rolling shutter's effect taken out. Empty for a pixel that no ray reaches.
 std::optional<Observation> Observe(const Bundle& bundle, const View& view,
-                                   const FrameTiming& timing, const Vec2& pixel,
+                                   const FrameTiming& timing, const Feature& feature,
                                    double inverse_depth);
 
 /// The median of the landmarks whose depth is known.

@@ -45,7 +45,8 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
   constexpr int kLens = LensAt::kSize;
   constexpr int kMount = GeometryAt::kRelative;
   constexpr int kMostParts = 5;
-  constexpr int kMostRows = kMount + 6 * (kMostParts - 1);
+  constexpr int kRelative = GeometryAt::kRelativeSize;
+  constexpr int kMostRows = kMount + 2 * kRelative + 2 * 6;
   struct Part {
     int own_row;
     int row;
@@ -75,11 +76,11 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
     };
     const auto add_relative = [&](int of_camera, const GeometryJacobian& jacobian) {
       const int row = RigLayout::Relative(of_camera).start;
-      if (of_camera > 0 && row < rows.correction) add(row, jacobian.rightCols<6>());
+      if (of_camera > 0 && row < rows.correction) add(row, jacobian.rightCols<kRelative>());
     };
     if (rows.correction > 0) add(0, d_geometry.leftCols<kMount>());
     if (camera == anchor_view.camera) {
-      d_geometry.rightCols<6>() += d_anchor_geometry.rightCols<6>();
+      d_geometry.rightCols<kRelative>() += d_anchor_geometry.rightCols<kRelative>();
     } else {
       add_relative(anchor_view.camera, d_anchor_geometry);
     }

@@ -20,6 +20,10 @@ struct View {
 };
 
 struct Observation {
+  void TakeSigmaAndDepth(const Feature& feature) {
+    sigma_px = static_cast<float>(feature.sigma_px);
+    inverse_z = feature.depth_m > 0 ? static_cast<float>(1 / feature.depth_m) : 0;
+  }
   /// As a global shutter would have given it.
   Vec2 CompensatedPixel() const { return pixel - shutter_shift_px.cast<double>(); }
 
@@ -36,6 +40,8 @@ struct Observation {
   Eigen::Matrix2f patch_warp = Eigen::Matrix2f::Zero();  ///< As in PatchMatch.
   /// What `measured`.pixels_per_radian has been multiplied by: an edge is sharp only across itself.
   Eigen::Matrix2f sharpness = Eigen::Matrix2f::Identity();
+  float sigma_px = 0;   ///< The feature's own, or zero.
+  float inverse_z = 0;  ///< Of the feature's measured depth, or zero.
 };
 
 /// Keeps an inverse depth in place until parallax determines it.

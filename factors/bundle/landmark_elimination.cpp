@@ -43,10 +43,13 @@ double LandmarkFactor::Cost(const Values& values) {
     for (const Observation& observation : landmark.observations) {
       const PlacedView& observer = views_[observation.view];
       const Vec3 ray = anchor_ray + inverse_depth * (anchor.p_world_cam - observer.p_world_cam);
+      const Vec3 ray_cam = observer.R_world_cam.transpose() * ray;
       const bool projects =
-          ErrorOf(landmark, observation, observer, lenses_[observation.view.camera],
-                  observer.R_world_cam.transpose() * ray, inverse_depth, false, error);
+          ErrorOf(landmark, observation, observer, lenses_[observation.view.camera], ray_cam,
+                  inverse_depth, false, error);
       cost += CostOf(bundle_, landmark, observation, error.value, projects, nullptr);
+      if (observation.inverse_z > 0)
+        cost += DepthCostOf(bundle_, observation, ray_cam, inverse_depth, error, nullptr);
     }
   }
   return cost;
@@ -123,31 +126,39 @@ double LandmarkFactor::Eliminate(Point& point, double damping) {
     const PlacedView& observer = views_[view];
     d_ray_d_point.col(2) = anchor.p_world_cam - observer.p_world_cam;
     const Vec3 ray = anchor_ray + inverse_depth * d_ray_d_point.col(2);
+    const Vec3 ray_cam = observer.R_world_cam.transpose() * ray;
     const int lens_row = bundle_.rig.layout().Lens(view.camera).start;
-    const bool with_lens = lens_row < rows_.correction && lenses_[view.camera].may_differ;
-    const bool projects =
-        ErrorOf(landmark, observation, observer, lenses_[view.camera],
-                observer.R_world_cam.transpose() * ray, inverse_depth, with_lens, error);
-    PixelTerms terms;
-    cost += CostOf(bundle_, landmark, observation, error.value, projects, &terms);
+    // The pixel, and then the depth if there is one.
+    for (int part = 0; part < (observation.inverse_z > 0 ? 2 : 1); ++part) {
+      const bool with_lens =
+          part == 0 && lens_row < rows_.correction && lenses_[view.camera].may_differ;
+      PixelTerms terms;
+      if (part == 0) {
+        const bool projects = ErrorOf(landmark, observation, observer, lenses_[view.camera],
+                                      ray_cam, inverse_depth, with_lens, error);
+        cost += CostOf(bundle_, landmark, observation, error.value, projects, &terms);
+      } else {
+        cost += DepthCostOf(bundle_, observation, ray_cam, inverse_depth, error, &terms);
+      }
 
-    // Transposed Jacobians of the pixel error.
-    const Mat<3, 2> d_ray = observer.R_world_cam * error.d_ray.transpose();
-    Mat<3, 2> d_point = d_ray_d_point.transpose() * d_ray;
-    d_point.row(2) += error.d_inverse_depth;
-    const Mat<2, 3> by_point = terms.hessian * d_point.transpose();
-    hessian += d_point * by_point;
-    gradient += d_point * terms.gradient;
-    if (with_lens)
-      coupling.block<LensAt::kSize, 3>(lens_row, 0) +=
-          error.d_lens.transpose().lazyProduct(by_point);
-    const bool is_anchor = view == landmark.anchor;
-    if (is_anchor && !with_lens) continue;
-    const Mat<6, 2> d_camera = ByCameraStep<2>(ray, inverse_depth, d_ray);
-    camera_terms_.Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
-    if (is_anchor) continue;
-    AddCoupling(view, d_camera * by_point, coupling);
-    all_rays_by_point += d_ray * by_point;
+      // Transposed Jacobians of the error.
+      const Mat<3, 2> d_ray = observer.R_world_cam * error.d_ray.transpose();
+      Mat<3, 2> d_point = d_ray_d_point.transpose() * d_ray;
+      d_point.row(2) += error.d_inverse_depth;
+      const Mat<2, 3> by_point = terms.hessian * d_point.transpose();
+      hessian += d_point * by_point;
+      gradient += d_point * terms.gradient;
+      if (with_lens)
+        coupling.block<LensAt::kSize, 3>(lens_row, 0) +=
+            error.d_lens.transpose().lazyProduct(by_point);
+      const bool is_anchor = view == landmark.anchor;
+      if (is_anchor && !with_lens) continue;
+      const Mat<6, 2> d_camera = ByCameraStep<2>(ray, inverse_depth, d_ray);
+      camera_terms_.Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
+      if (is_anchor) continue;
+      AddCoupling(view, d_camera * by_point, coupling);
+      all_rays_by_point += d_ray * by_point;
+    }
   }
   AddCoupling(landmark.anchor, ByCameraStep<3>(anchor_ray, inverse_depth, -all_rays_by_point),
               coupling);
@@ -175,8 +186,8 @@ void LandmarkFactor::AddCoupling(const View& view, const Mat<6, 3>& by_camera,
       placed.d_geometry.leftCols<kMount>().transpose().lazyProduct(by_camera);
   const int relative = RigLayout::Relative(view.camera).start;
   if (view.camera == 0 || relative >= rows_.correction) return;
-  coupling.block<6, 3>(relative, 0) +=
-      placed.d_geometry.rightCols<6>().transpose().lazyProduct(by_camera);
+  coupling.block<GeometryAt::kRelativeSize, 3>(relative, 0) +=
+      placed.d_geometry.rightCols<GeometryAt::kRelativeSize>().transpose().lazyProduct(by_camera);
 }
 
 void LandmarkFactor::SubtractComplements(std::span<const Point> batch) {

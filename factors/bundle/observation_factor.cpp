@@ -19,14 +19,16 @@ class LandmarkExpander::Cameras {
   const PlacedView& Place(const View& view, const double* pose, const double* mount,
                           const double* relative) {
     constexpr int kMount = GeometryAt::kRelative;
+    constexpr int kRelative = GeometryAt::kRelativeSize;
     ViewArguments arguments;
     arguments << Vec<7>(pose), Vec<kMount>(mount),
-        relative != nullptr ? Vec6(relative) : Vec6::Zero();
+        relative != nullptr ? Vec<kRelative>(relative) : Vec<kRelative>::Zero();
     auto& known = views_[view.frame * bundle_.cameras() + view.camera];
     if (known && known->first == arguments) return known->second;
     correction_.head<kMount>() = Vec<kMount>(mount);
     if (relative != nullptr)
-      correction_.segment<6>(RigLayout::Relative(view.camera).start) = Vec6(relative);
+      correction_.segment<kRelative>(RigLayout::Relative(view.camera).start) =
+          Vec<kRelative>(relative);
     return known.emplace(arguments, PlacedView(bundle_, view, PoseAt(pose), correction_, true))
         .second;
   }
@@ -49,6 +51,7 @@ class LandmarkExpander::Cameras {
 
 class LandmarkExpander::ObservationFactor final : public Factor {
  public:
+  enum Kind { kReprojection, kPhotometric, kDepth };
   // Where a variable is among the factor's: the anchor and the observer may share some.
   struct Argument {
     std::size_t index = 0;
@@ -67,10 +70,12 @@ class LandmarkExpander::ObservationFactor final : public Factor {
 
   // The point is the first key.
   ObservationFactor(const LandmarkExpander& expander, const Landmark& landmark,
-                    const Observation& observation, Keys keys, const Places& places,
-                    bool photometric)
-      : Factor(photometric ? "photometric" : "reprojection", std::move(keys),
-               photometric ? kPatchPixels : 2, LossOf(expander.bundle_, observation)),
+                    const Observation& observation, Keys keys, const Places& places, Kind kind)
+      : Factor(std::array{"reprojection", "photometric", "depth"}.at(kind), std::move(keys),
+               kind == kPhotometric ? kPatchPixels : 2,
+               kind == kDepth ? expander.bundle_.settings.visual_loss
+                              : LossOf(expander.bundle_, observation)),
+        kind_(kind),
         bundle_(expander.bundle_),
         cameras_(expander.cameras_),
         landmark_(landmark),
@@ -90,10 +95,16 @@ class LandmarkExpander::ObservationFactor final : public Factor {
     point.parameters = x.vector<3>(0);
     RayJacobians by;
     const Vec3 ray = RayInObserver(point, anchor, observer, jacobian != nullptr ? &by : nullptr);
-    const bool with_lens = jacobian != nullptr && lens.may_differ && x.Wants(at_.lens.index);
+    const bool with_lens =
+        kind_ != kDepth && jacobian != nullptr && lens.may_differ && x.Wants(at_.lens.index);
     PixelError error;
-    const bool projects = ErrorOf(landmark_, observation_, observer, lens, ray,
-                                  point.inverse_depth(), with_lens, error);
+    bool projects = false;
+    if (kind_ == kDepth) {
+      DepthCostOf(bundle_, observation_, ray, point.inverse_depth(), error, nullptr);
+    } else {
+      projects = ErrorOf(landmark_, observation_, observer, lens, ray, point.inverse_depth(),
+                         with_lens, error);
+    }
 
     if (jacobian != nullptr) {
       auto d_error = jacobian->topRows<2>();
@@ -105,31 +116,38 @@ class LandmarkExpander::ObservationFactor final : public Factor {
         d_error.middleCols<6>(at.pose.column) += d_camera * view.d_pose;
         d_error.middleCols<GeometryAt::kRelative>(at_.mount.column) +=
             d_geometry.leftCols<GeometryAt::kRelative>();
-        if (at.relative) d_error.middleCols<6>(at.relative->column) += d_geometry.rightCols<6>();
+        if (at.relative)
+          d_error.middleCols<GeometryAt::kRelativeSize>(at.relative->column) +=
+              d_geometry.rightCols<GeometryAt::kRelativeSize>();
       };
       add(at_.anchor, anchor, error.d_ray * by.d_anchor);
       add(at_.observer, observer, error.d_ray * by.d_observer);
       if (with_lens) d_error.middleCols<LensAt::kSize>(at_.lens.column) = error.d_lens;
     }
 
-    double scale = std::sqrt(observation_.weight);
-    if (rows() == 2) {
-      residual = error.value;
-      scale /= bundle_.SigmaPx(observation_.view);
-    } else {
-      const PatchSamples patch =
-          projects ? PatchResidualOf(bundle_, landmark_, observation_, error.value)
-                   : PatchSamples::Zero();
+    Whiten(error.value, projects, residual, jacobian);
+  }
+
+ private:
+  // The Jacobian comes in as that of the error, in its first two rows.
+  void Whiten(const Vec2& error, bool projects, VecX& residual, MatX* jacobian) const {
+    double scale = std::sqrt(kind_ == kDepth ? DepthWeight(observation_) : observation_.weight);
+    if (kind_ == kPhotometric) {
+      const PatchSamples patch = projects ? PatchResidualOf(bundle_, landmark_, observation_, error)
+                                          : PatchSamples::Zero();
       residual = patch.col(0);
       if (jacobian != nullptr)
         *jacobian = patch.rightCols<2>().lazyProduct(jacobian->topRows<2>()).eval();
       scale /= bundle_.settings.photometric_sigma_grey;
+    } else {
+      residual = error;
+      if (kind_ == kReprojection) scale /= bundle_.SigmaPx(observation_);
     }
     residual *= scale;
     if (jacobian != nullptr) *jacobian *= scale;
   }
 
- private:
+  Kind kind_;
   const Bundle& bundle_;
   std::shared_ptr<Cameras> cameras_;
   const Landmark& landmark_;
@@ -162,11 +180,13 @@ void LandmarkExpander::Add(Key key, const Landmark& landmark, Graph& graph) cons
         argument(RigLayout::Mount().key), arguments_of(landmark.anchor),
         arguments_of(observation.view),
         argument(bundle_.rig.layout().Lens(observation.view.camera).key)};
-    for (const bool photometric : {false, true}) {
-      if (!(photometric ? observation.photometric : observation.reprojection)) continue;
-      graph.factors.push_back(std::make_shared<ObservationFactor>(*this, landmark, observation,
-                                                                  keys, places, photometric));
-    }
+    const auto add = [&](ObservationFactor::Kind kind) {
+      graph.factors.push_back(
+          std::make_shared<ObservationFactor>(*this, landmark, observation, keys, places, kind));
+    };
+    if (observation.reprojection) add(ObservationFactor::kReprojection);
+    if (observation.photometric) add(ObservationFactor::kPhotometric);
+    if (observation.inverse_z > 0) add(ObservationFactor::kDepth);
   }
 }
 

@@ -1,10 +1,11 @@
 #pragma once
 
 #include "haltere/factors/bundle/placed_views.h"
-#include "haltere/factors/pixel_error.h"
+#include "haltere/factors/depth_error.h"
 
-// What one observation costs. Both of its factors depend on the unknowns through its pixel error
-// alone, so the solvers need not tell them apart.
+// What one observation costs. Its reprojection and photometric factors depend on the unknowns
+// through its pixel error alone, so the solvers need not tell them apart. Its depth has an error of
+// its own.
 
 namespace haltere {
 
@@ -77,7 +78,7 @@ inline double CostOf(const Bundle& bundle, const Landmark& landmark, const Obser
     terms->gradient += weight * gradient;
   };
   if (observation.reprojection)
-    add(bundle.SigmaPx(observation.view), error_px.squaredNorm(), Mat2::Identity(), error_px);
+    add(bundle.SigmaPx(observation), error_px.squaredNorm(), Mat2::Identity(), error_px);
   if (observation.photometric && projects) {
     const PatchSamples patch = PatchResidualOf(bundle, landmark, observation, error_px);
     const Mat3 sums = patch.transpose().lazyProduct(patch);
@@ -85,6 +86,25 @@ inline double CostOf(const Bundle& bundle, const Landmark& landmark, const Obser
         sums.bottomLeftCorner<2, 1>());
   }
   return cost;
+}
+
+/// A depth counts no more for a bearing that is pinned.
+inline double DepthWeight(const Observation& observation) {
+  return std::min(1.0, observation.weight);
+}
+
+/// For an observation with a depth. Sets `error`, and `terms` by that unless it is null.
+inline double DepthCostOf(const Bundle& bundle, const Observation& observation, const Vec3& ray_cam,
+                          double inverse_depth, PixelError& error, PixelTerms* terms) {
+  DepthError(observation.inverse_z, bundle.sensor(observation.view.camera).depth_sigma, ray_cam,
+             inverse_depth, error);
+  const Loss& loss = bundle.settings.visual_loss;
+  const double squared = DepthWeight(observation) * error.value.squaredNorm();
+  if (terms != nullptr) {
+    const double weight = DepthWeight(observation) * loss.Weight(squared);
+    *terms = {weight * Mat2::Identity(), weight * error.value};
+  }
+  return loss.Cost(squared);
 }
 
 }  // namespace haltere

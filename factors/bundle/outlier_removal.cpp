@@ -2,14 +2,30 @@
 
 #include <algorithm>
 
+#include "haltere/factors/bundle/observation_model.h"
 #include "haltere/geometry/pixel_sigma.h"
 
 namespace haltere {
 
+namespace {
+
+// A depth from across an edge is no reason to give up the pixel.
+void DropWrongDepths(const Bundle& bundle, const PlacedViews& views, Landmark& landmark) {
+  PixelError error;
+  for (Observation& observation : landmark.observations) {
+    if (observation.inverse_z == 0) continue;
+    DepthCostOf(bundle, observation, views.RayOf(landmark, observation.view),
+                landmark.point.inverse_depth(), error, nullptr);
+    if (error.value.norm() > kOutlierSigmas) observation.inverse_z = 0;
+  }
+}
+
+}  // namespace
+
 bool IsOutlier(const Bundle& bundle, const PlacedViews& views, const Landmark& landmark,
                const Observation& observation) {
   return views.SquaredErrorPx(landmark, observation) >
-         std::pow(kOutlierSigmas * bundle.SigmaPx(observation.view), 2);
+         std::pow(kOutlierSigmas * bundle.SigmaPx(observation), 2);
 }
 
 void RemoveOutliers(Bundle& bundle) {
@@ -24,6 +40,7 @@ void RemoveOutliers(Bundle& bundle) {
     std::erase_if(landmark.observations, [&](const Observation& observation) {
       return IsOutlier(bundle, views, landmark, observation);
     });
+    DropWrongDepths(bundle, views, landmark);
     if (!was_seen) continue;
     landmark.rejections_in_a_row = in_newest(landmark) ? 0 : landmark.rejections_in_a_row + 1;
     if (landmark.rejections_in_a_row >= 2) landmark.follows_track = false;

@@ -7,7 +7,7 @@ PlacedView::PlacedView(const Bundle& bundle, const View& view, const Pose& T_wor
   const FrameTiming& timing = bundle.keyframes[view.frame].timing;
   CameraPlacement::operator=(bundle.rig.geometry().Place(
       correction, view.camera, T_world_imu, timing, with_geometry ? &d_geometry : nullptr));
-  motion = {bundle.sensor(view.camera), timing};
+  motion = {bundle.sensor(view.camera), timing.Of(view.camera)};
 }
 
 PlacedViews::PlacedViews(const Bundle& bundle, bool with_geometry) : cameras_(bundle.cameras()) {

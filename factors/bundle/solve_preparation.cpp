@@ -2,7 +2,7 @@
 
 #include <map>
 
-#include "haltere/factors/bundle/placed_views.h"
+#include "haltere/factors/bundle/landmark_depth.h"
 #include "haltere/factors/preintegrator.h"
 #include "haltere/rig/rolling_shutter.h"
 
@@ -18,8 +18,8 @@ void RefreshKeyframes(Bundle& bundle) {
   for (int frame = 0; frame < bundle.frames(); ++frame) {
     Keyframe& keyframe = bundle.keyframes[frame];
     const NavState state = bundle.state(frame);
-    keyframe.timing =
-        TimingOf(state, keyframe.reading, keyframe.timing.time_offset_s, keyframe.timing.age_s);
+    keyframe.timing = TimingOf(state, keyframe.reading, keyframe.timing.time_offset_s,
+                               keyframe.timing.age_s, std::move(keyframe.timing.lags));
     auto& [readings, noise, excitation, factor] = keyframe.interval;
     if (factor && (bias.gyro - factor->imu().bias.gyro).norm() * factor->imu().duration_s() >
                       kLargestCorrectionRad) {
@@ -33,73 +33,6 @@ void RefreshKeyframes(Bundle& bundle) {
     if (const auto found = replacements.find(factor); found != replacements.end())
       factor = found->second;
   }
-}
-
-// How well the spread of the observers across the line of sight determines the inverse depth.
-double ParallaxInformation(const Landmark& landmark, const PlacedViews& views,
-                           double pixel_sigma_px) {
-  const CameraPlacement& anchor = views[landmark.anchor];
-  const Mat<2, 3> pixels_per_metre =
-      landmark.observations.front().measured.pixels_per_radian.norm() / std::numbers::sqrt2 *
-      TangentBasis(anchor.R_world_cam * landmark.point.bearing).transpose();
-  Vec2 sum = Vec2::Zero();
-  double squares = 0;
-  for (const Observation& observation : landmark.observations) {
-    const Vec2 shift =
-        pixels_per_metre * (views[observation.view].p_world_cam - anchor.p_world_cam);
-    sum += shift;
-    squares += shift.squaredNorm();
-  }
-  const double spread =
-      squares - sum.squaredNorm() / static_cast<double>(landmark.observations.size());
-  return std::max(0.0, spread) / (pixel_sigma_px * pixel_sigma_px);
-}
-
-// The same for a direct point, whose observers see it move only across its edge.
-double EdgeInformation(const Landmark& landmark, const PlacedViews& views, double pixel_sigma_px) {
-  const Vec3& p_world_anchor = views[landmark.anchor].p_world_cam;
-  double squares = 0;
-  for (const Observation& observation : landmark.observations) {
-    const CameraPlacement& observer = views[observation.view];
-    squares += (observation.measured.pixels_per_radian * observer.R_world_cam.transpose() *
-                (observer.p_world_cam - p_world_anchor))
-                   .squaredNorm();
-  }
-  // Evenly spaced observers spread about their mean by a quarter of that.
-  return squares / (4 * pixel_sigma_px * pixel_sigma_px);
-}
-
-// But for the ray's length, a residual is linear in the inverse depth.
-void Triangulate(const PlacedViews& views, double pixel_sigma_px, Landmark& landmark) {
-  const CameraPlacement& anchor = views[landmark.anchor];
-  const Vec3 anchor_ray = anchor.R_world_cam * landmark.point.RayInAnchor();
-  double information = std::pow(pixel_sigma_px / landmark.guess.sigma, 2);
-  double weighted_sum = information * landmark.guess.inverse_depth;
-  for (const Observation& observation : landmark.observations) {
-    const CameraPlacement& observer = views[observation.view];
-    const Mat<2, 3> to_pixels =
-        observation.measured.pixels_per_radian * observer.R_world_cam.transpose();
-    const Vec2 slope = to_pixels * (anchor.p_world_cam - observer.p_world_cam);
-    information += slope.squaredNorm();
-    weighted_sum -= slope.dot(to_pixels * anchor_ray);
-  }
-  landmark.point.parameters.z() = std::max(0.0, weighted_sum / information);
-}
-
-void RefreshDepth(const PlacedViews& views, double pixel_sigma_px, Landmark& landmark) {
-  // A guess biases the scale, so it goes once parallax knows this many times more.
-  constexpr double kGuessOutweighed = 4;
-  DepthGuess& guess = landmark.guess;
-  for (int pass = 0; guess.active && pass < 2; ++pass) {
-    Triangulate(views, pixel_sigma_px, landmark);
-    // A few points are many times nearer than the typical one, and must not be pulled away.
-    guess.sigma =
-        std::max(guess.sigma, 2 * std::abs(landmark.point.inverse_depth() - guess.inverse_depth));
-  }
-  const double information =
-      (landmark.direct ? EdgeInformation : ParallaxInformation)(landmark, views, pixel_sigma_px);
-  landmark.guess.active = information * std::pow(landmark.guess.sigma, 2) < kGuessOutweighed;
-  landmark.inverse_depth_sigma = 1 / std::sqrt(information + landmark.guess.information());
 }
 
 // Ties the bearing to the anchor's pixel. Unlike a constant, it then follows a change of the lens.
@@ -125,8 +58,8 @@ void RefreshObservations(const Bundle& bundle, const PlacedViews& views, bool le
       length =
           views.RayOf(landmark, observation.view, observation.photometric ? &jacobians : nullptr)
               .norm();
-      pixel = CompensateRollingShutter(camera, bundle.keyframes[observation.view.frame].timing,
-                                       pixel, landmark.point.inverse_depth() / length);
+      pixel = CompensateRollingShutter(camera, bundle.timing(observation.view), pixel,
+                                       landmark.point.inverse_depth() / length);
     }
     const bool may_have_moved = lenses_have_changed || camera.readout_time_s != 0;
     if (const auto measured =
@@ -165,7 +98,7 @@ void PrepareSolve(Bundle& bundle) {
   const PlacedViews views(bundle);
   for (Landmark& landmark : bundle.landmarks) {
     if (!bundle.settings.refine_bearings) PinBearing(landmark);
-    RefreshDepth(views, bundle.SigmaPx(landmark.anchor), landmark);
+    RefreshDepth(bundle, views, landmark);
     RefreshObservations(bundle, views, /*lenses_have_changed=*/false, landmark);
   }
 }

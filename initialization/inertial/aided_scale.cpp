@@ -10,7 +10,7 @@ std::optional<double> UserCostOf(const InertialScene& estimate, const UserInputs
                                  const ImuBuffer& imu) {
   Bundle bundle(CorrectedRig(estimate.scene.rig), {});
   for (const NavState& state : estimate.states)
-    bundle.AddKeyframe(state.t_ns, state, imu, state.t_ns);
+    bundle.AddKeyframe({state.t_ns}, state, imu, state.t_ns);
   if (BundleUserFactors().AddRelative({bundle, inputs, imu, estimate.scene.rig.imu_noise}) == 0)
     return std::nullopt;
   double cost = 0;

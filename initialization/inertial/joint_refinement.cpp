@@ -17,7 +17,7 @@ Bundle BundleOf(const InertialScene& estimate, const ImuBuffer& imu) {
     camera.T_imu_cam = estimate.T_imu_cam * camera.T_imu_cam;
   Bundle bundle(CorrectedRig(calibration), SettingsOf(scene));
   for (int frame = 0; frame < scene.frame_count(); ++frame)
-    bundle.AddKeyframe(scene.stamps_ns[frame], estimate.states[frame], imu, scene.stamps_ns[0]);
+    bundle.AddKeyframe({scene.stamps_ns[frame]}, estimate.states[frame], imu, scene.stamps_ns[0]);
   bundle.landmarks = scene.tracks;
   return bundle;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "haltere/factors/bundle/landmark_depth.h"
 #include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/factors/bundle/outlier_removal.h"
 
@@ -14,6 +15,7 @@ constexpr double kLossScaleSigmas = 3;
 // Given the poses.
 double InverseDepthSigma(const Bundle& bundle, const PlacedViews& views, const Landmark& landmark) {
   Mat3 information = LeastPointInformation().asDiagonal();
+  information(2, 2) += MeasuredDepthInformation(bundle, landmark);
   for (const Observation& observation : landmark.observations) {
     RayJacobians by;
     Mat<2, 3> d_ray;

@@ -3,22 +3,13 @@
 #include <algorithm>
 #include <map>
 
+#include "haltere/initialization/start_view.h"
 #include "haltere/rig/rolling_shutter.h"
 
 namespace haltere {
 namespace {
 
 constexpr std::size_t kFewestTrackObservations = 3;
-constexpr int kFewestStereoMatches = 12;
-
-bool HasStereoMatches(const TrackedFrame& frame) {
-  const auto is_shared = [&frame](const Feature& feature) {
-    return FindFeature(frame.features[0], feature.id) != nullptr;
-  };
-  return std::any_of(frame.features.begin() + 1, frame.features.end(), [&](const auto& features) {
-    return std::ranges::count_if(features, is_shared) >= kFewestStereoMatches;
-  });
-}
 
 }  // namespace
 
@@ -46,7 +37,7 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
   SfmScene scene;
   scene.pixels_per_radian = cameras[0].model.PixelsPerRadian();
   scene.rig.imu_noise = calibration.imu_noise;
-  scene.is_metric = cameras.size() > 1 && HasStereoMatches(frames.back());
+  scene.is_metric = ShowsScale(frames.back(), 0);
   scene.rig.cameras.assign(cameras.begin(), scene.is_metric ? cameras.end() : cameras.begin() + 1);
   for (CameraCalibration& camera : scene.rig.cameras)
     camera.T_imu_cam = cameras[0].T_imu_cam.Inverse() * camera.T_imu_cam;
@@ -60,7 +51,10 @@ SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec
       for (const Feature& feature : frames[frame].features[camera]) {
         const Vec2 pixel = CompensateRollingShutter(cameras[camera], timing, feature.pixel, 0);
         if (const auto bearing = MeasuredBearing::FromPixel(cameras[camera].model, pixel)) {
-          observations[feature.id].push_back({{frame, camera}, *bearing, feature.pixel});
+          Observation& observation = observations[feature.id].emplace_back(
+              Observation{{frame, camera}, *bearing, feature.pixel});
+          observation.TakeSigmaAndDepth(feature);
+          if (!scene.is_metric) observation.inverse_z = 0;
         }
       }
     }

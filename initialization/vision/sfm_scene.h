@@ -9,8 +9,8 @@
 
 namespace haltere {
 
-/// Cameras and points over a few frames. With one camera, lengths have no unit until the scene is
-/// aligned with the IMU.
+/// Cameras and points over a few frames. Unless it is metric, lengths have no unit until the scene
+/// is aligned with the IMU.
 struct SfmScene {
   std::vector<TimeNs> stamps_ns;  ///< On the camera's clock.
   std::vector<Pose> T_world_cam;  ///< Of the first camera.
@@ -36,8 +36,8 @@ struct SfmScene {
 };
 
 /// The tracks of `frames`, with no poses or points yet. `rates_imu` holds the angular velocity at
-/// each frame, for rolling shutters. The other cameras count if one shares enough of the last frame
-/// with the first.
+/// each frame, for rolling shutters. Depths and the other cameras count if the last frame shows
+/// the scale.
 SfmScene GatherScene(std::span<const TrackedFrame> frames, const std::vector<Vec3>& rates_imu,
                      const Calibration& calibration);
 

@@ -79,7 +79,10 @@ class SceneGrower {
     scene_.DropFirstFrames(first);
     is_placed_.assign(scene_.frame_count(), true);
     for (Landmark& track : scene_.tracks) {
-      const double inverse_depth = Triangulate(PlacedRays(track)).inverse_depth;
+      const std::optional<Vec3> measured = MeasuredPoint(track);
+      const std::vector<Ray> rays = PlacedRays(track);
+      const double inverse_depth =
+          measured ? 1 / (*measured - rays.front().origin).norm() : Triangulate(rays).inverse_depth;
       track.Anchor({.inverse_depth = inverse_depth, .active = false});
     }
     if (!AdjustBundle(scene_)) return std::nullopt;
@@ -98,11 +101,29 @@ class SceneGrower {
     return rays;
   }
 
+  // The median by distance of those that the placed frames' depths give.
+  std::optional<Vec3> MeasuredPoint(const Landmark& track) const {
+    std::vector<Vec3> points;
+    for (const Observation& observation : track.observations) {
+      if (observation.inverse_z == 0 || !is_placed_[observation.view.frame]) continue;
+      const Vec3& direction = observation.measured.direction;
+      points.push_back(scene_.PoseOf(observation.view) *
+                       Vec3(direction / (direction.z() * observation.inverse_z)));
+    }
+    if (points.empty()) return std::nullopt;
+    std::ranges::sort(points, {}, [](const Vec3& point) { return point.squaredNorm(); });
+    return points[points.size() / 2];
+  }
+
   bool PlaceByPnp(int frame, int neighbour) {
     std::vector<SeenPoint> points;
     for (const Landmark& track : scene_.tracks) {
       const Observation* observation = FindObservationIn(track, frame);
       if (observation == nullptr) continue;
+      if (const std::optional<Vec3> measured = MeasuredPoint(track)) {
+        points.push_back({*measured, observation->measured});
+        continue;
+      }
       const std::vector<Ray> rays = PlacedRays(track);
       const RayDepth depth = Triangulate(rays);
       if (depth.parallax_rad * scene_.pixels_per_radian < kLeastPointParallaxPx) continue;
@@ -118,7 +139,7 @@ class SceneGrower {
   std::vector<bool> is_placed_;
 };
 
-std::optional<SfmScene> GrowStereoScene(const SfmScene& gathered) {
+std::optional<SfmScene> GrowMetricScene(const SfmScene& gathered) {
   const int newest = gathered.frame_count() - 1;
   SceneGrower grower(gathered);
   grower.Place(newest, Pose{});
@@ -150,7 +171,7 @@ Outcome<SfmScene> SolveStructureFromMotion(const SfmScene& gathered,
                                            const std::vector<Quat>& R_world_cam_hints) {
   std::optional<SfmScene> scene;
   if (gathered.is_metric) {
-    scene = GrowStereoScene(gathered);
+    scene = GrowMetricScene(gathered);
   } else {
     const SeedPair seed = ChooseSeedPair(gathered);
     if (seed.bearings.empty()) {

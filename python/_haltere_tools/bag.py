@@ -10,11 +10,22 @@ from .streams import ImageStream, ImuStream, PoseStream, Stream, write_imu
 from .topics import FLAGS, choose_topics
 
 
+def _check_depth_size(streams: dict[str, Stream]) -> None:
+    depth, camera = streams.get("depth0"), streams.get("cam0")
+    if not isinstance(depth, ImageStream) or not isinstance(camera, ImageStream):
+        return
+    if depth.size and camera.size and depth.size != camera.size:
+        raise ToolError(
+            f"{depth.topic} is not registered to {camera.topic}, since their sizes differ; give an "
+            "aligned topic with --depth, or --depth none"
+        )
+
+
 def _import(parts: list[Part], mav0: Path, given: dict[str, str]) -> None:
     types = {topic: kind for part in parts for topic, kind in part.types.items()}
     streams: dict[str, Stream] = {}
     for name, topic in choose_topics(types, given).items():
-        if name.startswith("cam"):
+        if name.startswith(("cam", "depth")):
             streams[name] = ImageStream(topic, mav0 / name)
         elif name == "reference":
             streams[name] = PoseStream(topic, mav0 / "state_groundtruth_estimate0")
@@ -34,6 +45,7 @@ def _import(parts: list[Part], mav0: Path, given: dict[str, str]) -> None:
     for name, stream in streams.items():
         stream.close()
         print(f"{name}  {len(stream.rows)} messages from {stream.topic}")
+    _check_depth_size(streams)
     write_imu(streams, mav0 / "imu0")
     calibration.write(mav0)
     for name in ("cam0", "imu0"):

@@ -11,6 +11,7 @@ from .aid_streams import AidStream
 from .bag_parts import TRANSFORMS
 from .static_frames import Matrix, StaticFrames
 from .streams import PoseStream, Stream
+from .topics import CAMERAS
 
 _GUESSED_NOISE = """\
 # A bag does not state these. They suit a common MEMS IMU; a run measures the white noise.
@@ -78,7 +79,7 @@ class BagCalibration:
         self._streams = streams
         self._info_topics = {
             name: topic
-            for name in ("cam0", "cam1")
+            for name in CAMERAS
             if name in streams and (topic := _info_topic(streams[name].topic, infos))
         }
         self._infos: dict[str, Message] = {}
@@ -101,15 +102,16 @@ class BagCalibration:
         info = self._infos[self._info_topics[name]]
         pose = self._in_imu(self._streams[name].frame or info.header.frame_id)
         p = _numbers(info, "p")
-        if name == "cam0" or "cam0" not in self._info_topics or not (p[0] and p[3]):
+        partner = CAMERAS[CAMERAS.index(name) - 1]
+        if name == "cam0" or partner not in self._info_topics or not (p[0] and p[3]):
             return pose
-        first = self._raw_pose("cam0")
+        first = self._raw_pose(partner)
         if first is None or (pose is not None and not np.allclose(pose, first)):
             return pose
         # Both cameras of a pair may have the left one's frame; P then holds the baseline.
         shift = np.eye(4)
         shift[0, 3] = -p[3] / p[0]
-        left = self._infos[self._info_topics["cam0"]]
+        left = self._infos[self._info_topics[partner]]
         return first @ _rectified_from_raw(left).T @ shift @ _rectified_from_raw(info)
 
     def _write_camera(self, name: str, folder: Path) -> bool:
@@ -136,7 +138,7 @@ class BagCalibration:
 
     def write(self, mav0: Path) -> None:
         whole = {name for name in self._info_topics if self._write_camera(name, mav0 / name)}
-        if whole and whole == self._streams.keys() & {"cam0", "cam1"}:
+        if whole and whole == self._streams.keys() & set(CAMERAS):
             (mav0 / "imu0/sensor.yaml").write_text(_GUESSED_NOISE)
             print("imu0  its noise is a guess")
         for name, stream in self._streams.items():

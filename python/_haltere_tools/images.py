@@ -56,6 +56,13 @@ def raw_image_file(message: Message) -> tuple[str, bytes]:
     if layout is None:
         raise ToolError(f"cannot read the encoding {message.encoding!r}; choose another topic")
     size, channels, kept = layout
+    pixels = _samples(message, f"u{size}", channels, is_planar)[:, :, kept]
+    return "png", png_file(_grey_from_bayer(pixels) if bayer else pixels)
+
+
+def _samples(message: Message, kind: str, channels: int, is_planar: bool = False) -> NDArray[Any]:
+    """By row, column and channel."""
+    size = np.dtype(kind).itemsize
     row_bytes = message.width * channels * size
     # Some drivers count the colour planes into the step.
     is_packed = is_planar and message.height * message.step == len(message.data)
@@ -64,9 +71,25 @@ def raw_image_file(message: Message) -> tuple[str, bytes]:
         raise DamagedImage
     rows = message.data[: message.height * step].reshape(message.height, step)
     order = ">" if message.is_bigendian else "<"
-    values = np.ascontiguousarray(rows[:, :row_bytes]).view(f"{order}u{size}")
-    pixels = values.reshape(message.height, message.width, channels)[:, :, kept]
-    return "png", png_file(_grey_from_bayer(pixels) if bayer else pixels)
+    values = np.ascontiguousarray(rows[:, :row_bytes]).view(order + kind)
+    return values.reshape(message.height, message.width, channels)
+
+
+def depth_image_file(message: Message) -> tuple[str, bytes]:
+    """In millimetres. ROS has 16-bit depths in those too, and floats in metres (REP 118)."""
+    if not hasattr(message, "encoding"):
+        # compressedDepth puts a header before the PNG file, and codes floats as disparities.
+        data = bytes(message.data)
+        if "32FC1" in message.format or PNG_SIGNATURE not in data[:64]:
+            raise ToolError(f"cannot read depths in the format {message.format!r}; use a raw topic")
+        return "png", data[data.index(PNG_SIGNATURE) :]
+    if message.encoding in ("16UC1", "mono16"):
+        return "png", png_file(_samples(message, "u2", 1))
+    if message.encoding != "32FC1":
+        raise ToolError(f"the encoding {message.encoding!r} is no depth; choose another topic")
+    depths_mm = np.nan_to_num(1000.0 * _samples(message, "f4", 1), posinf=0, neginf=0).round()
+    in_range = (depths_mm > 0) & (depths_mm < 2**16)
+    return "png", png_file(np.where(in_range, depths_mm, 0).astype(np.uint16))
 
 
 def _unpacked(data: bytes) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import Message, ToolError, stamp_ns, warn
-from .images import DamagedImage, compressed_image_file, raw_image_file
+from .images import DamagedImage, compressed_image_file, depth_image_file, raw_image_file
 
 _IMU_COLUMNS = "w_x [rad/s],w_y [rad/s],w_z [rad/s],a_x [m/s^2],a_y [m/s^2],a_z [m/s^2]"
 
@@ -57,12 +57,20 @@ class ImageStream(Stream):
     def __init__(self, topic: str, folder: Path) -> None:
         super().__init__(topic)
         self._folder = folder
+        self.size: tuple[int, int] | None = None  # Of a raw image.
         (folder / "data").mkdir(parents=True)
 
+    def _convert(self, message: Message) -> tuple[str, bytes]:
+        is_raw = hasattr(message, "encoding")
+        if is_raw:
+            self.size = message.width, message.height
+        if self._folder.name.startswith("depth"):
+            return depth_image_file(message)
+        return raw_image_file(message) if is_raw else compressed_image_file(message)
+
     def _row(self, message: Message) -> tuple[Any, ...]:
-        convert = raw_image_file if hasattr(message, "encoding") else compressed_image_file
         try:
-            ending, data = convert(message)
+            ending, data = self._convert(message)
         except DamagedImage:
             self._skipped["with a damaged image"] += 1
             return ()

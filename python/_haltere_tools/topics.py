@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from itertools import pairwise
 
 from . import ToolError, warn
 
@@ -20,10 +21,11 @@ _TWISTS = {
     "nav_msgs/msg/Odometry",
 }
 
+CAMERAS = [f"cam{number}" for number in range(8)]
 # Each sensor's flag, and the types of message that it takes.
 FLAGS = {
-    "cam0": ("--cam0", _IMAGES),
-    "cam1": ("--cam1", _IMAGES),
+    **{name: (f"--{name}", _IMAGES) for name in CAMERAS},
+    "depth0": ("--depth", _IMAGES),
     "imu0": ("--imu", _IMU),
     "gyro": ("--gyro", _VECTORS),
     "accel": ("--accel", _VECTORS),
@@ -55,16 +57,53 @@ def _named(pattern: str, topics: list[str]) -> list[str]:
     return [topic for topic in topics if re.search(pattern, topic, re.IGNORECASE)]
 
 
-def _choose_cameras(cameras: list[str], chosen: dict[str, str]) -> list[str]:
+def _numbered_cameras(topics: list[str]) -> list[str] | None:
+    """Topics whose names differ only in a number from 0 on, as in /cam2/image_raw."""
+    first = next((it for it in topics if "cam0" in it), "")
+    series = [first.replace("cam0", name) for name in CAMERAS[: len(topics)]]
+    return series if sorted(series) == topics else None
+
+
+def _choose_cameras(images: list[str], chosen: dict[str, str]) -> list[str]:
     """Like the next, adds to `chosen`, and returns what is left in doubt."""
-    if "cam1" in chosen and chosen.get("cam0") in (None, chosen["cam1"]):
-        raise ToolError("--cam1 needs another topic for --cam0")
+    given = [chosen[name] for name in (*CAMERAS, "depth0") if name in chosen]
+    for earlier, name in pairwise(CAMERAS):
+        if name in chosen and (earlier not in chosen or given.count(chosen[name]) > 1):
+            raise ToolError(f"--{name} needs another topic for --{earlier}")
     if "cam0" in chosen:
         return []
-    if len(cameras) > 1 and not _stereo_pair(cameras):
-        return [f"choose --cam0, and for stereo --cam1, from:{_listing(cameras)}"]
-    chosen.update(zip(("cam0", "cam1"), _stereo_pair(cameras) or cameras, strict=False))
+    cameras = [it for it in images if it not in given and not _is_depth(it)] or images
+    rig = _stereo_pair(cameras) or _numbered_cameras(cameras) or cameras[:1]
+    if len(rig) < len(cameras):
+        return [f"choose --cam0, and for more cameras --cam1 to --cam7, from:{_listing(cameras)}"]
+    chosen.update(zip(CAMERAS, rig, strict=False))
     return []
+
+
+def _is_depth(topic: str) -> bool:
+    """A depth camera's own name may say depth too, as in /depth_camera/color/image_raw."""
+    parts = topic.lower().split("/")
+    named = [it for it in parts if re.search("depth|colou?r|rgb|infra|left|right", it)]
+    return bool(named) and "depth" in named[-1] and "image" in topic
+
+
+def _is_registered(depth: str, camera: str) -> bool:
+    """A RealSense's raw depth is as its first infrared camera sees it."""
+    aligned = re.search(r"aligned_depth_to_(\w+)", depth)
+    if aligned:
+        return f"/{aligned[1]}/" in camera
+    if "registered" in depth:
+        return bool(re.search("colou?r|rgb|left", camera))
+    return bool(re.search("infra(red_)?1", camera, re.IGNORECASE))
+
+
+def _choose_depth(images: list[str], chosen: dict[str, str]) -> None:
+    depths = [it for it in images if _is_depth(it) and it not in chosen.values()]
+    registered = [it for it in depths if _is_registered(it, chosen.get("cam0", ""))]
+    if registered:
+        chosen["depth0"] = registered[0]
+    elif depths:
+        warn(f"if one of these is registered to cam0, give it with --depth:{_listing(depths)}")
 
 
 def _choose_imu(fitting: Mapping[str, list[str]], chosen: dict[str, str]) -> list[str]:
@@ -105,7 +144,11 @@ def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[st
         name: sorted(topic for topic, kind in types.items() if kind in kinds)
         for name, (_, kinds) in FLAGS.items()
     }
-    chosen = {name: it for name, it in given.items() if it and (name, it) != ("reference", "none")}
+    chosen = {
+        name: it
+        for name, it in given.items()
+        if it and (it != "none" or name not in ("reference", "depth0"))
+    }
     for name, topic in chosen.items():
         if topic not in fitting[name]:
             raise ToolError(
@@ -116,6 +159,9 @@ def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[st
     if not chosen:
         others = [f"{topic} ({kind})" for topic, kind in sorted(types.items())]
         raise ToolError(f"it has no Image, CompressedImage or Imu topic, only:{_listing(others)}")
+    # Whoever names the cameras names the depth too.
+    if not given.get("depth0") and not given.get("cam0"):
+        _choose_depth(fitting["depth0"], chosen)
     if not given.get("reference"):
         _choose_reference(fitting["reference"], chosen)
     if "wheel0" in chosen and chosen["wheel0"] == chosen.get("reference"):

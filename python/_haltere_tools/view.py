@@ -14,7 +14,7 @@ import rerun.blueprint as rrb
 
 from . import ToolError
 
-_CAMERA = "world/imu/cam0"
+_IMU = "world/imu"
 _TRAIL_FRAMES = 6
 _ORANGE, _BLUE, _GREEN, _GREY = (230, 120, 20), (60, 130, 230), (40, 200, 90), (150, 150, 150)
 _VIOLET = (224, 139, 255)  # Of a feature without a verdict, as in the report.
@@ -58,23 +58,21 @@ def _log_path(name: str, positions: list[list[float]], colour: tuple[int, int, i
         )
 
 
-def _log_rig(camera: dict[str, Any], poses: Poses) -> None:
-    rr.log(
-        _CAMERA,
-        rr.Transform3D(translation=camera["position"], quaternion=camera["xyzw"]),
-        static=True,
-    )
-    lens = rr.Pinhole(
-        resolution=camera["size"],
-        focal_length=camera["focal_px"],
-        principal_point=camera["centre"],
-        image_plane_distance=0.4,
-    )
-    rr.log(_CAMERA, lens, static=True)
+def _log_rig(cameras: dict[str, Any], poses: Poses) -> None:
+    for name, camera in cameras.items():
+        mount = rr.Transform3D(translation=camera["position"], quaternion=camera["xyzw"])
+        lens = rr.Pinhole(
+            resolution=camera["size"],
+            focal_length=camera["focal_px"],
+            principal_point=camera["centre"],
+            image_plane_distance=0.4,
+        )
+        rr.log(f"{_IMU}/{name}", mount, static=True)
+        rr.log(f"{_IMU}/{name}", lens, static=True)
     for t_ns, pose in poses.items():
         _at(t_ns)
         rr.log(
-            "world/imu",
+            _IMU,
             rr.Transform3D(translation=pose[:3], quaternion=rr.Quaternion(xyzw=pose[3:])),
         )
 
@@ -112,22 +110,25 @@ def _rgb(colour: int) -> tuple[int, int, int]:
     return colour >> 16, colour >> 8 & 255, colour & 255
 
 
-def _log_frames(size: list[int], verdicts: list[str], palette: list[int]) -> None:
-    trails: dict[int, deque[tuple[float, float]]] = {}
+def _log_frames(cameras: dict[str, Any], verdicts: list[str], palette: list[int]) -> None:
+    trails_of: dict[str, dict[int, deque[tuple[float, float]]]] = {name: {} for name in cameras}
     for line in sys.stdin.buffer:
         frame = json.loads(line)
         _at(frame["t_ns"])
+        name = frame["camera"]
+        path, size, trails = f"{_IMU}/{name}", cameras[name]["size"], trails_of[name]
         if frame["bytes"]:
             pixels = np.frombuffer(sys.stdin.buffer.read(frame["bytes"]), np.uint8)
             image = rr.Image(pixels.reshape(size[1], size[0], -1))
-            rr.log(f"{_CAMERA}/image", image.compress(jpeg_quality=80))
+            rr.log(f"{path}/image", image.compress(jpeg_quality=80))
         tracks = frame["tracks"]
         trails = {track: trails.get(track, deque(maxlen=_TRAIL_FRAMES)) for track, *_ in tracks}
+        trails_of[name] = trails
         for track, u, v, _ in tracks:
             trails[track].append((u + 0.5, v + 0.5))
         colours = [_VIOLET if it is None else _rgb(palette[it]) for *_, it in tracks]
         rr.log(
-            f"{_CAMERA}/tracks",
+            f"{path}/tracks",
             rr.LineStrips2D([list(it) for it in trails.values()], colors=colours),
         )
         features = rr.Points2D(
@@ -136,10 +137,10 @@ def _log_frames(size: list[int], verdicts: list[str], palette: list[int]) -> Non
             labels=[verdicts[it] for *_, it in tracks if it is not None],
             show_labels=False,
         )
-        rr.log(f"{_CAMERA}/features", features)
+        rr.log(f"{path}/features", features)
 
 
-def _layout(calibrated: list[str]) -> rrb.Blueprint:
+def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
     health = [rrb.TimeSeriesView(origin=f"health/{it}", name=it) for it in _HEALTH_PLOTS]
     values = [rrb.TimeSeriesView(origin=f"calibration/{it}", name=it) for it in calibrated]
     plots = [
@@ -149,7 +150,10 @@ def _layout(calibrated: list[str]) -> rrb.Blueprint:
     return rrb.Blueprint(
         rrb.Horizontal(
             rrb.Spatial3DView(origin="world"),
-            rrb.Vertical(rrb.Spatial2DView(origin=_CAMERA), *plots),
+            rrb.Vertical(
+                rrb.Grid(*(rrb.Spatial2DView(origin=f"{_IMU}/{it}", name=it) for it in cameras)),
+                *plots,
+            ),
         )
     )
 
@@ -179,12 +183,12 @@ def run(folder: str, save: str) -> None:
         _log_path("smoothed", list(smoothed.values()), _BLUE)
         _log_path("ground_truth", head["reference"], _GREY)
         _log_map(result / "map.ply")
-        _log_rig(head["camera"], smoothed or causal)
+        _log_rig(head["cameras"], smoothed or causal)
         _log_loops(_table(result / "loops.csv"), smoothed or causal)
-        rr.send_blueprint(_layout(_log_plots(result)))
+        rr.send_blueprint(_layout(list(head["cameras"]), _log_plots(result)))
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise ToolError(f"{result}: one of its tables is damaged: {error}") from None
-    _log_frames(head["camera"]["size"], head["verdicts"], head["colours"])
+    _log_frames(head["cameras"], head["verdicts"], head["colours"])
     rr.disconnect()
     if save:
         print(f"Saved     {save}")

@@ -1,5 +1,6 @@
 #include "conversions.h"
 
+#include "haltere/core/track_lists.h"
 #include "haltere/datasets/images/pixels.h"
 
 namespace haltere {
@@ -18,13 +19,25 @@ Vec<7> PoseNumbers(const Pose& pose) {
 
 FeatureTuples ToFeatureTuples(const std::vector<Feature>& features) {
   FeatureTuples tuples;
-  for (const Feature& it : features) tuples.emplace_back(it.id, it.pixel.x(), it.pixel.y());
+  for (const Feature& it : features)
+    tuples.emplace_back(it.id, it.pixel.x(), it.pixel.y(), it.depth_m, it.sigma_px);
   return tuples;
+}
+
+nb::capsule OwnerOf(const ImagePtr& image) {
+  return {new ImagePtr(image), [](void* held) noexcept { delete static_cast<ImagePtr*>(held); }};
+}
+
+std::optional<Depths> ToDepths(const ImagePtr& image) {
+  if (!image || image->depth_mm.empty()) return std::nullopt;
+  return Depths(image->depth_mm.data(),
+                {static_cast<std::size_t>(image->height), static_cast<std::size_t>(image->width)},
+                OwnerOf(image));
 }
 
 }  // namespace
 
-ImagePtr ToImage(const OptionalPixels& pixels) {
+ImagePtr ToImage(const OptionalPixels& pixels, const std::optional<Depths>& depths) {
   if (!pixels) return nullptr;
   const bool has_colour = pixels->ndim() == 3 && pixels->shape(2) == 3;
   if (pixels->ndim() != 2 && !has_colour) {
@@ -34,18 +47,21 @@ ImagePtr ToImage(const OptionalPixels& pixels) {
   Bytes& bytes = PrepareImage(pixels->shape(1), pixels->shape(0), has_colour, *image);
   std::copy_n(pixels->data(), bytes.size(), bytes.begin());
   DeriveGrey(*image);
+  if (!depths) return image;
+  if (depths->shape(0) != pixels->shape(0) || depths->shape(1) != pixels->shape(1))
+    throw InputError("a depth image must have the height and width of its camera's image");
+  image->depth_mm.assign(depths->data(), depths->data() + depths->size());
   return image;
 }
 
 OptionalPixels ToPixels(const ImagePtr& image) {
   if (!image) return std::nullopt;
-  const nb::capsule owner(new ImagePtr(image),
-                          [](void* held) noexcept { delete static_cast<ImagePtr*>(held); });
+
   const std::array<std::size_t, 3> shape = {static_cast<std::size_t>(image->height),
                                             static_cast<std::size_t>(image->width), 3};
   const bool is_grey = image->rgb.empty();
   return Pixels(is_grey ? image->grey.data() : image->rgb.data(), is_grey ? 2 : 3, shape.data(),
-                owner);
+                OwnerOf(image));
 }
 
 Calibration ToCalibration(const CalibrationTuple& tuple) {
@@ -59,23 +75,28 @@ Calibration ToCalibration(const CalibrationTuple& tuple) {
       {transposed.leftCols<3>().transpose(), transposed.middleCols<3>(3).transpose(),
        transposed.rightCols<3>().transpose()},
       cam1_shift_s};
-  for (const auto& [lens, width, height, intrinsics, coefficients, pose, readout_s, mask] :
-       cameras) {
+  for (const auto& [lens, width, height, intrinsics, coefficients, pose, readout_s, mask, shift_s,
+                    depth_sigma, number] : cameras) {
     calibration.cameras.push_back({CameraModel(static_cast<Lens>(lens), width, height,
                                                Vec<4>(intrinsics.data()), coefficients),
                                    {Quat(&pose[3]), Vec3(pose.data())},
                                    readout_s,
-                                   ToImage(mask)});
+                                   ToImage(mask),
+                                   shift_s,
+                                   depth_sigma,
+                                   number});
   }
   return calibration;
 }
 
 CalibrationTuple ToTuple(const Calibration& calibration) {
   std::vector<CameraTuple> cameras;
-  for (const auto& [model, T_imu_cam, readout_s, mask] : calibration.cameras) {
+  for (const auto& [model, T_imu_cam, readout_s, mask, shift_s, depth_sigma, number] :
+       calibration.cameras) {
     cameras.emplace_back(static_cast<int>(model.lens()), model.width(), model.height(),
                          ToArray(model.intrinsics()), model.coefficients(),
-                         ToArray(PoseNumbers(T_imu_cam)), readout_s, ToPixels(mask));
+                         ToArray(PoseNumbers(T_imu_cam)), readout_s, ToPixels(mask), shift_s,
+                         depth_sigma, number);
   }
   const ImuNoise& noise = calibration.imu_noise;
   const auto& [gyro, accel, gyro_by_accel] = calibration.imu_intrinsics;
@@ -98,7 +119,8 @@ StateTuple ToTuple(const NavState& state) {
 
 std::vector<Feature> ToFeatures(const FeatureTuples& tuples) {
   std::vector<Feature> features;
-  for (const auto& [id, u, v] : tuples) features.push_back({id, {u, v}});
+  for (const auto& [id, u, v, depth_m, sigma_px] : tuples)
+    features.push_back({id, {u, v}, depth_m, sigma_px});
   return features;
 }
 
@@ -107,12 +129,20 @@ nb::tuple ToTuple(const Measurement& measurement) {
     return nb::make_tuple("imu", sample->t_ns, ToArray(sample->gyro), ToArray(sample->accel));
   }
   if (const auto* frame = std::get_if<Frame>(&measurement)) {
-    return nb::make_tuple("frame", frame->t_ns, ToPixels(frame->images[0]),
-                          ToPixels(frame->images[1]));
+    std::vector<OptionalPixels> images;
+    std::vector<std::optional<Depths>> depths;
+    for (const ImagePtr& image : frame->images) {
+      images.push_back(ToPixels(image));
+      depths.push_back(ToDepths(image));
+    }
+    return nb::make_tuple("frame", frame->t_ns, images, depths);
   }
   const auto& tracks = std::get<TrackedFrame>(measurement);
-  return nb::make_tuple("tracks", tracks.t_ns, ToFeatureTuples(tracks.features[0]),
-                        ToFeatureTuples(tracks.features[1]));
+  std::vector<std::optional<FeatureTuples>> views(kMaxCameras);
+  for (int camera = 0; camera < kMaxCameras; ++camera) {
+    if (HasView(tracks, camera)) views[camera] = ToFeatureTuples(tracks.features[camera]);
+  }
+  return nb::make_tuple("tracks", tracks.t_ns, views, nb::none());
 }
 
 namespace {

@@ -37,17 +37,30 @@ nb::list AddImuTo(Odometry& odometry, TimeNs t_ns, const std::array<double, 3>& 
   }));
 }
 
-nb::list AddFrameTo(Odometry& odometry, TimeNs t_ns, const OptionalPixels& cam0,
-                    const OptionalPixels& cam1) {
-  const Frame frame{t_ns, {ToImage(cam0), ToImage(cam1)}};
+void CheckCameraCount(std::size_t count) {
+  if (count > kMaxCameras)
+    throw InputError("a frame has at most " + std::to_string(kMaxCameras) + " cameras");
+}
+
+nb::list AddFrameTo(Odometry& odometry, TimeNs t_ns, const std::vector<ViewTuple>& views) {
+  CheckCameraCount(views.size());
+  Frame frame{t_ns};
+  for (std::size_t camera = 0; camera < views.size(); ++camera)
+    frame.images[camera] = ToImage(std::get<0>(views[camera]), std::get<1>(views[camera]));
   return ToList(WithoutGil([&] { return odometry.AddFrame(frame); }));
 }
 
-nb::list AddTracksTo(Odometry& odometry, TimeNs t_ns, const FeatureTuples& cam0,
-                     const FeatureTuples& cam1) {
-  return ToList(WithoutGil([&] {
-    return odometry.AddTracks({t_ns, {ToFeatures(cam0), ToFeatures(cam1)}});
-  }));
+nb::list AddTracksTo(Odometry& odometry, TimeNs t_ns,
+                     const std::vector<std::optional<FeatureTuples>>& views) {
+  CheckCameraCount(views.size());
+  TrackedFrame tracks{t_ns};
+  for (std::size_t camera = 0; camera < views.size(); ++camera) {
+    const std::optional<FeatureTuples>& view = views[camera];
+    if (!view) continue;
+    tracks.features[camera] = ToFeatures(*view);
+    tracks.lags_ns[camera] = 0;
+  }
+  return ToList(WithoutGil([&] { return odometry.AddTracks(tracks); }));
 }
 
 std::optional<StateTuple> LatestStateOf(const Odometry& odometry) {
@@ -114,7 +127,7 @@ void BindStreaming(nb::module_& module) {
   nb::class_<Odometry>(module, "Odometry")
       .def("__init__", MakeOdometry, nb::arg(), nb::arg(), nb::arg(), nb::arg().none())
       .def("add_imu", AddImuTo)
-      .def("add_frame", AddFrameTo, nb::arg(), nb::arg().none(), nb::arg().none())
+      .def("add_frame", AddFrameTo)
       .def("add_tracks", AddTracksTo)
       .def("latest_state", LatestStateOf)
       .def("smooth", SmoothedStatesOf)

@@ -19,9 +19,10 @@ except ImportError as error:
 from ._calibrate import CalibrationError, CalibrationResult, calibrate
 from ._calibration import Calibration, Camera, ImuIntrinsics, ImuNoise
 from ._factors import Variable
+from ._measurements import Feature, Frame, ImuSample, Tracks
 from ._offline import Result, TrackingError, evaluate, run, simulate
 from ._states import Estimate, Health, Loop, State, Trajectory
-from ._streaming import Frame, ImuSample, Odometry, Player, Status, Tracks
+from ._streaming import Odometry, Player, Status
 
 __all__ = [
     "Calibration",
@@ -29,6 +30,7 @@ __all__ = [
     "CalibrationResult",
     "Camera",
     "Estimate",
+    "Feature",
     "Frame",
     "Health",
     "ImuIntrinsics",

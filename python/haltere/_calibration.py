@@ -31,6 +31,12 @@ class Camera:
     coefficients: Sequence[float] = ()
     readout_time_s: float = 0
     mask: Pixels | None = None
+    stamp_shift_s: float = 0
+    """Add it to this camera's stamps, as the Player does."""
+    depth_sigma: float = 0
+    """A depth z is off by depth_sigma * z**2. Zero for a camera that measures none."""
+    number: int | None = None
+    """The N of camN, where that is not its place in the list."""
 
 
 @dataclass
@@ -62,7 +68,7 @@ class Calibration:
     """In seconds per second."""
     imu_intrinsics: ImuIntrinsics = field(default_factory=ImuIntrinsics)
     cam1_stamp_shift_s: float = 0
-    """Takes the second camera's stamps to the first one's clock."""
+    """Adds to the second camera's stamp_shift_s."""
 
     @staticmethod
     def load(*files: PathLike) -> Calibration:
@@ -71,7 +77,7 @@ class Calibration:
 
 
 def _camera_from(values: _Camera) -> Camera:
-    lens, width, height, intrinsics, coefficients, pose, readout_time_s, mask = values
+    lens, width, height, intrinsics, coefficients, pose = values[:6]
     position, quaternion = np.split(np.array(pose), [3])
     return Camera(
         width,
@@ -81,8 +87,7 @@ def _camera_from(values: _Camera) -> Camera:
         quaternion,
         _LENSES[lens],
         coefficients,
-        readout_time_s,
-        mask,
+        *values[6:],
     )
 
 
@@ -98,6 +103,9 @@ def _camera_values(camera: Camera) -> _Camera:
         [*numbers("position", camera.position, 3), *numbers("quaternion", camera.quaternion, 4)],
         camera.readout_time_s,
         pixels(camera.mask),
+        camera.stamp_shift_s,
+        camera.depth_sigma,
+        camera.number,
     )
 
 

@@ -7,13 +7,16 @@ from numpy.typing import NDArray
 
 _Pixels: TypeAlias = NDArray[np.uint8] | None
 _Numbers: TypeAlias = Sequence[float]
-_Camera: TypeAlias = tuple[int, int, int, _Numbers, _Numbers, _Numbers, float, _Pixels]
+_Camera: TypeAlias = tuple[
+    int, int, int, _Numbers, _Numbers, _Numbers, float, _Pixels, float, float, int | None
+]
 _Calibration: TypeAlias = tuple[Sequence[_Camera], _Numbers, float, float, _Numbers, float]
 _State: TypeAlias = tuple[int, _Numbers]
 _Health: TypeAlias = tuple[int, int, float, float, float, bool, float, tuple[str, ...]]
 _Loop: TypeAlias = tuple[int, int, _Numbers, int, bool]
 _Estimate: TypeAlias = tuple[_State, _Numbers, int, int, bool, _Health, _Numbers, bool, list[_Loop]]
-_Features: TypeAlias = Sequence[tuple[int, float, float]]
+_Features: TypeAlias = Sequence[tuple[int, float, float, float, float]]
+_View: TypeAlias = tuple[_Pixels, NDArray[np.uint16] | None]
 
 version: str
 
@@ -87,8 +90,8 @@ class Odometry:
         /,
     ) -> None: ...
     def add_imu(self, t_ns: int, gyro: _Numbers, accel: _Numbers, /) -> list[_Estimate]: ...
-    def add_frame(self, t_ns: int, cam0: _Pixels, cam1: _Pixels, /) -> list[_Estimate]: ...
-    def add_tracks(self, t_ns: int, cam0: _Features, cam1: _Features, /) -> list[_Estimate]: ...
+    def add_frame(self, t_ns: int, views: Sequence[_View], /) -> list[_Estimate]: ...
+    def add_tracks(self, t_ns: int, views: Sequence[_Features | None], /) -> list[_Estimate]: ...
     def latest_state(self) -> _State | None: ...
     def smooth(self) -> list[_State]: ...
     def take_map_points(self, finish: bool, /) -> list[_Numbers]: ...

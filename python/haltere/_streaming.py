@@ -3,9 +3,10 @@
 import math
 import os
 import weakref
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import zip_longest
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,7 +15,6 @@ from . import _core
 from ._arguments import (
     Floats,
     PathLike,
-    Pixels,
     flat_settings,
     numbers,
     optional_path,
@@ -33,29 +33,20 @@ from ._factors import (
     loss_values,
     vector,
 )
+from ._measurements import (
+    Features,
+    Frame,
+    ImuSample,
+    PlayedFrame,
+    PlayedTracks,
+    Tracks,
+    depth_pixels,
+    feature_rows,
+    played_features,
+    played_frame,
+    played_tracks,
+)
 from ._states import Estimate, Loop, State, estimates_from, loops_from, state_from
-
-Features: TypeAlias = Mapping[int, tuple[float, float]]
-
-
-class ImuSample(NamedTuple):
-    t_ns: int
-    gyro: Floats
-    accel: Floats
-
-
-class Frame(NamedTuple):
-    t_ns: int
-    cam0: Pixels | None
-    cam1: Pixels | None
-
-
-class Tracks(NamedTuple):
-    """Per camera, each track's id and its raw pixel (u, v)."""
-
-    t_ns: int
-    cam0: Features
-    cam1: Features
 
 
 class Status(NamedTuple):
@@ -86,17 +77,9 @@ class Player:
             if kind == "imu":
                 yield ImuSample(t_ns, np.array(first), np.array(second))
             elif kind == "frame":
-                yield Frame(t_ns, first, second)
+                yield played_frame(t_ns, first, second)
             else:
-                cam0, cam1 = ({track: (u, v) for track, u, v in rows} for rows in (first, second))
-                yield Tracks(t_ns, cam0, cam1)
-
-
-def _feature_rows(features: Features | None) -> list[tuple[int, float, float]]:
-    try:
-        return [(int(track), float(u), float(v)) for track, (u, v) in (features or {}).items()]
-    except (AttributeError, TypeError, ValueError):
-        raise _core.InputError("tracks must map each id to a pixel (u, v)") from None
+                yield played_tracks(t_ns, first)
 
 
 class Odometry:
@@ -127,20 +110,41 @@ class Odometry:
         return estimates_from(self._odometry.add_imu(stamp(t_ns), *readings))
 
     def add_frame(
-        self, t_ns: int, cam0: ArrayLike | None, cam1: ArrayLike | None = None
+        self,
+        t_ns: int,
+        cam0: ArrayLike | None,
+        cam1: ArrayLike | None = None,
+        *others: ArrayLike | None,
+        depths: Sequence[ArrayLike | None] = (),
     ) -> list[Estimate]:
-        """An image is of uint8, grey or RGB; None if its camera missed the frame."""
-        return estimates_from(self._odometry.add_frame(stamp(t_ns), pixels(cam0), pixels(cam1)))
+        """An image is of uint8, grey or RGB; None if its camera took none at this instant.
 
-    def add_tracks(self, t_ns: int, cam0: Features, cam1: Features | None = None) -> list[Estimate]:
+        `depths` has a depth image or None for each of the first cameras, in uint16 millimetres.
+        """
+        views = [
+            (pixels(image), depth_pixels(depth))
+            for image, depth in zip_longest([cam0, cam1, *others], depths)
+        ]
+        return estimates_from(self._odometry.add_frame(stamp(t_ns), views))
+
+    def add_tracks(
+        self,
+        t_ns: int,
+        cam0: Features | None,
+        cam1: Features | None = None,
+        *others: Features | None,
+    ) -> list[Estimate]:
         """In place of add_frame, for features tracked elsewhere."""
-        return estimates_from(
-            self._odometry.add_tracks(stamp(t_ns), _feature_rows(cam0), _feature_rows(cam1))
-        )
+        views = [feature_rows(features) for features in (cam0, cam1, *others)]
+        return estimates_from(self._odometry.add_tracks(stamp(t_ns), views))
 
     def add(self, measurement: ImuSample | Frame | Tracks) -> list[Estimate]:
         if isinstance(measurement, ImuSample):
             return self.add_imu(*measurement)
+        if isinstance(measurement, PlayedFrame):
+            return self.add_frame(measurement.t_ns, *measurement.images, depths=measurement.depths)
+        if isinstance(measurement, PlayedTracks):
+            return self.add_tracks(measurement.t_ns, *played_features(measurement))
         if isinstance(measurement, Frame):
             return self.add_frame(*measurement)
         return self.add_tracks(*measurement)

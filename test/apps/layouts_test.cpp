@@ -11,7 +11,7 @@ TEST_F(ProgramTest, ATumViExportRunsAsTheEurocFolderDoes) {
   Simulate(
       {"output=images", "lens=equidistant", "stereo=true", "duration_s=2", "frame_rate_hz=10"});
   const Sequence sequence = Sequence::Open(folder / "sequence");
-  WriteKalibrFile(folder / "kalibr.yaml", ReadCalibration(sequence, 2));
+  WriteKalibrFile(folder / "kalibr.yaml", ReadCalibration(sequence, {0, 1}));
   const std::string expected = RunTo("euroc", {"--calib", folder / "kalibr.yaml"});
 
   const std::string kalibr = folder.Read("kalibr.yaml");

@@ -41,7 +41,7 @@ TEST(Settings, ApplyDefaultsThenTheFileThenAssignments) {
   EXPECT_EQ(settings.duration_s, Settings().duration_s);
   EXPECT_EQ(settings.odometry.window.keyframes, 7);
   EXPECT_EQ(settings.odometry.window.iterations, 9);
-  EXPECT_EQ(settings.odometry.cameras, CameraUse::kMono);
+  EXPECT_EQ(settings.odometry.cameras, "mono");
 }
 
 TEST(Settings, ReadBackExactlyFromTheirOwnText) {

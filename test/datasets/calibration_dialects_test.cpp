@@ -20,7 +20,8 @@ class CalibrationDialect : public testing::Test {
     files.reserve(texts.size());
     for (const std::string& text : texts)
       files.push_back(folder.Write(std::to_string(files.size()) + ".yaml", text));
-    return ReadCalibration(Sequence::Under(folder.path()), cameras, files, &warnings);
+    return ReadCalibration(Sequence::Under(folder.path()),
+                           cameras == 1 ? std::vector{0} : std::vector{0, 1}, files, &warnings);
   }
 
   static void ExpectTheRig(const Calibration& rig, Lens lens) {
@@ -133,7 +134,7 @@ TEST_F(CalibrationDialect, BasaltHasTheInverseOfTheImusGains) {
 TEST_F(CalibrationDialect, CameraInfoReplacesTheLensAndKeepsThePose) {
   EXPECT_THAT(InputErrorOf([&] { Read({info, imu}, 1); }), HasSubstr("does not say where cam0 is"));
   EXPECT_FALSE(
-      ReadPartialCalibration(Sequence::Under(folder.path()), 1, {folder / "0.yaml"})->has_poses);
+      ReadPartialCalibration(Sequence::Under(folder.path()), {0}, {folder / "0.yaml"})->has_poses);
   folder.Write("mav0/cam0/sensor.yaml", euroc_lens + "T_BS: [" + first + "]");
   const Calibration rig = Read({info, imu}, 1);
   ExpectTheRig(rig, Lens::kRadialTangential);

@@ -54,7 +54,7 @@ class CalibrationFiles : public testing::Test {
                          const std::string& value) const {
     WriteSensorFiles(sequence, rig);
     Edit(file, key, value);
-    return InputErrorOf([&] { ReadCalibration(sequence, 2); });
+    return InputErrorOf([&] { ReadCalibration(sequence, {0, 1}); });
   }
 
   TemporaryFolder folder;
@@ -82,7 +82,7 @@ gyroscopes: {M: [[2, 0, 0], [0, 1, 0], [0, 0, 1]], C_gyro_i: [[0, 1, 0], [-1, 0,
 accelerometers: {M: [[1, 0, 0], [0.1, 1, 0], [0, 0, 1]], rx_i: [0, 0, 0], ry_i: [0, 0.01, 0]}
 )");
   std::vector<std::string> warnings;
-  const ImuIntrinsics read = ReadCalibration(sequence, 1, {}, &warnings).imu_intrinsics;
+  const ImuIntrinsics read = ReadCalibration(sequence, {0}, {}, &warnings).imu_intrinsics;
   EXPECT_EQ(read.gyro * Vec3::UnitY(), Vec3(2, 0, 0));
   EXPECT_EQ(read.accel * Vec3::UnitX(), Vec3(1, 0.1, 0));
   EXPECT_THAT(warnings, testing::ElementsAre(HasSubstr("accelerometers.ry_i would change")));
@@ -91,10 +91,10 @@ accelerometers: {M: [[1, 0, 0], [0.1, 1, 0], [0, 0, 1]], rx_i: [0, 0, 0], ry_i: 
 TEST_F(CalibrationFiles, LineDelayCountsFromTheTopRow) {
   std::string text = folder.Read("mav0/cam0/sensor.yaml");
   folder.Write("mav0/cam0/sensor.yaml", text + "line_delay: 0.001\n");
-  EXPECT_THAT(InputErrorOf([&] { ReadCalibration(sequence, 1); }), HasSubstr("keep one of them"));
+  EXPECT_THAT(InputErrorOf([&] { ReadCalibration(sequence, {0}); }), HasSubstr("keep one of them"));
   folder.Write("mav0/cam0/sensor.yaml",
                text.erase(text.find("readout_time_s")) + "line_delay: 0.001\n");
-  const Calibration read = ReadCalibration(sequence, 1);
+  const Calibration read = ReadCalibration(sequence, {0});
   EXPECT_DOUBLE_EQ(read.cameras[0].readout_time_s, 0.047);
   EXPECT_DOUBLE_EQ(read.time_offset_s, -0.015 + 0.0235);
 }
@@ -113,10 +113,10 @@ TEST_F(CalibrationFiles, EveryLensReadsBackFromBothFormats) {
   for (const auto& [lens, coefficients] : lenses) {
     const Calibration written = StereoRigWith(lens, coefficients);
     WriteSensorFiles(sequence, written);
-    ExpectSameRig(written, ReadCalibration(sequence, 2));
+    ExpectSameRig(written, ReadCalibration(sequence, {0, 1}));
     WriteKalibrFile(folder / "kalibr.yaml", written);
-    ExpectSameRig(written,
-                  ReadCalibration(Sequence::Under(folder / "bare"), 2, {folder / "kalibr.yaml"}));
+    ExpectSameRig(written, ReadCalibration(Sequence::Under(folder / "bare"), {0, 1},
+                                           {folder / "kalibr.yaml"}));
   }
   // Kalibr's order for the double sphere, and numbers that its YAML reader takes for numbers.
   EXPECT_THAT(folder.Read("kalibr.yaml"),
@@ -144,7 +144,7 @@ TEST(SnapRotation, GivesARotationThatSurvivesAFileBitForBit) {
 TEST_F(CalibrationFiles, PlacesCamerasOnAnImuThatIsNotTheBody) {
   const Pose T_body_imu{Exp(Vec3(0, 0, 1)), {1, 2, 3}};
   Edit("imu0/sensor.yaml", "data", FormatFlatTransform(T_body_imu));
-  const Pose T_imu_cam = ReadCalibration(sequence, 1).cameras[0].T_imu_cam;
+  const Pose T_imu_cam = ReadCalibration(sequence, {0}).cameras[0].T_imu_cam;
   EXPECT_LT((T_body_imu * T_imu_cam).Minus(rig.cameras[0].T_imu_cam).norm(), 1e-9);
 }
 
@@ -154,9 +154,9 @@ TEST_F(CalibrationFiles, KeepsTheMaskUnderAKalibrFile) {
   rig.cameras[1].mask = std::make_shared<Image>(mask);
   WriteSensorFiles(sequence, rig);
   WriteKalibrFile(folder / "kalibr.yaml", rig);
-  EXPECT_EQ(ReadCalibration(sequence, 2).cameras[0].mask, nullptr);
-  EXPECT_EQ(ReadCalibration(sequence, 2).cameras[1].mask->grey, mask.grey);
-  EXPECT_EQ(ReadCalibration(sequence, 2, {folder / "kalibr.yaml"}).cameras[1].mask->grey,
+  EXPECT_EQ(ReadCalibration(sequence, {0, 1}).cameras[0].mask, nullptr);
+  EXPECT_EQ(ReadCalibration(sequence, {0, 1}).cameras[1].mask->grey, mask.grey);
+  EXPECT_EQ(ReadCalibration(sequence, {0, 1}, {folder / "kalibr.yaml"}).cameras[1].mask->grey,
             mask.grey);
   EXPECT_THAT(ErrorAfter("cam1/sensor.yaml", "resolution", "[65, 48]"), HasSubstr("mask is 64x48"));
   EXPECT_THAT(ErrorAfter("cam1/sensor.yaml", "mask", "absent.png"), HasSubstr("does not exist"));
@@ -182,18 +182,19 @@ TEST_F(CalibrationFiles, NamesTheLineAndKeyOfAMistake) {
   EXPECT_THAT(ErrorAfter("imu0/sensor.yaml", "gyroscope_noise_density", "0"),
               HasSubstr("imu0/sensor.yaml:6: gyroscope_noise_density must be above zero"));
   const auto unrelated = folder.Write("other.yaml", "threads: 1\n");
-  EXPECT_THAT(InputErrorOf([&] { ReadCalibration(sequence, 1, {unrelated}); }),
+  EXPECT_THAT(InputErrorOf([&] { ReadCalibration(sequence, {0}, {unrelated}); }),
               HasSubstr("is not a Kalibr file"));
 }
 
 using RealCalibrationFiles = SharedDataTest;
 
 TEST_F(RealCalibrationFiles, EurocsRigIsTheSameInEverySpelling) {
-  const Calibration own = ReadCalibration(Sequence::Open(SharedData() / "euroc_mh01_stereo"), 2);
+  const Calibration own =
+      ReadCalibration(Sequence::Open(SharedData() / "euroc_mh01_stereo"), {0, 1});
   EXPECT_EQ(own.cameras[0].T_imu_cam.position.x(), -0.0216401454975);
   const std::filesystem::path files = SharedData() / "calibration_files";
   for (const char* camchain : {"euroc_mav_camchain.yaml", "euroc_flat_camchain.yaml"}) {
-    ExpectSameRig(own, ReadCalibration(Sequence::Under("absent"), 2,
+    ExpectSameRig(own, ReadCalibration(Sequence::Under("absent"), {0, 1},
                                        {files / camchain, files / "euroc_mav_imu.yaml"}));
   }
 }
@@ -201,7 +202,8 @@ TEST_F(RealCalibrationFiles, EurocsRigIsTheSameInEverySpelling) {
 TEST_F(RealCalibrationFiles, OtherRigsAreRead) {
   const auto read = [](const std::string& name, int cameras) {
     const std::string stem = SharedData() / "calibration_files" / name;
-    return ReadCalibration(Sequence::Under("absent"), cameras,
+    return ReadCalibration(Sequence::Under("absent"),
+                           cameras == 1 ? std::vector{0} : std::vector{0, 1},
                            {stem + "_camchain.yaml", stem + "_imu.yaml"});
   };
   EXPECT_EQ(read("tum_vi", 2).cameras[1].model.lens(), Lens::kEquidistant);

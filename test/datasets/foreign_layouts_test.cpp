@@ -60,7 +60,7 @@ TEST_F(ForeignLayout, KittiGivesItsImuTruthAndRectifiedCameras) {
   EXPECT_THAT(folder.Read("out/mav0/cam1/data.csv"), HasSubstr("\n1317042145964389445,"));
   EXPECT_THAT(folder.Read("out/mav0/imu0/data.csv"),
               HasSubstr("\n1317042145970000000,0.1,0.2,0.3,1,2,9\n"));
-  const CameraCalibration right = ReadCalibration(target, 2).cameras[1];
+  const CameraCalibration right = ReadCalibration(target, {0, 1}).cameras[1];
   EXPECT_EQ(right.model.intrinsics(), Vec<4>(7, 7, 2, 1));
   EXPECT_LT((right.T_imu_cam * Vec3(0, 0, 1) - Vec3(2, -0.8, 0.7)).norm(), 1e-9);
   TrajectoryReader truth(target.GroundTruth());
@@ -85,7 +85,7 @@ TEST_F(ForeignLayout, KittiGivesItsFixesOnlyOnRequestAndWarns) {
 TEST_F(ForeignLayout, KittisRawImagesGetTheirDistortion) {
   WriteKittiDrive(6);
   ImportKittiDrive(folder / "day/drive", target);
-  const CameraCalibration right = ReadCalibration(target, 2).cameras[1];
+  const CameraCalibration right = ReadCalibration(target, {0, 1}).cameras[1];
   EXPECT_THAT(right.model.coefficients(), testing::ElementsAre(-0.3, 0.2, 0, 0, -0.07));
   EXPECT_LT((right.T_imu_cam.position - Vec3(1, -0.8, 0.7)).norm(), 1e-9);
   folder.Write("day/drive/oxts/timestamps.txt", "2011-09-26 13:02:25.96\n2011-13-26 13:02:25.97\n");

@@ -38,7 +38,8 @@ class SequenceReaderTest : public testing::Test {
   SequenceReader Open(const TimeRange& range = {}, double time_offset_s = 0) const {
     const Sequence sequence = Sequence::Open(folder.path());
     const CameraCalibration camera{CameraModel(Lens::kPinhole, 64, 48, {50, 50, 32, 24})};
-    return {sequence, {std::vector(sequence.CameraCount(), camera), {}, time_offset_s}, range};
+    return {
+        sequence, {std::vector(sequence.CameraNumbers().size(), camera), {}, time_offset_s}, range};
   }
 
   static std::vector<TimeNs> FrameTimesMs(SequenceReader& reader) {

@@ -113,7 +113,7 @@ TEST(TracksWriter, RecordsMeasurementsExactlyAndNeverOverItsSource) {
               HasSubstr("would overwrite"));
 
   TracksWriter(folder / "copy", Sequence::Under(folder / "other"), {{camera}}).Close();
-  EXPECT_EQ(copy.CameraCount(), 1);
+  EXPECT_EQ(copy.CameraNumbers(), std::vector{0});
   EXPECT_FALSE(copy.FindReference());
 }
 

@@ -25,7 +25,8 @@ class DiagnosisTest : public testing::Test {
 
   /// As `haltere check`: a fault among the quick findings ends it.
   std::string Problems(const ImuFormat& format = {}) const {
-    const Subject subject{sequence, ReadCalibration(sequence, sequence.CameraCount()), {}, format};
+    const Subject subject{
+        sequence, ReadCalibration(sequence, sequence.CameraNumbers()), {}, format};
     std::string text;
     const Survey survey(subject, subject.Read());
     const auto of_files = [](const Subject& it, const Survey&) { return FileFindings(it.Read()); };

@@ -197,7 +197,7 @@ using RealStereoTracks = SharedDataTest;
 
 TEST_F(RealStereoTracks, LastAndAreMatched) {
   const std::filesystem::path root = SharedData() / "euroc_mh01_stereo/mav0";
-  const Calibration calibration = ReadCalibration(Sequence::Open(root), 2);
+  const Calibration calibration = ReadCalibration(Sequence::Open(root), {0, 1});
   std::vector<std::filesystem::path> files(std::filesystem::directory_iterator(root / "cam0/data"),
                                            {});
   std::sort(files.begin(), files.end());

@@ -13,6 +13,6 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
   };
   AllowRefusal([&] { use(ReadCalibrationFiles({path})); });
-  AllowRefusal([&] { use(ReadCalibration(Sequence::Under(FuzzFolder().path()), 1)); });
+  AllowRefusal([&] { use(ReadCalibration(Sequence::Under(FuzzFolder().path()), {0})); });
   return 0;
 }

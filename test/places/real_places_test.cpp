@@ -68,7 +68,7 @@ using RealPlaces = SharedDataTest;
 
 TEST_F(RealPlaces, AreKnownAgainFromOtherTimesAndNeverMistaken) {
   const Sequence sequence = Sequence::Under(SharedData() / "v101_keyframes");
-  const Calibration rig = ReadCalibration(sequence, 2);
+  const Calibration rig = ReadCalibration(sequence, {0, 1});
   const std::vector<StereoView> views = ReadViews(sequence, rig);
   Atlas atlas({}, false);
   for (const StereoView& view : views)

@@ -25,7 +25,7 @@ inline void EditImu(const Sequence& sequence, const std::function<void(ImuSample
 
 inline void EditCalibration(const Sequence& sequence,
                             const std::function<void(Calibration&)>& edit) {
-  Calibration calibration = ReadCalibration(sequence, sequence.CameraCount());
+  Calibration calibration = ReadCalibration(sequence, sequence.CameraNumbers());
   edit(calibration);
   WriteSensorFiles(sequence, calibration);
 }

@@ -73,8 +73,9 @@ std::optional<RigFile> AsBasaltFile(const YamlValue& file) {
   const std::optional<YamlValue> values = file.Find("value0");
   if (!values || !values->Find("T_imu_cam")) return std::nullopt;
   RigFile rig{file};
-  const std::size_t count = std::min(rig.cameras.size(), values->Get("T_imu_cam").Items().size());
-  for (std::size_t i = 0; i < count; ++i)
+  const std::size_t count = values->Get("T_imu_cam").Items().size();
+  rig.has_too_many_cameras = count > rig.cameras.size();
+  for (std::size_t i = 0; i < std::min(count, rig.cameras.size()); ++i)
     rig.cameras[i] = [values, i](RigContext&) { return ParseBasaltCamera(*values, i); };
   if (values->Find("gyro_noise_std"))
     rig.imu = [values](RigContext&) { return ParseBasaltImu(*values); };

@@ -1,3 +1,5 @@
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "haltere/core/calibration_limits.h"
@@ -24,6 +26,7 @@ CameraEntry ParseSharedCameraKeys(const YamlValue& camera) {
                            rows * ParseSeconds(camera, "line_delay", 1 / rows);
   CameraEntry entry{.camera = {model, {}, readout_s, ReadMask(camera, model)},
                     .time_offset_drift = ParseSeconds(camera, "timeshift_drift", kLargestDrift)};
+  entry.camera.depth_sigma = ParseDepthSigma(camera);
   if (camera.Find("timeshift_cam_imu") || stamps_top_row) {
     entry.time_offset_s = ParseSeconds(camera, "timeshift_cam_imu", kLargestOffsetS) +
                           (stamps_top_row ? readout_s / 2 : 0);
@@ -40,7 +43,7 @@ CameraEntry ParseKalibrCamera(const YamlValue& camera, int index) {
     entry.camera.T_imu_cam = ParseTransform(*T_imu_cam);
   } else if (const auto T_cam_previous = camera.Find("T_cn_cnm1"); T_cam_previous && index > 0) {
     entry.camera.T_imu_cam = ParseTransform(*T_cam_previous).Inverse();
-    entry.parent = CameraEntry::kFirstCamera;
+    entry.parent = CameraEntry::kPreviousCamera;
   } else {
     entry.parent = CameraEntry::kUnknown;
   }
@@ -55,6 +58,13 @@ double ParseSeconds(const YamlValue& parent, std::string_view key, double limit)
     parent.Get(key).Fail(
         fmt::format("must be from {} to {} seconds, not {}", -limit, limit, number));
   return number;
+}
+
+double ParseDepthSigma(const YamlValue& sensor) {
+  const double sigma = sensor.NumberOr("depth_sigma", 0);
+  if (sensor.Find("depth_sigma") && !(sigma > 0 && sigma <= 1))
+    sensor.Get("depth_sigma").Fail(fmt::format("must be above 0 and at most 1, not {}", sigma));
+  return sigma;
 }
 
 ImagePtr ReadMask(const YamlValue& camera, const CameraModel& model) {
@@ -88,14 +98,16 @@ ImuEntry ParseKalibrImu(const YamlValue& imu, RigContext& context) {
 std::optional<RigFile> AsKalibrFile(const YamlValue& file) {
   // Kalibr's input file for an IMU has the noise at the top, as EuRoC's does.
   const auto imu = file.Find("gyroscope_noise_density") ? file : file.Find("imu0");
-  if (!imu && !file.Find("cam0")) return std::nullopt;
-  RigFile rig{file};
+  RigFile rig{.top = file,
+              .has_too_many_cameras = file.Find(fmt::format("cam{}", kMaxCameras)).has_value()};
   if (imu) rig.imu = [imu](RigContext& context) { return ParseKalibrImu(*imu, context); };
   for (int i = 0; i < kMaxCameras; ++i) {
     if (const auto camera = file.Find(fmt::format("cam{}", i)))
       rig.cameras[i] = [camera, i](RigContext&) { return ParseKalibrCamera(*camera, i); };
   }
-  return rig;
+  const bool has_camera =
+      std::ranges::any_of(rig.cameras, [](const auto& parse) { return parse != nullptr; });
+  return imu || has_camera ? std::optional(rig) : std::nullopt;
 }
 
 std::optional<RigFile> AsEurocFile(const YamlValue& file) {

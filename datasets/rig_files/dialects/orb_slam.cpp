@@ -67,7 +67,7 @@ CameraEntry ParseOrbCamera(const YamlValue& file, int index) {
   CameraEntry entry{{ParseOrbLens(file, index)}};
   if (index == 1) {
     entry.camera.T_imu_cam = ParseOrbStereoPose(file);
-    entry.parent = CameraEntry::kFirstCamera;
+    entry.parent = CameraEntry::kPreviousCamera;
   } else if (const auto T_imu_cam = FindEither(file, "IMU.T_b_c1", "Tbc")) {
     entry.camera.T_imu_cam = ParseTransform(*T_imu_cam);
     entry.parent = CameraEntry::kImu;

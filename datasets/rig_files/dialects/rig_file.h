@@ -15,7 +15,7 @@ namespace haltere {
 /// What one file says of a camera.
 struct CameraEntry {
   /// What `camera.T_imu_cam` is really relative to.
-  enum Parent { kUnknown, kImu, kBody, kFirstCamera };
+  enum Parent { kUnknown, kImu, kBody, kPreviousCamera };
 
   CameraCalibration camera;
   Parent parent = kUnknown;
@@ -42,6 +42,7 @@ struct RigFile {
   std::function<ImuEntry(RigContext&)> imu;
   /// The file is of one camera, in cameras[0], and does not say of which.
   bool is_lone_camera = false;
+  bool has_too_many_cameras = false;
 };
 
 // Each is empty unless the file is of its kind. docs/other-systems.md has their conventions.
@@ -56,6 +57,8 @@ std::optional<RigFile> AsCameraInfoFile(const YamlValue& file);
 /// A camera's sensor.yaml, whatever it lacks.
 CameraEntry ParseEurocCamera(const YamlValue& camera);
 ImuEntry ParseKalibrImu(const YamlValue& imu, RigContext& context);
+/// Zero unless the sensor states one.
+double ParseDepthSigma(const YamlValue& sensor);
 /// Null unless the camera names one.
 ImagePtr ReadMask(const YamlValue& camera, const CameraModel& model);
 

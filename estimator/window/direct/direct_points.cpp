@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "haltere/core/camera_overlap.h"
+#include "haltere/core/track_lists.h"
 #include "haltere/estimator/window/direct/point_selection.h"
 #include "haltere/rig/rolling_shutter.h"
 
@@ -18,8 +20,9 @@ std::optional<Observation> ObservationOf(const Bundle& window, const Landmark& l
                                          const View& view, const PatchMinimum& fit) {
   const DirectImages::Level level = landmark.direct->level;
   const Vec2 pixel = DirectImages::ToCamera(level, fit.pixel);
-  std::optional<Observation> observation = Observe(
-      window, view, window.keyframes[view.frame].timing, pixel, landmark.point.inverse_depth());
+  std::optional<Observation> observation =
+      Observe(window, view, window.keyframes[view.frame].timing, {.pixel = pixel},
+              landmark.point.inverse_depth());
   if (!observation) return std::nullopt;
   // What spoils a corner's track spoils a patch too, on top of the image's noise.
   Mat2 sharpness =
@@ -31,6 +34,14 @@ std::optional<Observation> ObservationOf(const Bundle& window, const Landmark& l
 }
 
 }  // namespace
+
+DirectPoints::DirectPoints(const std::vector<CameraCalibration>& cameras)
+    : group_of_camera_(cameras.size()) {
+  for (const std::vector<int>& members : OverlapGroups(cameras)) {
+    for (const int camera : members) group_of_camera_[camera] = static_cast<int>(groups_.size());
+    groups_.push_back({ExposureModel(cameras[members.front()].model)});
+  }
+}
 
 const DirectPoints::ExposedView& DirectPoints::ViewOf(const Bundle& window,
                                                       const View& view) const {
@@ -50,12 +61,13 @@ PatchPlacer DirectPoints::Placer(const Bundle& window, const Landmark& landmark,
     const std::optional<Vec2> projected = sensor.model.Project(ray, &d_pixel);
     if (!projected || !sensor.model.Contains(*projected)) return std::nullopt;
     const Vec2 pixel =
-        2 * *projected - CompensateRollingShutter(sensor, window.keyframes[view.frame].timing,
-                                                  *projected, inverse_depth / ray.norm());
+        2 * *projected - CompensateRollingShutter(sensor, window.timing(view), *projected,
+                                                  inverse_depth / ray.norm());
     if (!PatchIsInView(sensor, pixel, patch.level)) return std::nullopt;
     const ExposedView& exposed = ViewOf(window, view);
     return PlacedPatch{
-        {exposure_.Gain(patch, pixel, exposed.log_exposure) * patch.greys,
+        {groups_[group_of_camera_[view.camera]].exposure.Gain(patch, pixel, exposed.log_exposure) *
+             patch.greys,
          &exposed.images.At(patch.level), d_pixel * d_ray.d_point.leftCols<2>(),
          window.settings.photometric_sigma_grey / DirectImages::Smoothing(patch.level)},
         DirectImages::ToLevel(patch.level, pixel)};
@@ -70,34 +82,48 @@ void DirectPoints::AddKeyframe(const TrackedFrame& tracks, bool add, Bundle& win
     return;
   }
   cameras_ = PlacedViews(window);
+  const TimeNs previous_ns = window.keyframes[std::max(0, window.frames() - 2)].stamp_ns;
+  std::vector<bool> wants_anchors(groups_.size(), add);
+  for (Group& group : groups_) {
+    if (views_.empty()) group.last_log_exposure = 0;
+  }
   for (int camera = 0; camera < window.cameras(); ++camera) {
-    if (!tracks.images[camera]) continue;
-    const double last_exposure = views_.empty() ? 0 : views_.rbegin()->second.log_exposure;
+    if (!tracks.images[camera] || WasHeldSince(tracks, camera, previous_ns)) continue;
+    const View view{window.frames() - 1, camera};
+    const int group = group_of_camera_[camera];
+    double& log_exposure = groups_[group].last_log_exposure;
     ExposedView& exposed =
         views_
             .insert_or_assign({tracks.t_ns, camera},
-                              ExposedView{DirectImages(*tracks.images[camera]), last_exposure})
+                              ExposedView{DirectImages(*tracks.images[camera]), log_exposure})
             .first->second;
-    Seek({window.frames() - 1, camera}, exposed, window);
-    if (add && camera == 0) Anchor(tracks, exposed, window);
+    Seek(view, exposed, window);
+    log_exposure = exposed.log_exposure;
+    if (wants_anchors[group]) Anchor(view, tracks.features[camera], exposed, window);
+    wants_anchors[group] = false;
   }
 }
 
 void DirectPoints::Seek(const View& view, ExposedView& exposed, Bundle& window) {
+  const int group = group_of_camera_[view.camera];
+  ExposureModel& exposure = groups_[group].exposure;
+  const auto is_sought = [&](const Landmark& landmark) {
+    return IsAlive(landmark, window.frames()) && group_of_camera_[landmark.anchor.camera] == group;
+  };
   std::vector<SeenBrightness> seen;
   for (const Landmark& landmark : window.landmarks) {
-    if (!IsAlive(landmark, window.frames())) continue;
+    if (!is_sought(landmark)) continue;
     if (const auto placed = Placer(window, landmark, view)(landmark.point.inverse_depth())) {
       seen.push_back(
           {landmark.direct.get(), DirectImages::ToCamera(landmark.direct->level, placed->pixel),
            SampleGreys(*placed->patch.image, placed->pixel, placed->patch.warp).col(0).mean()});
     }
   }
-  exposed.log_exposure = exposure_.LogExposure(seen).value_or(exposed.log_exposure);
+  exposed.log_exposure = exposure.LogExposure(seen).value_or(exposed.log_exposure);
 
   seen.clear();
   for (Landmark& landmark : window.landmarks) {
-    if (!IsAlive(landmark, window.frames())) continue;
+    if (!is_sought(landmark)) continue;
     const std::optional<PatchMinimum> fit =
         SearchEpipolarCurve(Placer(window, landmark, view), landmark.point.inverse_depth(),
                             landmark.inverse_depth_sigma);
@@ -107,23 +133,24 @@ void DirectPoints::Seek(const View& view, ExposedView& exposed, Bundle& window) 
       seen.push_back({landmark.direct.get(), observation->pixel, fit->mean_grey});
     }
   }
-  exposure_.LearnVignetting(seen, exposed.log_exposure);
-  exposed.log_exposure = exposure_.LogExposure(seen).value_or(exposed.log_exposure);
+  exposure.LearnVignetting(seen, exposed.log_exposure);
+  exposed.log_exposure = exposure.LogExposure(seen).value_or(exposed.log_exposure);
 }
 
-void DirectPoints::Anchor(const TrackedFrame& tracks, const ExposedView& exposed, Bundle& window) {
-  const View view{window.frames() - 1, 0};
+void DirectPoints::Anchor(const View& view, const std::vector<Feature>& features,
+                          const ExposedView& exposed, Bundle& window) {
   std::vector<Vec2> taken;
-  for (const Feature& feature : tracks.features[0]) taken.push_back(feature.pixel);
+  taken.reserve(features.size());
+  for (const Feature& feature : features) taken.push_back(feature.pixel);
   for (const Landmark& landmark : window.landmarks) {
     if (landmark.direct && !landmark.observations.empty() &&
         landmark.observations.back().view == view)
       taken.push_back(landmark.observations.back().pixel);
   }
   const DepthGuess guess = TypicalDepth(window);
-  for (DirectPatch& patch : SelectPatches(exposed.images, window.sensor(0), taken)) {
-    const auto observation =
-        Observe(window, view, window.keyframes.back().timing, patch.pixel, guess.inverse_depth);
+  for (DirectPatch& patch : SelectPatches(exposed.images, window.sensor(view.camera), taken)) {
+    const auto observation = Observe(window, view, window.keyframes.back().timing,
+                                     {.pixel = patch.pixel}, guess.inverse_depth);
     if (!observation) continue;
     patch.log_exposure = exposed.log_exposure;
     window.landmarks.push_back({.observations = {*observation},

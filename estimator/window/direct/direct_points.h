@@ -13,9 +13,10 @@ namespace haltere {
 /// the form of a weighted reprojection, so that no solver step reads an image.
 class DirectPoints {
  public:
-  explicit DirectPoints(const CameraModel& camera) : exposure_(camera) {}
+  explicit DirectPoints(const std::vector<CameraCalibration>& cameras);
 
-  /// Seeks the living points in the newest keyframe. With `add`, anchors new ones there too.
+  /// Seeks the living points in the newest keyframe. With `add`, anchors new ones there too, in the
+  /// first camera of each group that overlaps.
   void AddKeyframe(const TrackedFrame& tracks, bool add, Bundle& window);
 
   /// Fits again where a solve has moved a point along its edge, away from where it was fitted.
@@ -31,9 +32,17 @@ class DirectPoints {
   const ExposedView& ViewOf(const Bundle& window, const View& view) const;
   PatchPlacer Placer(const Bundle& window, const Landmark& landmark, const View& view) const;
   void Seek(const View& view, ExposedView& exposed, Bundle& window);
-  static void Anchor(const TrackedFrame& tracks, const ExposedView& exposed, Bundle& window);
+  static void Anchor(const View& view, const std::vector<Feature>& features,
+                     const ExposedView& exposed, Bundle& window);
 
-  ExposureModel exposure_;
+  /// Cameras that overlap see each other's patches, and so share a scale of brightness.
+  struct Group {
+    ExposureModel exposure;
+    double last_log_exposure = 0;
+  };
+
+  std::vector<Group> groups_;
+  std::vector<int> group_of_camera_;
   std::map<ViewKey, ExposedView> views_;
   PlacedViews cameras_;
 };

@@ -21,8 +21,8 @@ const strokes = (name, colour, width, lines) => svg("path", {
   d: lines.map((line) => `M${line.map(formatPoint).join("L")}h0`).join("") });
 
 function snapshotFigure(frame) {
-  const { t, width, trails } = frame;
-  return imageFigure(`cam0 at ${t.toFixed(2)} s`, frame, [backdrop(frame, INK),
+  const { camera, t, width, trails } = frame;
+  return imageFigure(`cam${camera} at ${t.toFixed(2)} s`, frame, [backdrop(frame, INK),
     strokes("trails", "#fff", width / 500, trails),
     strokes("features", "#e08bff", width / 130, trails.map((trail) => [trail[0]]))]);
 }
@@ -67,7 +67,7 @@ const residualNote = (scale) =>
   `Each line is a cell's mean residual: ${scale}. A disc's radius is a quarter of the root mean square on that ` +
   "scale. A pattern in the lines means that the lens model does not fit.";
 
-function addObservations({ observations, waits }) {
+function addObservations({ observations, cameras, waits }) {
   if (!observations) return;
   const { verdicts, counts, peaks, residuals, rejections, grid } = observations;
   addSection("Frames at the peaks",
@@ -83,6 +83,6 @@ function addObservations({ observations, waits }) {
   const sizes = residuals.flatMap(({ cells }) => cells.map((cell) => cell[4])).sort((a, b) => a - b);
   const perCell = Number((sizes[sizes.length >> 1] || 1).toPrecision(1));
   addSection("Residuals over the image", `Of the inliers. ${residualNote(`a cell's width stands for ${perCell} px`)}`, [
-    ...residuals.map((field, camera) => residualFigure(field, camera, field.width / grid[0] / perCell)),
-    ...rejections.map((field, camera) => rejectionFigure(field, camera, grid))]);
+    ...residuals.map((field, i) => residualFigure(field, cameras[i], field.width / grid[0] / perCell)),
+    ...rejections.map((field, i) => rejectionFigure(field, cameras[i], grid))]);
 }

@@ -106,7 +106,7 @@ function addCalibration({ calibration, waits }) {
 }
 
 function addWorkload({ states, frames, cameras, waits }) {
-  const tracked = range(cameras).map((i) => [`in cam${i}`, `cam${i}_features`]);
+  const tracked = cameras.map((i) => [`in cam${i}`, `cam${i}_features`]);
   const stages = ["read", "decode", "track", "estimate", "write"].map((stage) => [stage, stage]);
   addSection("Features and time", "In a long run, each time is the mean of several frames.", [
     timeChart("Features", "features", "count",

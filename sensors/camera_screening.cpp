@@ -1,0 +1,71 @@
+// The tests of SensorLayer that each camera takes by itself.
+
+#include <algorithm>
+
+#include "haltere/core/track_lists.h"
+#include "haltere/sensors/sensor_layer.h"
+
+namespace haltere {
+
+// The frame as a whole is repeated if no camera has features that are fresh.
+void SensorLayer::FindRepeatedImages(const Calibration& calibration, ScreenedFrame& frame) {
+  if (!options_.repeated_images) return;
+  for (int camera = 0; camera < std::ssize(watches_); ++camera) {
+    CameraWatch& watch = watches_[camera];
+    if (!HasView(frame.tracks, camera)) watch.is_repeated = false;
+    if (!watch.has_new_image) continue;
+    std::function<ExpectedMotion()> expect;
+    if (running_) expect = [&] { return ExpectMotion(*running_, camera, frame, calibration); };
+    watch.is_repeated = watch.repeats.IsRepeated(
+        frame.tracks.features[camera], StampOf(frame.tracks, camera), fixed_ids_,
+        running_ ? running_->judge.pixel_sigma_px() : 0, expect);
+  }
+  DropRepeatedImages(frame.tracks);
+  frame.repeated =
+      std::ranges::any_of(watches_, &CameraWatch::is_repeated) && CountFeatures(frame.tracks) == 0;
+}
+
+ExpectedMotion SensorLayer::ExpectMotion(Running& running, int camera, const ScreenedFrame& frame,
+                                         const Calibration& calibration) {
+  const Prediction& prediction = running.prediction;
+  const FrameTiming timing = TimingAt(prediction.state(), frame.tracks, calibration);
+  TrackedFrame alone;
+  alone.features[camera] = frame.tracks.features[camera];
+  ExpectedMotion motion = running.judge.Compare(
+      running.judge.Match(alone, calibration, timing),
+      {prediction.state().T_world_imu, prediction.RelativePoseCovariance()}, timing, calibration);
+  motion.jolted = imu_.JoltedBefore(frame.t_ns);
+  motion.may_rest = prediction.MayBeStill();
+  return motion;
+}
+
+void SensorLayer::DropRepeatedImages(TrackedFrame& tracks) const {
+  for (std::size_t camera = 0; camera < watches_.size(); ++camera) {
+    if (!watches_[camera].is_repeated) continue;
+    tracks.features[camera].clear();
+    tracks.images[camera].reset();
+  }
+}
+
+void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame) {
+  if (!options_.fixed_features) return;
+  const std::optional<Vec3> gyro_bias =
+      running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt;
+  fixed_ids_.clear();
+  for (int camera = 0; camera < std::ssize(watches_); ++camera) {
+    CameraWatch& watch = watches_[camera];
+    if (watch.has_new_image && !watch.is_repeated) {
+      watch.fixed.AddFrame(OwnFeatures(frame.tracks, camera),
+                           frame.t_ns - frame.tracks.lags_ns[camera].value_or(0), imu(),
+                           calibration.cameras[camera], gyro_bias);
+    }
+    if (!frame.tracks.features[camera].empty())
+      std::ranges::copy(watch.fixed.ids(), std::back_inserter(fixed_ids_));
+  }
+  std::ranges::sort(fixed_ids_);
+  DropFeatures(fixed_ids_, frame.tracks);
+  screening_.withheld = fixed_ids_;
+  if (fixed_ids_.size() >= kFewestToReport) screening_.faults.push_back(Fault::kFixedFeatures);
+}
+
+}  // namespace haltere

@@ -46,8 +46,13 @@ struct CountingStages {
                   Pass("decode", work);
                 },
             .track =
-                [this](FrameWork& work) {
-                  Pass("track", work);
+                [this](FrameWork& work, const ParallelLoop& loop) {
+                  std::array<int, 3> calls = {};
+                  loop(3, [&](int index) { ++calls.at(index); });
+                  EXPECT_EQ(calls, (std::array{1, 1, 1}));
+                  loop(2, [&](int index) {
+                    if (index == 1) Pass("track", work);
+                  });
                   tracked.push_back(work.step.frame.t_ns);
                 },
             .estimate =
@@ -91,8 +96,9 @@ TEST(FramePipeline, WithOneThreadUsesOnlyTheCallers) {
   CountingStages counter;
   FrameStages stages = counter.Stages();
   const std::thread::id caller = std::this_thread::get_id();
-  stages.decode = stages.track =
-      stages.estimate = [&](FrameWork&) { EXPECT_EQ(std::this_thread::get_id(), caller); };
+  const auto expect_caller = [&](auto&&) { EXPECT_EQ(std::this_thread::get_id(), caller); };
+  stages.decode = stages.estimate = expect_caller;
+  stages.track = [&](FrameWork&, const ParallelLoop& loop) { loop(4, expect_caller); };
   RunFramePipeline(stages, 1);
   EXPECT_GT(counter.read_count, CountingStages::kFrames);
 }

@@ -20,7 +20,7 @@ struct Footage {
     for (int i = 0; i < 40; ++i) frames.push_back(simulator.Render(simulator.frame_times_ns()[i]));
     first.Build(frames[0].images[0]);
     second.Build(frames[1].images[0]);
-    corners = DetectCorners({}, camera, first, {}, {});
+    corners = DetectCorners({}, camera, first, {}, {}, {TrackerOptions().max_features});
   }
 
   Simulator simulator{{.stereo = true}};
@@ -82,7 +82,9 @@ BENCHMARK(BuildPyramid);
 
 void DetectAllCorners(benchmark::State& state) {
   const Footage& footage = SharedFootage();
-  Measure(state, [&] { DetectCorners({}, footage.camera, footage.first, {}, {}); });
+  Measure(state, [&] {
+    DetectCorners({}, footage.camera, footage.first, {}, {}, {TrackerOptions().max_features});
+  });
 }
 BENCHMARK(DetectAllCorners);
 

@@ -3,6 +3,7 @@
 #include <gmock/gmock.h>
 
 #include "haltere/calibration/lens_conversion.h"
+#include "haltere/core/camera_list.h"
 #include "haltere/simulator/simulator.h"
 
 namespace haltere {
@@ -21,7 +22,7 @@ CalibrationOutcome CalibrateFromNothing(const Simulator& simulator,
   task.track = [&](const TrackingRequest& request) {
     std::vector<TrackedFrame> frames = simulator.Tracks().frames;
     for (TrackedFrame& frame : frames)
-      std::swap(frame.features[0], frame.features[request.first_camera]);
+      std::swap(frame.features[0], frame.features[NumberOf(request.calibration.cameras, 0)]);
     return frames;
   };
   return Calibrate(task);
@@ -39,6 +40,13 @@ void ExpectNearTruth(const Calibration& found, const Calibration& truth) {
     EXPECT_LT(error.head<3>().norm(), 0.015);
     EXPECT_LT(error.tail<3>().norm(), 0.3 * kRadiansPerDegree);
   }
+}
+
+TEST(Calibrator, FindsThreeCamerasWithNoViewInCommon) {
+  const Simulator simulator({.duration_s = 15, .tracks = {.count = 80}, .views = 3});
+  const CalibrationOutcome outcome = CalibrateFromNothing(simulator, Lens::kRadialTangential);
+  ASSERT_TRUE(outcome.calibration) << outcome.shortcomings.at(0).what;
+  ExpectNearTruth(outcome.calibration.value_or(Calibration()), simulator.true_calibration());
 }
 
 TEST(Calibrator, FindsAFisheyeWithARollingShutterInAnyMounting) {

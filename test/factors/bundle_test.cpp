@@ -22,7 +22,8 @@ ImagePtr Ripples() {
 }
 
 // Three different cameras, with landmarks that each view anchors, some seen only in earlier frames.
-// All of the calibration is estimated, and away from what the pixels were measured with.
+// Some observations have a depth or a sigma. All of the calibration is estimated, and away from
+// what the pixels were measured with.
 Bundle ThreeCameras(bool photometric) {
   const CameraModel wide(Lens::kDoubleSphere, 400, 400, {90, 91, 200, 199}, {-0.2, 0.55});
   const CameraModel plain(Lens::kRadialTangential, 400, 400, {200, 201, 200, 199},
@@ -30,7 +31,7 @@ Bundle ThreeCameras(bool photometric) {
   Bundle bundle(
       CorrectedRig({{{plain, {Exp({0.1, 0, 0.1}), {0.05, 0, 0.02}}, 0.01},
                      {wide, {Exp({0, 0.1, 0}), {-0.06, 0.01, 0}}},
-                     {plain, {Exp({0, -0.1, 1}), {0, 0.1, 0}}, 0.02}}}),
+                     {plain, {Exp({0, -0.1, 1}), {0, 0.1, 0}}, 0.02, nullptr, 0, 0.004}}}),
       {.pixel_sigma_px = 0.5, .photometric_sigma_grey = 50, .visual_loss = {Loss::kCauchy, 2.5}});
   const ImagePtr image = Ripples();
   Values& values = bundle.graph.values;
@@ -41,6 +42,13 @@ Bundle ThreeCameras(bool photometric) {
         {.timing = {0.002 * frame, Pattern(3, 1, frame), Pattern(3, 1, 9 + frame), 3.0 + frame},
          .images = {image, image, image},
          .noise_ratio = 1 + 0.2 * frame});
+    // The last camera is exposed earlier than the others.
+    if (frame == 0) continue;
+    const Vec3 rate = bundle.keyframes.back().timing.angular_velocity_imu;
+    bundle.keyframes.back().timing.lags = {
+        {.angular_velocity_exposed = rate},
+        {.angular_velocity_exposed = rate},
+        {0.03, 0.001, Exp(-0.03 * rate), Pattern(3, 2, frame), 0.9 * rate}};
   }
   const PlacedViews views(bundle);
   for (int index = 0; index < 2 * kFrames * kCameras; ++index) {
@@ -53,7 +61,9 @@ Bundle ThreeCameras(bool photometric) {
       const Vec2 pixel =
           bundle.sensor(view.camera).model.Project(p_cam).value() + Pattern(2, 0.5, index + i);
       Observation observation =
-          Observe(bundle, view, bundle.keyframes[view.frame].timing, pixel, 0.3).value();
+          Observe(bundle, view, bundle.keyframes[view.frame].timing,
+                  {0, pixel, i % 3 == 0 ? 1.005 * p_cam.z() : 0, i == 1 ? 0.8 : 0}, 0.3)
+              .value();
       observation.photometric = photometric && i > 0;
       observation.patch_warp << 1.1F, 0.1F, -0.2F, 0.9F;
       observation.has_convex_loss = i == 2;

@@ -123,14 +123,16 @@ TEST(Corners, ReachDarkPartsAndKeepAwayFromOthers) {
   for (std::size_t i = image.grey.size() / 2; i < image.grey.size(); ++i) image.grey[i] /= 4;
   const Pyramid pyramid = PyramidOf(std::make_shared<Image>(image));
   const TrackerOptions options{.max_features = 40};
-  const std::vector<Vec2> first = DetectCorners(options, TextureCamera(), pyramid, {}, {});
+  const std::vector<Vec2> first =
+      DetectCorners(options, TextureCamera(), pyramid, {}, {}, {options.max_features});
   ASSERT_EQ(first.size(), 40);
   EXPECT_GE(std::count_if(first.begin(), first.end(), [](const Vec2& p) { return p.y() > 130; }),
             12);
 
   const std::vector<Vec2> kept(first.begin(), first.begin() + 25);
   const std::vector<Vec2> avoided(first.begin() + 25, first.end());
-  const std::vector<Vec2> added = DetectCorners(options, TextureCamera(), pyramid, kept, avoided);
+  const std::vector<Vec2> added =
+      DetectCorners(options, TextureCamera(), pyramid, kept, avoided, {options.max_features});
   EXPECT_EQ(added.size(), 15);
   for (const Vec2& corner : added) {
     for (const Vec2& other : kept) EXPECT_GE((corner - other).norm(), options.min_distance_px);

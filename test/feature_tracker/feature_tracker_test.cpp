@@ -148,7 +148,8 @@ TEST(StereoTracker, FollowsTheSamePointsInBothCamerasEvenIfPoorlyCalibrated) {
     flight.calibration.cameras[1].T_imu_cam.rotation *=
         Exp(error_deg * kRadiansPerDegree * Vec3(0.8, 0.6, 0));
     const TrackedFrames tracked = flight.TrackWith();
-    const auto& [left, right] = tracked.back().features;
+    const std::vector<Feature>& left = tracked.back().features[0];
+    const std::vector<Feature>& right = tracked.back().features[1];
     EXPECT_GT(tracked[0].features[1].size(), 100) << error_deg;
     EXPECT_GT(right.size(), 130) << error_deg;
     EXPECT_EQ(CountShared(left, right), right.size());

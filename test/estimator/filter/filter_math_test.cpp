@@ -34,9 +34,8 @@ class FilterMath : public testing::Test {
     Linearization blocks;
     const CloneCameras cameras(state);
     for (std::size_t i = 0; i < state.landmarks.size(); ++i) {
-      for (const auto& seen : FindObserved(frame_, state.landmarks[i].id)->in_camera) {
-        if (seen) blocks.push_back(LandmarkResidual(state, cameras, i, *seen, model_));
-      }
+      for (const auto& seen : FindObserved(frame_, state.landmarks[i].id)->observations)
+        blocks.push_back(LandmarkResidual(state, cameras, i, seen, model_));
     }
     return blocks;
   }
@@ -80,11 +79,12 @@ TEST_F(FilterMath, TransportIsTheStepsJacobian) {
 
 TEST_F(FilterMath, ResidualsHaveTrueJacobians) {
   ASSERT_EQ(state_.landmarks.size(), 8);
-  // Seen from another clone than their anchor.
+  // Seen from another clone than their anchor, and with a depth.
   for (ObservedFeature& feature : frame_) {
-    for (auto& seen : feature.in_camera) {
-      if (seen) seen->slot = state_.clones[2].slot;
-    }
+    feature.observations.push_back(feature.observations.back());
+    feature.observations.back().inverse_z = 0.3;
+    feature.observations.back().sigma_px = 300;
+    for (CloneObservation& seen : feature.observations) seen.slot = state_.clones[2].slot;
   }
   EXPECT_TRUE(HasTrueJacobian([&](const FilterState& state) { return LandmarkResiduals(state); }));
   // Also with other lenses than those that measured the bearings.
@@ -99,8 +99,9 @@ TEST_F(FilterMath, ResidualsHaveTrueJacobians) {
 
 TEST_F(FilterMath, OneCameraSeesNoneOfTheGaugeDirections) {
   for (ObservedFeature& feature : frame_) {
-    feature.in_camera[1].reset();
-    if (auto& seen = feature.in_camera[0]) seen->slot = state_.clones[0].slot;
+    std::erase_if(feature.observations,
+                  [](const CloneObservation& seen) { return seen.camera > 0; });
+    for (CloneObservation& seen : feature.observations) seen.slot = state_.clones[0].slot;
   }
   MatX gauge(state_.Size(), 5);
   gauge << ShiftDirections(state_), YawDirection(state_, Vec3::Ones()),
@@ -194,9 +195,7 @@ TEST_F(FilterMath, IteratedUpdateEqualsGaussNewtonByCeres) {
   const MatX root = covariance.llt().matrixL();
   const FilterState prior = StateStep(state_, 0.5 * root * NormalNumbers(size)).result();
   for (ObservedFeature& feature : frame_) {
-    for (auto& seen : feature.in_camera) {
-      if (seen) seen->slot = state_.clones[2].slot;
-    }
+    for (CloneObservation& seen : feature.observations) seen.slot = state_.clones[2].slot;
   }
   const Measurement measurement = [&](const FilterState& state) {
     return LandmarkResiduals(state);

@@ -23,10 +23,12 @@ std::vector<int> SimulatedNumbers(const SimulatorOptions& options) {
 // Release 1.1.0 knew the first two rigs, and stored a digest of what stands for them here.
 std::string RigText(const Job& job) {
   const NamedSequence& sequence = *job.sequence;
-  const std::vector<int> numbers =
-      ChosenNumbers(job.settings.odometry.cameras,
-                    sequence.simulation ? SimulatedNumbers(sequence.simulation->simulator)
-                                        : Sequence::Open(sequence.path).CameraNumbers());
+  const std::string& choice = job.settings.odometry.cameras;
+  std::vector<int> present = {0, 1};
+  if (choice == "auto")
+    present = sequence.simulation ? SimulatedNumbers(sequence.simulation->simulator)
+                                  : Sequence::Open(sequence.path).CameraNumbers();
+  const std::vector<int> numbers = ChosenNumbers(choice, present);
   const std::string depth = job.settings.odometry.depth ? "" : " without depth";
   if (numbers == std::vector{0}) return "false" + depth;
   return (numbers == std::vector{0, 1} ? "true" : fmt::format("{}", fmt::join(numbers, ","))) +

@@ -13,10 +13,12 @@ CameraPlacement PlaceOtherCamera(const FilterState& state, const Clone& clone, i
   const RigGeometry& geometry = state.rig->geometry();
   FrameTiming timing = clone.timing;
   timing.time_offset_s = geometry.TimeOffsetS(state.correction, timing.age_s);
+  Correction correction = state.correction;
+  correction.segment<6>(GeometryAt::kMount) = clone.mount;
   GeometryJacobian d_geometry;
   CameraPlacement placement = geometry.Place(
-      state.correction, camera,
-      clone.T_world_cam * geometry.T_imu_cam(state.correction, 0).Inverse(), timing, &d_geometry);
+      correction, camera, clone.T_world_cam * geometry.T_imu_cam(correction, 0).Inverse(), timing,
+      &d_geometry);
   placement.d_pose.topRightCorner<3, 3>() =
       -Hat(placement.p_world_cam - clone.T_world_cam.position);
   d_relative = d_geometry.rightCols<GeometryAt::kRelativeSize>();

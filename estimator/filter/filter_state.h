@@ -19,6 +19,7 @@ struct Clone {
   FrameTiming timing;
   /// By camera, the lens that its pixels were turned into bearings with.
   Mat<LensAt::kSize, kMaxCameras> measured_with = Mat<LensAt::kSize, kMaxCameras>::Zero();
+  Vec6 mount = Vec6::Zero();  ///< That part of the correction, as it was then.
 };
 
 struct StateLandmark {

@@ -114,6 +114,7 @@ void KalmanFilter::AddClone(const FrameTiming& timing) {
                            timing});
   for (int i = 0; i < rig.cameras(); ++i)
     state_.clones.back().measured_with.col(i) = rig.lens(i).correction();
+  state_.clones.back().mount = state_.correction.segment<6>(GeometryAt::kMount);
 }
 
 void KalmanFilter::RemoveClone(std::size_t index) {

@@ -37,7 +37,7 @@ TEST_F(ProgramTest, MisuseExitsWithTwoAndSaysWhy) {
        "flags:2: unknown flag"},
       {{"run", "./x=y", "--out=a"}, "./x=y: no such folder"},
       {{"config", "thread=1"}, "the nearest is 'threads'"},
-      {{"config", "cameras=three"}, "mono or stereo"},
+      {{"config", "cameras=three"}, "mono, stereo, or a list"},
       {{"simulate", "--out", folder / "s", "sed=1"}, "the nearest is 'seed'"},
       {{"eval", poses, poses, "--align", "best"}, "se3, sim3, posyaw or none"},
       {{"eval", poses, poses}, "a.tum runs from 1.000000000 to 1.000000000 s"},

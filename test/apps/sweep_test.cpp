@@ -52,15 +52,20 @@ TEST_F(SweepTest, ChecksEverythingBeforeTheFirstRun) {
 
 TEST_F(SweepTest, RedoesOnlyWhatChangedOrIsMissing) {
   Simulate({"duration_s=1.2", "stereo=true", "tracks.count=40"});
-  folder.Write("sweep.yaml", "sequences: [sequence]\nvariants: {a: default, b: filter}");
+  folder.Write("sweep.yaml", "sequences: [sequence]\nvariants: {b: filter, a: default}");
   EXPECT_THAT(Sweep("out"), HasSubstr("2 to do"));
   EXPECT_THAT(Sweep("out"), HasSubstr("0 to do"));
   folder.Write("sweep.yaml",
-               "sequences: [sequence]\nvariants: {a: {window.keyframes: 5}, b: filter}");
+               "sequences: [sequence]\nvariants: {b: filter, a: {window.keyframes: 5}}");
   EXPECT_THAT(Sweep("out"), HasSubstr("[1/1] sequence, a: done"));
   EXPECT_THAT(folder.Read("out/runs/sequence/a/config.yaml"), HasSubstr("window.keyframes: 5"));
   std::filesystem::remove(folder / "out/runs/sequence/b/trajectory.tum");
   EXPECT_THAT(Sweep("out"), HasSubstr("[1/1] sequence, b: done"));
+
+  // The others replay the first variant's screening, and so depend on it.
+  folder.Write("sweep.yaml",
+               "sequences: [sequence]\nvariants: {b: default, a: {window.keyframes: 5}}");
+  EXPECT_THAT(Sweep("out"), HasSubstr("2 to do"));
 
   const std::string imu = "sequence/mav0/imu0/sensor.yaml";
   folder.Write(imu, folder.Read(imu) + "# changed\n");
@@ -76,7 +81,7 @@ TEST_F(SweepTest, TracksOncePerFrontEndAndGivesImagesToThoseThatReadThem) {
   folder.Write("sweep.yaml",
                "sequences: {s: {simulate: {duration_s: 0.3, output: images}}}\n"
                "variants: {a: default, b: mono, c: {tracker.max_features: 50}, d: photometric}");
-  EXPECT_THAT(Sweep("out"), HasSubstr("[2/2] tracking s: done"));
+  EXPECT_THAT(Sweep("out"), HasSubstr("[3/3] tracking s: done"));
   EXPECT_EQ(Summary("out/runs/s/a").at("sequence"), Summary("out/runs/s/b").at("sequence"));
   EXPECT_NE(Summary("out/runs/s/a").at("sequence"), Summary("out/runs/s/c").at("sequence"));
   EXPECT_EQ(Summary("out/runs/s/d").at("sequence"), (folder / "out/simulated/s").string());

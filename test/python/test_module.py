@@ -110,7 +110,8 @@ def test_bad_input_raises_and_changes_nothing(tracks, tmp_path):
         (lambda: odometry.add_frame(5, np.zeros((480, 752))), "uint8"),
         (lambda: odometry.add_frame(5, np.zeros((480, 752, 4), np.uint8)), "shape"),
         (lambda: odometry.add_frame(5, np.zeros((48, 75), np.uint8)), "calibration says 752x480"),
-        (lambda: odometry.add_tracks(5, {1: (2, 3, 4)}), "a pixel"),
+        (lambda: odometry.add_tracks(5, {1: (2,)}), "a pixel"),
+        (lambda: odometry.add_tracks(5, {1: (2, 3, 4)}), "no depth_sigma"),
         (odometry.smooth, "smooth=true"),
     ]:
         with pytest.raises(haltere.InputError, match=message):

@@ -21,6 +21,13 @@ SimulatorOptions EventfulSimulation() {
           .imu = {.gap = span, .held = {0.75, 0.1}}};
 }
 
+SimulatorOptions EventfulRig() {
+  SimulatorOptions options = EventfulSimulation();
+  options.views = 2;
+  options.depth = {.sigma = 0.003, .range_m = 4};
+  return options;
+}
+
 // The numbers that a user is given, with one image if `with_image`.
 std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_image) {
   const Simulator simulator(options);
@@ -40,7 +47,10 @@ std::vector<double> RecordedNumbers(const SimulatorOptions& options, bool with_i
   }
   for (const TrackedFrame& frame : simulator.Tracks().frames) {
     numbers.push_back(ToSeconds(frame.t_ns - kSimulationStartNs));
-    for (const Feature& feature : frame.features[0]) append(feature.pixel);
+    for (const std::vector<Feature>& features : frame.features) {
+      for (const Feature& feature : features)
+        append(Vec3(feature.pixel.x(), feature.pixel.y(), feature.depth_m));
+    }
   }
   if (with_image) append(simulator.Render(simulator.frame_times_ns().back()).images[0]->grey);
   return numbers;
@@ -64,20 +74,29 @@ TEST(Simulator, EveryOptionChangesTheRecording) {
       {"tracks.fixed_count", "5"},
       {"imu.burst", "4"},
       {"tracks.mean_life_s", "1"},
-      {"images.colour", "true"}};
+      {"images.colour", "true"},
+      {"views", "3"},
+      {"faulty_cameras", "1"},
+      {"others.rate_hz", "7"}};
   const std::vector<double> usual = RecordedNumbers(EventfulSimulation(), false);
   const std::vector<double> usual_with_image = RecordedNumbers(EventfulSimulation(), true);
+  const std::vector<double> usual_of_rig = RecordedNumbers(EventfulRig(), false);
   SimulatorOptions options;
   OptionTable table;
   options.Declare(table);
+  OptionTable rig;
+  options.DeclareLargerRig(rig);
   for (const Option& option : table.options()) {
-    options = EventfulSimulation();
+    const bool is_of_rig = std::ranges::count(rig.options(), option.key, &Option::key) > 0;
+    options = is_of_rig ? EventfulRig() : EventfulSimulation();
     const auto other = other_values.find(option.key);
     table.Set(option.key, other != other_values.end()
                               ? other->second
                               : std::to_string(std::stod(option.get()) + 0.07));
     const bool with_image = option.key.starts_with("images.");
-    EXPECT_FALSE(RecordedNumbers(options, with_image) == (with_image ? usual_with_image : usual))
+    const std::vector<double>& without_image = is_of_rig ? usual_of_rig : usual;
+    EXPECT_FALSE(RecordedNumbers(options, with_image) ==
+                 (with_image ? usual_with_image : without_image))
         << option.key;
   }
 }

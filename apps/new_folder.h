@@ -2,25 +2,21 @@
 
 #include <filesystem>
 
+#include "haltere/apps/output/draft_folder.h"
+
 namespace haltere {
 
 /// Fills a new or empty folder, whose contents appear whole or not at all. Throws InputError.
 class NewFolder {
  public:
   explicit NewFolder(std::filesystem::path folder);
-  NewFolder(const NewFolder&) = delete;
-  NewFolder& operator=(const NewFolder&) = delete;
-  /// Removes whatever was not published.
-  ~NewFolder();
 
-  /// Where to write until then.
-  const std::filesystem::path& draft() const { return draft_; }
-  void Publish() const;
+  /// Where to write until then. Whatever is not published is removed.
+  const std::filesystem::path& draft() const { return output_.draft(); }
+  void Publish() const { output_.Publish(); }
 
  private:
-  std::filesystem::path folder_;
-  std::filesystem::path draft_;
-  bool existed_;
+  DraftFolder output_;
 };
 
 }  // namespace haltere

@@ -73,4 +73,22 @@ std::vector<MapPoint> SampleScene(const Scene& scene, const SceneTexture& textur
   return std::move(sampler.points);
 }
 
+double CountCloudPoints(const Scene& scene, double spacing_m) {
+  const SceneBox& bounds = scene.bounds();
+  double count = 0;
+  for (const SceneBox& box : scene.static_boxes()) {
+    const Vec3 cells =
+        ((box.high.cwiseMin(bounds.high) - box.low.cwiseMax(bounds.low)) / spacing_m).cwiseMax(0);
+    for (int axis = 0; axis < 3; ++axis) {
+      // A face counts if it looks into the bounds.
+      const int faces =
+          static_cast<int>(box.low[axis] > bounds.low[axis] && box.low[axis] <= bounds.high[axis]) +
+          static_cast<int>(box.high[axis] >= bounds.low[axis] &&
+                           box.high[axis] < bounds.high[axis]);
+      count += faces * cells[(axis + 1) % 3] * cells[(axis + 2) % 3];
+    }
+  }
+  return count;
+}
+
 }  // namespace haltere

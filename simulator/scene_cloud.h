@@ -17,4 +17,7 @@ struct ScanFaults {
 std::vector<MapPoint> SampleScene(const Scene& scene, const SceneTexture& texture, double spacing_m,
                                   int seed, const ScanFaults& faults);
 
+/// How many points that gives at most, found without sampling. Faces that others hide count too.
+double CountCloudPoints(const Scene& scene, double spacing_m);
+
 }  // namespace haltere

@@ -11,24 +11,18 @@
 #include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/sequences/aid_files.h"
 #include "haltere/datasets/tables/table_rows.h"
-#include "haltere/datasets/text/input_file.h"
+#include "haltere/simulator/earlier_simulation.h"
+#include "haltere/simulator/simulation_size.h"
 
 namespace haltere {
 namespace {
 
-// The true calibration marks a folder as a simulation, which can be made again.
-void ClearEarlierSimulation(const Sequence& sequence, const std::filesystem::path& cloud) {
-  if (!sequence.IsSimulated()) {
-    for (const std::filesystem::path& path : {sequence.mav0(), cloud}) {
-      if (!PathExists(path)) continue;
-      throw InputError(path.string() + ": exists and is not a simulation; choose another --out");
-    }
-    return;
+void ClearEarlierSimulation(const std::filesystem::path& folder, bool writes_cloud) {
+  for (const std::filesystem::path& part : PartsOfEarlierSimulation(folder, writes_cloud)) {
+    std::error_code error;
+    std::filesystem::remove_all(folder / part, error);
+    if (error) throw InputError((folder / part).string() + ": cannot replace: " + error.message());
   }
-  RemoveFile(cloud);
-  std::error_code error;
-  std::filesystem::remove_all(sequence.mav0(), error);
-  if (error) throw InputError(sequence.mav0().string() + ": cannot replace: " + error.message());
 }
 
 void WriteSimulatedMotion(const Simulator& simulator, const Sequence& sequence) {
@@ -106,12 +100,12 @@ void WriteUncolouredPly(const std::vector<MapPoint>& points, const std::filesyst
 void WriteSimulation(const Simulator& simulator, const SimulationOutputOptions& options,
                      const std::filesystem::path& folder,
                      const std::function<void(int, int)>& on_frame) {
-  ValidateOptions(options);
+  CheckSimulationSize(simulator.options(), options);
   const Sequence sequence = Sequence::Under(folder);
-  const std::filesystem::path cloud_path = folder / "cloud.ply";
+  const std::filesystem::path cloud_path = folder / kCloudName;
   const AidRecords aids{SimulateWheels(simulator, options.wheels),
                         SimulateGnss(simulator, options.gnss)};
-  ClearEarlierSimulation(sequence, cloud_path);
+  ClearEarlierSimulation(folder, options.cloud != SimulatedCloud::kNone);
   WriteKalibrFile(sequence.TrueCalibration(), simulator.true_calibration());
   WriteSensorFiles(sequence, simulator.calibration());
   WriteSimulatedMotion(simulator, sequence);

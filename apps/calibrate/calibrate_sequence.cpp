@@ -5,15 +5,14 @@
 
 #include <fmt/format.h>
 
-#include "haltere/apps/calibrate/calibration_report.h"
+#include "haltere/apps/calibrate/calibration_folder.h"
 #include "haltere/apps/ros_bags.h"
 #include "haltere/apps/run/front_end.h"
+#include "haltere/apps/run/request_files.h"
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
-#include "haltere/datasets/rig_files/calibration_writer.h"
 #include "haltere/datasets/sequences/image_depth.h"
-#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {
@@ -119,9 +118,10 @@ std::vector<ImuSample> ReadAllImu(SequenceReader reader, const RunObserver& obse
 
 }  // namespace
 
-std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
+std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& asked,
                                                     const std::optional<std::string>& lens,
                                                     const RunObserver& observer) {
+  const RunRequest request = WithInputsSetAside(asked, observer.warn);
   const Settings& settings = request.settings;
   ValidateOptions(settings);
   CalibrationTask task{.lens = lens ? std::optional(ParseLensName(*lens)) : std::nullopt};
@@ -145,7 +145,7 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
   SequenceReader reader = subject.Read();
   CheckBeforeRun(subject, Survey(subject, reader));
   task.imu = ReadAllImu(std::move(reader), observer);
-  CreateFolders(request.out);
+  CalibrationFolder results(request, sequence, observer.warn);
   task.track = [&](const TrackingRequest& tracking) {
     return TrackSubject(subject, settings.odometry.tracker, tracking, observer);
   };
@@ -155,11 +155,8 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
   };
   try {
     CalibrationOutcome outcome = Calibrate(task);
-    if (outcome.calibration)
-      WriteKalibrFile(request.out / "calibration.yaml", *outcome.calibration);
-    WriteWholeFile(request.out / "calibration.json", FormatJson(outcome));
-    WriteWholeFile(request.out / "report.html",
-                   FormatCalibrationReport(request.sequence.string(), outcome));
+    results.Write(outcome);
+    observer.finished();
     return outcome;
   } catch (const Stopped&) {
     return std::nullopt;

@@ -11,7 +11,7 @@ namespace haltere {
 
 /// Calibrates the rig of a recording and writes the results; prints nothing. `lens` is a name as in
 /// --lens. Bad input throws InputError, before `out` is touched. Empty if it was stopped.
-std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
+std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& asked,
                                                     const std::optional<std::string>& lens,
                                                     const RunObserver& observer = {});
 

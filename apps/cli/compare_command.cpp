@@ -12,7 +12,6 @@
 #include "haltere/datasets/results/trajectory_reader.h"
 #include "haltere/datasets/sequences/sequence.h"
 #include "haltere/datasets/text/input_file.h"
-#include "haltere/datasets/text/output_file.h"
 #include "haltere/evaluation/tables/result_tables.h"
 
 namespace haltere {
@@ -127,7 +126,7 @@ ExitCode CompareAndReport(const Arguments& arguments) {
   const std::vector<PlannedJob> planned = PlanJobs(jobs, out);
   experiment.baselines = OtherSystems(arguments.All("--with"), experiment.sequences);
   CheckBaselines(experiment, jobs);
-  CreateFolders(out);
+  const SweepFolder folder(out);
   CompleteJobs(planned, UsableCores());
 
   const std::vector<JobResult> results = CollectResults(experiment, jobs, planned, out);
@@ -135,7 +134,7 @@ ExitCode CompareAndReport(const Arguments& arguments) {
   Report page{"Window against filter", {JobTable(ComparableEstimates(results))}};
   for (const NamedSequence& sequence : experiment.sequences)
     page.scenes.push_back(Overlay(sequence, TrajectoriesOn(sequence, planned, others)));
-  PublishResults(experiment, results, page, out);
+  PublishResults(experiment, results, page, folder);
   std::cout << fmt::format("{}\nResults   {}\n", FormatText(page.tables.front()),
                            (out / "report.html").string())
             << std::flush;

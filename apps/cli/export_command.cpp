@@ -49,6 +49,16 @@ ExitCode ExportOnEarth(const Arguments& arguments, const std::string& format) {
   return ExitCode::kDone;
 }
 
+// The only sign of another recording, where the result has no marks of its own.
+void WarnOfMisfit(const StoredRun& run, const Reconstruction& scene) {
+  constexpr double kLeastFittingShare = 0.6;  // Of a run's own recording, about 0.8 fit.
+  if (scene.fitting_share >= kLeastFittingShare) return;
+  std::cerr << fmt::format(
+      "warning: {}: only {:.0f}% of its observations fit the poses, so it may be another "
+      "recording\n",
+      run.sequence().string(), 100 * scene.fitting_share);
+}
+
 ExitCode ExportResult(const Arguments& arguments) {
   const std::string format = arguments.Required("--format");
   if (format == "gpx" || format == "geojson") return ExportOnEarth(arguments, format);
@@ -66,11 +76,14 @@ ExitCode ExportResult(const Arguments& arguments) {
                             return is_colmap ? !ColmapHasLens(camera.model)
                                              : !NerfstudioHasLens(camera.model) || !is_like_first;
                           });
+  if (const std::optional<std::string> warning = run.CheckRecording())
+    std::cerr << "warning: " << *warning << '\n';
   const NewFolder out(arguments.Required("--out"));
   CatchInterruptions();
   const std::optional<Reconstruction> scene =
       ReconstructKeyframes(run, undistorts, out.draft() / "images", WasInterrupted);
   if (!scene) return ExitCode::kInterrupted;
+  if (!run.KnowsItsRecording()) WarnOfMisfit(run, *scene);
   (is_colmap ? WriteColmapModel : WriteNerfstudioScene)(*scene, out.draft());
   out.Publish();
   std::cout << fmt::format("Poses     {}\nExported  {} {}images and {} points to {}\n",

@@ -10,7 +10,7 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <spawn.h>
+#include <sys/prctl.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -20,9 +20,11 @@
 namespace haltere {
 namespace {
 
-// Python's first search path, the working folder, gives way to the tools'.
+// Python's first search path, the working folder, gives way to the tools'. A name that they print
+// need not be UTF-8.
 constexpr const char* kStartTool =
     "import sys; sys.path[0] = sys.argv.pop(1); "
+    "sys.stdout.reconfigure(errors='surrogateescape'); "
     "from _haltere_tools.command import main; sys.exit(main(sys.argv[1:]))";
 
 std::atomic<pid_t> running_tool = 0;
@@ -40,6 +42,30 @@ std::filesystem::path FolderOfTools() {
   throw InputError("the Python tools are missing from this installation; install Haltere again");
 }
 
+/// Tells `errors` why, if the program cannot start.
+[[noreturn]] void BecomeTool(char* const* words, int input, int errors, pid_t parent) {
+  // Once its command is killed, a tool must not write on into the output of the next one.
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  if (getppid() == parent && dup2(input, STDIN_FILENO) >= 0 && fcntl(STDIN_FILENO, F_SETFD, 0) == 0)
+    execvp(words[0], words);
+  const int error = errno;
+  std::_Exit(write(errors, &error, sizeof error) < 0 ? EXIT_FAILURE : EXIT_SUCCESS);
+}
+
+/// Returns 0, or the system's reason for failing.
+int StartTool(char* const* words, int input, pid_t& process) {
+  std::array<int, 2> errors = {-1, -1};
+  if (pipe2(errors.data(), O_CLOEXEC) != 0) return errno;
+  const pid_t parent = getpid();
+  process = fork();
+  if (process == 0) BecomeTool(words, input, errors[1], parent);
+  int error = process < 0 ? errno : 0;
+  close(errors[1]);
+  if (read(errors[0], &error, sizeof error) > 0) waitpid(process, nullptr, 0);
+  close(errors[0]);
+  return error;
+}
+
 }  // namespace
 
 PythonTool::PythonTool(const std::string& module, const std::vector<std::string>& arguments) {
@@ -55,13 +81,8 @@ PythonTool::PythonTool(const std::string& module, const std::vector<std::string>
   for (std::size_t i = 0; i < words.size(); ++i) pointers[i] = words[i].data();
 
   std::array<int, 2> ends = {-1, -1};
-  int error = pipe2(ends.data(), O_CLOEXEC) == 0 ? 0 : errno;
-  posix_spawn_file_actions_t actions;
-  posix_spawn_file_actions_init(&actions);
-  posix_spawn_file_actions_adddup2(&actions, ends[0], STDIN_FILENO);
-  if (error == 0)
-    error = posix_spawnp(&process_, pointers[0], &actions, nullptr, pointers.data(), environ);
-  posix_spawn_file_actions_destroy(&actions);
+  const int error =
+      pipe2(ends.data(), O_CLOEXEC) == 0 ? StartTool(pointers.data(), ends[0], process_) : errno;
   close(ends[0]);
   input_ = ends[1];
   if (error != 0) {

@@ -12,8 +12,8 @@ namespace {
 constexpr const char* kRunHelp =
     R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself; or a
                         .zip or .tar, or a sequence in one, as machine_hall.zip/MH_01_easy
-  --out DIR             Where the results go; they replace an earlier run's, unless
-                        this one ends in an error
+  --out DIR             Where the results go; an earlier run's are kept in
+                        earlier-run/ until one succeeds
   --config PRESET|FILE  Settings to apply over the defaults
   --calib FILE          A calibration of Kalibr, EuRoC, VINS, ORB-SLAM3, Basalt, ROS or an earlier
                         run, to use in place of the sequence's sensor.yaml; may be repeated
@@ -46,7 +46,8 @@ ExitCode RunAndReport(const Arguments& arguments) {
       .calibration_files = {calibration_files.begin(), calibration_files.end()},
       .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
       .map = arguments.Optional("--map"),
-      .screening = arguments.Optional("--screening")};
+      .screening = arguments.Optional("--screening"),
+      .config = arguments.Optional("--config")};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
   if (summary.status == RunStatus::kOk) return ExitCode::kDone;

@@ -3,7 +3,9 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/cli/command.h"
+#include "haltere/apps/cli/interruption.h"
 #include "haltere/apps/progress_display.h"
+#include "haltere/apps/simulate_sequence.h"
 #include "haltere/apps/simulation_inputs.h"
 #include "haltere/config/option_text.h"
 
@@ -25,13 +27,13 @@ std::string SimulateHelp() {
   return text + "\nExample: haltere simulate --out flight output=images stereo=true seed=2\n";
 }
 
-void WriteWithDisplay(const Simulator& simulator, const SimulationOutputOptions& options,
-                      const std::filesystem::path& out) {
+std::unique_ptr<const Simulator> SimulateWithDisplay(const SimulationSettings& settings,
+                                                     const std::filesystem::path& out) {
+  // Only rendering looks up between frames. Anything else Ctrl-C ends as a kill does.
+  if (settings.output.output != SimulatedCameraData::kImages)
+    return SimulateSequence(settings, out);
   ProgressDisplay display(std::cerr, TerminalWidthOfStandardError());
-  WriteSimulation(simulator, options, out, [&](int done, int total) {
-    const double fraction = static_cast<double>(done) / total;
-    display.Show({Phase::kSimulating, fraction, fraction * simulator.options().duration_s});
-  });
+  return SimulateSequence(settings, out, ObserveOnTerminal(display));
 }
 
 ExitCode SimulateAndReport(const Arguments& arguments) {
@@ -41,14 +43,14 @@ ExitCode SimulateAndReport(const Arguments& arguments) {
       [&](OptionTable& table) { ApplyAssignments(arguments.assignments(), table); },
       {files.begin(), files.end()});
   for (const std::string& warning : settings.warnings) std::cerr << "warning: " << warning << '\n';
-  const Simulator simulator(settings.simulator);
-  WriteWithDisplay(simulator, settings.output, out);
+  const std::unique_ptr<const Simulator> simulator = SimulateWithDisplay(settings, out);
+  if (!simulator) return ExitCode::kInterrupted;
   if (const auto& path = settings.simulator.path) {
     std::cout << fmt::format("The curve is {:.1f} mm and {:.2f} deg from the poses (RMS)\n",
                              1e3 * path->misfit_m(), path->misfit_rad() / kRadiansPerDegree);
   }
   std::cout << fmt::format("Wrote {} frames and {} IMU samples to {}\n",
-                           simulator.frame_times_ns().size(), simulator.imu().size(), out);
+                           simulator->frame_times_ns().size(), simulator->imu().size(), out);
   return ExitCode::kDone;
 }
 

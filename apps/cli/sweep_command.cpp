@@ -13,7 +13,6 @@
 #include "haltere/apps/sweep/sweep_file.h"
 #include "haltere/apps/usable_cores.h"
 #include "haltere/core/errors.h"
-#include "haltere/datasets/text/output_file.h"
 
 namespace haltere {
 namespace {
@@ -96,6 +95,7 @@ ExitCode SweepAndReport(const Arguments& arguments) {
   }
   if (const auto number = arguments.Count("--job", static_cast<int>(jobs.size()))) {
     const std::vector<PlannedJob> one = PlanJobs({jobs[*number - 1]}, out);
+    const OutputLock lock = OutputLock::OnFolder(out, OutputLock::Mode::kShared);
     CompleteJobs(one, 1);
     return ReportUnfinished(one);
   }
@@ -104,10 +104,12 @@ ExitCode SweepAndReport(const Arguments& arguments) {
       arguments.Count("--processes", 4096).value_or(std::max(1, cores / MostThreads(jobs)));
   std::vector<PlannedJob> planned = PlanJobs(jobs, out);
   CheckBaselines(experiment, jobs);
-  CreateFolders(out);
+  // Single jobs may run side by side, and be collected meanwhile.
+  const SweepFolder folder(
+      out, arguments.Has("--collect") ? OutputLock::Mode::kShared : OutputLock::Mode::kExclusive);
   arguments.Has("--collect") ? AdoptOtherBuilds(planned) : CompleteJobs(planned, processes);
   const std::vector<JobResult> results = CollectResults(experiment, jobs, planned, out);
-  for (const Table& table : PublishResults(experiment, results, {file.stem()}, out))
+  for (const Table& table : PublishResults(experiment, results, {file.stem()}, folder))
     std::cout << FormatText(table) << '\n';
   std::cout << fmt::format("Results   {}\n", (out / "report.html").string());
   return ReportUnfinished(planned);

@@ -75,9 +75,18 @@ bool PlacePoint(const Reconstruction& scene, Point& point) {
 
 void Reconstruction::PlacePoints() {
   std::vector<Point> placed;
+  double tested = 0;
+  double fitting = 0;
   for (Point& point : points) {
-    if (PlacePoint(*this, point)) placed.push_back(std::move(point));
+    // Without parallax a point is dropped whole, and that says nothing about the poses.
+    const auto count = static_cast<double>(point.observations.size());
+    const bool is_placed = PlacePoint(*this, point);
+    if (is_placed || static_cast<double>(point.observations.size()) < count) tested += count;
+    if (!is_placed) continue;
+    fitting += static_cast<double>(point.observations.size());
+    placed.push_back(std::move(point));
   }
+  if (tested > 0) fitting_share = fitting / tested;
   points = std::move(placed);
 }
 

@@ -31,6 +31,7 @@ struct Reconstruction {
   std::vector<CameraModel> models;  ///< By camera.
   std::vector<View> views;
   std::vector<Point> points;
+  double fitting_share = 1;  ///< Of the observations of points with several, after PlacePoints.
 
   const CameraModel& ModelOf(int view) const { return models[views[view].camera]; }
 

@@ -7,6 +7,8 @@
 #include <fmt/ranges.h>
 #include <nlohmann/json.hpp>
 
+#include "haltere/apps/export/recording_check.h"
+#include "haltere/apps/percent_encoding.h"
 #include "haltere/apps/run/front_end.h"
 #include "haltere/core/camera_list.h"
 #include "haltere/core/errors.h"
@@ -18,17 +20,11 @@
 namespace haltere {
 namespace {
 
-std::filesystem::path SequenceOfResult(const std::filesystem::path& folder) {
-  const std::filesystem::path file = folder / "summary.json";
-  if (!PathExists(file))
-    throw InputError(folder.string() + ": is no result; give the --out folder of 'haltere run'");
-  try {
-    const nlohmann::json summary = nlohmann::json::parse(OpenInputFile(file));
-    const std::string absolute = summary.value("sequence_path", "");
-    return PathExists(absolute) ? absolute : summary.at("sequence").get<std::string>();
-  } catch (const nlohmann::json::exception& error) {
-    throw InputError(file.string() + ": is damaged: " + error.what());
-  }
+std::filesystem::path SequenceNamedIn(const nlohmann::ordered_json& summary) {
+  const std::string encoded = summary.value("sequence_path_encoded", "");
+  if (!encoded.empty()) return PercentDecoded(encoded);
+  const std::string absolute = summary.value("sequence_path", "");
+  return PathExists(absolute) ? absolute : summary.at("sequence").get<std::string>();
 }
 
 using PosesByTime = std::map<TimeNs, Pose>;
@@ -54,9 +50,17 @@ std::optional<Pose> PoseBetween(const PosesByTime& poses, TimeNs t_ns) {
 
 StoredRun::StoredRun(const std::filesystem::path& folder,
                      const std::optional<std::string>& sequence)
-    : folder_(folder),
-      request_{.sequence = SequenceOfResult(folder),
-               .calibration_files = {folder / "calibration.yaml"}} {
+    : folder_(folder), request_{.calibration_files = {folder / "calibration.yaml"}} {
+  const std::filesystem::path file = folder / "summary.json";
+  if (!PathExists(file))
+    throw InputError(folder.string() + ": is no result; give the --out folder of 'haltere run'");
+  try {
+    const auto summary = nlohmann::ordered_json::parse(OpenInputFile(file));
+    request_.sequence = SequenceNamedIn(summary);
+    if (summary.contains("recording")) marks_ = RecordingMarks(summary["recording"]);
+  } catch (const nlohmann::json::exception& error) {
+    throw InputError(file.string() + ": is damaged: " + error.what());
+  }
   if (sequence) request_.sequence = *sequence;
   request_.settings = LoadSettings(folder / "config.yaml", {});
   request_.settings.odometry.depth = false;
@@ -76,6 +80,11 @@ StoredRun::StoredRun(const std::filesystem::path& folder,
 std::filesystem::path StoredRun::BestTrajectory() const {
   const std::filesystem::path smoothed = folder_ / "trajectory_smoothed.tum";
   return PathExists(smoothed) ? smoothed : folder_ / "trajectory.tum";
+}
+
+std::optional<std::string> StoredRun::CheckRecording() const {
+  if (!KnowsItsRecording() || !PathExists(sequence())) return std::nullopt;
+  return CompareWithMarks(request_, marks_);
 }
 
 void StoredRun::Replay(const std::filesystem::path& trajectory,

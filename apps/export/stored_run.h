@@ -3,6 +3,7 @@
 #include <functional>
 #include <map>
 
+#include "haltere/apps/run/recording_marks.h"
 #include "haltere/apps/run/run_request.h"
 
 namespace haltere {
@@ -30,6 +31,11 @@ class StoredRun {
   /// As the run left them, without those that the recording lacks.
   const std::vector<CameraCalibration>& cameras() const { return calibration_.cameras; }
 
+  /// Whether the result says what its recording held, as those of release 1.1.0 do not.
+  bool KnowsItsRecording() const { return !marks_.empty(); }
+  /// Throws for another recording than the run's, and returns a warning if it is in doubt.
+  std::optional<std::string> CheckRecording() const;
+
   /// Gives each frame its pose from `trajectory`, for as long as `visit` returns true.
   void Replay(const std::filesystem::path& trajectory,
               const std::function<bool(const ReplayedFrame&)>& visit) const;
@@ -38,6 +44,7 @@ class StoredRun {
   std::filesystem::path folder_;
   RunRequest request_;
   Calibration calibration_;
+  RecordingMarks marks_;
 };
 
 }  // namespace haltere

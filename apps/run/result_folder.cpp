@@ -1,8 +1,12 @@
 #include "haltere/apps/run/result_folder.h"
 
 #include <fmt/format.h>
+#include <nlohmann/json.hpp>
 
 #include "haltere/apps/json_output.h"
+#include "haltere/apps/percent_encoding.h"
+#include "haltere/apps/run/request_files.h"
+#include "haltere/apps/run/result_layout.h"
 #include "haltere/apps/run/screening_file.h"
 #include "haltere/config/effective_settings.h"
 #include "haltere/datasets/place_file.h"
@@ -13,57 +17,25 @@
 #include "haltere/datasets/tables/table_rows.h"
 
 namespace haltere {
-namespace {
 
-std::vector<std::filesystem::path> ResultNames(const std::filesystem::path& folder,
-                                               bool with_tracks, const Sequence& source) {
-  std::vector<std::filesystem::path> names = {"summary.json",
-                                              "trajectory.tum",
-                                              "trajectory_smoothed.tum",
-                                              "states_smoothed.csv",
-                                              "calibration_smoothed.yaml",
-                                              "states.csv",
-                                              "velocity_bias_covariance.csv",
-                                              "map.ply",
-                                              "config.yaml",
-                                              "calibration.yaml",
-                                              "report.html",
-                                              "health.csv",
-                                              "trajectory_continuous.tum",
-                                              "loops.csv",
-                                              "places.bin",
-                                              kObservationsName,
-                                              kScreeningName,
-                                              "trajectory_earth.csv",
-                                              "trajectory_earth_smoothed.csv",
-                                              "calibration_history.csv"};
-  if (!with_tracks) return names;
-  TracksWriter::CheckTarget(folder / "tracks", source);
-  for (const std::filesystem::path& name : TracksWriter::FilesUnder("tracks"))
-    names.push_back(name);
-  return names;
-}
-
-}  // namespace
-
-ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summary,
-                           const Settings& settings, const Sequence& sequence,
-                           const Calibration& calibration)
-    : folder_(std::move(folder)),
-      earlier_(folder_, ResultNames(folder_, settings.write_tracks, sequence)),
-      tracks_(settings.write_tracks
-                  ? std::make_optional<TracksWriter>(folder_ / "tracks", sequence, calibration)
-                  : std::nullopt),
-      trajectory_(Claim(summary) / "trajectory.tum"),
+ResultFolder::ResultFolder(const RunRequest& request, const Subject& subject, RunSummary summary,
+                           const Warn& warn)
+    : folder_(request.out),
+      store_(folder_, RunLayout()),
+      first_summary_(std::move(summary)),
+      trajectory_(Claim(request, subject.sequence, warn) / "trajectory.tum"),
       continuous_(folder_ / "trajectory_continuous.tum"),
       states_(StatesPath()),
       covariances_(folder_ / "velocity_bias_covariance.csv"),
       health_(folder_ / "health.csv"),
       map_(folder_ / "map.ply") {
+  const Settings& settings = request.settings;
   RemoveFile(SmoothedPath());
   RemoveFile(ReportPath());
   WriteWholeFile(folder_ / "config.yaml", FormatSettings(EffectiveSettings(settings)));
-  WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  WriteCalibration(subject.calibration);
+  if (settings.write_tracks)
+    tracks_.emplace(folder_ / "tracks", subject.sequence, subject.calibration);
   states_.Write(StatesHeader());
   covariances_.Write(VelocityBiasCovarianceHeader());
   health_.Write(HealthHeader());
@@ -72,9 +44,37 @@ ResultFolder::ResultFolder(std::filesystem::path folder, const RunSummary& summa
   observations_->Flush();
 }
 
-const std::filesystem::path& ResultFolder::Claim(const RunSummary& summary) const {
-  WriteSummary(summary);
+const std::filesystem::path& ResultFolder::Claim(const RunRequest& request,
+                                                 const Sequence& sequence, const Warn& warn) {
+  RefuseToReplaceSources(request, sequence);
+  const bool had_tracks = HoldsTracksOfRun(folder_);
+  const bool reads_tracks = LiesIn(sequence.mav0(), folder_ / "tracks");
+  holds_tracks_ = request.settings.write_tracks || (had_tracks && reads_tracks);
+  if (request.settings.write_tracks) {
+    TracksWriter::CheckTarget(folder_ / "tracks", sequence);
+    for (const std::filesystem::path& name : TracksOfRun()) {
+      if (!had_tracks && IsPlainFile(folder_ / name)) RefuseToReplace(folder_ / name);
+    }
+  } else if (reads_tracks || (!had_tracks && IsTaken(folder_ / "tracks"))) {
+    store_.Spare(TracksOfRun());
+  }
+  store_.Protect(InputFilesOf(request, sequence), warn);
+  store_.Begin(StatusOf(first_summary_));
   return folder_;
+}
+
+nlohmann::ordered_json ResultFolder::StatusOf(const RunSummary& summary) const {
+  nlohmann::ordered_json status = nlohmann::ordered_json::parse(FormatJson(summary));
+  if (status["sequence_path"] != summary.sequence_path)
+    status["sequence_path_encoded"] = PercentEncoded(summary.sequence_path);
+  status["holds_tracks"] = holds_tracks_;
+  if (!marks_.empty()) status["recording"] = marks_.ToJson();
+  return status;
+}
+
+void ResultFolder::WriteCalibration(const Calibration& calibration) const {
+  WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  WriteSummary(first_summary_);  // For the checksums, in case the run is killed.
 }
 
 void ResultFolder::AddInput(const std::vector<ImuSample>& imu,
@@ -134,7 +134,7 @@ void ResultFolder::Close(const Calibration& calibration) {
   map_.Close();
   if (tracks_) tracks_->Close();
   if (observations_) observations_->Close();
-  WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  WriteCalibration(calibration);
 }
 
 void ResultFolder::WriteCalibrationHistory(const RunHistory& history) const {
@@ -172,7 +172,7 @@ void ResultFolder::WriteSmoothed(const SmoothedRun& run) const {
 }
 
 void ResultFolder::WriteSummary(const RunSummary& summary) const {
-  WriteWholeFile(folder_ / "summary.json", FormatJson(summary));
+  store_.WriteStatus(StatusOf(summary));
 }
 
 }  // namespace haltere

@@ -3,7 +3,9 @@
 #include <filesystem>
 #include <optional>
 
-#include "haltere/apps/run/earlier_results.h"
+#include "haltere/apps/output/result_store.h"
+#include "haltere/apps/run/recording_marks.h"
+#include "haltere/apps/run/run_request.h"
 #include "haltere/apps/run/run_summary.h"
 #include "haltere/config/settings.h"
 #include "haltere/core/aid_measurements.h"
@@ -19,10 +21,13 @@ namespace haltere {
 /// its results up to then. A failure to write throws InputError.
 class ResultFolder {
  public:
-  /// Sets an earlier run's results aside, to come back unless DiscardEarlier is called. `summary`
-  /// stands until WriteSummary is called.
-  ResultFolder(std::filesystem::path folder, const RunSummary& summary, const Settings& settings,
-               const Sequence& sequence, const Calibration& calibration);
+  /// Locks the folder, and sets an earlier run's results aside, to come back unless Conclude is
+  /// called. `summary` stands until WriteSummary is called.
+  ResultFolder(const RunRequest& request, const Subject& subject, RunSummary summary,
+               const Warn& warn);
+
+  /// Notes what the recording holds, so that later commands know it again.
+  void AddFrame(const FrameWork& work) { marks_.Add(work); }
 
   /// Records the estimator's input, with the setting `write_tracks`.
   void AddInput(const std::vector<ImuSample>& imu, const std::optional<TrackedFrame>& tracks);
@@ -44,7 +49,7 @@ class ResultFolder {
   void WriteSmoothedEarthPoses(const std::vector<EarthPose>& poses) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
-  void DiscardEarlier() { earlier_.Discard(); }
+  void Conclude(RunStatus status) { store_.Conclude(status == RunStatus::kOk); }
 
   std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
   std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }
@@ -54,17 +59,23 @@ class ResultFolder {
  private:
   std::filesystem::path ReportPath() const { return folder_ / "report.html"; }
   /// Marks the folder as this run's before any result is written.
-  const std::filesystem::path& Claim(const RunSummary& summary) const;
+  const std::filesystem::path& Claim(const RunRequest& request, const Sequence& sequence,
+                                     const Warn& warn);
+  nlohmann::ordered_json StatusOf(const RunSummary& summary) const;
+  void WriteCalibration(const Calibration& calibration) const;
 
   std::filesystem::path folder_;
-  EarlierResults earlier_;  // Before the files, so that they are closed when it acts.
-  std::optional<TracksWriter> tracks_;
+  ResultStore store_;  // Before the files, so that they are closed when it acts.
+  RunSummary first_summary_;
+  RecordingMarks marks_;
+  bool holds_tracks_ = false;
   OutputFile trajectory_;
   OutputFile continuous_;
   OutputFile states_;
   OutputFile covariances_;
   OutputFile health_;
   PlyWriter map_;
+  std::optional<TracksWriter> tracks_;
   std::optional<OutputFile> observations_;
   std::optional<OutputFile> earth_;
 };

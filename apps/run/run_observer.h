@@ -13,6 +13,8 @@ struct RunObserver {
   std::function<void(const Progress&)> progress = [](const Progress&) {};
   std::function<void(const std::string&)> warn = [](const std::string&) {};
   std::function<bool()> should_stop = [] { return false; };
+  /// Called once the results are complete, while no other command can yet replace them.
+  std::function<void()> finished = [] {};
 };
 
 }  // namespace haltere

@@ -19,6 +19,7 @@ struct RunRequest {
   std::string title;                               ///< Of the report; the sequence's path if empty.
   std::optional<std::filesystem::path> screening;  ///< An earlier run's, to replay.
   bool is_on_own_tracks = false;  ///< The sequence holds tracks that were made with these settings.
+  std::optional<std::filesystem::path> config;  ///< The file that the settings came from, if any.
 };
 
 /// Whether --map names an earlier result folder or its places, and no cloud.

@@ -1,6 +1,7 @@
 #include "haltere/apps/run/run_sequence.h"
 
 #include "haltere/apps/run/front_end.h"
+#include "haltere/apps/run/request_files.h"
 #include "haltere/apps/run/result_folder.h"
 #include "haltere/apps/run/run_aids.h"
 #include "haltere/apps/run/run_checks.h"
@@ -44,14 +45,7 @@ Odometry MakeOdometry(const RunRequest& request, const OdometryOptions& options,
   Odometry odometry(options, subject.calibration,
                     request.map && !has_places ? ReadPly(*request.map) : PointCloud());
   if (!request.map || !has_places) return odometry;
-  std::error_code ignored;
-  for (const std::filesystem::path& folder :
-       {*request.map, std::filesystem::absolute(*request.map).parent_path()}) {
-    if (PathExists(folder / "places.bin") &&
-        std::filesystem::equivalent(folder, request.out, ignored))
-      throw InputError(request.out.string() +
-                       ": holds the map, which a run never changes; choose another --out");
-  }
+
   if (subject.sequence.HoldsTracks())
     throw InputError(request.sequence.string() +
                      ": holds tracks, and a map of places needs images");
@@ -79,7 +73,7 @@ class SequenceRun {
         uses_places_(settings_.odometry.loop_closure || NamesPlaces(request.map)),
         log_(request.sequence, subject_.calibration, observer),
         history_(subject_.calibration, settings_.write_observations),
-        results_(request.out, log_.summary(), settings_, subject_.sequence, subject_.calibration) {
+        results_(request, subject_, log_.summary(), observer.warn) {
     log_.summary().notes = NotesOnSettings(settings_, InputsOf(request, subject_));
     if (aids_.gnss()) results_.BeginEarthPoses();
   }
@@ -97,12 +91,14 @@ class SequenceRun {
                        threads_);
       Finish();
       Score();
-      WriteSummaryAndReport();
-      results_.DiscardEarlier();
+      WriteReport();
+      WriteSummary();  // Last, as its status vouches for all the rest.
     } catch (const std::exception& error) {
       RecordError(error);
       throw;
     }
+    results_.Conclude(log_.summary().status);
+    observer_.finished();
     return log_.summary();
   }
 
@@ -119,6 +115,7 @@ class SequenceRun {
 
   void Estimate(FrameWork& work) {
     log_.AddFrame(work);
+    results_.AddFrame(work);
     history_.BeginFrame(work.step.frame.t_ns, work.tracks);
     Feed(work.step.imu, std::move(work.tracks), work.times);
     meter_.AddFrame(work.times);
@@ -242,8 +239,8 @@ class SequenceRun {
   void RecordError(const std::exception& error) {
     log_.summary().status = RunStatus::kError;
     log_.summary().reason = error.what();
-    for (const auto step :
-         {&SequenceRun::KeepLastObservations, &SequenceRun::WriteSummaryAndReport}) {
+    for (const auto step : {&SequenceRun::KeepLastObservations, &SequenceRun::WriteSummary,
+                            &SequenceRun::WriteReport}) {
       try {
         (this->*step)();
       } catch (const InputError& second_error) {
@@ -252,14 +249,19 @@ class SequenceRun {
     }
   }
 
-  void WriteSummaryAndReport() {
+  const RunSummary& UpdatedSummary() {
     RunSummary& summary = log_.summary();
     summary.resets = odometry_.status().resets;
     summary.map_points = results_.map_point_count();
     summary.cost = meter_.Read();
-    results_.WriteSummary(summary);
+    return summary;
+  }
+
+  void WriteSummary() { results_.WriteSummary(UpdatedSummary()); }
+
+  void WriteReport() {
     results_.WriteReport(
-        FormatRunReport(title_, summary, history_, results_, subject_, aids_.FixesHtml()));
+        FormatRunReport(title_, UpdatedSummary(), history_, results_, subject_, aids_.FixesHtml()));
   }
 
   const Settings& settings_;
@@ -286,7 +288,7 @@ class SequenceRun {
 }  // namespace
 
 RunSummary RunSequence(const RunRequest& request, const RunObserver& observer) {
-  return SequenceRun(request, observer).Run();
+  return SequenceRun(WithInputsSetAside(request, observer.warn), observer).Run();
 }
 
 }  // namespace haltere

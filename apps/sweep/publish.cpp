@@ -1,7 +1,6 @@
 #include "haltere/apps/sweep/publish.h"
 
 #include <algorithm>
-#include <fstream>
 
 #include <fmt/format.h>
 #include <fmt/ranges.h>
@@ -45,16 +44,12 @@ std::string StemOf(const ResultFigure& figure) {
   return figure.kind + (figure.sequence ? '-' + FolderName(*figure.sequence) : "");
 }
 
-// The list lets a later sweep remove the figures that are out of date, and none of the user's.
-void WriteFigures(const std::vector<ResultFigure>& figures, const std::filesystem::path& folder) {
-  const std::filesystem::path list = folder / ".written";
-  std::ifstream earlier(list);
-  for (std::string name; earlier >> name;)
-    RemoveFile(folder / std::filesystem::path(name).filename());
+void WriteFigures(const std::vector<ResultFigure>& figures, const std::filesystem::path& out) {
+  const std::filesystem::path folder = out / "figures";
   std::string names;
   for (const ResultFigure& figure : figures)
     names += fmt::format("{0}.pdf\n{0}.svg\n", StemOf(figure));
-  WriteWholeFile(list, names);
+  WriteWholeFile(out / kFigureList, names);
   for (const ResultFigure& figure : figures) {
     WriteWholeFile(folder / (StemOf(figure) + ".pdf"), FormatPdf(figure.drawing));
     WriteWholeFile(folder / (StemOf(figure) + ".svg"), FormatSvg(figure.drawing));
@@ -90,7 +85,8 @@ std::string FoldedHtml(std::string_view title, const std::string& html) {
 
 std::vector<Table> PublishResults(const Experiment& experiment,
                                   const std::vector<JobResult>& results, Report page,
-                                  const std::filesystem::path& out) {
+                                  const SweepFolder& folder) {
+  const std::filesystem::path& out = folder.draft();
   const std::vector<JobResult> estimates = ComparableEstimates(results);
   std::vector<Comparison> comparisons = CompareVariants(estimates, kAccuracyMeasures);
   const auto first_cost = std::ssize(comparisons);
@@ -117,7 +113,7 @@ std::vector<Table> PublishResults(const Experiment& experiment,
   WriteTables(accuracy, out / "accuracy");
   WriteTables({summaries.begin() + first_cost, summaries.end()}, out / "cost");
   const std::vector<ResultFigure> figures = DrawResults(estimates);
-  WriteFigures(figures, out / "figures");
+  WriteFigures(figures, out);
 
   const bool lists_runs_first = !page.tables.empty();
   if (!lists_runs_first) page.tables = headline;
@@ -127,6 +123,7 @@ std::vector<Table> PublishResults(const Experiment& experiment,
                   FoldedHtml("Differences from the first variant", TablesHtml(differences)) +
                   (lists_runs_first ? "" : FormatHtml(JobTable(estimates)));
   WriteWholeFile(out / "report.html", FormatPage(page));
+  folder.Publish();
   return headline;
 }
 

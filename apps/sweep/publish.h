@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/apps/sweep/experiment.h"
+#include "haltere/apps/sweep/sweep_folder.h"
 #include "haltere/evaluation/report/report_page.h"
 
 namespace haltere {
@@ -9,6 +10,6 @@ namespace haltere {
 /// all of them added. Returns the tables to print.
 std::vector<Table> PublishResults(const Experiment& experiment,
                                   const std::vector<JobResult>& results, Report page,
-                                  const std::filesystem::path& out);
+                                  const SweepFolder& folder);
 
 }  // namespace haltere

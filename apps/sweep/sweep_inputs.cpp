@@ -7,6 +7,7 @@
 #include "haltere/datasets/sequences/sequence_search.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/text_values.h"
+#include "haltere/simulator/simulation_size.h"
 
 namespace haltere {
 namespace {
@@ -37,6 +38,7 @@ NamedSequence ReadSimulation(const YamlValue& entry, const std::filesystem::path
       [&](OptionTable& table) { ApplyYaml(entry.Get("simulate").AsTop(), table); },
       CalibrationFilesOf(entry, data), data);
   for (const std::string& text : settings.warnings) std::cerr << "warning: " << text << '\n';
+  AtPlaceOf(entry, [&] { CheckSimulationSize(settings.simulator, settings.output); });
   return {.name = entry.key(), .simulation = settings};
 }
 

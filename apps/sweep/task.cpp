@@ -6,9 +6,9 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
+#include "haltere/apps/output/output_lock.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
@@ -21,16 +21,14 @@ constexpr const char* kStampName = "fingerprint";
 
 class Descriptor {
  public:
-  Descriptor(const std::filesystem::path& path, int flags)
-      : path_(path), id_(open(path.c_str(), flags, 0666)) {
+  explicit Descriptor(const std::filesystem::path& path)
+      : path_(path), id_(open(path.c_str(), O_RDONLY)) {
     Check(id_, "open");
   }
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor() { close(id_); }
 
-  /// The system lets go of the lock however the process ends.
-  void Lock() const { Check(flock(id_, LOCK_EX), "lock"); }
   void WaitUntilOnDisk() const { Check(fsync(id_), "write"); }
 
  private:
@@ -56,7 +54,7 @@ void Seal(const std::filesystem::path& folder, const std::string& fingerprint) {
   }
   WriteWholeFile(folder / kStampName, stamp);
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-    if (entry.is_regular_file()) Descriptor(entry.path(), O_RDONLY).WaitUntilOnDisk();
+    if (entry.is_regular_file()) Descriptor(entry.path()).WaitUntilOnDisk();
   }
 }
 
@@ -87,9 +85,8 @@ std::optional<std::string> Task::StoredFingerprint() const {
 }
 
 void Task::Complete() const {
-  CreateFolders(folder.parent_path());
-  const Descriptor lock(HiddenSibling(folder, "lock"), O_RDWR | O_CREAT);
-  lock.Lock();
+  const OutputLock lock =
+      OutputLock::ByFile(HiddenSibling(folder, "lock"), folder, OutputLock::Mode::kQueued);
   if (IsDone()) return;
   RemoveFile(HiddenSibling(folder, "failure"));
   for (const TaskPtr& input : inputs) {

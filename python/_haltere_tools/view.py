@@ -4,6 +4,7 @@ import csv
 import json
 import sys
 from collections import deque
+from collections.abc import Callable
 from decimal import Decimal
 from pathlib import Path
 from typing import Any
@@ -110,7 +111,9 @@ def _rgb(colour: int) -> tuple[int, int, int]:
     return colour >> 16, colour >> 8 & 255, colour & 255
 
 
-def _log_frames(cameras: dict[str, Any], verdicts: list[str], palette: list[int]) -> None:
+def _log_frames(
+    cameras: dict[str, Any], verdicts: list[str], palette: list[int], drain: Callable[[], None]
+) -> None:
     trails_of: dict[str, dict[int, deque[tuple[float, float]]]] = {name: {} for name in cameras}
     for line in sys.stdin.buffer:
         frame = json.loads(line)
@@ -138,6 +141,7 @@ def _log_frames(cameras: dict[str, Any], verdicts: list[str], palette: list[int]
             show_labels=False,
         )
         rr.log(f"{path}/features", features)
+        drain()
 
 
 def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
@@ -158,22 +162,7 @@ def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
     )
 
 
-def _open(save: str) -> None:
-    rr.init("haltere", default_enabled=True)
-    try:
-        if save:
-            Path(save).parent.mkdir(parents=True, exist_ok=True)
-            rr.save(save)
-        else:
-            rr.spawn()
-    except RuntimeError as error:
-        raise ToolError(f"{save or 'Rerun'}: {error}") from None
-
-
-def run(folder: str, save: str) -> None:
-    result = Path(folder)
-    head = json.loads(sys.stdin.buffer.readline())
-    _open(save)
+def _log_result(result: Path, head: dict[str, Any], drain: Callable[[], None]) -> None:
     try:
         causal, smoothed = (
             _poses(result / f"{it}.tum") for it in ("trajectory", "trajectory_smoothed")
@@ -188,7 +177,35 @@ def run(folder: str, save: str) -> None:
         rr.send_blueprint(_layout(list(head["cameras"]), _log_plots(result)))
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise ToolError(f"{result}: one of its tables is damaged: {error}") from None
-    _log_frames(head["cameras"], head["verdicts"], head["colours"])
+    _log_frames(head["cameras"], head["verdicts"], head["colours"], drain)
     rr.disconnect()
-    if save:
-        print(f"Saved     {save}")
+
+
+def _save(result: Path, head: dict[str, Any], draft: str) -> None:
+    """Rerun's own writer only logs a failure, and takes no name that is not UTF-8."""
+    stream = rr.binary_stream()
+    with Path(draft).open("wb") as file:
+
+        def drain() -> None:
+            file.write(stream.read(flush=False) or b"")
+
+        _log_result(result, head, drain)
+        drain()
+
+
+def run(folder: str, draft: str, name: str) -> None:
+    """Opens a window, or writes to `draft`, which the user knows as `name`."""
+    head = json.loads(sys.stdin.buffer.readline())
+    rr.init("haltere", default_enabled=True)
+    try:
+        if draft:
+            _save(Path(folder), head, draft)
+        else:
+            rr.spawn()
+            _log_result(Path(folder), head, lambda: None)
+    except RuntimeError as error:
+        raise ToolError(f"{name or 'Rerun'}: {error}") from None
+    except OSError as error:
+        if not draft or error.filename not in (None, draft):
+            raise
+        raise ToolError(f"{name}: cannot write: {error.strerror}") from None

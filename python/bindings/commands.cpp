@@ -10,9 +10,9 @@
 #include "haltere/apps/evaluate_files.h"
 #include "haltere/apps/json_output.h"
 #include "haltere/apps/run/run_sequence.h"
+#include "haltere/apps/simulate_sequence.h"
 #include "haltere/apps/simulation_inputs.h"
 #include "haltere/config/option_text.h"
-#include "haltere/core/errors.h"
 
 #include "bindings.h"
 
@@ -36,35 +36,51 @@ void RunInterruptibly(const std::function<void(const std::atomic<bool>& should_s
   done.get();
 }
 
+// `read` gets its turn while the folder is still locked, so that it reads no other command's files.
+RunObserver ObserverFor(const std::atomic<bool>& should_stop, const nb::callable& read) {
+  return {.should_stop = [&] { return should_stop.load(); },
+          .finished =
+              [&] {
+                const nb::gil_scoped_acquire locked;
+                if (!should_stop) read();
+              }};
+}
+
 void RunToFolder(const path& sequence, const path& out, const std::vector<path>& calibration_files,
-                 const std::optional<path>& cloud, const std::optional<std::string>& config,
-                 const std::vector<std::string>& assignments) {
+                 const std::optional<path>& cloud, const std::optional<path>& config,
+                 const std::vector<std::string>& assignments, const nb::callable& read) {
   RunInterruptibly([&](const std::atomic<bool>& should_stop) {
-    RunSequence({sequence, out, calibration_files, LoadSettings(config, assignments), cloud},
-                {.should_stop = [&] { return should_stop.load(); }});
+    RunSequence({.sequence = sequence,
+                 .out = out,
+                 .calibration_files = calibration_files,
+                 .settings = LoadSettings(config, assignments),
+                 .map = cloud,
+                 .config = config},
+                ObserverFor(should_stop, read));
   });
 }
 
 void CalibrateToFolder(const path& sequence, const path& out,
                        const std::vector<path>& calibration_files,
                        const std::optional<std::string>& lens,
-                       const std::vector<std::string>& assignments) {
+                       const std::vector<std::string>& assignments, const nb::callable& read) {
   RunInterruptibly([&](const std::atomic<bool>& should_stop) {
     CalibrateSequence({sequence, out, calibration_files, LoadSettings(std::nullopt, assignments)},
-                      lens, {.should_stop = [&] { return should_stop.load(); }});
+                      lens, ObserverFor(should_stop, read));
   });
 }
 
-void SimulateToFolder(const path& out, const std::vector<std::string>& assignments) {
-  const SimulationSettings settings =
-      LoadSimulationSettings([&](OptionTable& table) { ApplyAssignments(assignments, table); });
+// Some of the settings name files, so all are encoded as paths are.
+void SimulateToFolder(const path& out, const std::vector<path>& assignments) {
+  const SimulationSettings settings = LoadSimulationSettings([&](OptionTable& table) {
+    ApplyAssignments({assignments.begin(), assignments.end()}, table);
+  });
   for (const std::string& warning : settings.warnings) {
-    if (PyErr_WarnEx(PyExc_UserWarning, warning.c_str(), 2) != 0) throw nb::python_error();
+    if (PyErr_WarnFormat(PyExc_UserWarning, 2, "%s", warning.c_str()) != 0)
+      throw nb::python_error();
   }
   RunInterruptibly([&](const std::atomic<bool>& should_stop) {
-    WriteSimulation(Simulator(settings.simulator), settings.output, out, [&](int, int) {
-      if (should_stop) throw InputError("interrupted");
-    });
+    SimulateSequence(settings, out, {.should_stop = [&] { return should_stop.load(); }});
   });
 }
 
@@ -81,9 +97,9 @@ std::string EvaluateToJson(const path& estimate, const path& reference, const st
 
 void BindCommands(nb::module_& module) {
   module.def("run", RunToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-             nb::arg().none(), nb::arg());
+             nb::arg().none(), nb::arg(), nb::arg());
   module.def("calibrate", CalibrateToFolder, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
-             nb::arg());
+             nb::arg(), nb::arg());
   module.def("simulate", SimulateToFolder);
   module.def("evaluate", EvaluateToJson, nb::arg(), nb::arg(), nb::arg(), nb::arg().none(),
              nb::arg().none(), nb::arg().none());

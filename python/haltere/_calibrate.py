@@ -31,6 +31,13 @@ class CalibrationError(RuntimeError):
         return "\n".join(f"{it['what']}; {it['cure']}" for it in missing)
 
 
+def _read_calibration(folder: Path) -> CalibrationResult:
+    summary = json.loads((folder / "calibration.json").read_bytes())
+    if summary["status"] != "ok":
+        raise CalibrationError(summary)
+    return CalibrationResult(Calibration.load(folder / "calibration.yaml"), summary)
+
+
 def calibrate(
     sequence: PathLike,
     *,
@@ -40,10 +47,15 @@ def calibrate(
     **settings: object,
 ) -> CalibrationResult:
     """As `haltere calibrate`. Without `out`, no file is kept."""
+    results: list[CalibrationResult] = []
     with TemporaryDirectory(prefix="haltere-") as scratch:
         folder = Path(scratch if out is None else out)
-        _core.calibrate(Path(sequence), folder, paths(calib), lens, assignments(settings))
-        summary = json.loads((folder / "calibration.json").read_bytes())
-        if summary["status"] != "ok":
-            raise CalibrationError(summary)
-        return CalibrationResult(Calibration.load(folder / "calibration.yaml"), summary)
+        _core.calibrate(
+            Path(sequence),
+            folder,
+            paths(calib),
+            lens,
+            assignments(settings),
+            lambda: results.append(_read_calibration(folder)),
+        )
+    return results[0]

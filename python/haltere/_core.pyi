@@ -1,4 +1,4 @@
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any, TypeAlias
 
@@ -29,6 +29,7 @@ def run(
     cloud: Path | None,
     config: str | None,
     assignments: list[str],
+    read: Callable[[], None],
     /,
 ) -> None: ...
 def calibrate(
@@ -37,6 +38,7 @@ def calibrate(
     calibration_files: list[Path],
     lens: str | None,
     assignments: list[str],
+    read: Callable[[], None],
     /,
 ) -> None: ...
 def add_variable(

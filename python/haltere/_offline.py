@@ -109,6 +109,7 @@ def run(
     """
     if cloud is not None and places is not None:
         raise _core.InputError("give a cloud or places, not both")
+    results: list[Result] = []
     with TemporaryDirectory(prefix="haltere-") as scratch:
         folder = Path(scratch if out is None else out)
         config_name = None if config is None else os.fspath(config)
@@ -119,8 +120,9 @@ def run(
             optional_path(cloud if places is None else places),
             config_name,
             assignments(settings),
+            lambda: results.append(_read_result(folder)),
         )
-        result = _read_result(folder)
+    (result,) = results
     if result.summary["status"] != "ok":
         raise TrackingError(result)
     return result

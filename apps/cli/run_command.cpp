@@ -3,6 +3,7 @@
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/cli/interruption.h"
 #include "haltere/apps/progress_display.h"
+#include "haltere/apps/run/request_files.h"
 #include "haltere/apps/run/run_sequence.h"
 #include "haltere/apps/text_output.h"
 
@@ -40,14 +41,17 @@ RunSummary RunWithDisplay(const RunRequest& request) {
 
 ExitCode RunAndReport(const Arguments& arguments) {
   const std::vector<std::string> calibration_files = arguments.All("--calib");
+  const std::optional<std::filesystem::path> config =
+      ConfigSetAside(arguments.Optional("--config"), arguments.Required("--out"),
+                     [](const std::string& text) { std::cerr << "warning: " << text << '\n'; });
   const RunRequest request{
       .sequence = arguments.Operand(0),
       .out = arguments.Required("--out"),
       .calibration_files = {calibration_files.begin(), calibration_files.end()},
-      .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
+      .settings = LoadSettings(config, arguments.assignments()),
       .map = arguments.Optional("--map"),
       .screening = arguments.Optional("--screening"),
-      .config = arguments.Optional("--config")};
+      .config = config};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
   if (summary.status == RunStatus::kOk) return ExitCode::kDone;

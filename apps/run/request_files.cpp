@@ -18,6 +18,17 @@ bool HoldsUnfinishedRun(const std::filesystem::path& folder) {
   return stored && stored->IsUnfinished();
 }
 
+void FollowSetAside(std::filesystem::path& file, const std::filesystem::path& out, const Warn& warn,
+                    bool is_cut_short = false) {
+  const std::filesystem::path kept = out / kEarlierRunFolder / file.filename();
+  if ((PathExists(file) && !is_cut_short) || !IsPlainFile(kept) ||
+      !IsSameFile(absolute(file).parent_path(), out))
+    return;
+  warn(fmt::format("{} was set aside by a command that did not succeed; reading {}", file.string(),
+                   kept.string()));
+  file = kept;
+}
+
 }  // namespace
 
 Paths InputFilesOf(const RunRequest& request, const Sequence& sequence) {
@@ -30,23 +41,22 @@ Paths InputFilesOf(const RunRequest& request, const Sequence& sequence) {
 }
 
 RunRequest WithInputsSetAside(RunRequest request, const Warn& warn) {
-  const auto follow = [&](std::filesystem::path& file, bool is_cut_short) {
-    const std::filesystem::path kept = request.out / kEarlierRunFolder / file.filename();
-    if ((PathExists(file) && !is_cut_short) || !IsPlainFile(kept) ||
-        !IsSameFile(absolute(file).parent_path(), request.out))
-      return;
-    warn(fmt::format("{} was set aside by a command that did not succeed; reading {}",
-                     file.string(), kept.string()));
-    file = kept;
-  };
-  for (std::filesystem::path& file : request.calibration_files) follow(file, false);
+  for (std::filesystem::path& file : request.calibration_files)
+    FollowSetAside(file, request.out, warn);
   if (request.map && !NamesPlaces(request.map))
-    follow(*request.map, HoldsUnfinishedRun(request.out));
+    FollowSetAside(*request.map, request.out, warn, HoldsUnfinishedRun(request.out));
   if (request.screening) {
     request.screening = ScreeningFileIn(*request.screening);
-    follow(*request.screening, false);
+    FollowSetAside(*request.screening, request.out, warn);
   }
   return request;
+}
+
+std::optional<std::filesystem::path> ConfigSetAside(std::optional<std::filesystem::path> config,
+                                                    const std::filesystem::path& out,
+                                                    const Warn& warn) {
+  if (config) FollowSetAside(*config, out, warn);
+  return config;
 }
 
 void RefuseToReplaceSources(const RunRequest& request, const Sequence& sequence) {

@@ -13,6 +13,11 @@ Paths InputFilesOf(const RunRequest& request, const Sequence& sequence);
 /// earlier-run/. This takes them from there, with a warning, so that it can be given again.
 RunRequest WithInputsSetAside(RunRequest request, const Warn& warn);
 
+/// The same for the config, which is read before there is a request.
+std::optional<std::filesystem::path> ConfigSetAside(std::optional<std::filesystem::path> config,
+                                                    const std::filesystem::path& out,
+                                                    const Warn& warn);
+
 /// Throws InputError if the run would replace its own recording or map of places.
 void RefuseToReplaceSources(const RunRequest& request, const Sequence& sequence);
 

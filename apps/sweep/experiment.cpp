@@ -53,11 +53,22 @@ std::size_t CountJobs(const Experiment& experiment) {
          std::max<std::size_t>(experiment.start_times_s.size(), 1);
 }
 
+bool IsControlLetter(unsigned char letter) { return letter < ' ' || letter == 0x7F; }
+
+// A folder's name may hold a line break, and a table's cell may not.
+std::string InOneLine(const std::string& name) {
+  std::string line;
+  for (const char letter : name) {
+    line += IsControlLetter(letter) ? fmt::format("%{:02X}", static_cast<int>(letter))
+                                    : std::string(1, letter);
+  }
+  return line;
+}
+
 }  // namespace
 
 void CheckName(const std::string& name) {
-  const auto is_control = [](unsigned char letter) { return letter < ' ' || letter == 0x7F; };
-  if (name.empty() || std::any_of(name.begin(), name.end(), is_control)) {
+  if (name.empty() || std::any_of(name.begin(), name.end(), IsControlLetter)) {
     throw InputError("a name must be one line of text, not " + Quoted(name));
   }
 }
@@ -84,7 +95,7 @@ std::vector<NamedSequence> NameRecordings(const std::vector<std::filesystem::pat
   std::vector<NamedSequence> sequences;
   for (const std::filesystem::path& path : paths) {
     const std::string name = SequenceName(path);
-    sequences.push_back({names.count(name) == 1 ? name : path.string(), path});
+    sequences.push_back({InOneLine(names.count(name) == 1 ? name : path.string()), path});
   }
   return sequences;
 }

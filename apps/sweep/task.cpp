@@ -1,5 +1,6 @@
 #include "haltere/apps/sweep/task.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <iostream>
@@ -9,6 +10,7 @@
 #include <unistd.h>
 
 #include "haltere/apps/output/output_lock.h"
+#include "haltere/apps/run/result_layout.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
@@ -58,6 +60,18 @@ void Seal(const std::filesystem::path& folder, const std::string& fingerprint) {
   }
 }
 
+/// Carries over the files that are neither in the folder's stamp nor a run's.
+void KeepUsersFiles(const std::filesystem::path& folder, const std::filesystem::path& partial) {
+  Paths written = RunLayout().files;
+  std::ifstream stamp(folder / kStampName);
+  for (std::string word; stamp >> word;) written.emplace_back(word);
+  for (const std::filesystem::path& file : ListFolder(folder)) {
+    const std::filesystem::path name = file.filename();
+    if (IsPlainFile(file) && std::ranges::count(written, name) == 0 && !IsTaken(partial / name))
+      std::filesystem::copy_file(file, partial / name);
+  }
+}
+
 void ProduceAndPublish(const Task& task, const std::filesystem::path& partial) {
   const std::filesystem::path outdated = HiddenSibling(task.folder, "outdated");
   std::filesystem::remove_all(outdated);
@@ -65,6 +79,7 @@ void ProduceAndPublish(const Task& task, const std::filesystem::path& partial) {
   CreateFolders(partial);
   task.produce(partial);
   Seal(partial, task.fingerprint);
+  KeepUsersFiles(task.folder, partial);
   if (PathExists(task.folder)) std::filesystem::rename(task.folder, outdated);
   std::filesystem::rename(partial, task.folder);
   std::filesystem::remove_all(outdated);

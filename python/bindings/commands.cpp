@@ -9,6 +9,7 @@
 #include "haltere/apps/calibrate/calibrate_sequence.h"
 #include "haltere/apps/evaluate_files.h"
 #include "haltere/apps/json_output.h"
+#include "haltere/apps/run/request_files.h"
 #include "haltere/apps/run/run_sequence.h"
 #include "haltere/apps/simulate_sequence.h"
 #include "haltere/apps/simulation_inputs.h"
@@ -50,13 +51,15 @@ void RunToFolder(const path& sequence, const path& out, const std::vector<path>&
                  const std::optional<path>& cloud, const std::optional<path>& config,
                  const std::vector<std::string>& assignments, const nb::callable& read) {
   RunInterruptibly([&](const std::atomic<bool>& should_stop) {
+    const RunObserver observer = ObserverFor(should_stop, read);
+    const std::optional<path> settings = ConfigSetAside(config, out, observer.warn);
     RunSequence({.sequence = sequence,
                  .out = out,
                  .calibration_files = calibration_files,
-                 .settings = LoadSettings(config, assignments),
+                 .settings = LoadSettings(settings, assignments),
                  .map = cloud,
-                 .config = config},
-                ObserverFor(should_stop, read));
+                 .config = settings},
+                observer);
   });
 }
 

@@ -2,12 +2,14 @@
 
 import csv
 import json
+import os
+import shutil
 import sys
 from collections import deque
-from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import rerun as rr
@@ -111,9 +113,7 @@ def _rgb(colour: int) -> tuple[int, int, int]:
     return colour >> 16, colour >> 8 & 255, colour & 255
 
 
-def _log_frames(
-    cameras: dict[str, Any], verdicts: list[str], palette: list[int], drain: Callable[[], None]
-) -> None:
+def _log_frames(cameras: dict[str, Any], verdicts: list[str], palette: list[int]) -> None:
     trails_of: dict[str, dict[int, deque[tuple[float, float]]]] = {name: {} for name in cameras}
     for line in sys.stdin.buffer:
         frame = json.loads(line)
@@ -141,7 +141,6 @@ def _log_frames(
             show_labels=False,
         )
         rr.log(f"{path}/features", features)
-        drain()
 
 
 def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
@@ -162,7 +161,7 @@ def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
     )
 
 
-def _log_result(result: Path, head: dict[str, Any], drain: Callable[[], None]) -> None:
+def _log_result(result: Path, head: dict[str, Any]) -> None:
     try:
         causal, smoothed = (
             _poses(result / f"{it}.tum") for it in ("trajectory", "trajectory_smoothed")
@@ -177,20 +176,34 @@ def _log_result(result: Path, head: dict[str, Any], drain: Callable[[], None]) -
         rr.send_blueprint(_layout(list(head["cameras"]), _log_plots(result)))
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise ToolError(f"{result}: one of its tables is damaged: {error}") from None
-    _log_frames(head["cameras"], head["verdicts"], head["colours"], drain)
-    rr.disconnect()
+    _log_frames(head["cameras"], head["verdicts"], head["colours"])
+
+
+def _copy(pipe: BinaryIO, file: BinaryIO) -> None:
+    """Reads to the end even after a failure, or Rerun would wait for ever."""
+    try:
+        shutil.copyfileobj(pipe, file)
+    finally:
+        while pipe.read(1 << 16):
+            pass
 
 
 def _save(result: Path, head: dict[str, Any], draft: str) -> None:
-    """Rerun's own writer only logs a failure, and takes no name that is not UTF-8."""
-    stream = rr.binary_stream()
-    with Path(draft).open("wb") as file:
-
-        def drain() -> None:
-            file.write(stream.read(flush=False) or b"")
-
-        _log_result(result, head, drain)
-        drain()
+    """Through a pipe, as Rerun only logs a failure to write, and takes only names in UTF-8."""
+    reading, writing = os.pipe()
+    with (
+        Path(draft).open("wb") as file,
+        os.fdopen(reading, "rb") as pipe,
+        ThreadPoolExecutor() as pool,
+    ):
+        copied = pool.submit(_copy, pipe, file)
+        try:
+            rr.save(f"/dev/fd/{writing}")
+            _log_result(result, head)
+        finally:
+            os.close(writing)
+            rr.disconnect()
+        copied.result()
 
 
 def run(folder: str, draft: str, name: str) -> None:
@@ -202,7 +215,8 @@ def run(folder: str, draft: str, name: str) -> None:
             _save(Path(folder), head, draft)
         else:
             rr.spawn()
-            _log_result(Path(folder), head, lambda: None)
+            _log_result(Path(folder), head)
+            rr.disconnect()
     except RuntimeError as error:
         raise ToolError(f"{name or 'Rerun'}: {error}") from None
     except OSError as error:

@@ -29,6 +29,13 @@ std::filesystem::path SequenceNamedIn(const nlohmann::ordered_json& summary) {
 
 using PosesByTime = std::map<TimeNs, Pose>;
 
+PosesByTime ReadPosesByTime(const std::filesystem::path& trajectory) {
+  PosesByTime poses;
+  for (TrajectoryReader reader(trajectory); const auto row = reader.Next();)
+    poses[row->t_ns] = row->T_world_imu;
+  return poses;
+}
+
 // A pose is stamped with the time offset as it was estimated then, so it is only near its frame.
 std::optional<Pose> PoseNear(const PosesByTime& poses, TimeNs t_ns, TimeNs tolerance_ns) {
   const auto found = poses.lower_bound(t_ns - tolerance_ns);
@@ -92,9 +99,7 @@ void StoredRun::Replay(const std::filesystem::path& trajectory,
   if (!PathExists(sequence()))
     throw InputError(sequence().string() +
                      ": the run's recording is no longer there; name it with --sequence");
-  PosesByTime poses;
-  for (TrajectoryReader reader(trajectory); const auto row = reader.Next();)
-    poses[row->t_ns] = row->T_world_imu;
+  const PosesByTime poses = ReadPosesByTime(trajectory);
   const Subject subject = SubjectOf(request_);
   FrontEnd front_end(subject, request_.settings.odometry.tracker, subject.calibration);
   SequenceReader reader = subject.Read();

@@ -3,6 +3,7 @@
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/cli/interruption.h"
 #include "haltere/apps/progress_display.h"
+#include "haltere/apps/run/request_files.h"
 #include "haltere/apps/run/run_sequence.h"
 #include "haltere/apps/text_output.h"
 
@@ -12,8 +13,8 @@ namespace {
 constexpr const char* kRunHelp =
     R"(  SEQUENCE              A folder in EuRoC's layout that holds mav0/, or mav0/ itself; or a
                         .zip or .tar, or a sequence in one, as machine_hall.zip/MH_01_easy
-  --out DIR             Where the results go; they replace an earlier run's, unless
-                        this one ends in an error
+  --out DIR             Where the results go; an earlier run's are kept in
+                        earlier-run/ until one succeeds
   --config PRESET|FILE  Settings to apply over the defaults
   --calib FILE          A calibration of Kalibr, EuRoC, VINS, ORB-SLAM3, Basalt, ROS or an earlier
                         run, to use in place of the sequence's sensor.yaml; may be repeated
@@ -40,13 +41,17 @@ RunSummary RunWithDisplay(const RunRequest& request) {
 
 ExitCode RunAndReport(const Arguments& arguments) {
   const std::vector<std::string> calibration_files = arguments.All("--calib");
+  const std::optional<std::filesystem::path> config =
+      ConfigSetAside(arguments.Optional("--config"), arguments.Required("--out"),
+                     [](const std::string& text) { std::cerr << "warning: " << text << '\n'; });
   const RunRequest request{
       .sequence = arguments.Operand(0),
       .out = arguments.Required("--out"),
       .calibration_files = {calibration_files.begin(), calibration_files.end()},
-      .settings = LoadSettings(arguments.Optional("--config"), arguments.assignments()),
+      .settings = LoadSettings(config, arguments.assignments()),
       .map = arguments.Optional("--map"),
-      .screening = arguments.Optional("--screening")};
+      .screening = arguments.Optional("--screening"),
+      .config = config};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
   if (summary.status == RunStatus::kOk) return ExitCode::kDone;

@@ -1,14 +1,16 @@
 #include "haltere/apps/sweep/task.h"
 
+#include <algorithm>
 #include <cerrno>
 #include <fstream>
 #include <iostream>
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <sys/file.h>
 #include <unistd.h>
 
+#include "haltere/apps/output/output_lock.h"
+#include "haltere/apps/run/result_layout.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/text/input_file.h"
 #include "haltere/datasets/text/output_file.h"
@@ -21,16 +23,14 @@ constexpr const char* kStampName = "fingerprint";
 
 class Descriptor {
  public:
-  Descriptor(const std::filesystem::path& path, int flags)
-      : path_(path), id_(open(path.c_str(), flags, 0666)) {
+  explicit Descriptor(const std::filesystem::path& path)
+      : path_(path), id_(open(path.c_str(), O_RDONLY)) {
     Check(id_, "open");
   }
   Descriptor(const Descriptor&) = delete;
   Descriptor& operator=(const Descriptor&) = delete;
   ~Descriptor() { close(id_); }
 
-  /// The system lets go of the lock however the process ends.
-  void Lock() const { Check(flock(id_, LOCK_EX), "lock"); }
   void WaitUntilOnDisk() const { Check(fsync(id_), "write"); }
 
  private:
@@ -56,7 +56,19 @@ void Seal(const std::filesystem::path& folder, const std::string& fingerprint) {
   }
   WriteWholeFile(folder / kStampName, stamp);
   for (const auto& entry : std::filesystem::recursive_directory_iterator(folder)) {
-    if (entry.is_regular_file()) Descriptor(entry.path(), O_RDONLY).WaitUntilOnDisk();
+    if (entry.is_regular_file()) Descriptor(entry.path()).WaitUntilOnDisk();
+  }
+}
+
+/// Carries over the files that are neither in the folder's stamp nor a run's.
+void KeepUsersFiles(const std::filesystem::path& folder, const std::filesystem::path& partial) {
+  Paths written = RunLayout().files;
+  std::ifstream stamp(folder / kStampName);
+  for (std::string word; stamp >> word;) written.emplace_back(word);
+  for (const std::filesystem::path& file : ListFolder(folder)) {
+    const std::filesystem::path name = file.filename();
+    if (IsPlainFile(file) && std::ranges::count(written, name) == 0 && !IsTaken(partial / name))
+      std::filesystem::copy_file(file, partial / name);
   }
 }
 
@@ -67,6 +79,7 @@ void ProduceAndPublish(const Task& task, const std::filesystem::path& partial) {
   CreateFolders(partial);
   task.produce(partial);
   Seal(partial, task.fingerprint);
+  KeepUsersFiles(task.folder, partial);
   if (PathExists(task.folder)) std::filesystem::rename(task.folder, outdated);
   std::filesystem::rename(partial, task.folder);
   std::filesystem::remove_all(outdated);
@@ -87,9 +100,8 @@ std::optional<std::string> Task::StoredFingerprint() const {
 }
 
 void Task::Complete() const {
-  CreateFolders(folder.parent_path());
-  const Descriptor lock(HiddenSibling(folder, "lock"), O_RDWR | O_CREAT);
-  lock.Lock();
+  const OutputLock lock =
+      OutputLock::ByFile(HiddenSibling(folder, "lock"), folder, OutputLock::Mode::kQueued);
   if (IsDone()) return;
   RemoveFile(HiddenSibling(folder, "failure"));
   for (const TaskPtr& input : inputs) {

@@ -2,11 +2,14 @@
 
 import csv
 import json
+import os
+import shutil
 import sys
 from collections import deque
+from concurrent.futures import ThreadPoolExecutor
 from decimal import Decimal
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 import rerun as rr
@@ -158,22 +161,7 @@ def _layout(cameras: list[str], calibrated: list[str]) -> rrb.Blueprint:
     )
 
 
-def _open(save: str) -> None:
-    rr.init("haltere", default_enabled=True)
-    try:
-        if save:
-            Path(save).parent.mkdir(parents=True, exist_ok=True)
-            rr.save(save)
-        else:
-            rr.spawn()
-    except RuntimeError as error:
-        raise ToolError(f"{save or 'Rerun'}: {error}") from None
-
-
-def run(folder: str, save: str) -> None:
-    result = Path(folder)
-    head = json.loads(sys.stdin.buffer.readline())
-    _open(save)
+def _log_result(result: Path, head: dict[str, Any]) -> None:
     try:
         causal, smoothed = (
             _poses(result / f"{it}.tum") for it in ("trajectory", "trajectory_smoothed")
@@ -189,6 +177,49 @@ def run(folder: str, save: str) -> None:
     except (ArithmeticError, KeyError, TypeError, ValueError) as error:
         raise ToolError(f"{result}: one of its tables is damaged: {error}") from None
     _log_frames(head["cameras"], head["verdicts"], head["colours"])
-    rr.disconnect()
-    if save:
-        print(f"Saved     {save}")
+
+
+def _copy(pipe: BinaryIO, file: BinaryIO) -> None:
+    """Reads to the end even after a failure, or Rerun would wait for ever."""
+    try:
+        shutil.copyfileobj(pipe, file)
+    finally:
+        while pipe.read(1 << 16):
+            pass
+
+
+def _save(result: Path, head: dict[str, Any], draft: str) -> None:
+    """Through a pipe, as Rerun only logs a failure to write, and takes only names in UTF-8."""
+    reading, writing = os.pipe()
+    with (
+        Path(draft).open("wb") as file,
+        os.fdopen(reading, "rb") as pipe,
+        ThreadPoolExecutor() as pool,
+    ):
+        copied = pool.submit(_copy, pipe, file)
+        try:
+            rr.save(f"/dev/fd/{writing}")
+            _log_result(result, head)
+        finally:
+            os.close(writing)
+            rr.disconnect()
+        copied.result()
+
+
+def run(folder: str, draft: str, name: str) -> None:
+    """Opens a window, or writes to `draft`, which the user knows as `name`."""
+    head = json.loads(sys.stdin.buffer.readline())
+    rr.init("haltere", default_enabled=True)
+    try:
+        if draft:
+            _save(Path(folder), head, draft)
+        else:
+            rr.spawn()
+            _log_result(Path(folder), head)
+            rr.disconnect()
+    except RuntimeError as error:
+        raise ToolError(f"{name or 'Rerun'}: {error}") from None
+    except OSError as error:
+        if not draft or error.filename not in (None, draft):
+            raise
+        raise ToolError(f"{name}: cannot write: {error.strerror}") from None

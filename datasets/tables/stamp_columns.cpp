@@ -18,7 +18,13 @@ std::optional<TimeUnit> UnitOfStampField(std::string_view field) {
   return unit ? unit : TimeUnitNamed(UnitIn(field));
 }
 
-// The numbers in one column, from the rows that have one there.
+bool FitInASecond(const std::vector<double>& numbers, TimeUnit unit) {
+  const double per_second = std::pow(10.0, 9 - static_cast<int>(unit));
+  return std::ranges::all_of(numbers, [&](double it) { return it >= 0 && it < per_second; });
+}
+
+}  // namespace
+
 std::vector<double> NumbersAt(std::span<const Fields> rows, std::size_t place) {
   std::vector<double> numbers;
   for (const Fields& row : rows) {
@@ -38,11 +44,6 @@ bool AreWhole(const std::vector<double>& numbers) {
   return std::ranges::all_of(numbers, [](double number) { return number == std::round(number); });
 }
 
-bool FitInASecond(const std::vector<double>& numbers, TimeUnit unit) {
-  const double per_second = std::pow(10.0, 9 - static_cast<int>(unit));
-  return std::ranges::all_of(numbers, [&](double it) { return it >= 0 && it < per_second; });
-}
-
 // Seconds that stand still while their neighbour climbs, faster than any counter or id would.
 std::optional<StampFraction> UnnamedFraction(std::span<const Fields> rows, std::size_t place) {
   constexpr double kLeastStep = 100;
@@ -55,8 +56,6 @@ std::optional<StampFraction> UnnamedFraction(std::span<const Fields> rows, std::
   const bool is_micro = FitInASecond(rest, TimeUnit::kMicroseconds);
   return StampFraction{place + 1, is_micro ? TimeUnit::kMicroseconds : TimeUnit::kNanoseconds};
 }
-
-}  // namespace
 
 std::vector<std::size_t> StampPlacesIn(const Fields& header) {
   std::vector<std::size_t> places;

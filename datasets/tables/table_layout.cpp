@@ -49,6 +49,7 @@ class HeaderReading {
         if (NamesColumn(fields[place], wanted[i])) places_[i].push_back(place);
       }
     }
+    GiveAlphaToTheGyro();
   }
 
   bool IsComplete() const {
@@ -84,6 +85,22 @@ class HeaderReading {
   }
 
  private:
+  // Beside "omega" it names the accelerometer, as in Kalibr, but beside "a" the gyro.
+  void GiveAlphaToTheGyro() {
+    for (std::size_t i = 0; i < wanted_.size(); ++i) {
+      const auto accel = std::ranges::find(wanted_, Column{Column::kAccel, wanted_[i].component});
+      if (wanted_[i].quantity != Column::kGyro || !places_[i].empty() || accel == wanted_.end())
+        continue;
+      std::vector<std::size_t>& rivals = places_[accel - wanted_.begin()];
+      const auto alpha = std::ranges::find_if(rivals, [&](std::size_t place) {
+        return WordsOf(fields_[place])[0].starts_with("alpha");
+      });
+      if (rivals.size() != 2 || alpha == rivals.end()) continue;
+      places_[i] = {*alpha};
+      rivals.erase(alpha);
+    }
+  }
+
   const Fields& fields_;
   const std::vector<Column>& wanted_;
   std::vector<std::vector<std::size_t>> places_;

@@ -8,6 +8,7 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/datasets/tables/stamp_columns.h"
+#include "haltere/datasets/tables/unnamed_columns.h"
 
 namespace haltere {
 namespace {
@@ -40,6 +41,10 @@ TextTable::TextTable(const std::filesystem::path& path, TableKind kind)
       SplitFields(first_lines_[i].text, layout_.separator, rows.emplace_back());
   }
   if (kind_.stamps_may_be_displaced) FindDisplacedStamps(rows, layout_);
+  if (const std::string doubt = SettleWidth(rows, kind_.columns, layout_); !doubt.empty()) {
+    line_number_ = first_lines_[layout_.first_row].number;
+    Fail(doubt);
+  }
   SettleFraction(rows, layout_);
   if (layout_.fraction) {
     time_unit_ = TimeUnit::kSeconds;

@@ -1,5 +1,7 @@
 #include "haltere/datasets/rig_files/calibration_reader.h"
 
+#include <algorithm>
+
 #include <fmt/format.h>
 
 #include "haltere/core/camera_list.h"
@@ -52,7 +54,14 @@ class RigAssembler {
   const std::optional<YamlValue>& with_too_many_cameras() const {
     return given_.with_too_many_cameras;
   }
-  const std::vector<std::string>& warnings() const { return context_.warnings; }
+  // Each once, though a file may be parsed for several cameras.
+  std::vector<std::string> warnings() const {
+    std::vector<std::string> distinct;
+    for (const std::string& warning : context_.warnings) {
+      if (std::ranges::count(distinct, warning) == 0) distinct.push_back(warning);
+    }
+    return distinct;
+  }
 
   // Returns whether its pose is known, which it must be if `needs_pose`.
   bool AddCamera(Calibration& calibration, int number, bool needs_pose) {
@@ -97,7 +106,7 @@ class RigAssembler {
   // With its pose on the IMU, by way of the cameras before it where a chain says so.
   CameraEntry PlacedCamera(int index, bool needs_pose) {
     CameraEntry entry = ParseCamera(index);
-    if (entry.parent == CameraEntry::kUnknown && needs_pose) FailForPose(index);
+    if (entry.parent == CameraEntry::kUnknown && needs_pose) FailForPose(index, entry);
     Pose& T_imu_cam = entry.camera.T_imu_cam;
     if (entry.parent == CameraEntry::kBody) T_imu_cam = ImuFromBody() * T_imu_cam;
     if (entry.parent == CameraEntry::kPreviousCamera)
@@ -159,8 +168,11 @@ class RigAssembler {
     return T_body_imu ? ParseTransform(*T_body_imu).Inverse() : Pose();
   }
 
-  [[noreturn]] void FailForPose(int index) const {
+  [[noreturn]] void FailForPose(int index, const CameraEntry& entry) const {
     constexpr const char* kCure = "or find it with 'haltere calibrate'";
+    if (!entry.why_no_pose.empty())
+      throw InputError(fmt::format("{}; change that key if its pose of cam{} is true, {}",
+                                   entry.why_no_pose, index, kCure));
     if (given_.cameras[index].empty())
       OwnCamera(index).Fail(
           fmt::format("lacks the key 'T_BS', the camera's pose; add it, {}", kCure));

@@ -9,15 +9,15 @@ namespace {
 
 RigFile LoadRigFile(const std::filesystem::path& path) {
   const YamlValue file = YamlValue::Load(path);
-  for (const auto interpret :
-       {AsKalibrFile, AsEurocFile, AsVinsFile, AsOrbSlamFile, AsBasaltFile, AsCameraInfoFile}) {
+  for (const auto interpret : {AsKalibrFile, AsEurocFile, AsVinsFile, AsOrbSlamFile, AsBasaltFile,
+                               AsOkvisFile, AsCameraInfoFile}) {
     if (std::optional<RigFile> rig = interpret(file)) return *rig;
   }
   if (file.Find("relative_config_imucam"))
     file.Fail("holds OpenVINS's settings; give the two kalibr_*_chain.yaml files beside it");
   file.Fail(
       "is not a Kalibr file, with cam0 or imu0, nor a calibration of EuRoC, VINS, ORB-SLAM3, "
-      "Basalt or ROS");
+      "Basalt, OKVIS, OpenCV or ROS");
 }
 
 std::optional<int> CameraNamedBy(const std::filesystem::path& path) {

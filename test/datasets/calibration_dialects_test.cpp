@@ -1,3 +1,4 @@
+#include <fmt/format.h>
 #include <gmock/gmock.h>
 
 #include "haltere/datasets/rig_files/calibration_reader.h"
@@ -44,6 +45,7 @@ class CalibrationDialect : public testing::Test {
 
   TemporaryFolder folder;
   std::vector<std::string> warnings;
+  const std::string unit = "1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1";
   const std::string first = "0, -1, 0, 1, 1, 0, 0, 2, 0, 0, 1, 3, 0, 0, 0, 1";
   const std::string second = "0, -1, 0, 1, 1, 0, 0, 2.1, 0, 0, 1, 3, 0, 0, 0, 1";
   const std::string imu =
@@ -129,6 +131,143 @@ TEST_F(CalibrationDialect, BasaltHasTheInverseOfTheImusGains) {
   EXPECT_DOUBLE_EQ(rig.imu_intrinsics.accel(1, 0), -0.01);
   EXPECT_DOUBLE_EQ(rig.imu_intrinsics.accel(2, 2), 1 / 1.02);
   EXPECT_DOUBLE_EQ(rig.imu_intrinsics.gyro(0, 1), -0.03);
+}
+
+TEST_F(CalibrationDialect, VinsFusionWithoutAnImuGivesOnlyLensesAndBaseline) {
+  folder.Write("lens.yaml",
+               vins_head +
+                   "model_type: PINHOLE\ndistortion_parameters: {k1: 0, k2: 0, p1: 0, p2: 0}\n"
+                   "projection_parameters: {fx: 400, fy: 410, cx: 320, cy: 240}");
+  const std::string text =
+      vins_head +
+      "imu: 0\ntd: 0.5\ngyr_n: 0\nacc_n: 0\ncam0_calib: lens.yaml\ncam1_calib: lens.yaml\n" +
+      Matrix("body_T_cam0", unit) +
+      Matrix("body_T_cam1", "1, 0, 0, 0.1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1");
+  EXPECT_THAT(InputErrorOf([&] { Read({text, imu}); }), HasSubstr("0.yaml:6: with imu: 0"));
+  folder.Write("mav0/cam0/sensor.yaml", euroc_lens + "T_BS: [" + first + "]");
+  const Calibration rig = Read({imu, text});
+  ExpectTheRig(rig, Lens::kRadialTangential);
+  EXPECT_EQ(rig.time_offset_s, 0);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("imu: 0")));
+}
+
+TEST_F(CalibrationDialect, OrbSlamsUnreadKeysPlayNoPart) {
+  const std::string leftovers =
+      "Camera2.fx: 1\n" + Matrix("Tlr", unit, 3) + "Stereo.T_c1_c2: none\n";
+  ExpectTheRig(Read({orb_head + leftovers + Matrix("Tbc", first) +
+                     "Camera.type: PinHole\nCamera.fx: 400\nCamera.fy: 410\nCamera.cx: "
+                     "320\nCamera.cy: 240\nCamera.bf: 40\n"}),
+               Lens::kPinhole);
+  const std::string newer =
+      orb_head + leftovers + Matrix("IMU.T_b_c1", first) +
+      "File.version: \"1.0\"\nCamera.type: Rectified\nCamera1.fx: 400\nCamera1.fy: "
+      "410\nCamera1.cx: 320\nCamera1.cy: 240\nStereo.b: 0.1\nCamera.fx: 1\nLEFT.K: 0\n";
+  ExpectTheRig(Read({newer}), Lens::kPinhole);
+  Read({newer + "RGBD.DepthMapFactor: 5000"}, 1);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("RGBD.DepthMapFactor is not applied")));
+}
+
+TEST_F(CalibrationDialect, OpenCvsKeysChooseTheLens) {
+  folder.Write("mav0/cam0/sensor.yaml", euroc_lens + "T_BS: [" + first + "]");
+  const std::string text = "%YAML:1.0\n---\nimage_width: 640\nimage_height: 480\n" +
+                           Matrix("camera_matrix", "400, 0, 320, 0, 410, 240, 0, 0, 1", 3) +
+                           Matrix("distortion_coefficients", "0.01, 0.002, 0, 0");
+  ExpectTheRig(Read({text + "fisheye_model: 1", imu}, 1), Lens::kEquidistant);
+  ExpectTheRig(Read({text + "fisheye_model: 0", imu}, 1), Lens::kRadialTangential);
+  ExpectTheRig(Read({text + "xi: 0.9", imu}, 1), Lens::kUnified);
+  EXPECT_THAT(InputErrorOf([&] {
+                Read({info + "fisheye_model: 1", imu}, 1);
+              }),
+              HasSubstr("contradicts fisheye_model"));
+  Read({info + "binning_x: 2", imu}, 1);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("binning_x is not applied")));
+}
+
+TEST_F(CalibrationDialect, OkvisInBothOfItsVersions) {
+  const auto cameras = [&](const std::string& type) {
+    std::string text = "%YAML:1.0\ncameras:\n";
+    for (const std::string& pose : {first, second}) {
+      text += fmt::format(
+          "     - {{T_SC:\n        [ {}],\n        image_dimension: [640, 480],\n"
+          "        distortion_coefficients: [0.01, 0, 0, 0],\n        distortion_type: {}, # a "
+          "remark\n"
+          "        focal_length: [400, 410],\n        principal_point: [320, 240]}}\n\n",
+          pose, type);
+    }
+    return text;
+  };
+  const std::string noise =
+      "    sigma_g_c: 2.0e-4\n    sigma_a_c: 3.0e-3\n    sigma_gw_c: 4.0e-5\n    sigma_aw_c: "
+      "5.0e-3\n"
+      "    g: 9.81007\n    T_BS:\n        [" +
+      second + "]\n";
+  const Calibration older =
+      Read({cameras("radialtangential") + "imageDelay: 0.02\nimu_params:\n" + noise});
+  ExpectTheRig(older, Lens::kRadialTangential);
+  EXPECT_EQ(older.time_offset_s, -0.02);
+  const std::string text = cameras("equidistant") +
+                           "camera_parameters:\n    image_delay: -0.01\nimu_parameters:\n" + noise;
+  const Calibration newer = Read({text + "    use: true\n"});
+  ExpectTheRig(newer, Lens::kEquidistant);
+  EXPECT_EQ(newer.time_offset_s, 0.01);
+  EXPECT_THAT(warnings, ElementsAre());
+  EXPECT_THAT(InputErrorOf([&] { Read({text + "    use: false\n"}); }), HasSubstr("use: false"));
+  EXPECT_THAT(InputErrorOf([&] {
+                Read({cameras("radialtangential8"), imu});
+              }),
+              HasSubstr("0.yaml:6: cameras.distortion_coefficients must hold 8"));
+}
+
+TEST_F(CalibrationDialect, TwoPosesThatDisagreeAreNamed) {
+  Read({imu,
+        "cam0: {camera_model: pinhole, intrinsics: [400, 410, 320, 240], resolution: [640, 480], "
+        "T_cam_imu: [" +
+            first + "], T_imu_cam: [" + first + "]}"},
+       1);
+  EXPECT_THAT(warnings, ElementsAre(HasSubstr("T_imu_cam is not the inverse of T_cam_imu")));
+}
+
+TEST_F(CalibrationDialect, ARigHasUpToEightCameras) {
+  const auto chain = [&](int count) {
+    std::string text;
+    for (int i = 0; i < count; ++i) {
+      text += fmt::format(
+          "cam{}: {{camera_model: pinhole, intrinsics: [400, 410, 320, 240], resolution: [640, "
+          "480], "
+          "{}: [1, 0, 0, -1, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1]}}\n",
+          i, i == 0 ? "T_cam_imu" : "T_cn_cnm1");
+    }
+    return folder.Write("chain.yaml", text);
+  };
+  const auto basalt = [&](int count) {
+    std::array<std::string, 3> lists;
+    for (int i = 0; i < count; ++i) {
+      lists[0] +=
+          fmt::format(R"({{"px":{}, "py":0, "pz":0, "qx":0, "qy":0, "qz":0, "qw":1}},)", i + 1);
+      lists[1] +=
+          R"({"camera_type": "pinhole", "intrinsics": {"fx":400, "fy":410, "cx":320, "cy":240}},)";
+      lists[2] += "[640, 480],";
+    }
+    for (std::string& list : lists) list.pop_back();
+    return folder.Write(
+        "rig.json",
+        fmt::format(
+            R"({{"value0": {{"T_imu_cam": [{}], "intrinsics": [{}], "resolution": [{}]}}}})",
+            lists[0], lists[1], lists[2]));
+  };
+  const std::filesystem::path noise = folder.Write("imu.yaml", imu);
+  for (const std::filesystem::path& file : {chain(8), basalt(8)}) {
+    EXPECT_EQ(ReadCalibrationFiles({file, noise}).cameras.size(), 8);
+    const Calibration some = ReadCalibration(Sequence::Under(folder.path()), {0, 7}, {file, noise});
+    EXPECT_EQ(some.cameras.at(1).T_imu_cam.position, Vec3(8, 0, 0));
+    EXPECT_EQ(some.cameras.at(1).number, 7);
+  }
+  for (const std::filesystem::path& file : {chain(9), basalt(9)}) {
+    EXPECT_THAT(InputErrorOf([&] {
+                  ReadCalibrationFiles({file, noise});
+                }),
+                HasSubstr("more than the 8 cameras"));
+  }
 }
 
 TEST_F(CalibrationDialect, CameraInfoReplacesTheLensAndKeepsThePose) {

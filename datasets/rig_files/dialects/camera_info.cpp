@@ -25,7 +25,18 @@ Lens ParseInfoLens(const YamlValue& file, std::vector<double>& coefficients, Rig
   const auto is_set = [](double coefficient) { return coefficient != 0; };
   const std::optional<YamlValue> model = file.Find("distortion_model");
   const std::string name = model && model->IsText() ? model->Text() : "";
-  if (name == "equidistant" || name == "fisheye") {
+  // OpenCV's calibration sample has a switch in place of the name.
+  const bool is_named_fisheye = name == "equidistant" || name == "fisheye";
+  const bool is_switched = ParseSwitch(file, "fisheye_model", false);
+  if (is_switched && !name.empty() && !is_named_fisheye)
+    model->Fail("contradicts fisheye_model; remove the wrong one");
+  // OpenCV's module omnidir.
+  if (const std::optional<YamlValue> xi = file.Find("xi"); xi && name.empty() && !is_switched) {
+    coefficients.insert(coefficients.begin(),
+                        xi->IsText() ? xi->Number() : ParseMatrix(*xi, 1, "xi")[0]);
+    return Lens::kUnified;
+  }
+  if (is_named_fisheye || is_switched) {
     if (coefficients.size() == 5 && coefficients.back() == 0) coefficients.pop_back();
     return Lens::kEquidistant;
   }
@@ -43,7 +54,22 @@ Lens ParseInfoLens(const YamlValue& file, std::vector<double>& coefficients, Rig
   return Lens::kRadialTangential;
 }
 
+// The matrix and the size are those of the whole sensor, whatever part of it the images show.
+void WarnOfBinning(const YamlValue& file, RigContext& context) {
+  const auto warn_above = [&](const YamlValue& parent, const char* key, double neutral) {
+    if (parent.NumberOr(key, neutral) <= neutral) return;
+    context.warnings.push_back(
+        fmt::format("{}: {} is not applied, so the lens is that of the whole sensor",
+                    parent.Get(key).Place(), parent.Get(key).key()));
+  };
+  for (const char* key : {"binning_x", "binning_y"}) warn_above(file, key, 1);
+  if (const std::optional<YamlValue> roi = file.Find("roi"); roi && roi->IsMapping()) {
+    for (const char* key : {"x_offset", "y_offset"}) warn_above(*roi, key, 0);
+  }
+}
+
 CameraEntry ParseCameraInfo(const YamlValue& file, const YamlValue& matrix, RigContext& context) {
+  WarnOfBinning(file, context);
   const std::vector<double> k = ParseMatrix(matrix, 9, "a 3x3 matrix");
   if (k[1] != 0) context.warnings.push_back(matrix.Place() + ": the skew is not applied");
   const std::optional<YamlValue> list = FindInfoKey(file, {"distortion_coefficients", "D", "d"});

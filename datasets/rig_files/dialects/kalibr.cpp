@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 
 #include "haltere/core/calibration_limits.h"
+#include "haltere/core/errors.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/rig_files/camera_yaml.h"
@@ -34,11 +35,25 @@ CameraEntry ParseSharedCameraKeys(const YamlValue& camera) {
   return entry;
 }
 
-CameraEntry ParseKalibrCamera(const YamlValue& camera, int index) {
+// Kalibr reads only the first, and OpenVINS prefers the second.
+void WarnOfRivalPose(const YamlValue& camera, const Pose& T_imu_cam, RigContext& context) {
+  constexpr double kRounding = 5e-3;
+  const std::optional<YamlValue> rival = camera.Find("T_imu_cam");
+  try {
+    if (!rival || ParseTransform(*rival).Minus(T_imu_cam).norm() < kRounding) return;
+  } catch (const InputError&) {
+    return;  // Then no system reads it.
+  }
+  context.warnings.push_back(fmt::format(
+      "{}: {} is not the inverse of T_cam_imu, and is not applied", rival->Place(), rival->key()));
+}
+
+CameraEntry ParseKalibrCamera(const YamlValue& camera, int index, RigContext& context) {
   CameraEntry entry = ParseSharedCameraKeys(camera);
   entry.parent = CameraEntry::kImu;
   if (const auto T_cam_imu = camera.Find("T_cam_imu")) {
     entry.camera.T_imu_cam = ParseTransform(*T_cam_imu).Inverse();
+    WarnOfRivalPose(camera, entry.camera.T_imu_cam, context);
   } else if (const auto T_imu_cam = camera.Find("T_imu_cam")) {
     entry.camera.T_imu_cam = ParseTransform(*T_imu_cam);
   } else if (const auto T_cam_previous = camera.Find("T_cn_cnm1"); T_cam_previous && index > 0) {
@@ -103,7 +118,9 @@ std::optional<RigFile> AsKalibrFile(const YamlValue& file) {
   if (imu) rig.imu = [imu](RigContext& context) { return ParseKalibrImu(*imu, context); };
   for (int i = 0; i < kMaxCameras; ++i) {
     if (const auto camera = file.Find(fmt::format("cam{}", i)))
-      rig.cameras[i] = [camera, i](RigContext&) { return ParseKalibrCamera(*camera, i); };
+      rig.cameras[i] = [camera, i](RigContext& context) {
+        return ParseKalibrCamera(*camera, i, context);
+      };
   }
   const bool has_camera =
       std::ranges::any_of(rig.cameras, [](const auto& parse) { return parse != nullptr; });

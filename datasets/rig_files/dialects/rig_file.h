@@ -21,6 +21,7 @@ struct CameraEntry {
   Parent parent = kUnknown;
   std::optional<double> time_offset_s;  ///< t_imu - t_cam, for the middle row.
   double time_offset_drift = 0;
+  std::string why_no_pose = {};  ///< The key that makes the file's pose void, with its place.
 };
 
 struct ImuEntry {
@@ -52,6 +53,7 @@ std::optional<RigFile> AsEurocFile(const YamlValue& file);
 std::optional<RigFile> AsVinsFile(const YamlValue& file);
 std::optional<RigFile> AsOrbSlamFile(const YamlValue& file);
 std::optional<RigFile> AsBasaltFile(const YamlValue& file);
+std::optional<RigFile> AsOkvisFile(const YamlValue& file);
 std::optional<RigFile> AsCameraInfoFile(const YamlValue& file);
 
 /// A camera's sensor.yaml, whatever it lacks.
@@ -61,6 +63,15 @@ ImuEntry ParseKalibrImu(const YamlValue& imu, RigContext& context);
 double ParseDepthSigma(const YamlValue& sensor);
 /// Null unless the camera names one.
 ImagePtr ReadMask(const YamlValue& camera, const CameraModel& model);
+
+/// A switch, as 0 and 1 or as YAML's words for them.
+bool ParseSwitch(const YamlValue& parent, std::string_view key, bool otherwise);
+/// Warns if the key states a gravity that is not the Earth's in m/s^2.
+void WarnOfOtherGravity(const YamlValue& parent, std::string_view key, RigContext& context);
+/// For a file that `key` declares to be without an IMU, whose poses are then in no known frame.
+/// Keeps only where a camera is from the one before it, if that has a pose.
+void DropImuFrame(CameraEntry& entry, const std::optional<Pose>& T_body_previous,
+                  const YamlValue& key, RigContext& context);
 
 /// Zero if absent. Fails unless it is within `limit` of zero.
 double ParseSeconds(const YamlValue& parent, std::string_view key, double limit);

@@ -48,15 +48,22 @@ YamlValue VinsLensFile(const YamlValue& file, int index) {
 std::optional<Pose> ParseVinsPose(const YamlValue& file, int index) {
   constexpr int kNothingIsKnown = 2;
   if (file.NumberOr("estimate_extrinsic", 0) == kNothingIsKnown) return std::nullopt;
-  if (const auto T_imu_cam = file.Find(fmt::format("body_T_cam{}", index)))
-    return ParseTransform(*T_imu_cam);
   const std::optional<YamlValue> rotation = file.Find("extrinsicRotation");
+  // VINS-Mono and VINS-Fusion each read only their own key.
+  const bool is_mono = rotation && !file.Find("cam0_calib");
+  if (const auto T_imu_cam = file.Find(fmt::format("body_T_cam{}", index)); T_imu_cam && !is_mono)
+    return ParseTransform(*T_imu_cam);
   if (!rotation || index > 0) return std::nullopt;
   return Pose{RotationOf(*rotation, RowMajor3(ParseMatrix(*rotation, 9, "a 3x3 matrix").data())),
               Vec3(ParseMatrix(file.Get("extrinsicTranslation"), 3, "x, y, z").data())};
 }
 
-CameraEntry ParseVinsCamera(const YamlValue& file, int index) {
+// Only VINS-Fusion can do without one.
+bool VinsUsesImu(const YamlValue& file) {
+  return !file.Find("cam0_calib") || ParseSwitch(file, "imu", true);
+}
+
+CameraEntry ParseVinsCamera(const YamlValue& file, int index, RigContext& context) {
   CameraEntry entry{{ParseVinsLens(VinsLensFile(file, index))}};
   if (const std::optional<Pose> T_imu_cam = ParseVinsPose(file, index)) {
     entry.camera.T_imu_cam = *T_imu_cam;
@@ -65,6 +72,13 @@ CameraEntry ParseVinsCamera(const YamlValue& file, int index) {
   if (file.NumberOr("rolling_shutter", 0) != 0)
     entry.camera.readout_time_s = ParseSeconds(file, "rolling_shutter_tr", 1);
   if (file.Find("td")) entry.time_offset_s = ParseSeconds(file, "td", kLargestOffsetS);
+  if (!VinsUsesImu(file))
+    DropImuFrame(entry, index > 0 ? ParseVinsPose(file, 0) : std::nullopt, file.Get("imu"),
+                 context);
+  if (const auto mask = file.Find("fisheye"); mask && mask->IsText() && mask->Text() == "1")
+    context.warnings.push_back(
+        mask->Place() +
+        ": the mask of fisheye: 1 is not applied; name it as mask in the camera's sensor.yaml");
   return entry;
 }
 
@@ -73,6 +87,7 @@ ImuEntry ParseVinsImu(const YamlValue& file, RigContext& context) {
   constexpr double kQuietestGyroDensity = 4e-5;  // Of the best MEMS sensors.
   constexpr double kQuietestAccelDensity = 4e-4;
   ImuNoise noise = ParseImuNoise(file, {"gyr_n", "acc_n", "gyr_w", "acc_w"});
+  WarnOfOtherGravity(file, "g_norm", context);
   const double rate_hz = context.imu_rate_hz();
   const double root = std::sqrt(rate_hz);
   const bool are_densities = noise.gyro_density < root * kQuietestGyroDensity &&
@@ -98,8 +113,8 @@ std::optional<RigFile> AsVinsFile(const YamlValue& file) {
   RigFile rig{.top = file, .is_lone_camera = !file.Find("cam0_calib") && !file.Find("acc_n")};
   const int count = file.Find("cam1_calib") && file.NumberOr("num_of_cam", 2) > 1 ? 2 : 1;
   for (int i = 0; i < count; ++i)
-    rig.cameras[i] = [file, i](RigContext&) { return ParseVinsCamera(file, i); };
-  if (file.Find("acc_n"))
+    rig.cameras[i] = [file, i](RigContext& context) { return ParseVinsCamera(file, i, context); };
+  if (file.Find("acc_n") && VinsUsesImu(file))
     rig.imu = [file](RigContext& context) { return ParseVinsImu(file, context); };
   return rig;
 }

@@ -26,13 +26,32 @@ ImuNoise MeasureImuNoise(const CalibrationTask& task) {
 
 class Calibrator {
  public:
-  explicit Calibrator(const CalibrationTask& task) : task_(task), start_(task.start) {
+  explicit Calibrator(const CalibrationTask& task)
+      : task_(task), imu_(task.imu), start_(task.start) {
     start_.imu_noise = MeasureImuNoise(task);
   }
 
   CalibrationOutcome Run() {
     if (const std::optional<Shortcoming> still = JudgeRotations(task_.imu))
       return {.shortcomings = {*still}};
+    CalibrationOutcome outcome = Attempt();
+    if (outcome.calibration) return outcome;
+    // No mounting makes up for three negated axes, so only a second attempt tells.
+    for (ImuSample& sample : imu_) sample.accel = -sample.accel;
+    is_negated_ = true;
+    const CalibrationOutcome negated = Attempt();
+    const bool was_followed = !outcome.values.empty();
+    if (!negated.calibration && (was_followed || negated.values.empty())) return outcome;
+    return {.shortcomings = {{"the accelerometer has the opposite sign, as an iPhone's does: the "
+                              "recording fits only with all three axes negated",
+                              "set imu.accel_axes=-x,-y,-z here and in each run, or negate all "
+                              "three if that is set already",
+                              true}}};
+  }
+
+ private:
+  // Without values if the odometry could not follow the recording.
+  CalibrationOutcome Attempt() {
     CalibrationPass pass{.failure = "no calibration is given"};
     if (task_.start_is_given)
       pass = Refine(Track({start_}), start_, "refining the given calibration");
@@ -50,20 +69,19 @@ class Calibrator {
     return Conclude(recording, pass);
   }
 
- private:
   static bool HasFatal(const std::vector<Shortcoming>& shortcomings) {
     return std::ranges::any_of(shortcomings, &Shortcoming::is_fatal);
   }
 
   // The number of steps is not known beforehand, so each covers a share of what is left.
   void Announce(const std::string& step) {
-    task_.progress(step, 1 - left_);
+    task_.progress(is_negated_ ? step + ", with the accelerometer negated" : step, 1 - left_);
     left_ *= 1 - 0.36 / static_cast<double>(1 + start_.cameras.size());
   }
 
   TrackedRecording Track(const TrackingRequest& request) {
     Announce("tracking");
-    TrackedRecording recording{task_.imu, task_.track(request)};
+    TrackedRecording recording{imu_, task_.track(request)};
     for (int camera = 0; camera < std::ssize(request.calibration.cameras); ++camera)
       recording.stamp_shifts_s.push_back(StampShiftS(request.calibration, camera));
     return recording;
@@ -96,7 +114,7 @@ class Calibrator {
     Announce(fmt::format("aligning cam{} with the gyro", number));
     ImuBuffer imu;
     imu.set_intrinsics(guess.imu_intrinsics);
-    for (const ImuSample& sample : task_.imu) imu.Add(sample);
+    for (const ImuSample& sample : imu_) imu.Add(sample);
     const GyroPath gyro(imu, task_.imu.front().t_ns);
     const std::optional<RoughCamera> aligned =
         AlignFlowWithGyro(recording.frames, gyro,
@@ -201,6 +219,8 @@ class Calibrator {
   }
 
   const CalibrationTask& task_;
+  std::vector<ImuSample> imu_;
+  bool is_negated_ = false;
   Calibration start_;
   double left_ = 1;
 };

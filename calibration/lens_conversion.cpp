@@ -64,23 +64,46 @@ VecX PixelErrors(const std::optional<CameraModel>& model, const std::vector<RayS
   return errors;
 }
 
+VecX FitParameters(Lens kind, int width, int height, const std::vector<RaySample>& samples,
+                   const VecX& start) {
+  constexpr int kIterations = 100;
+  constexpr double kSigmaPx = 0.1;
+  return FitNumerically(
+      [&](const VecX& values) -> VecX {
+        return PixelErrors(ModelOf(kind, width, height, values), samples) / kSigmaPx;
+      },
+      start, kIterations);
+}
+
+// From the same centre and the same sharpness there, without distortion.
+RefittedLens RefitAs(Lens kind, const CameraModel& model, const std::vector<RaySample>& samples) {
+  const int width = model.width();
+  const int height = model.height();
+  Vec<4> intrinsics = model.intrinsics();
+  intrinsics.head<2>() *= model.PixelsPerRadian() / intrinsics.head<2>().mean();
+  const CameraModel start(kind, width, height, intrinsics, {0, 0, 0, 0});
+  if (samples.empty()) return {start, false, HUGE_VAL, HUGE_VAL};
+  VecX parameters = VecX::Zero(8);
+  parameters.head<4>() = intrinsics / width;
+  const CameraModel fitted =
+      ModelOf(kind, width, height, FitParameters(kind, width, height, samples, parameters))
+          .value_or(start);
+  const VecX errors = PixelErrors(fitted, samples);
+  return {fitted, false, errors.norm() / std::sqrt(samples.size()),
+          errors.reshaped(2, std::ssize(samples)).colwise().norm().maxCoeff()};
+}
+
 }  // namespace
 
 std::optional<CameraModel> FitLens(Lens kind, int width, int height,
                                    const Unprojection& unproject) {
-  constexpr int kIterations = 100;
-  constexpr double kSigmaPx = 0.1;
   constexpr double kMostErrorShare = 0.01;  // Of the width.
   const std::vector<RaySample> samples = SampleRays(width, height, unproject);
   const std::vector<double> coefficients = UsualCoefficients(kind);
   VecX parameters(4 + coefficients.size());
   parameters << 0.5, 0.5, 0.5, 0.5 * height / width,
       Eigen::Map<const VecX>(coefficients.data(), std::ssize(coefficients));
-  parameters = FitNumerically(
-      [&](const VecX& values) -> VecX {
-        return PixelErrors(ModelOf(kind, width, height, values), samples) / kSigmaPx;
-      },
-      parameters, kIterations);
+  parameters = FitParameters(kind, width, height, samples, parameters);
   std::optional<CameraModel> model = ModelOf(kind, width, height, parameters);
   const VecX errors = PixelErrors(model, samples);
   const bool fits =
@@ -93,6 +116,28 @@ std::optional<CameraModel> ConvertLens(Lens kind, const CameraModel& model) {
     return model;
   return FitLens(kind, model.width(), model.height(),
                  [&](const Vec2& pixel) { return model.Unproject(pixel); });
+}
+
+RefittedLens RefitToFourCoefficients(const CameraModel& model) {
+  // More programs read the first kind, so the second must be clearly better.
+  constexpr double kClearlyBetter = 0.7;
+  constexpr double kLeastCosine = 0.01;
+  if (model.lens() == Lens::kEquidistant) return {model, true};
+  std::vector<double> coefficients = model.coefficients();
+  while (coefficients.size() > 4 && coefficients.back() == 0) coefficients.pop_back();
+  if (model.lens() == Lens::kPinhole ||
+      (model.lens() == Lens::kRadialTangential && coefficients.size() == 4)) {
+    coefficients.resize(4);
+    return {
+        {Lens::kRadialTangential, model.width(), model.height(), model.intrinsics(), coefficients},
+        true};
+  }
+  std::vector<RaySample> samples = SampleRays(
+      model.width(), model.height(), [&](const Vec2& pixel) { return model.Unproject(pixel); });
+  std::erase_if(samples, [](const RaySample& sample) { return sample.ray.z() < kLeastCosine; });
+  const RefittedLens plain = RefitAs(Lens::kRadialTangential, model, samples);
+  const RefittedLens fisheye = RefitAs(Lens::kEquidistant, model, samples);
+  return fisheye.rms_error_px < kClearlyBetter * plain.rms_error_px ? fisheye : plain;
 }
 
 }  // namespace haltere

@@ -16,4 +16,16 @@ std::optional<CameraModel> FitLens(Lens kind, int width, int height, const Unpro
 
 std::optional<CameraModel> ConvertLens(Lens kind, const CameraModel& model);
 
+struct RefittedLens {
+  CameraModel model;
+  bool is_exact = false;
+  /// Over the image, as far as its rays are in front of the camera.
+  double rms_error_px = 0;
+  double largest_error_px = 0;
+};
+
+/// The closest radial-tangential or equidistant lens of four coefficients, however far it is off.
+/// Those are the models that most programs read.
+RefittedLens RefitToFourCoefficients(const CameraModel& model);
+
 }  // namespace haltere

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 
 #include "haltere/apps/calibrate/calibration_report.h"
+#include "haltere/apps/camchain_file.h"
 #include "haltere/apps/ros_bags.h"
 #include "haltere/apps/run/front_end.h"
 #include "haltere/apps/run/run_checks.h"
@@ -157,6 +158,7 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& request,
     CalibrationOutcome outcome = Calibrate(task);
     if (outcome.calibration)
       WriteKalibrFile(request.out / "calibration.yaml", *outcome.calibration);
+    if (outcome.calibration) WriteCamchain(request.out / "camchain.yaml", *outcome.calibration);
     WriteWholeFile(request.out / "calibration.json", FormatJson(outcome));
     WriteWholeFile(request.out / "report.html",
                    FormatCalibrationReport(request.sequence.string(), outcome));

@@ -2,6 +2,7 @@
 
 #include <fmt/format.h>
 
+#include "haltere/apps/camchain_file.h"
 #include "haltere/apps/json_output.h"
 #include "haltere/apps/run/screening_file.h"
 #include "haltere/config/effective_settings.h"
@@ -135,6 +136,7 @@ void ResultFolder::Close(const Calibration& calibration) {
   if (tracks_) tracks_->Close();
   if (observations_) observations_->Close();
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  WriteCamchain(folder_ / "camchain.yaml", calibration);
 }
 
 void ResultFolder::WriteCalibrationHistory(const RunHistory& history) const {

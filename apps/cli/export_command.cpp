@@ -57,15 +57,14 @@ ExitCode ExportResult(const Arguments& arguments) {
     throw InputError(
         fmt::format("--format must be colmap, nerfstudio, gpx or geojson, not '{}'", format));
   const StoredRun run(arguments.Operand(0), arguments.Optional("--sequence"));
-  const bool undistorts = arguments.Has("--undistort") ||
-                          std::ranges::any_of(run.cameras(), [&](const CameraCalibration& camera) {
-                            // nerfstudio takes one kind of lens for all cameras.
-                            const bool is_like_first =
-                                (camera.model.lens() == Lens::kEquidistant) ==
-                                (run.cameras().front().model.lens() == Lens::kEquidistant);
-                            return is_colmap ? !ColmapHasLens(camera.model)
-                                             : !NerfstudioHasLens(camera.model) || !is_like_first;
-                          });
+  const bool undistorts =
+      arguments.Has("--undistort") ||
+      std::ranges::any_of(run.cameras(), [&](const CameraCalibration& camera) {
+        // nerfstudio takes one kind of lens for all cameras.
+        const bool is_like_first = (camera.model.lens() == Lens::kEquidistant) ==
+                                   (run.cameras().front().model.lens() == Lens::kEquidistant);
+        return !is_like_first || !(is_colmap ? ColmapHasLens : NerfstudioHasLens)(camera.model);
+      });
   const NewFolder out(arguments.Required("--out"));
   CatchInterruptions();
   const std::optional<Reconstruction> scene =

@@ -11,10 +11,7 @@ std::string ColmapCamera(std::size_t id, const CameraModel& model) {
   std::vector<double> coefficients = model.coefficients();
   const char* name = model.lens() == Lens::kEquidistant ? "OPENCV_FISHEYE" : "OPENCV";
   if (coefficients.empty()) name = "PINHOLE";
-  if (coefficients.size() > 4) {
-    name = "FULL_OPENCV";
-    coefficients.resize(8);
-  }
+  if (coefficients.size() > 4) coefficients.resize(4);
   const Vec<4> intrinsics = model.intrinsics() + Vec<4>(0, 0, 0.5, 0.5);
   coefficients.insert(coefficients.begin(), intrinsics.begin(), intrinsics.end());
   return fmt::format("{} {} {} {} {}\n", id, name, model.width(), model.height(),
@@ -23,10 +20,16 @@ std::string ColmapCamera(std::size_t id, const CameraModel& model) {
 
 }  // namespace
 
-bool ColmapHasLens(const CameraModel& model) {
-  return model.lens() == Lens::kPinhole || model.lens() == Lens::kRadialTangential ||
-         model.lens() == Lens::kEquidistant;
+bool FitsOpenCvModel(const CameraModel& model, std::size_t most_coefficients) {
+  std::vector<double> coefficients = model.coefficients();
+  while (!coefficients.empty() && coefficients.back() == 0) coefficients.pop_back();
+  return coefficients.size() <= most_coefficients &&
+         (model.lens() == Lens::kPinhole || model.lens() == Lens::kRadialTangential ||
+          model.lens() == Lens::kEquidistant);
 }
+
+// COLMAP has FULL_OPENCV for more, but nerfstudio and most splatting programs refuse that.
+bool ColmapHasLens(const CameraModel& model) { return FitsOpenCvModel(model, 4); }
 
 void WriteColmapModel(const Reconstruction& scene, const std::filesystem::path& folder) {
   std::vector<std::vector<std::string>> observations(scene.views.size());

@@ -34,9 +34,7 @@ nlohmann::ordered_json LensKeys(const CameraModel& model) {
 
 }  // namespace
 
-bool NerfstudioHasLens(const CameraModel& model) {
-  return ColmapHasLens(model) && model.coefficients().size() <= 5;
-}
+bool NerfstudioHasLens(const CameraModel& model) { return FitsOpenCvModel(model, 5); }
 
 void WriteNerfstudioScene(const Reconstruction& scene, const std::filesystem::path& folder) {
   // Keys at the top hold for all frames, so each of several cameras has its own in its frames.

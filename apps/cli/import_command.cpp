@@ -7,6 +7,7 @@
 
 #include "haltere/apps/cli/command.h"
 #include "haltere/apps/cli/python_tool.h"
+#include "haltere/apps/import_check.h"
 #include "haltere/apps/new_folder.h"
 #include "haltere/apps/ros_bags.h"
 #include "haltere/core/errors.h"
@@ -44,7 +45,8 @@ Example: haltere import flight.bag --out flight --cam0 /left/image_raw
 constexpr std::array kImageFlags = {"--cam0", "--cam1", "--cam2", "--cam3", "--cam4",
                                     "--cam5", "--cam6", "--cam7", "--depth"};
 
-std::vector<std::string_view> Joined(std::span<const char* const> first, std::vector<std::string_view> rest) {
+std::vector<std::string_view> Joined(std::span<const char* const> first,
+                                     std::vector<std::string_view> rest) {
   rest.insert(rest.begin(), first.begin(), first.end());
   return rest;
 }
@@ -72,10 +74,25 @@ ExitCode ImportBags(const Arguments& arguments, const NewFolder& out) {
 }
 
 ExitCode ImportVideo(const PhoneFiles& files, const Sequence& target) {
-  const std::vector<TimeNs> times_ns = ReadFrameTimes(files.frames);
+  if (IsFolder(files.video)) {
+    if (!files.frames.empty()) throw InputError("--frames does not apply to a folder of images");
+    PrintNotes(ImportPhoneImu(files, target));
+    PrintNotes(ImportPhoneImages(files, target));
+    return ExitCode::kDone;
+  }
+  std::vector<std::string> tables = {files.frames};
+  tables.insert(tables.end(), files.other_frames.begin(), files.other_frames.end());
+  std::string times;
+  for (const std::string& table : tables) {
+    if (!table.empty()) times += fmt::format("{}\n", fmt::join(ReadFrameTimes(table), " "));
+  }
   PrintNotes(ImportPhoneImu(files, target));
-  PythonTool tool("video", {files.video, files.frames, target.CameraFolder(0)});
-  tool.Send(fmt::format("{}", fmt::join(times_ns, "\n")));
+  std::vector<std::string> words = {
+      files.video, target.CameraFolder(0),
+      files.video_start_ns ? std::to_string(*files.video_start_ns) : ""};
+  words.insert(words.end(), tables.begin(), tables.end());
+  PythonTool tool("video", words);
+  tool.Send(times);
   return tool.Finish();
 }
 
@@ -100,10 +117,12 @@ ExitCode ImportAnyKind(const Arguments& arguments, const NewFolder& out) {
   if (const auto files = FindPhoneFiles(
           source, {"", given("--frames"), given("--imu"), given("--gyro"), given("--accel")}))
     return ImportVideo(*files, target);
-  throw InputError(source.string() + (PathExists(source / "mav0")
-                                          ? ": is a sequence already; run it as it is"
-                                          : ": is neither a ROS bag, a KITTI drive (with oxts/), a "
-                                            "UZH-FPV folder (with imu.txt) nor a video"));
+  throw InputError(
+      source.string() +
+      (PathExists(source / "mav0")
+           ? ": is a sequence already; run it as it is"
+           : ": is neither a ROS bag, a KITTI drive (with oxts/), a "
+             "UZH-FPV folder (with imu.txt) nor a video; an archive must be unpacked first"));
 }
 
 void PrintNextStep(const std::string& out) {
@@ -127,6 +146,8 @@ ExitCode ImportWhole(const Arguments& arguments) {
   const NewFolder out(arguments.Required("--out"));
   const ExitCode code = kImport(arguments, out);
   if (code != ExitCode::kDone) return code;
+  for (const std::string& warning : CheckImport(Sequence::Under(out.draft()), arguments.Operand(0)))
+    std::cerr << "warning: " << warning << '\n';
   out.Publish();
   PrintNextStep(arguments.Required("--out"));
   return code;

@@ -1,117 +1,134 @@
-#include <algorithm>
-
-#include <fmt/format.h>
-
 #include "haltere/core/errors.h"
-#include "haltere/core/letter_case.h"
-#include "haltere/datasets/foreign/importers.h"
+#include "haltere/datasets/foreign/capture_log.h"
+#include "haltere/datasets/foreign/phone_sensors.h"
 #include "haltere/datasets/text/input_file.h"
 
 namespace haltere {
 namespace {
 
-using Paths = std::vector<std::filesystem::path>;
-using NameParts = std::initializer_list<std::string_view>;
-
-bool HasEnding(const std::filesystem::path& path, NameParts endings) {
-  return std::ranges::count(endings, InLowerCase(path.extension().string())) > 0;
-}
-
 bool IsVideo(const std::filesystem::path& path) {
   return HasEnding(path, {".mp4", ".mov", ".m4v", ".mkv", ".avi", ".webm", ".3gp"});
 }
 
-bool NameHas(const std::filesystem::path& path, NameParts parts) {
-  const std::string name = InLowerCase(path.stem().string());
-  return std::ranges::any_of(
-      parts, [&](std::string_view part) { return name.find(part) != std::string::npos; });
+bool IsTable(const std::filesystem::path& path) {
+  return HasEnding(path, {".csv", ".txt", ".tsv"});
+}
+
+Paths EntriesOf(const std::filesystem::path& folder, std::filesystem::file_type type) {
+  Paths entries;
+  std::error_code ignored;
+  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
+    if (entry.status(ignored).type() == type && !entry.path().filename().string().starts_with('.'))
+      entries.push_back(entry.path());
+  }
+  std::ranges::sort(entries);
+  return entries;
+}
+
+Paths FilesIn(const std::filesystem::path& folder) {
+  return EntriesOf(folder, std::filesystem::file_type::regular);
+}
+
+std::filesystem::path FolderOf(const std::filesystem::path& file) {
+  return file.has_parent_path() ? file.parent_path() : ".";
 }
 
 void AddFilesIn(const std::filesystem::path& folder, Paths& files) {
-  std::error_code ignored;
-  for (const auto& entry : std::filesystem::directory_iterator(folder, ignored)) {
-    if (entry.is_regular_file(ignored) && !entry.path().filename().string().starts_with('.'))
-      files.push_back(entry.path());
-  }
-  std::ranges::sort(files);
+  std::ranges::copy(FilesIn(folder), std::back_inserter(files));
 }
 
-template <typename Fits>
-Paths Those(Paths paths, const Fits& fits) {
-  std::erase_if(paths, [&](const std::filesystem::path& path) { return !fits(path); });
-  return paths;
+bool HoldsStampedImages(const std::filesystem::path& folder) {
+  return std::ranges::any_of(FilesIn(folder), [](const auto& it) {
+    return HasEnding(it, {".jpg", ".jpeg", ".png"}) && ParseNumber(it.stem().string());
+  });
 }
 
-template <typename Fits>
-Paths Preferring(const Paths& paths, const Fits& fits) {
-  return std::ranges::any_of(paths, fits) ? Those(paths, fits) : paths;
+// The source itself, in it, or in a folder beside its tables.
+Paths VideosOf(const std::filesystem::path& source) {
+  Paths files = {source};
+  AddFilesIn(source, files);
+  if (std::ranges::any_of(files, IsVideo) || std::ranges::none_of(files, IsTable))
+    return Those(files, IsVideo);
+  const Paths folders = EntriesOf(source, std::filesystem::file_type::directory);
+  for (const std::filesystem::path& folder : folders) AddFilesIn(folder, files);
+  if (std::ranges::any_of(files, IsVideo)) return Those(files, IsVideo);
+  return Those(folders, [](const auto& it) {
+    return !NameHas(it, {"depth", "confidence"}) && HoldsStampedImages(it);
+  });
 }
 
-std::filesystem::path TheOnly(const Paths& paths, const std::filesystem::path& source,
-                              std::string_view what, std::string_view cure) {
-  if (paths.size() == 1) return paths.front();
-  std::string names;
-  for (const std::filesystem::path& path : paths) names += "\n  " + path.string();
-  throw InputError(fmt::format("{}: found {} for {}; {}{}", source.string(),
-                               paths.empty() ? "no file" : "several files", what, cure, names));
-}
-
-// Beside the video, or in a folder that is named like it.
+// Beside the video, in a folder that is named like it, or else in the folder above.
 Paths TablesOf(const std::filesystem::path& video) {
-  const std::filesystem::path folder = video.has_parent_path() ? video.parent_path() : ".";
+  const std::filesystem::path folder = FolderOf(video);
   const std::string stem = video.stem().string();
-  Paths files;
-  AddFilesIn(folder, files);
+  Paths files = FilesIn(folder);
   const bool has_neighbours = Those(files, IsVideo).size() > 1;
   if (has_neighbours)
     files = Those(files, [&](const auto& it) { return it.filename().string().starts_with(stem); });
   AddFilesIn(folder / stem, files);
   if (stem.starts_with("VID_")) AddFilesIn(folder / stem.substr(4), files);
-  return Those(files, [](const auto& it) { return HasEnding(it, {".csv", ".txt", ".tsv"}); });
+  if (std::ranges::none_of(files, IsTable)) AddFilesIn((folder / "..").lexically_normal(), files);
+  return Those(files, IsTable);
 }
 
-void FindImuTables(const Paths& tables, PhoneFiles& files) {
-  const auto is_gyro = [](const auto& it) { return NameHas(it, {"gyr"}); };
-  const auto is_accel = [](const auto& it) { return NameHas(it, {"acc"}); };
-  const Paths joint = Those(tables, [&](const auto& it) {
-    return is_gyro(it) == is_accel(it) && NameHas(it, {"gyr", "imu", "inertial"}) &&
-           it != files.frames;
-  });
-  if (files.gyro.empty() && files.accel.empty() && !joint.empty()) {
-    files.imu = TheOnly(joint, files.video, "the IMU", "name one with --imu");
-    return;
+bool HoldsTimes(const std::filesystem::path& table) {
+  try {
+    return !ReadFrameTimes(table).empty();
+  } catch (const InputError&) {
+    return false;
   }
-  const auto is_plain = [](const auto& it) { return !NameHas(it, {"uncal", "linear"}); };
-  const auto has_gravity = [](const auto& it) { return NameHas(it, {"total"}); };
-  if (files.gyro.empty())
-    files.gyro = TheOnly(Preferring(Those(tables, is_gyro), is_plain), files.video, "the gyro",
-                         "name one with --gyro, or a table of both sensors with --imu");
-  if (files.accel.empty())
-    files.accel = TheOnly(Preferring(Preferring(Those(tables, is_accel), is_plain), has_gravity),
-                          files.video, "the accelerometer", "name one with --accel");
+}
+
+// A name that is a date on the IMU's clock, in whichever unit.
+std::optional<TimeNs> StartInName(const PhoneFiles& files) {
+  constexpr double kSmallestDateS = 9e8;
+  constexpr double kLongestWaitS = 3600;
+  const std::optional<TimeNs> imu_ns = ImuStartOf(files);
+  if (!imu_ns || ToSeconds(*imu_ns) < kSmallestDateS) return std::nullopt;
+  for (const TimeUnit unit : {TimeUnit::kSeconds, TimeUnit::kMilliseconds, TimeUnit::kMicroseconds,
+                              TimeUnit::kNanoseconds}) {
+    const std::optional<TimeNs> t_ns = ParseStamp(files.video.stem().string(), unit);
+    if (t_ns && std::abs(ToSeconds(*t_ns - *imu_ns)) < kLongestWaitS) return t_ns;
+  }
+  return std::nullopt;
+}
+
+void FindFrameTimes(Paths tables, PhoneFiles& files) {
+  tables = Those(tables, [&](const auto& it) {
+    return it != files.imu && it != files.gyro && it != files.accel &&
+           !NameHas(it, {"gyr", "acc", "magn", "grav"});
+  });
+  const auto names_times = [](const auto& it) { return NameHas(it, {"time", "stamp"}); };
+  const auto names_frames = [](const auto& it) { return NameHas(it, {"frame"}); };
+  const Paths readable = Those(tables, HoldsTimes);
+  Paths named = Those(readable.empty() ? tables : readable, [&](const auto& it) {
+    return names_times(it) || names_frames(it) || NameHas(it, {"cam"});
+  });
+  named = Preferring(Preferring(named, names_frames), names_times);
+  named = Preferring(named, [](const auto& it) { return !NameHas(it, {"imu"}); });
+  if (named.empty()) files.video_start_ns = StartInName(files);
+  if (files.video_start_ns) return;
+  if (named.size() == 1 || readable.empty())
+    files.frames = TheOnly(named, files.video, "the frames' times", "name one with --frames");
+  files.other_frames = Those(readable, [&](const auto& it) { return it != files.frames; });
 }
 
 }  // namespace
 
 std::optional<PhoneFiles> FindPhoneFiles(const std::filesystem::path& source, PhoneFiles given) {
-  Paths videos = {source};
-  AddFilesIn(source, videos);
-  videos = Those(videos, IsVideo);
+  const Paths videos = VideosOf(source);
   if (videos.empty()) return std::nullopt;
   given.video = TheOnly(videos, source, "the video", "give one as the source");
   const Paths tables = TablesOf(given.video);
-  if (given.frames.empty()) {
-    const auto names_times = [](const auto& it) { return NameHas(it, {"time", "stamp"}); };
-    const Paths lists = Those(tables, [&](const auto& it) {
-      return (names_times(it) || NameHas(it, {"frame", "cam"})) &&
-             !NameHas(it, {"gyr", "acc", "imu", "magn"});
-    });
-    given.frames =
-        TheOnly(Preferring(Preferring(lists, [](const auto& it) { return NameHas(it, {"frame"}); }),
-                           names_times),
-                given.video, "the frames' times", "name one with --frames");
+  const Paths logs = Those(FilesIn(FolderOf(given.video)), IsCaptureLog);
+  if (logs.size() == 1 && std::ranges::none_of(tables, [](const auto& it) {
+        return NameHas(it, {"gyr", "imu"});
+      })) {
+    if (given.imu.empty() && given.gyro.empty() && given.accel.empty()) given.imu = logs[0];
+    if (given.frames.empty() && given.imu == logs[0]) given.frames = logs[0];
   }
   if (given.imu.empty()) FindImuTables(tables, given);
+  if (given.frames.empty() && !IsFolder(given.video)) FindFrameTimes(tables, given);
   return given;
 }
 

@@ -2,8 +2,10 @@
 
 #include "haltere/core/errors.h"
 #include "haltere/core/quantile.h"
-#include "haltere/datasets/foreign/importers.h"
+#include "haltere/datasets/foreign/capture_log.h"
+#include "haltere/datasets/foreign/phone_sensors.h"
 #include "haltere/datasets/foreign/sequence_parts.h"
+#include "haltere/datasets/sequences/camera_stream.h"
 #include "haltere/datasets/sequences/imu_reader.h"
 #include "haltere/datasets/text/input_file.h"
 
@@ -14,22 +16,6 @@ struct VectorStream {
   std::vector<RepairedRows<Vec3>::Row> rows;
   double step_s = 0;  ///< The usual one.
 };
-
-// A file of one sensor may call its columns just x, y and z.
-TextTable OpenVectorTable(const std::filesystem::path& path, Column::Quantity quantity) {
-  const auto open = [&](Column::Quantity named) {
-    return TextTable(path, {.columns = {{Column::kStamp}, {named, 'x'}, {named, 'y'}, {named, 'z'}},
-                            .stamps = kSampleStamps,
-                            .stamps_may_be_displaced = true});
-  };
-  try {
-    TextTable table = open(Column::kPosition);
-    if (table.layout().is_named) return table;
-  } catch (const InputError&) {
-    return open(quantity);
-  }
-  return open(quantity);
-}
 
 VectorStream ReadVectors(const std::filesystem::path& path, Column::Quantity quantity,
                          Notes& notes) {
@@ -72,6 +58,22 @@ std::vector<ImuSample> MergeSensors(const VectorStream& gyro, const VectorStream
   return samples;
 }
 
+// Both come from one filter in the phone, so their stamps are mostly the same.
+VectorStream ReadAccelerometer(const PhoneFiles& files, Notes& notes) {
+  VectorStream accel = ReadVectors(files.accel, Column::kAccel, notes);
+  if (files.gravity.empty()) return accel;
+  const std::vector<ImuSample> parts =
+      MergeSensors(accel, ReadVectors(files.gravity, Column::kAccel, notes));
+  if (parts.size() < 2)
+    throw InputError(fmt::format("{}: its stamps do not overlap with those of {}",
+                                 files.accel.string(), files.gravity.string()));
+  accel.rows.clear();
+  for (const ImuSample& part : parts) accel.rows.push_back({part.t_ns, part.gyro + part.accel});
+  notes.push_back(fmt::format("{} lacks gravity, so {} was added to it", files.accel.string(),
+                              files.gravity.string()));
+  return accel;
+}
+
 }  // namespace
 
 Notes ImportPhoneImu(const PhoneFiles& files, const Sequence& target) {
@@ -79,10 +81,12 @@ Notes ImportPhoneImu(const PhoneFiles& files, const Sequence& target) {
   std::vector<ImuSample> samples;
   if (files.imu.empty()) {
     const VectorStream gyro = ReadVectors(files.gyro, Column::kGyro, notes);
-    samples = MergeSensors(gyro, ReadVectors(files.accel, Column::kAccel, notes));
+    samples = MergeSensors(gyro, ReadAccelerometer(files, notes));
     if (samples.empty())
       throw InputError(fmt::format("{}: its stamps do not overlap with those of {}",
                                    files.gyro.string(), files.accel.string()));
+  } else if (IsCaptureLog(files.imu)) {
+    samples = ReadCaptureLog(files.imu).imu;
   } else {
     ImuReader reader(files.imu);
     while (reader.next()) samples.push_back(reader.Take());
@@ -95,7 +99,16 @@ Notes ImportPhoneImu(const PhoneFiles& files, const Sequence& target) {
   return notes;
 }
 
+Notes ImportPhoneImages(const PhoneFiles& files, const Sequence& target) {
+  const std::unique_ptr<CameraStream> stream = OpenImages(files.video / "data.csv", files.video);
+  std::map<TimeNs, std::filesystem::path> images;
+  while (const std::optional<CameraRecord> record = stream->Next())
+    images[record->t_ns] = record->image;
+  return {fmt::format("{} from {}", AdoptImages(images, target, 0), files.video.string())};
+}
+
 std::vector<TimeNs> ReadFrameTimes(const std::filesystem::path& table) {
+  if (IsCaptureLog(table)) return ReadCaptureLog(table).frames_ns;
   TextTable rows(
       table,
       {.columns = {{Column::kStamp}}, .stamps = kFrameStamps, .stamps_may_be_displaced = true});

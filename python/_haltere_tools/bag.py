@@ -6,46 +6,47 @@ from . import ToolError, warn
 from .aid_streams import AID_STREAMS
 from .bag_calibration import BagCalibration
 from .bag_parts import Part, find_parts
+from .depth_stream import DepthStream
 from .streams import ImageStream, ImuStream, PoseStream, Stream, write_imu
 from .topics import FLAGS, choose_topics
 
 
-def _check_depth_size(streams: dict[str, Stream]) -> None:
-    depth, camera = streams.get("depth0"), streams.get("cam0")
-    if not isinstance(depth, ImageStream) or not isinstance(camera, ImageStream):
-        return
-    if depth.size and camera.size and depth.size != camera.size:
-        raise ToolError(
-            f"{depth.topic} is not registered to {camera.topic}, since their sizes differ; give an "
-            "aligned topic with --depth, or --depth none"
-        )
-
-
-def _import(parts: list[Part], mav0: Path, given: dict[str, str]) -> None:
-    types = {topic: kind for part in parts for topic, kind in part.types.items()}
+def _open_streams(types: dict[str, str], mav0: Path, given: dict[str, str]) -> dict[str, Stream]:
     streams: dict[str, Stream] = {}
+    cameras: list[ImageStream] = []
     for name, topic in choose_topics(types, given).items():
-        if name.startswith(("cam", "depth")):
-            streams[name] = ImageStream(topic, mav0 / name)
+        if name.startswith("cam"):
+            cameras.append(ImageStream(topic, mav0 / name))
+            streams[name] = cameras[-1]
+        elif name == "depth0":
+            streams[name] = DepthStream(topic, mav0 / name, cameras[0], bool(given[name]))
         elif name == "reference":
             streams[name] = PoseStream(topic, mav0 / "state_groundtruth_estimate0")
         elif name in AID_STREAMS:
             streams[name] = AID_STREAMS[name](topic, mav0 / name)
         else:
             streams[name] = ImuStream(topic, name)
+    return streams
+
+
+def _import(parts: list[Part], mav0: Path, given: dict[str, str]) -> None:
+    types = {topic: kind for part in parts for topic, kind in part.types.items()}
+    streams = _open_streams(types, mav0, given)
     calibration = BagCalibration(types, streams)
-    topics = {stream.topic for stream in streams.values()}
+    topics = {stream.topic for stream in streams.values()} | calibration.topics
+    units = {it.unit_topic: it for it in streams.values() if isinstance(it, DepthStream)}
     for part in parts:
-        for topic, message in part.messages(topics | calibration.topics):
+        for topic, message in part.messages(topics | {it for it in units if it}):
             for stream in streams.values():
                 if stream.topic == topic:
                     stream.add(message)
-            if topic not in topics:
+            if topic in calibration.topics:
                 calibration.add(topic, message)
+            if topic in units:
+                units[topic].unit_m = float(message.data)
     for name, stream in streams.items():
         stream.close()
         print(f"{name}  {len(stream.rows)} messages from {stream.topic}")
-    _check_depth_size(streams)
     write_imu(streams, mav0 / "imu0")
     calibration.write(mav0)
     for name in ("cam0", "imu0"):

@@ -9,6 +9,7 @@ import numpy as np
 from . import Message, warn
 from .aid_streams import AidStream
 from .bag_parts import TRANSFORMS
+from .realsense import DISTORTION_MODELS, camera_info_topic
 from .static_frames import Matrix, StaticFrames
 from .streams import PoseStream, Stream
 from .topics import CAMERAS
@@ -24,6 +25,8 @@ accelerometer_random_walk: 3.0e-3
 
 def _info_topic(image_topic: str, infos: list[str]) -> str | None:
     """That in the nearest namespace above the image."""
+    if (own := camera_info_topic(image_topic)) in infos:
+        return own
     near = [it for it in infos if image_topic.startswith(it.rpartition("/")[0] + "/")]
     return max(near, key=lambda it: (it.count("/"), it.endswith("/camera_info")), default=None)
 
@@ -42,11 +45,12 @@ def _lens_lines(info: Message, is_rectified: bool) -> str | None:
     k, distortion = _numbers(info, "k"), _numbers(info, "d")
     if is_rectified:
         k, distortion = np.reshape(_numbers(info, "p"), (3, 4))[:, :3].ravel().tolist(), []
-    if distortion and info.distortion_model in ("equidistant", "fisheye"):
+    name = DISTORTION_MODELS.get(info.distortion_model, info.distortion_model)
+    if distortion and name in ("equidistant", "fisheye"):
         model, distortion = "equidistant", distortion[:4]
     elif not any(distortion):
         model, distortion = "none", []
-    elif info.distortion_model in ("plumb_bob", "rational_polynomial"):
+    elif name in ("plumb_bob", "rational_polynomial"):
         if any(distortion[8:]):
             warn("the distortion's coefficients after the eighth are not applied")
         model, distortion = "radtan", distortion[:8]

@@ -8,9 +8,12 @@ from itertools import pairwise
 from pathlib import Path
 
 from rosbags import rosbag1, rosbag2
+from rosbags.interfaces import Connection
 from rosbags.typesys import Stores, get_types_from_msg, get_typestore
 
 from . import Message, ToolError
+from .realsense import split_depth_unit
+from .ros2_storage import has_usable_index, ros2_reader
 
 TRANSFORMS = "tf2_msgs/msg/TFMessage"
 _LONGEST_PAUSE_NS = 5 * 10**9
@@ -36,7 +39,25 @@ def _decoder(is_ros1: bool) -> Callable[[bytes, str], Message]:
     if not is_ros1:
         return store.deserialize_cdr
     store.register(get_types_from_msg("geometry_msgs/TransformStamped[] transforms", TRANSFORMS))
-    return store.deserialize_ros1
+
+    def decode(data: bytes, kind: str) -> Message:
+        if kind != "sensor_msgs/msg/Image":
+            return store.deserialize_ros1(data, kind)
+        data, depth_unit_m = split_depth_unit(data)
+        image: Message = store.deserialize_ros1(data, kind)
+        image.depth_units = depth_unit_m
+        return image
+
+    return decode
+
+
+def _ros_connections(reader: rosbag1.Reader | rosbag2.Reader) -> list[Connection]:
+    """An MCAP file may also hold JSON or Protobuf, even under the name of a ROS type."""
+    return [
+        it
+        for it in reader.connections
+        if it.msgcount > 0 and getattr(it.ext, "serialization_format", "cdr") == "cdr"
+    ]
 
 
 class Part:
@@ -45,12 +66,10 @@ class Part:
         with _blaming(path), self._reader() as reader:
             self.start_ns: int = reader.start_time
             self.end_ns: int = reader.end_time
-            self.types = {it.topic: it.msgtype for it in reader.connections if it.msgcount > 0}
+            self.types = {it.topic: it.msgtype for it in _ros_connections(reader)}
 
     def _reader(self) -> rosbag1.Reader | rosbag2.Reader:
-        return (
-            rosbag1.Reader(self.path) if self.path.suffix == ".bag" else rosbag2.Reader(self.path)
-        )
+        return rosbag1.Reader(self.path) if self.path.suffix == ".bag" else ros2_reader(self.path)
 
     def is_continued_by(self, later: "Part") -> bool:
         overlap_ns = min(10**9, (self.end_ns - self.start_ns) // 2 + 1)
@@ -59,7 +78,7 @@ class Part:
     def messages(self, topics: set[str]) -> Iterator[tuple[str, Message]]:
         decode = _decoder(self.path.suffix == ".bag")
         with _blaming(self.path), self._reader() as reader:
-            connections = [it for it in reader.connections if it.topic in topics]
+            connections = [it for it in _ros_connections(reader) if it.topic in topics]
             for connection, _, data in reader.messages(connections) if connections else ():
                 yield connection.topic, decode(data, connection.msgtype)
 
@@ -95,10 +114,10 @@ def _with_neighbours(part: Part) -> list[Part]:
 def _parts_of(source: Path) -> list[Part]:
     if source.is_file():
         index = source.with_name("metadata.yaml")
-        if index.exists() and source.name.encode() in index.read_bytes():
+        if has_usable_index(source.parent) and source.name.encode() in index.read_bytes():
             return [Part(source.parent)]
         return _with_neighbours(Part(source))
-    if (source / "metadata.yaml").exists():
+    if has_usable_index(source):
         return [Part(source)]
     files = sorted(it for it in source.iterdir() if it.suffix in (".bag", ".db3", ".mcap"))
     parts = sorted(map(Part, files), key=lambda it: it.start_ns)

@@ -2,6 +2,7 @@
 
 import re
 from io import BytesIO
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ _LAYOUTS = {
     "uyvy": (1, 2, [1]),
     "yuv422_yuy2": (1, 2, [0]),
     "yuyv": (1, 2, [0]),
+    "YUYV": (1, 2, [0]),
 }
 _PLANAR = {"nv12", "nv21", "nv24"}  # Their first plane is the grey image.
 
@@ -75,21 +77,45 @@ def _samples(message: Message, kind: str, channels: int, is_planar: bool = False
     return values.reshape(message.height, message.width, channels)
 
 
-def depth_image_file(message: Message) -> tuple[str, bytes]:
-    """In millimetres. ROS has 16-bit depths in those too, and floats in metres (REP 118)."""
+def _in_millimetres(values: NDArray[Any], unit_m: float) -> bytes:
+    """A depth that 16 bits cannot hold becomes zero, which stands for none."""
+    depths_mm = np.nan_to_num(1000 * unit_m * values.astype(np.float64), posinf=0, neginf=0).round()
+    in_range = (depths_mm > 0) & (depths_mm < 2**16)
+    return png_file(np.where(in_range, depths_mm, 0).astype(np.uint16))
+
+
+def _compressed_depth_file(message: Message) -> bytes:
+    """compressedDepth puts a header before the PNG file, and codes floats as disparities."""
+    data = bytes(message.data)
+    if not data:
+        raise DamagedImage
+    start = data.find(PNG_SIGNATURE, 0, 64)
+    is_deep_grey = start >= 0 and data[start + 24 : start + 26] == b"\x10\x00"
+    if "32FC1" in message.format or not is_deep_grey:
+        raise ToolError(f"cannot read depths in the format {message.format!r}; use a raw topic")
+    return data[start:]
+
+
+def depth_image_file(message: Message, unit_m: float) -> tuple[str, bytes]:
+    """In millimetres. `unit_m` is that of 16-bit depths; ROS has floats in metres (REP 118)."""
     if not hasattr(message, "encoding"):
-        # compressedDepth puts a header before the PNG file, and codes floats as disparities.
-        data = bytes(message.data)
-        if "32FC1" in message.format or PNG_SIGNATURE not in data[:64]:
-            raise ToolError(f"cannot read depths in the format {message.format!r}; use a raw topic")
-        return "png", data[data.index(PNG_SIGNATURE) :]
+        return "png", _compressed_depth_file(message)
     if message.encoding in ("16UC1", "mono16"):
-        return "png", png_file(_samples(message, "u2", 1))
+        return "png", _in_millimetres(_samples(message, "u2", 1), unit_m)
     if message.encoding != "32FC1":
         raise ToolError(f"the encoding {message.encoding!r} is no depth; choose another topic")
-    depths_mm = np.nan_to_num(1000.0 * _samples(message, "f4", 1), posinf=0, neginf=0).round()
-    in_range = (depths_mm > 0) & (depths_mm < 2**16)
-    return "png", png_file(np.where(in_range, depths_mm, 0).astype(np.uint16))
+    return "png", _in_millimetres(_samples(message, "f4", 1), 1)
+
+
+def size_of(file: Path) -> tuple[int, int] | None:
+    """None for a damaged image."""
+    from PIL import Image
+
+    try:
+        with Image.open(file, formats=["PNG", "JPEG"]) as image:
+            return image.size
+    except (OSError, SyntaxError, ValueError, Image.DecompressionBombError):
+        return None
 
 
 def _unpacked(data: bytes) -> NDArray[Any]:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from . import Message, ToolError, stamp_ns, warn
-from .images import DamagedImage, compressed_image_file, depth_image_file, raw_image_file
+from .images import DamagedImage, compressed_image_file, raw_image_file, size_of
 
 _IMU_COLUMNS = "w_x [rad/s],w_y [rad/s],w_z [rad/s],a_x [m/s^2],a_y [m/s^2],a_z [m/s^2]"
 
@@ -56,16 +56,16 @@ class Stream:
 class ImageStream(Stream):
     def __init__(self, topic: str, folder: Path) -> None:
         super().__init__(topic)
-        self._folder = folder
-        self.size: tuple[int, int] | None = None  # Of a raw image.
+        self.folder = folder
         (folder / "data").mkdir(parents=True)
+
+    def size(self) -> tuple[int, int] | None:
+        """That of the first image."""
+        first = next(iter(self.rows.values()), None)
+        return size_of(self.folder / "data" / first[0]) if first else None
 
     def _convert(self, message: Message) -> tuple[str, bytes]:
         is_raw = hasattr(message, "encoding")
-        if is_raw:
-            self.size = message.width, message.height
-        if self._folder.name.startswith("depth"):
-            return depth_image_file(message)
         return raw_image_file(message) if is_raw else compressed_image_file(message)
 
     def _row(self, message: Message) -> tuple[Any, ...]:
@@ -77,12 +77,12 @@ class ImageStream(Stream):
         except ToolError as error:
             raise ToolError(f"{self.topic}: {error}") from None
         name = f"{stamp_ns(message)}.{ending}"
-        (self._folder / "data" / name).write_bytes(data)
+        (self.folder / "data" / name).write_bytes(data)
         return (name,)
 
     def close(self) -> None:
         super().close()
-        write_table(self._folder, "filename", self.rows)
+        write_table(self.folder, "filename", self.rows)
 
 
 class ImuStream(Stream):

@@ -33,12 +33,14 @@ FLAGS = {
     "wheel0": ("--wheels", _TWISTS),
     "gnss0": ("--gnss", {"sensor_msgs/msg/NavSatFix"}),
 }
-_STEREO_NAMES = (
-    ("left", "right"),
-    ("cam0", "cam1"),
+# As realsense-ros names them, and as the SDK does.
+_REALSENSE_NAMES = (
     ("infra1", "infra2"),
     ("fisheye1", "fisheye2"),
+    ("Infrared_1", "Infrared_2"),
+    ("Fisheye_1", "Fisheye_2"),
 )
+_STEREO_NAMES = (("left", "right"), ("cam0", "cam1"), *_REALSENSE_NAMES)
 
 
 def _listing(topics: list[str]) -> str:
@@ -51,6 +53,13 @@ def _stereo_pair(topics: list[str]) -> list[str] | None:
         if any(first.replace(left, right) == second for left, right in _STEREO_NAMES):
             return [first, second]
     return None
+
+
+def _realsense_pair(topics: list[str]) -> list[str] | None:
+    """Beside its colour camera, whose shutter rolls."""
+    others = [it for it in topics if not re.search(r"/color(_0)?/", it, re.IGNORECASE)]
+    pair = _stereo_pair(others)
+    return pair if pair and any(left in pair[0] for left, _ in _REALSENSE_NAMES) else None
 
 
 def _named(pattern: str, topics: list[str]) -> list[str]:
@@ -72,7 +81,9 @@ def _choose_cameras(images: list[str], chosen: dict[str, str]) -> list[str]:
             raise ToolError(f"--{name} needs another topic for --{earlier}")
     if "cam0" in chosen:
         return []
-    cameras = [it for it in images if it not in given and not _is_depth(it)] or images
+    free = [it for it in images if it not in given]
+    cameras = [it for it in free if not _is_depth(it)] or free
+    cameras = _realsense_pair(cameras) or cameras
     rig = _stereo_pair(cameras) or _numbered_cameras(cameras) or cameras[:1]
     if len(rig) < len(cameras):
         return [f"choose --cam0, and for more cameras --cam1 to --cam7, from:{_listing(cameras)}"]
@@ -89,20 +100,26 @@ def _is_depth(topic: str) -> bool:
 
 def _is_registered(depth: str, camera: str) -> bool:
     """A RealSense's raw depth is as its first infrared camera sees it."""
-    aligned = re.search(r"aligned_depth_to_(\w+)", depth)
-    if aligned:
-        return f"/{aligned[1]}/" in camera
+    stream = re.search(r"/(aligned_depth_to_(\w+)|depth_registered|depth|Depth_0)/", depth)
+    if not stream or not camera.startswith(depth[: stream.start() + 1]):
+        return False
+    own_name = camera[stream.start() :]
+    if stream[2]:
+        return own_name.startswith(f"/{stream[2]}/")
     if "registered" in depth:
-        return bool(re.search("colou?r|rgb|left", camera))
-    return bool(re.search("infra(red_)?1", camera, re.IGNORECASE))
+        return bool(re.match(r"/(colou?r|rgb|left)/", own_name))
+    return bool(re.match(r"/(infra1?|Infrared_[01])/", own_name))
 
 
-def _choose_depth(images: list[str], chosen: dict[str, str]) -> None:
+def _choose_depth(images: list[str], chosen: dict[str, str], cameras_are_given: bool) -> None:
     depths = [it for it in images if _is_depth(it) and it not in chosen.values()]
-    registered = [it for it in depths if _is_registered(it, chosen.get("cam0", ""))]
-    if registered:
+    registered = [it for it in depths if _is_registered(it, chosen["cam0"])]
+    # Whoever names the cameras names the depth too.
+    if registered and cameras_are_given:
+        print(f"To use the depth too, add --depth {registered[0]}")
+    elif registered:
         chosen["depth0"] = registered[0]
-    elif depths:
+    elif depths and not cameras_are_given:
         warn(f"if one of these is registered to cam0, give it with --depth:{_listing(depths)}")
 
 
@@ -159,9 +176,10 @@ def choose_topics(types: Mapping[str, str], given: Mapping[str, str]) -> dict[st
     if not chosen:
         others = [f"{topic} ({kind})" for topic, kind in sorted(types.items())]
         raise ToolError(f"it has no Image, CompressedImage or Imu topic, only:{_listing(others)}")
-    # Whoever names the cameras names the depth too.
-    if not given.get("depth0") and not given.get("cam0"):
-        _choose_depth(fitting["depth0"], chosen)
+    if "depth0" in chosen and chosen.get("cam0") in (None, chosen["depth0"]):
+        raise ToolError("--depth needs another topic for --cam0, to which it is registered")
+    if "cam0" in chosen and not given.get("depth0"):
+        _choose_depth(fitting["depth0"], chosen, bool(given.get("cam0")))
     if not given.get("reference"):
         _choose_reference(fitting["reference"], chosen)
     if "wheel0" in chosen and chosen["wheel0"] == chosen.get("reference"):

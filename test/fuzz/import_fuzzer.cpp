@@ -1,3 +1,4 @@
+#include "haltere/datasets/foreign/capture_log.h"
 #include "haltere/datasets/foreign/importers.h"
 #include "haltere/datasets/foreign/kitti_files.h"
 
@@ -10,6 +11,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   WriteFuzzInput("calib_imu_to_velo.txt", data, size);
   AllowRefusal([&] { ReadKittiStamps(path); });
   AllowRefusal([&] { ReadOxtsRecord(path); });
+  AllowRefusal([&] { RequireInvariant(!ReadCaptureLog(path).imu.empty()); });
   AllowRefusal([&] { ReadKittiCamera(path.parent_path(), 0, 4, 2); });
   AllowRefusal([&] { RequireInvariant(!ReadFrameTimes(path).empty()); });
   AllowRefusal(

@@ -65,13 +65,16 @@ class Bag:
         stamp = self.make("builtin_interfaces/Time", *divmod(t_ns, 10**9))
         return self.make("std_msgs/Header", *[0] * self.is_ros1, stamp, frame)
 
+    def serialized(self, message):
+        serialize = self.store.serialize_ros1 if self.is_ros1 else self.store.serialize_cdr
+        return serialize(message, message.__msgtype__)
+
     def write(self, topic, message):
         name = message.__msgtype__
         if topic not in self.connections:
             self.connections[topic] = self.writer.add_connection(topic, name, typestore=self.store)
-        serialize = self.store.serialize_ros1 if self.is_ros1 else self.store.serialize_cdr
         self.arrival_ns += 1000
-        self.writer.write(self.connections[topic], self.arrival_ns, serialize(message, name))
+        self.writer.write(self.connections[topic], self.arrival_ns, self.serialized(message))
 
     def add(self, topic, kind, t_ns, **fields):
         """The frame is named like the topic's first part."""

@@ -22,8 +22,8 @@ def imported(source, out, *flags):
 
 def write_part(folder, kind, name, first, arrival_ns):
     with Bag(folder, kind, name, arrival_ns) as bag:
-        for t_ns in range(first, first + 10):
-            bag.add_imu("/imu", t_ns)
+        for t_ms in range(first, first + 10):
+            bag.add_imu("/imu", t_ms * 10**6)
     return bag.path
 
 
@@ -32,7 +32,7 @@ def test_one_part_of_a_ros1_bag_brings_the_others_but_no_other_take(tmp_path):
     middle = write_part(tmp_path, "ros1", "a_2024-05-01-10-05-00_1", 10, 10_000)
     write_part(tmp_path, "ros1", "a_2024-05-01-10-10-00_2", 20, 20_000)
     write_part(tmp_path, "ros1", "a_2024-05-01-11-00-00_3", 30, 10**12)
-    assert list(imported(middle, tmp_path / "s")[:, 0]) == list(range(30))
+    assert list(imported(middle, tmp_path / "s")[:, 0] / 1e6) == list(range(30))
     assert "does not continue" in command("import", tmp_path, "--out", tmp_path / "t").stderr
 
 
@@ -46,7 +46,8 @@ def test_one_file_of_a_ros2_bag_brings_the_others(tmp_path, kind):
     assert len(imported(last, tmp_path / "s")) == 20
 
 
-def test_a_topic_without_a_definition_is_passed_over(tmp_path):
+@pytest.mark.parametrize("encoding", ["ros2msg", "unknown"])
+def test_a_topic_without_a_definition_is_passed_over(tmp_path, encoding):
     with Bag(tmp_path, "sqlite") as bag:
         bag.add_imu("/imu", 1)
         bag.add_compressed("/other", 1, b"")
@@ -56,18 +57,42 @@ def test_a_topic_without_a_definition_is_passed_over(tmp_path):
         base.execute("UPDATE topics SET type = 'lab/msg/OwnImage' WHERE name = '/other'")
         base.execute(
             "UPDATE message_definitions SET topic_type = 'lab/msg/OwnImage', "
+            f"encoding = '{encoding}', "
             "encoded_message_definition = 'lab/Missing part' WHERE topic_type LIKE '%Image'"
         )
     assert len(imported(bag.path, tmp_path / "s")) == 1
 
 
+@pytest.mark.parametrize(
+    ("encoding", "definition", "serialization"),
+    [(b"unknown", b"none", "cdr"), (b"flatbuf", b"\xff\xfe\x80\x00", "flatbuffer")],
+)
+def test_a_foreign_topic_spoils_no_mcap_file(tmp_path, encoding, definition, serialization):
+    with Bag(tmp_path, "mcap") as bag:
+        bag.add_imu("/imu", 1)
+        other = bag.writer.add_connection(
+            "/other",
+            "lab/msg/Own",
+            msgdef="????",
+            rihs01="RIHS01_" + 64 * "0",
+            serialization_format=serialization,
+        )
+        bag.writer.write(other, 5000, b"data")
+    file = next(bag.path.glob("*.mcap"))
+    schema = b"ros2msg\4\0\0\0????"
+    assert schema in file.read_bytes()
+    file.write_bytes(file.read_bytes().replace(schema, encoding + b"\4\0\0\0" + definition))
+    assert len(imported(bag.path, tmp_path / "folder")) == 1
+    assert len(imported(file, tmp_path / "file")) == 1
+
+
 def test_separate_sensors_are_merged_at_the_faster_rate(tmp_path):
     with Bag(tmp_path, "mcap") as bag:
-        for t_ns in range(0, 101, 5):
-            bag.add_imu("/camera/gyro/sample", t_ns, gyro=(t_ns, 0, 0), accel=(0, 0, 0))
-        for t_ns in range(2, 100, 16):
-            bag.add_imu("/camera/accel/sample", t_ns, accel=(0, 2 * t_ns, 9))
-    expected = [[t, t, 0, 0, 0, 2 * t, 9] for t in range(5, 96, 5)]
+        for t in range(0, 101, 5):
+            bag.add_imu("/camera/gyro/sample", t * 10**6, gyro=(t / 100, 0, 0), accel=(0, 0, 0))
+        for t in range(2, 100, 16):
+            bag.add_imu("/camera/accel/sample", t * 10**6, accel=(0, t / 50, 9))
+    expected = [[t * 1e6, t / 100, 0, 0, 0, t / 50, 9] for t in range(5, 96, 5)]
     assert np.allclose(imported(bag.path, tmp_path / "s"), expected)
 
 

@@ -49,7 +49,7 @@ def test_ambiguous_topics_are_listed_and_can_be_chosen(tmp_path):
     words = ["import-bag", next(bag.path.glob("*.mcap")), "--out", tmp_path / "s"]
     refusal = command(*words)
     assert refusal.returncode == 2
-    assert "--cam1, from:\n  /down\n  /front\nand choose --imu from:\n  /imu/f" in refusal.stderr
+    assert "--cam7, from:\n  /down\n  /front\nand choose --imu from:\n  /imu/f" in refusal.stderr
     assert not (tmp_path / "s").exists()
     assert "/up is no topic for --cam0" in command(*words, "--cam0", "/up").stderr
 

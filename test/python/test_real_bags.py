@@ -41,3 +41,12 @@ def test_real_raw_and_compressed_images_agree(tmp_path, camera):
     assert found[0][0] == found[1][0]
     # JPEG changes single pixels, but keeps the means of blocks.
     assert np.abs(found[0][1] - found[1][1]).mean() < 1
+
+
+def test_a_bag_that_the_realsense_sdk_wrote(tmp_path):
+    done = command("import", SHARED_DATA / "foreign_files/realsense_sdk.bag", "--out", tmp_path)
+    assert done.returncode == 0, done.stderr
+    for camera in ("cam0", "cam1"):
+        assert len(list((tmp_path / "mav0" / camera / "data").iterdir())) == 10
+        assert "resolution: [64, 48]" in (tmp_path / "mav0" / camera / "sensor.yaml").read_text()
+    assert len(np.loadtxt(tmp_path / "mav0/imu0/data.csv", delimiter=",")) == 60

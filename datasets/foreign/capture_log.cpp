@@ -112,7 +112,8 @@ CaptureLog ParseCaptureLog(std::string_view bytes) {
       std::ranges::adjacent_find(log.frames_ns) != log.frames_ns.end())
     throw InputError("the frames' times do not rise");
   std::ranges::stable_sort(log.imu, {}, &ImuSample::t_ns);
-  log.imu.erase(std::ranges::unique(log.imu, {}, &ImuSample::t_ns).begin(), log.imu.end());
+  const auto share_stamp = [](const ImuSample& a, const ImuSample& b) { return a.t_ns == b.t_ns; };
+  log.imu.erase(std::unique(log.imu.begin(), log.imu.end(), share_stamp), log.imu.end());
   return log;
 }
 

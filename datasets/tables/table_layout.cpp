@@ -148,6 +148,24 @@ void TakeUnitsRow(const Fields& fields, TableLayout& layout) {
   }
 }
 
+// The nearest line that is as wide as the rows is the header, though it names too little. Failing
+// that, so is one that names the stamp among enough fields.
+const NumberedLine* PartialHeader(const std::vector<NumberedLine>& lines, std::size_t row_width,
+                                  const TableLayout& layout) {
+  constexpr std::size_t kMostFieldsOfATitle = 3;
+  const NumberedLine* of_other_width = nullptr;
+  for (std::size_t i = layout.first_row; i-- > 0;) {
+    if (layout.separator == Separator::kBlanks && HoldsNoRow(lines[i].text)) continue;
+    const Fields fields = HeaderFields(lines[i].text, layout.separator);
+    if (fields.size() == row_width) return &lines[i];
+    const bool is_prose = SeparatorOf(lines[i].text) == Separator::kBlanks;
+    if (of_other_width == nullptr && !is_prose && fields.size() > kMostFieldsOfATitle &&
+        fields.size() >= layout.places.size() && !StampPlacesIn(fields).empty())
+      of_other_width = &lines[i];
+  }
+  return of_other_width;
+}
+
 }  // namespace
 
 bool HoldsNoRow(std::string_view line) {
@@ -188,18 +206,14 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
     return layout;
   }
 
-  // The nearest line that is as wide as the rows is the header, though it names too little.
-  for (std::size_t i = layout.first_row; i-- > 0;) {
-    const Fields fields = HeaderFields(lines[i].text, layout.separator);
-    const bool is_prose = layout.separator == Separator::kBlanks && HoldsNoRow(lines[i].text);
-    if (fields.size() != row.size() || is_prose) continue;
+  if (const NumberedLine* line = PartialHeader(lines, row.size(), layout)) {
+    const Fields fields = HeaderFields(line->text, layout.separator);
     const HeaderReading header(fields, wanted);
     if (const std::string ambiguity = header.Ambiguity(); !ambiguity.empty()) {
       throw InputError(fmt::format("{}:{}: the header is ambiguous: {}", path.string(),
-                                   lines[i].number, ambiguity));
+                                   line->number, ambiguity));
     }
     header.ApplyTo(layout);
-    break;
   }
   return layout;
 }

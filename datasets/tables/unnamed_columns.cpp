@@ -93,10 +93,14 @@ std::string SettleWidth(std::span<const Fields> rows, const std::vector<Column>&
                         TableLayout& layout) {
   if (rows.empty()) return "";
   rows = rows.first(std::min(rows.size(), kMostRowsToJudge));
-  if (!layout.is_named) {
-    if (layout.header.empty()) SkipUnnamedCounter(rows, wanted, layout);
+  if (layout.header.empty()) {
+    SkipUnnamedCounter(rows, wanted, layout);
     return "";
   }
+  // Stamps that were found elsewhere have settled it, and a header of blanks says nothing.
+  if (!layout.is_named &&
+      (layout.places[0] != 0 || FilledWidth(layout.header) < std::ssize(wanted)))
+    return "";
   const std::ptrdiff_t named = FilledWidth(layout.header);
   const std::ptrdiff_t width = named + SurplusOf(rows, layout);
   if (width > named && !layout.fraction) {

@@ -95,7 +95,7 @@ def _is_depth(topic: str) -> bool:
     """A depth camera's own name may say depth too, as in /depth_camera/color/image_raw."""
     parts = topic.lower().split("/")
     named = [it for it in parts if re.search("depth|colou?r|rgb|infra|left|right", it)]
-    return bool(named) and "depth" in named[-1] and "image" in topic
+    return bool(named) and "depth" in named[-1] and bool(re.search("image|registered", topic))
 
 
 def _is_registered(depth: str, camera: str) -> bool:

@@ -53,6 +53,14 @@ TEST_F(TableWidth, UnnamedColumnsAreFoundWhereverTheyStand) {
   ExpectTheImu(names, "{2},{3}," + values);
 }
 
+TEST_F(TableWidth, AHeaderCountsEvenIfItsNamesAreUnknown) {
+  ExpectTheImu("time,p,q,r,f1,f2,f3", "{1},{0}," + values);
+  ExpectTheImu("time,p,q,r,f1,f2,f3", "{2},{3}," + values);
+  EXPECT_THAT(
+      InputErrorOf([&] { return ImuReader(Write("time,ax,ay,az,p,q,r", "{1},{0}," + values)); }),
+      testing::HasSubstr("the header is ambiguous"));
+}
+
 TEST_F(TableWidth, NamesWithoutAColumnAreLeftOut) {
   ExpectTheImu("id," + names + ",temperature", "{1}," + values + ",25.5");
   ExpectTheImu("id," + names + ",temperature", "{0},{1}," + values);

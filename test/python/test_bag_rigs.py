@@ -50,6 +50,7 @@ def test_numbered_cameras_are_found_up_to_eight(tmp_path, count):
         ("/camera/color/image_raw", "/camera/aligned_depth_to_color/image_raw", True),
         ("/camera/infra1/image_rect_raw", "/camera/depth/image_rect_raw", True),
         ("/camera/rgb/image_raw", "/camera/depth_registered/image_raw", True),
+        ("/zed/left/image_rect_color", "/zed/depth/depth_registered", True),
         ("/camera/color/image_raw", "/camera/depth/image_rect_raw", False),
         ("/front/infra1/image_rect_raw", "/rear/depth/image_rect_raw", False),
     ],

@@ -3,6 +3,7 @@
 #include <nlohmann/json.hpp>
 
 #include "haltere/apps/calibrate/calibration_report.h"
+#include "haltere/apps/camchain_file.h"
 #include "haltere/apps/run/request_files.h"
 #include "haltere/datasets/format_version.h"
 #include "haltere/datasets/rig_files/calibration_writer.h"
@@ -20,7 +21,10 @@ CalibrationFolder::CalibrationFolder(const RunRequest& request, const Sequence& 
 
 void CalibrationFolder::Write(const CalibrationOutcome& outcome) {
   store_.Begin({{"format_version", kFormatVersion}, {"status", "running"}});
-  if (outcome.calibration) WriteKalibrFile(folder_ / "calibration.yaml", *outcome.calibration);
+  if (outcome.calibration) {
+    WriteKalibrFile(folder_ / "calibration.yaml", *outcome.calibration);
+    WriteCamchain(folder_ / "camchain.yaml", *outcome.calibration);
+  }
   WriteWholeFile(folder_ / "report.html", FormatCalibrationReport(title_, outcome));
   store_.WriteStatus(nlohmann::ordered_json::parse(FormatJson(outcome)));
   store_.Conclude(outcome.calibration.has_value());

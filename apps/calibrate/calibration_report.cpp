@@ -53,7 +53,7 @@ std::string FormatJson(const CalibrationOutcome& outcome) {
   for (const auto& [what, cure, is_fatal] : outcome.shortcomings) {
     json["undetermined"].push_back({{"what", what}, {"cure", cure}, {"essential", is_fatal}});
   }
-  return json.dump(2) + "\n";
+  return json.dump(2, ' ', false, nlohmann::ordered_json::error_handler_t::replace) + "\n";
 }
 
 std::string FormatText(const CalibrationOutcome& outcome) {

@@ -3,6 +3,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "haltere/apps/camchain_file.h"
 #include "haltere/apps/json_output.h"
 #include "haltere/apps/percent_encoding.h"
 #include "haltere/apps/run/request_files.h"
@@ -74,6 +75,7 @@ nlohmann::ordered_json ResultFolder::StatusOf(const RunSummary& summary) const {
 
 void ResultFolder::WriteCalibration(const Calibration& calibration) const {
   WriteKalibrFile(folder_ / "calibration.yaml", calibration);
+  WriteCamchain(folder_ / "camchain.yaml", calibration);
   WriteSummary(first_summary_);  // For the checksums, in case the run is killed.
 }
 

@@ -49,6 +49,7 @@ class HeaderReading {
         if (NamesColumn(fields[place], wanted[i])) places_[i].push_back(place);
       }
     }
+    GiveAlphaToTheGyro();
   }
 
   bool IsComplete() const {
@@ -84,6 +85,22 @@ class HeaderReading {
   }
 
  private:
+  // Beside "omega" it names the accelerometer, as in Kalibr, but beside "a" the gyro.
+  void GiveAlphaToTheGyro() {
+    for (std::size_t i = 0; i < wanted_.size(); ++i) {
+      const auto accel = std::ranges::find(wanted_, Column{Column::kAccel, wanted_[i].component});
+      if (wanted_[i].quantity != Column::kGyro || !places_[i].empty() || accel == wanted_.end())
+        continue;
+      std::vector<std::size_t>& rivals = places_[accel - wanted_.begin()];
+      const auto alpha = std::ranges::find_if(rivals, [&](std::size_t place) {
+        return WordsOf(fields_[place])[0].starts_with("alpha");
+      });
+      if (rivals.size() != 2 || alpha == rivals.end()) continue;
+      places_[i] = {*alpha};
+      rivals.erase(alpha);
+    }
+  }
+
   const Fields& fields_;
   const std::vector<Column>& wanted_;
   std::vector<std::vector<std::size_t>> places_;
@@ -131,6 +148,24 @@ void TakeUnitsRow(const Fields& fields, TableLayout& layout) {
   }
 }
 
+// The nearest line that is as wide as the rows is the header, though it names too little. Failing
+// that, so is one that names the stamp among enough fields.
+const NumberedLine* PartialHeader(const std::vector<NumberedLine>& lines, std::size_t row_width,
+                                  const TableLayout& layout) {
+  constexpr std::size_t kMostFieldsOfATitle = 3;
+  const NumberedLine* of_other_width = nullptr;
+  for (std::size_t i = layout.first_row; i-- > 0;) {
+    if (layout.separator == Separator::kBlanks && HoldsNoRow(lines[i].text)) continue;
+    const Fields fields = HeaderFields(lines[i].text, layout.separator);
+    if (fields.size() == row_width) return &lines[i];
+    const bool is_prose = SeparatorOf(lines[i].text) == Separator::kBlanks;
+    if (of_other_width == nullptr && !is_prose && fields.size() > kMostFieldsOfATitle &&
+        fields.size() >= layout.places.size() && !StampPlacesIn(fields).empty())
+      of_other_width = &lines[i];
+  }
+  return of_other_width;
+}
+
 }  // namespace
 
 bool HoldsNoRow(std::string_view line) {
@@ -171,18 +206,14 @@ TableLayout DetectLayout(const std::vector<NumberedLine>& lines, const std::vect
     return layout;
   }
 
-  // The nearest line that is as wide as the rows is the header, though it names too little.
-  for (std::size_t i = layout.first_row; i-- > 0;) {
-    const Fields fields = HeaderFields(lines[i].text, layout.separator);
-    const bool is_prose = layout.separator == Separator::kBlanks && HoldsNoRow(lines[i].text);
-    if (fields.size() != row.size() || is_prose) continue;
+  if (const NumberedLine* line = PartialHeader(lines, row.size(), layout)) {
+    const Fields fields = HeaderFields(line->text, layout.separator);
     const HeaderReading header(fields, wanted);
     if (const std::string ambiguity = header.Ambiguity(); !ambiguity.empty()) {
       throw InputError(fmt::format("{}:{}: the header is ambiguous: {}", path.string(),
-                                   lines[i].number, ambiguity));
+                                   line->number, ambiguity));
     }
     header.ApplyTo(layout);
-    break;
   }
   return layout;
 }

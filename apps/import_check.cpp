@@ -85,7 +85,7 @@ void JudgeReadings(const ImuProfile& profile, ImportWarnings& warnings) {
         fmt::format("the gyro reads {:.3g}, which is no rate in any unit", Median(rates)));
   if (Quantile(rates, 1) == 0) warnings.emplace_back("imu0: the gyro reads zero throughout");
   Findings findings;
-  CheckImuUnits(profile, {}, findings);
+  CheckImuUnits(profile, {}, {}, findings);
   CheckImuRate(profile, findings);
   for (const Finding& finding : findings) {
     if (finding.severity == Severity::kFault && !finding.cure.starts_with("set "))

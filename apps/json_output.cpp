@@ -69,6 +69,13 @@ Json ToJson(const std::vector<Reset>& resets) {
   return json;
 }
 
+Json ToJson(const std::vector<BadStretch>& stretches) {
+  Json json = Json::array();
+  for (const auto& [from_s, to_s, cause] : stretches)
+    json.push_back({{"from_s", Rounded(from_s)}, {"to_s", Rounded(to_s)}, {"cause", cause}});
+  return json;
+}
+
 Json TimeJson(const RunCost& cost, int frames) {
   const auto per_frame_ms = [&](double total_s) {
     return Rounded(1e3 * total_s / std::max(frames, 1));
@@ -107,6 +114,7 @@ std::string FormatJson(const RunSummary& summary) {
       {"version", HALTERE_VERSION},
       {"status", RunStatusName(summary.status)},
       {"reason", summary.reason},
+      {"bad_stretches", ToJson(summary.bad_stretches)},
       {"sequence", summary.sequence},
       {"sequence_path", summary.sequence_path},
       {"cameras", summary.cameras},

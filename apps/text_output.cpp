@@ -58,6 +58,16 @@ std::string FramesLine(const RunSummary& summary) {
   return line + '\n';
 }
 
+std::string BadStretchLines(const std::vector<BadStretch>& stretches) {
+  constexpr std::size_t kMostLines = 10;
+  std::string text;
+  for (std::size_t i = 0; i < std::min(stretches.size(), kMostLines); ++i)
+    text += fmt::format("BAD       {}\n", stretches[i].InOneLine());
+  if (stretches.size() > kMostLines)
+    text += fmt::format("BAD       {} more, in summary.json\n", stretches.size() - kMostLines);
+  return text;
+}
+
 std::string SpeedLine(const RunSummary& summary) {
   if (summary.frames == 0) return "";
   const RunCost& cost = summary.cost;
@@ -114,7 +124,7 @@ std::string FormatText(const Findings& findings) {
 }
 
 std::string FormatText(const RunSummary& summary, const std::filesystem::path& out) {
-  std::string notes;
+  std::string notes = BadStretchLines(summary.bad_stretches);
   for (const std::string& note : summary.notes) notes += fmt::format("Note      {}\n", note);
   return notes + FramesLine(summary) + SpeedLine(summary) + AteLine("Causal", summary.errors) +
          AteLine("Smoothed", summary.smoothed_errors) +

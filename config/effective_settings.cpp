@@ -37,8 +37,8 @@ struct IdleRule {
 
 // The first rule that applies gives the cause, so the general ones come first.
 std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& inputs) {
-  const auto& [backend, cameras, smooth, loop_closure, depth, tracker, initializer, noise, sensors,
-               calibrate, window, filter, map, smoother] = settings.odometry;
+  const auto& [backend, cameras, smooth, loop_closure, depth, second_opinion, tracker, initializer,
+               noise, sensors, calibrate, window, filter, map, smoother] = settings.odometry;
   const bool is_window = backend == BackendKind::kWindow;
   const bool is_mono = inputs.cameras == 1;
   const bool estimates_any = calibrate.extrinsics || calibrate.time_offset || calibrate.lens ||
@@ -51,14 +51,18 @@ std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& input
       {{"gnss"}, !inputs.has_gnss_folder, "the sequence has no gnss0/"},
       {{"depth"}, !inputs.has_depth, "the cameras in use measure no depth"},
       {{"vehicle"}, inputs.has_wheel_folder && settings.wheels, "the wheels say so already"},
+      {{"sensors.expect_autofocus"}, !sensors.zoom, "sensors.zoom is false"},
       {{"smoother."}, !smooth, "smooth is false"},
+      {{"second_opinion"},
+       loop_closure || inputs.has_cloud || map.own_landmarks,
+       "the run uses a map"},
       {{"tracker.", "image_bits", "loop_closure", "smoother.match_revisits",
         "window.direct_points_when_scarce", "map.photometric_update", "map.colour",
         "map.track_radius_px", "map.image_sigma_grey"},
        !inputs.has_images,
        "the sequence holds tracks, and no images"},
       {{"sensors.track_check", "sensors.fixed_features", "sensors.repeated_images",
-        "sensors.rest_check"},
+        "sensors.rest_check", "sensors.gyro_jumps"},
        inputs.replays_screening,
        "the screening is replayed"},
       {{"map."},

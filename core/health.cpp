@@ -26,6 +26,18 @@ const char* FaultName(Fault fault) {
       return "moving_features";
     case Fault::kScaleUnseen:
       return "scale_unseen";
+    case Fault::kPause:
+      return "pause";
+    case Fault::kBlind:
+      return "blind";
+    case Fault::kGyroBiasJump:
+      return "gyro_bias_jump";
+    case Fault::kRidingAlong:
+      return "riding_along";
+    case Fault::kZoom:
+      return "zoom";
+    case Fault::kMountSlip:
+      return "mount_slip";
   }
   return "unknown";
 }

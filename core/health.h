@@ -21,6 +21,12 @@ enum class Fault : std::uint8_t {
   kFixedFeatures,    ///< Features stay at their pixel while the camera turns.
   kMovingFeatures,   ///< A large share of the tracks does not move as a fixed scene would.
   kScaleUnseen,      ///< The motion has long said little about the scale.
+  kPause,            ///< Neither the cameras nor the IMU recorded.
+  kBlind,            ///< Too few features are usable, and the IMU alone carries the pose.
+  kGyroBiasJump,     ///< The gyro's bias has changed faster than its random walk allows.
+  kRidingAlong,      ///< The whole view moves with the rig, as in a vehicle.
+  kZoom,             ///< The focal length is changing.
+  kMountSlip,        ///< A camera has turned against the IMU.
 };
 
 /// As in health.csv, such as "imu_clipped".

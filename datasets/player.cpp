@@ -5,7 +5,7 @@
 #include "haltere/core/track_lists.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/frame_decoder.h"
-#include "haltere/datasets/sequences/image_depth.h"
+#include "haltere/datasets/sequences/image_levels.h"
 #include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
@@ -19,7 +19,7 @@ struct Player::Implementation {
       : holds_tracks(sequence.HoldsTracks()),
         calibration(ReadChosenRig(sequence, "auto", files, calibration_warnings)),
         reader(sequence, calibration, {}),
-        decoder(calibration, ImageBitsOf(sequence)) {}
+        decoder(calibration, ImageLevels(sequence)) {}
 
   void ReadStep() {
     std::optional<SequenceStep> step = reader.Next();

@@ -10,7 +10,8 @@ namespace haltere {
 void CheckCalibrationValues(const Calibration& calibration, Findings& findings);
 
 /// `given` holds the user's settings: a unit that they name is trusted.
-void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& findings);
+void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, const ImuIntrinsics& intrinsics,
+                   Findings& findings);
 void CheckImuRate(const ImuProfile& imu, Findings& findings);
 
 /// Returns whether there is enough to track.

@@ -15,14 +15,14 @@ namespace haltere {
 Findings QuickFindings(const Subject& subject, const Survey& survey) {
   // Throws if the images are not of the calibration's size.
   std::vector<std::string> unreadable;
-  FrameDecoder(subject.calibration, subject.image_bits).Decode(survey.first_frame, unreadable);
+  FrameDecoder(subject.calibration, subject.image_levels).Decode(survey.first_frame, unreadable);
 
   Findings findings;
   findings.reserve(subject.calibration_warnings.size());
   for (const std::string& warning : subject.calibration_warnings)
     findings.push_back({Severity::kWarning, warning});
   CheckCalibrationValues(subject.calibration, findings);
-  CheckImuUnits(survey.imu, subject.imu_format, findings);
+  CheckImuUnits(survey.imu, subject.imu_format, subject.calibration.imu_intrinsics, findings);
   CheckImuRate(survey.imu, findings);
   return findings;
 }

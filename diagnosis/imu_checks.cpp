@@ -1,6 +1,9 @@
+#include <utility>
+
 #include <fmt/format.h>
 
 #include "haltere/core/quantile.h"
+#include "haltere/core/so3.h"
 #include "haltere/core/state.h"
 #include "haltere/diagnosis/checks.h"
 
@@ -59,6 +62,41 @@ Finding AccelUnitFinding(const ImuProfile& imu, const Magnitudes& accel) {
           "record its raw readings in m/s^2, with gravity left in"};
 }
 
+// In a frame that does not turn, the accelerations average out over seconds and leave gravity.
+std::optional<Finding> AccelGainFinding(const ImuProfile& imu, const ImuIntrinsics& intrinsics) {
+  constexpr double kSpanS = 3;
+  constexpr double kMostError = 0.08;   // More than any bias explains.
+  constexpr double kMostTurnRad = 0.4;  // Per block, which blurs a faster turn.
+  const Mat3 unmixing = intrinsics.accel.inverse();
+  std::vector<double> gains;
+  Quat rotation = Quat::Identity();
+  Vec3 velocity = Vec3::Zero();
+  double span_s = 0;
+  for (std::size_t i = 1; i < imu.blocks.size(); ++i) {
+    const double step_s = ToSeconds(imu.blocks[i].t_ns - imu.blocks[i - 1].t_ns);
+    const Vec3 turn = (imu.blocks[i - 1].gyro + imu.blocks[i].gyro) * (step_s / 2);
+    if (turn.norm() > kMostTurnRad) {
+      velocity.setZero();
+      span_s = 0;
+      continue;
+    }
+    rotation *= Exp(turn);
+    velocity += rotation * (unmixing * imu.blocks[i].accel) * step_s;
+    span_s += step_s;
+    if (span_s >= kSpanS)
+      gains.push_back(std::exchange(velocity, Vec3::Zero()).norm() /
+                      (kGravity * std::exchange(span_s, 0)));
+  }
+  if (gains.size() < 2 ||
+      (Quantile(gains, 0.25) < 1 + kMostError && Quantile(gains, 0.75) > 1 - kMostError))
+    return std::nullopt;
+  return Finding{Severity::kWarning, imu.path.string() + ": the accelerometer's gain is wrong",
+                 fmt::format("gravity reads {:.3g} m/s^2, or {:.2f} times too {}",
+                             kGravity * Median(gains), std::max(Median(gains), 1 / Median(gains)),
+                             Median(gains) > 1 ? "much" : "little"),
+                 "check the range that its driver assumes"};
+}
+
 Finding GyroUnitFinding(const ImuProfile& imu, const Magnitudes& gyro) {
   constexpr double kMostDegreesPerSecond = 500;
   const char* name = gyro.At(0.5) > kMostDegreesPerSecond ? "mdeg/s" : "deg/s";
@@ -70,7 +108,8 @@ Finding GyroUnitFinding(const ImuProfile& imu, const Magnitudes& gyro) {
 
 }  // namespace
 
-void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& findings) {
+void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, const ImuIntrinsics& intrinsics,
+                   Findings& findings) {
   if (imu.blocks.empty()) return;
   const Magnitudes gyro(imu, &ImuBlock::gyro);
   const Magnitudes accel(imu, &ImuBlock::accel);
@@ -84,6 +123,8 @@ void CheckImuUnits(const ImuProfile& imu, const ImuFormat& given, Findings& find
     findings.push_back(GyroUnitFinding(imu, gyro));
   }
   if (findings.size() > before) return;
+  if (const std::optional<Finding> gain = AccelGainFinding(imu, intrinsics))
+    return findings.push_back(*gain);
   findings.push_back({Severity::kPassed, "the IMU's units are plausible",
                       fmt::format("medians of {:.2f} rad/s and {:.2f} m/s^2, at {:.0f} Hz",
                                   gyro.At(0.5), accel.At(0.5), imu.rate_hz)});

@@ -35,6 +35,7 @@ class RotationCheck {
         findings_(findings) {}
 
   std::optional<GyroAgreement> Run() {
+    if (IsStabilized()) return std::nullopt;
     const auto freely = [&] { return rotations_.Misfit(rotations_.BestMap()); };
     const std::optional<double> free_s = BestOffset(freely, Stretch::kMarginS);
     if (!free_s) return Unknown("too few frames could be connected");
@@ -75,6 +76,31 @@ class RotationCheck {
     }
     if (best_s) rotations_.PairAt(*best_s);
     return best_s;
+  }
+
+  // A wrong time offset hides the quick part too, so it must be missing at every offset.
+  bool IsStabilized() {
+    constexpr double kMostQuickShare = 0.55;
+    constexpr double kLeastSlowShare = 0.7;
+    const auto quick_miss = [&] {
+      return std::abs(1 - rotations_.QuickAndSlowShares(given_).first);
+    };
+    if (!BestOffset(quick_miss, Stretch::kMarginS) ||
+        !BestOffset([&] { return rotations_.Misfit(given_); }, Stretch::kMarginS))
+      return false;
+    const double slow = rotations_.QuickAndSlowShares(given_).second;
+    BestOffset(quick_miss, Stretch::kMarginS);
+    const double quick = rotations_.QuickAndSlowShares(given_).first;
+    if (std::abs(1 - slow) > 1 - kLeastSlowShare || quick > kMostQuickShare * slow ||
+        rotations_.CameraSpread() < kLeastTellingRadps)
+      return false;
+    findings_.push_back(
+        {Severity::kFault, name_ + "'s images are stabilized",
+         fmt::format(
+             "they show {:.0f}% of the gyro's slow turns, but only {:.0f}% of its quick ones",
+             100 * slow, 100 * quick),
+         "turn the camera's optical and electronic stabilization off"});
+    return true;
   }
 
   bool Fits(const Mat3& map, double ratio) const {

@@ -1,6 +1,7 @@
 #include "haltere/diagnosis/rotation_fit.h"
 
 #include <algorithm>
+#include <array>
 
 #include "haltere/core/quantile.h"
 #include "haltere/geometry/point_alignment.h"
@@ -88,6 +89,33 @@ double RotationComparison::GyroSpread() const { return Median(DistancesFromMedia
 
 double RotationComparison::Misfit(const Mat3& map) const {
   return Median(ErrorsOf(map)) / ScaleOfMap(map);
+}
+
+std::pair<double, double> RotationComparison::QuickAndSlowShares(const Mat3& map) const {
+  // Per part of the rates, the length of each of the gyro's and the camera's share of it.
+  std::array<std::vector<std::pair<double, double>>, 2> parts;
+  const auto compare = [&](int part, const Vec3& camera, const Vec3& gyro) {
+    if (!gyro.isZero(0))
+      parts[part].emplace_back(-gyro.norm(), (map * camera).dot(gyro) / gyro.squaredNorm());
+  };
+  constexpr std::size_t kReach = 3;
+  const Vec3 bias = Bias(map);
+  for (std::size_t i = kReach; i + kReach < count(); ++i) {
+    const auto mean = [&](const std::vector<Vec3>& rates) {
+      Vec3 sum = Vec3::Zero();
+      for (std::size_t j = i - kReach; j <= i + kReach; ++j) sum += rates[j];
+      return Vec3(sum / (2 * kReach + 1));
+    };
+    compare(0, camera_rates_[i] - mean(camera_rates_), gyro_rates_[i] - mean(gyro_rates_));
+    compare(1, mean(camera_rates_), mean(gyro_rates_) - bias);
+  }
+  std::array<std::vector<double>, 2> shares;  // Where the gyro shows most.
+  for (int part = 0; part < 2; ++part) {
+    std::ranges::sort(parts[part]);
+    for (std::size_t i = 0; i < parts[part].size() / 2; ++i)
+      shares[part].push_back(parts[part][i].second);
+  }
+  return {Median(shares[0]), Median(shares[1])};
 }
 
 Vec3 RotationComparison::Bias(const Mat3& map) const {

@@ -24,6 +24,8 @@ class RotationComparison {
   /// What the map leaves unexplained, in the camera's rad/s.
   double Misfit(const Mat3& map) const;
   Vec3 Bias(const Mat3& map) const;
+  /// The share of the gyro's quick changes of rate that the camera shows too, and of its slow ones.
+  std::pair<double, double> QuickAndSlowShares(const Mat3& map) const;
   /// The best multiple of a rotation or a reflection.
   Mat3 BestMap() const;
 

@@ -71,7 +71,10 @@ void CheckStereo(const Stretch& stretch, const Calibration& calibration, int fir
   const double swapped = can_swap ? StereoShare(frames, pair, true) : 0;
   const std::string evidence = fmt::format("{:.0f}% of {}'s features are where {} should see them",
                                            100 * given, left_name, right_name);
-  if (swapped > kLeastShare && swapped > 2 * given) {
+  // A camera that is turned about the vertical also gives negative disparities, but few of them
+  // fit.
+  constexpr double kLeastSwappedShare = 0.4;
+  if (swapped > kLeastSwappedShare && swapped > 2 * given) {
     findings.push_back({Severity::kFault,
                         fmt::format("{} and {} are swapped", left_name, right_name),
                         fmt::format("{}, and {:.0f}% when swapped", evidence, 100 * swapped),

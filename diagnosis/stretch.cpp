@@ -90,7 +90,7 @@ Stretch TrackStretch(const Subject& subject, const ImuProfile& imu) {
   if (stamps_ns.empty()) return {};
   Stretch stretch{.start_s =
                       LiveliestStartS(imu.blocks, ToSeconds(stamps_ns.back() - stamps_ns.front()))};
-  const FrameDecoder decoder(subject.calibration, subject.image_bits);
+  const FrameDecoder decoder(subject.calibration, subject.image_levels);
   std::vector<CameraWatcher> watchers(subject.calibration.cameras.begin(),
                                       subject.calibration.cameras.end());
   SequenceReader reader = subject.Read();

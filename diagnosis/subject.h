@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/core/aid_measurements.h"
+#include "haltere/datasets/sequences/image_levels.h"
 #include "haltere/datasets/sequences/sequence_reader.h"
 
 namespace haltere {
@@ -12,7 +13,7 @@ struct Subject {
   TimeRange range;
   ImuFormat imu_format;
   std::vector<std::string> calibration_warnings;  ///< From its files.
-  int image_bits = 16;                            ///< From ImageBitsOf.
+  ImageLevels image_levels = {};
   AidRecords aids = {};
   bool has_depth = false;  ///< Even if a setting leaves it out of the calibration.
 

@@ -1,33 +1,120 @@
 #include "haltere/estimator/bridge.h"
 
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
 #include "haltere/core/so3.h"
 
 namespace haltere {
+namespace {
 
-Mat6 Bridge::Join(Initialization& initialization) const {
+// The integral of a Gauss-Markov rate, given the rate at both ends.
+struct RateIntegral {
+  RateIntegral(double duration_s, double memory_s)
+      : per_end_rate_s(memory_s * std::tanh(duration_s / (2 * memory_s))),
+        per_rate_variance_s2(2 * memory_s * (duration_s - 2 * per_end_rate_s)) {}
+
+  double per_end_rate_s;
+  double per_rate_variance_s2;
+};
+
+double YawBetween(const NavState& from, const NavState& to) {
+  return TwistAboutZ(to.T_world_imu.rotation * from.T_world_imu.rotation.conjugate());
+}
+
+}  // namespace
+
+std::optional<TimeNs> FindUnseenStretch(const ImuInterval& interval) {
+  const auto gap =
+      std::ranges::adjacent_find(interval.samples, [](const ImuSample& from, const ImuSample& to) {
+        return ToSeconds(to.t_ns - from.t_ns) > kLongestUnseenS;
+      });
+  return gap == interval.samples.end() ? std::nullopt : std::optional(gap->t_ns);
+}
+
+Mat6 WorldDrift::At(const Vec3& p_world) const {
+  Mat6 carry = Mat6::Identity();
+  carry.topRightCorner<3, 3>() = -Hat(p_world - pivot);
+  const Mat6 carried = carry.lazyProduct(covariance);
+  return carried.lazyProduct(carry.transpose());
+}
+
+void Bridge::Advance(TimeNs t_ns, const ImuBuffer& imu) {
+  if (yaw_rate_at_pause_radps_) return;
+  const ImuInterval readings = imu.Between(prediction_.state().t_ns, t_ns);
+  const auto gap = std::ranges::find_if(
+      readings.spacing_s, [](double spacing_s) { return spacing_s > kLongestUnseenS; });
+  const ImuSample& last = readings.samples[gap - readings.spacing_s.begin()];
+  if (last.t_ns > prediction_.state().t_ns) prediction_.Advance(last.t_ns, imu, false);
+  if (gap == readings.spacing_s.end()) return;
+  const NavState& state = prediction_.state();
+  yaw_rate_at_pause_radps_ = (state.T_world_imu.rotation * (last.gyro - state.bias.gyro)).z();
+}
+
+Bridge::Joint Bridge::JointByImu(const NavState& found) const {
   const NavState& carried = prediction_.state();
-  const NavState& found = initialization.frames.back().state;
-  const Quat yaw =
-      Exp(TwistAboutZ(carried.T_world_imu.rotation * found.T_world_imu.rotation.conjugate()) *
-          Vec3::UnitZ());
+  const Quat yaw = Exp(YawBetween(found, carried) * Vec3::UnitZ());
   // The new start knows the velocity. A constant error of the acceleration explains the IMU's miss,
   // but so might others, and the IMU may be what failed: what it corrects stays as uncertainty.
   const Vec3 correction = (yaw * found.v_world - carried.v_world) * (prediction_.elapsed_s() / 2);
   const double tilt_miss_rad =
       carried.T_world_imu.rotation.angularDistance(yaw * found.T_world_imu.rotation);
-  const Pose T_old_new{
-      yaw, carried.T_world_imu.position + correction - yaw * found.T_world_imu.position};
+  return {{yaw, carried.T_world_imu.position + correction - yaw * found.T_world_imu.position},
+          Vec3::Constant(correction.squaredNorm()),
+          tilt_miss_rad * tilt_miss_rad};
+}
+
+// Whatever is fast changes its velocity and heading slowly.
+Bridge::Joint Bridge::JointByMotionPrior(const Initialization& initialization,
+                                         double yaw_rate_radps) const {
+  constexpr double kUsualSpeedMps = 1;
+  constexpr double kUsualAccelerationMps2 = 0.5;
+  constexpr double kUsualYawRateRadps = 0.5;
+  constexpr double kYawMemoryS = 1;
+  const NavState& before = prediction_.state();
+  const NavState& after = initialization.frames.front().state;
+  const NavState& next =
+      initialization.frames.at(std::min<std::size_t>(1, initialization.frames.size() - 1)).state;
+  const double unseen_s = std::max(0.0, ToSeconds(after.t_ns - before.t_ns));
+  const double speed_mps = std::max({kUsualSpeedMps, before.v_world.norm(), after.v_world.norm()});
+
+  const RateIntegral turn(unseen_s, kYawMemoryS);
+  const double end_rates_radps =
+      yaw_rate_radps +
+      YawBetween(after, next) / ToSeconds(std::max<TimeNs>(1, next.t_ns - after.t_ns));
+  const Quat yaw =
+      Exp((YawBetween(after, before) + turn.per_end_rate_s * end_rates_radps) * Vec3::UnitZ());
+  const double yaw_variance = std::min(
+      std::numbers::pi * std::numbers::pi / 3,
+      turn.per_rate_variance_s2 * std::pow(kUsualYawRateRadps, 2) * kUsualSpeedMps / speed_mps);
+
+  const RateIntegral move(unseen_s, speed_mps / kUsualAccelerationMps2);
+  const Vec3 p_after =
+      before.T_world_imu.position + move.per_end_rate_s * (before.v_world + yaw * after.v_world);
+  const double by_heading = yaw_variance * (move.per_end_rate_s * after.v_world).squaredNorm();
+  return {
+      {yaw, p_after - yaw * after.T_world_imu.position},
+      Vec3(by_heading, by_heading, 0).array() + move.per_rate_variance_s2 * speed_mps * speed_mps,
+      yaw_variance};
+}
+
+WorldDrift Bridge::Join(Initialization& initialization) const {
+  const auto [T_old_new, position_variances, yaw_variance] =
+      yaw_rate_at_pause_radps_ ? JointByMotionPrior(initialization, *yaw_rate_at_pause_radps_)
+                               : JointByImu(initialization.frames.back().state);
   for (InitialFrame& frame : initialization.frames) {
     frame.state.T_world_imu = T_old_new * frame.state.T_world_imu;
-    frame.state.v_world = yaw * frame.state.v_world;
+    frame.state.v_world = T_old_new.rotation * frame.state.v_world;
   }
   for (auto& [id, point] : initialization.points_world) point = T_old_new * point;
 
-  const StateCovariance covariance = prediction_.Covariance();
-  Mat6 joined = drift_;
-  joined.topLeftCorner<3, 3>() +=
-      covariance.topLeftCorner<3, 3>() + correction.squaredNorm() * Mat3::Identity();
-  joined(5, 5) += covariance(5, 5) + tilt_miss_rad * tilt_miss_rad;
+  const Vec3& pivot = initialization.frames.back().state.T_world_imu.position;
+  const StateCovariance carried = prediction_.Covariance();
+  WorldDrift joined{drift_.At(pivot), pivot};
+  joined.covariance.topLeftCorner<3, 3>() +=
+      carried.topLeftCorner<3, 3>() + Mat3(position_variances.asDiagonal());
+  joined.covariance(5, 5) += carried(5, 5) + yaw_variance;
   return joined;
 }
 

@@ -5,24 +5,47 @@
 
 namespace haltere {
 
-/// Carries the last good estimate through a loss by the IMU alone, so that the next start can join
-/// the same world frame.
+/// Over a longer time without readings or frames, nothing is integrated.
+constexpr double kLongestUnseenS = 0.75;
+
+/// When such a gap of the IMU begins within the interval, if one does.
+std::optional<TimeNs> FindUnseenStretch(const ImuInterval& interval);
+
+/// How uncertain a back end's world frame is in that of the first.
+struct WorldDrift {
+  /// What that adds to the covariance of a pose there.
+  Mat6 At(const Vec3& p_world) const;
+
+  Mat6 covariance = Mat6::Zero();  ///< Of a pose at the pivot.
+  Vec3 pivot = Vec3::Zero();
+};
+
+/// Carries the last good estimate through a loss, so that the next start can join the same world
+/// frame: by the IMU, or by a motion prior if that has paused too.
 class Bridge {
  public:
-  /// `drift` is the covariance of the back end's own world frame.
-  Bridge(const BackendSnapshot& last_good, const Mat6& drift, const ImuNoise& noise)
-      : prediction_(last_good, noise), drift_(drift) {}
+  Bridge(const BackendSnapshot& last_good, WorldDrift drift, const ImuNoise& noise)
+      : prediction_(last_good, noise), drift_(std::move(drift)) {}
 
   /// Takes every frame's time, in order.
-  void Advance(TimeNs t_ns, const ImuBuffer& imu) { prediction_.Advance(t_ns, imu, false); }
+  void Advance(TimeNs t_ns, const ImuBuffer& imu);
 
-  /// Rotates and shifts an initialization at the last such time to where the IMU has got. Returns
-  /// the covariance of that placement.
-  Mat6 Join(Initialization& initialization) const;
+  /// Rotates and shifts an initialization at the last such time to where the rig has got.
+  WorldDrift Join(Initialization& initialization) const;
 
  private:
+  /// Of the new start's world in the old one, with the variances of its position and yaw.
+  struct Joint {
+    Pose T_old_new;
+    Vec3 position_variances;
+    double yaw_variance;
+  };
+  Joint JointByImu(const NavState& found) const;
+  Joint JointByMotionPrior(const Initialization& initialization, double yaw_rate_radps) const;
+
   Prediction prediction_;
-  Mat6 drift_;
+  WorldDrift drift_;
+  std::optional<double> yaw_rate_at_pause_radps_;
 };
 
 }  // namespace haltere

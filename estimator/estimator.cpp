@@ -34,6 +34,13 @@ void MuteUsedImages(TimeNs used_until_ns, TrackedFrame& tracks) {
   }
 }
 
+// Gravity shows the tilt again, so no later start inherits its error.
+Mat6 WithoutTilt(Mat6 pose_covariance) {
+  pose_covariance.middleRows<2>(NavState::kRotation).setZero();
+  pose_covariance.middleCols<2>(NavState::kRotation).setZero();
+  return pose_covariance;
+}
+
 }  // namespace
 
 Estimator::Estimator(OdometryOptions options, const Calibration& calibration, PointCloud map)
@@ -52,11 +59,12 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
 std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, TimeNs t_ns,
                                                 ObservationLog* log) {
   if (!first_stamp_ns_) map_.first_stamp_ns = first_stamp_ns_ = tracks.t_ns;
+  RestartAfterPause(t_ns);
   last_frame_ns_ = t_ns;
   const ScreenedFrame frame = sensors_.Screen(tracks, t_ns, calibration());
   if (log != nullptr) sensors_.Explain(frame, calibration(), log->newest());
   std::optional<FrameEstimate> estimate = backend_ ? Follow(tracks, frame, log) : TryToStart(frame);
-  if (estimate) estimate = Accept(std::move(*estimate));
+  if (estimate) estimate = Accept(std::move(*estimate), tracks);
   if (log != nullptr)
     log->Settle(backend_ ? backend_->snapshot().path.front().stamp_ns : tracks.t_ns);
   for (int index = 0; index < gate().prior_sigmas().size(); ++index) {
@@ -69,6 +77,15 @@ std::optional<FrameEstimate> Estimator::Process(const TrackedFrame& tracks, Time
   if (places_)
     places_->Follow(frame.tracks, backend_->snapshot(), sensors_, calibration(), *estimate);
   return estimate;
+}
+
+void Estimator::RestartAfterPause(TimeNs t_ns) {
+  if (!last_frame_ns_ || ToSeconds(t_ns - *last_frame_ns_) <= kLongestUnseenS) return;
+  const std::optional<TimeNs> begin_ns =
+      FindUnseenStretch(sensors_.imu().Between(*last_frame_ns_, t_ns));
+  if (!begin_ns) return;
+  sensors_.Note(Fault::kPause, *begin_ns, t_ns);
+  Lose(t_ns, fmt::format("no sensor recorded for {:.1f} s", ToSeconds(t_ns - *begin_ns)));
 }
 
 void Estimator::UsePlaces(const PlaceMap& map) {
@@ -103,10 +120,31 @@ std::optional<FrameEstimate> Estimator::Follow(const TrackedFrame& tracks, Scree
   MuteUsedImages(backend_->snapshot().path.back().stamp_ns, frame.tracks);
   FrameEstimate estimate = backend_->Process({frame, sensors_.imu(), factor_sources_, log});
   sensors_.Learn(tracks, backend_->snapshot(), calibration());
-  return estimate;
+  return Reconsider(tracks, std::move(estimate));
 }
 
-std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
+// A new back end would not know the maps, nor the factors that the old one has taken.
+FrameEstimate Estimator::Reconsider(const TrackedFrame& tracks, FrameEstimate estimate) {
+  if (!options_.second_opinion || places_ || backend_has_map_ || has_user_factors_ ||
+      !factor_sources_.empty())
+    return estimate;
+  second_opinion_.Watch(sensors_.Health(), sensors_.gyro_miss_rad());
+  if (!estimate.is_keyframe) return estimate;
+  second_opinion_.AddKeyframe({sensors_.Cleaned(tracks), estimate.state});
+  std::optional<SecondOpinion::Objection> objection =
+      second_opinion_.Ask(options_, *backend_, sensors_.imu(), sensors_.imu_noise());
+  if (!objection) return estimate;
+  if (objection->slip_ns)
+    sensors_.Note(Fault::kMountSlip, *objection->slip_ns, estimate.state.t_ns);
+  const Vec3& position = estimate.state.T_world_imu.position;
+  drift_ = {drift_.value_or(WorldDrift()).At(position) + WithoutTilt(estimate.pose_covariance),
+            position};
+  failures_.Add(backend_->failures());
+  sensors_.Stop(objection->start.calibration);
+  return StartFrom(std::move(objection->start));
+}
+
+std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate, const TrackedFrame& tracks) {
   const Calibration& current = calibration();
   for (std::size_t i = 0; i < current.cameras.size(); ++i)
     estimate.T_imu_cam[i] = current.cameras[i].T_imu_cam;
@@ -119,6 +157,10 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
     Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }
+  if (loss_detector_.IsBlind() && !estimate.health.Has(Fault::kRepeatedImage)) {
+    sensors_.NoteBlind(tracks);
+    estimate.health = sensors_.Health();
+  }
   if (loss_detector_.IsAtEase()) {
     last_good_ = backend_->snapshot();
     if (estimate.is_keyframe) last_good_variables_ = user_.variables;
@@ -126,7 +168,7 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate) {
   status_.tracking = true;
   status_.waiting_reason.clear();
   last_estimate_ = estimate;
-  estimate.pose_covariance += covariance_at_start_;
+  if (drift_) estimate.pose_covariance += drift_->At(estimate.state.T_world_imu.position);
   return estimate;
 }
 
@@ -143,7 +185,7 @@ SmoothedRun Estimator::Smooth() const {
 void Estimator::Lose(TimeNs t_ns, std::string reason) {
   VLOG(1) << "lost at " << t_ns << " ns: " << reason;
   if (status_.tracking) status_.resets.push_back({t_ns, reason});
-  if (last_good_) bridge_.emplace(*last_good_, covariance_at_start_, sensors_.imu_noise());
+  if (last_good_) bridge_.emplace(*last_good_, drift_.value_or(WorldDrift()), sensors_.imu_noise());
   last_good_.reset();
   std::ranges::copy(last_good_variables_, user_.variables.begin());
   if (places_) places_->Restart();
@@ -158,6 +200,7 @@ VariableId Estimator::AddVariable(UserVariable variable) {
 
 void Estimator::AddFactor(UserFactor factor) {
   const CheckedFactorPtr checked = CheckFactor(std::move(factor), user_);
+  has_user_factors_ = true;
   if (smoother_) smoother_->AddFactor(checked);
   const std::vector<TimeNs>& stamps_ns = checked->given().t_ns;
   if (!stamps_ns.empty() && last_frame_ns_ &&
@@ -183,7 +226,8 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   user_.DropBefore(sensors_.imu().samples().front().t_ns);
   if (bridge_) bridge_->Advance(frame.t_ns, sensors_.imu());
   if (frame.repeated) return std::nullopt;
-  if (sensors_.changed_imu_clock()) initializer_.emplace(options_.initializer, start_calibration_);
+  if (sensors_.changed_imu_clock())
+    initializer_.emplace(options_.initializer, start_calibration_, options_.calibrate.imu);
   Initializer& initializer = initializer_.value();
   initializer.SetImuNoise(frame.imu_noise);
   initializer.history().DropTracks(sensors_.fixed_features());
@@ -192,15 +236,16 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
       frame.tracks.t_ns);
   std::optional<Initialization> initialization =
       initializer.AddFrame(frame.tracks, sensors_.imu(), &user_);
+  sensors_.Stop(initializer.calibration());
   status_.waiting_reason = initializer.waiting_reason();
   if (const std::optional<double> ratio = initializer.disagreement())
     sensors_.LearnOfDisagreement(*ratio);
   if (!initialization) return std::nullopt;
-  if (bridge_) covariance_at_start_ = bridge_->Join(*initialization);
+  if (bridge_) drift_ = bridge_->Join(*initialization);
   user_.DropBefore(initialization->frames.front().state.t_ns - UserInputs::kReachBeforeStartNs);
   if (bridge_ && user_.sees_world) {
     // The factors can then correct where the bridge has put the new start.
-    const Vec6 variances = std::exchange(covariance_at_start_, Mat6::Zero()).diagonal();
+    const Vec6 variances = std::exchange(drift_, {}).value().covariance.diagonal();
     user_.start_sigmas = Vec2(variances.head<3>().maxCoeff(), variances[5]).cwiseSqrt();
   }
   start_calibration_ = initialization->calibration;
@@ -208,10 +253,14 @@ std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {
   initializer_.reset();
 
   sensors_.DistrustStart(initialization->frames.front().state.t_ns, initialization->disagreement);
-  FrameEstimate first = StartBackend(*initialization);
+  return StartFrom(std::move(*initialization));
+}
+
+FrameEstimate Estimator::StartFrom(Initialization initialization) {
+  FrameEstimate first = StartBackend(initialization);
   std::vector<TrackedFrame> frames;
   std::vector<NavState> states;
-  for (InitialFrame& initial : initialization->frames) {
+  for (InitialFrame& initial : initialization.frames) {
     frames.push_back(std::move(initial.tracks));
     states.push_back(initial.state);
   }
@@ -240,8 +289,9 @@ void Estimator::WaitForStart(std::string reason) {
   if (backend_) failures_.Add(backend_->failures());
   backend_.reset();
   sensors_.Stop(start_calibration_);
-  initializer_.emplace(options_.initializer, start_calibration_);
+  initializer_.emplace(options_.initializer, start_calibration_, options_.calibrate.imu);
   loss_detector_ = {};
+  second_opinion_ = {};
   status_.tracking = false;
   status_.waiting_reason = std::move(reason);
 }

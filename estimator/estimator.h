@@ -12,6 +12,7 @@
 #include "haltere/estimator/odometry.h"
 #include "haltere/estimator/odometry_options.h"
 #include "haltere/estimator/place_keeper.h"
+#include "haltere/estimator/second_opinion.h"
 #include "haltere/estimator/smoother/smoother.h"
 #include "haltere/initialization/initializer.h"
 #include "haltere/rig/corrected_rig.h"
@@ -65,13 +66,17 @@ class Estimator {
   Calibration FinalCalibration() const;
   std::vector<CalibratedValue> CalibratedValues() const;
   std::vector<TimedWarning> Warnings() const;
+  std::optional<ImuNoise> AdvisedImuNoise() const { return sensors_.AdvisedImuNoise(); }
 
  private:
   std::optional<FrameEstimate> Follow(const TrackedFrame& tracks, ScreenedFrame frame,
                                       ObservationLog* log);
+  void RestartAfterPause(TimeNs t_ns);
   std::optional<FrameEstimate> TryToStart(const ScreenedFrame& frame);
+  FrameEstimate Reconsider(const TrackedFrame& tracks, FrameEstimate estimate);
+  FrameEstimate StartFrom(Initialization initialization);
   FrameEstimate StartBackend(const Initialization& initialization);
-  std::optional<FrameEstimate> Accept(FrameEstimate estimate);
+  std::optional<FrameEstimate> Accept(FrameEstimate estimate, const TrackedFrame& tracks);
   const CalibrationGate& gate() const { return backend_ ? backend_->gate() : first_gate_; }
   void WaitForStart(std::string reason);
 
@@ -98,8 +103,10 @@ class Estimator {
   FrameEstimate last_estimate_;
   std::optional<BackendSnapshot> last_good_;  ///< Of the running back end.
   std::optional<Bridge> bridge_;
-  bool imu_revised_ = false;                 ///< Since the back end's last frame.
-  Mat6 covariance_at_start_ = Mat6::Zero();  ///< What earlier back ends had drifted by.
+  bool imu_revised_ = false;  ///< Since the back end's last frame.
+  std::optional<WorldDrift> drift_;
+  SecondOpinion second_opinion_;
+  bool has_user_factors_ = false;
   std::map<int, double> estimated_since_s_;  ///< By index in the correction.
   OdometryStatus status_;
 };

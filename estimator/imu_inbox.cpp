@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "haltere/estimator/bridge.h"
 #include "haltere/factors/preintegrator.h"
 
 namespace haltere {
@@ -35,8 +36,9 @@ std::optional<NavState> ImuInbox::Predict() const {
   const TimeNs newest_ns = since_estimate_.samples().back().t_ns;
   if (newest_ns <= estimate_->t_ns) return estimate_;
   if (newest_ns - estimate_->t_ns > kLongestPredictionNs) return std::nullopt;
-  return Preintegrate(since_estimate_.Between(estimate_->t_ns, newest_ns), {}, estimate_->bias)
-      .Predict(*estimate_);
+  const ImuInterval readings = since_estimate_.Between(estimate_->t_ns, newest_ns);
+  if (FindUnseenStretch(readings)) return std::nullopt;
+  return Preintegrate(readings, {}, estimate_->bias).Predict(*estimate_);
 }
 
 }  // namespace haltere

@@ -15,7 +15,8 @@ class LossDetector {
                                    int direct_points = 0);
 
   /// The last estimate rested on enough tracks, with no sign of trouble.
-  bool IsAtEase() const { return disagreement_s_ == 0 && last_agreement_ns_ == previous_ns_; }
+  bool IsAtEase() const { return disagreement_s_ == 0 && !IsBlind(); }
+  bool IsBlind() const { return last_agreement_ns_ != previous_ns_; }
 
  private:
   std::optional<TimeNs> first_ns_;

@@ -9,6 +9,7 @@
 #include <glog/logging.h>
 
 #include "haltere/core/camera_list.h"
+#include "haltere/estimator/clock_steps.h"
 #include "haltere/estimator/estimator.h"
 #include "haltere/estimator/frame_merger.h"
 #include "haltere/estimator/imu_inbox.h"
@@ -22,20 +23,19 @@ class Odometry::Implementation {
   Implementation(const OdometryOptions& options, const Calibration& calibration, PointCloud map)
       : rig(options, calibration),
         estimator(options, rig.WithoutStampShifts(), std::move(map)),
+        steps(options.tracker, given),
         tracker_(options.tracker, given),
         merger_(static_cast<int>(given.cameras.size())) {}
 
-  template <typename AnyFrame>
-  std::vector<FrameEstimate> Add(AnyFrame frame) {
+  template <typename OneKind>
+  std::vector<FrameEstimate> Add(OneKind frame) {
     if (last_stamp_ns_ && frame.t_ns <= *last_stamp_ns_) {
       throw InputError(fmt::format("the frame at {} ns is not later than the one at {} ns",
                                    frame.t_ns, *last_stamp_ns_));
     }
     last_stamp_ns_ = frame.t_ns;
     if (!first_stamp_ns_) first_stamp_ns_ = frame.t_ns;
-    given_stamps_ns_.push_back(frame.t_ns);
-    frame.t_ns += GivenDriftNs(frame.t_ns);
-    waiting_.emplace_back(std::move(frame));
+    steps.Add(std::move(frame));
     return ProcessWhatIsReady();
   }
 
@@ -52,12 +52,15 @@ class Odometry::Implementation {
 
   // Returns whether there were new samples.
   bool TakeImu(bool about_to_process = false) {
-    const std::vector<ImuSample> samples = inbox.Take(!about_to_process && !waiting_.empty());
-    for (const ImuSample& sample : samples) {
-      imu_.Add(sample);
-      estimator.sensors().AddImu(sample);
-    }
+    const std::vector<ImuSample> samples =
+        inbox.Take(!about_to_process && (!waiting_.empty() || steps.HoldsFrames()));
+    for (const ImuSample& sample : samples) steps.Add(sample);
+    Release();
     return !samples.empty();
+  }
+
+  TimeNs AsGiven(TimeNs t_ns) const {
+    return steps.AsGiven(t_ns, estimator.calibration().time_offset_s);
   }
 
   const RigSelection rig;
@@ -67,8 +70,25 @@ class Odometry::Implementation {
   Estimator estimator;
   HealthListener health_listener;
   std::optional<ObservationLog> log;
+  ClockSteps steps;
 
  private:
+  void Release() {
+    std::vector<ImuSample> samples;
+    std::vector<AnyFrame> frames;
+    steps.Release(samples, frames);
+    for (const ImuSample& sample : samples) {
+      imu_.Add(sample);
+      estimator.sensors().AddImu(sample);
+    }
+    for (AnyFrame& frame : frames) {
+      TimeNs& t_ns = std::visit([](auto& it) -> TimeNs& { return it.t_ns; }, frame);
+      given_stamps_ns_.push_back(t_ns);
+      t_ns += GivenDriftNs(t_ns);
+      waiting_.push_back(std::move(frame));
+    }
+  }
+
   // Tracks and merges frames until the oldest is one of the whole rig. Returns its time on the
   // IMU's clock once the IMU is there.
   std::optional<TimeNs> PrepareOldest() {
@@ -96,7 +116,9 @@ class Odometry::Implementation {
   std::optional<FrameEstimate> ProcessOldest(TimeNs t_ns) {
     const TrackedFrame tracks = std::get<TrackedFrame>(std::move(waiting_.front()));
     waiting_.pop_front();
-    if (log) log->AddFrame(tracks, given_stamps_ns_.front());
+    const TimeNs stamp_ns = steps.AsGiven(given_stamps_ns_.front(), 0);
+    const TimeNs stepped_ns = stamp_ns - given_stamps_ns_.front();
+    if (log) log->AddFrame(tracks, stamp_ns);
     given_stamps_ns_.pop_front();
     oldest_is_steady_ = false;
     if (t_ns < estimator.sensors().imu().samples().front().t_ns) return std::nullopt;
@@ -105,16 +127,24 @@ class Odometry::Implementation {
       estimate = estimator.Process(tracks, t_ns, log ? &*log : nullptr);
     } catch (...) {
       estimator.Lose(t_ns, "processing a frame threw an exception");
-      inbox.SetEstimate(t_ns, std::nullopt);
+      inbox.SetEstimate(t_ns + stepped_ns, std::nullopt);
       throw;
     }
-    if (estimate) estimate->time_offset_s += ToSeconds(GivenDriftNs(tracks.t_ns));
-    inbox.SetEstimate(t_ns, estimate ? std::optional(estimate->state) : std::nullopt,
+    if (estimate) {
+      estimate->time_offset_s += ToSeconds(GivenDriftNs(tracks.t_ns));
+      estimate->state.t_ns += stepped_ns;
+      estimate->health.t_ns += stepped_ns;
+    }
+    inbox.SetEstimate(t_ns + stepped_ns, estimate ? std::optional(estimate->state) : std::nullopt,
                       estimator.calibration().imu_intrinsics);
     last_processed_ns_ = t_ns;
     constexpr TimeNs kTrackerHistoryNs = 1'000'000'000;
     imu_.DropBefore(t_ns - kTrackerHistoryNs);
-    if (health_listener) health_listener(estimator.sensors().Health());
+    if (health_listener) {
+      FrameHealth health = estimator.sensors().Health();
+      health.t_ns += stepped_ns;
+      health_listener(health);
+    }
     return estimate;
   }
 
@@ -141,7 +171,7 @@ class Odometry::Implementation {
   FeatureTracker tracker_;
   FrameMerger merger_;
   ImuBuffer imu_;  ///< As stamped, for the tracker.
-  std::deque<std::variant<Frame, TrackedFrame>> waiting_;
+  std::deque<AnyFrame> waiting_;
   std::deque<TimeNs> given_stamps_ns_;  ///< Of those frames, whose own get corrected.
   bool oldest_is_steady_ = false;
   std::optional<TimeNs> tracker_imu_ns_;
@@ -190,6 +220,7 @@ VariableId Odometry::AddVariable(UserVariable variable) {
 
 void Odometry::AddFactor(UserFactor factor) {
   const std::lock_guard lock(implementation_->mutex);
+  for (TimeNs& t_ns : factor.t_ns) t_ns = implementation_->steps.WithoutSteps(t_ns);
   implementation_->estimator.AddFactor(std::move(factor));
 }
 
@@ -200,7 +231,9 @@ VariableEstimate Odometry::Value(VariableId variable) const {
 
 std::optional<NavState> Odometry::StateForFactors() const {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->estimator.StateForFactors();
+  std::optional<NavState> state = implementation_->estimator.StateForFactors();
+  if (state) state->t_ns = implementation_->AsGiven(state->t_ns);
+  return state;
 }
 
 void Odometry::UsePlaces(const PlaceMap& map) {
@@ -215,7 +248,14 @@ PlaceMap Odometry::Places() const {
 
 std::vector<Loop> Odometry::Loops() const {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->estimator.Loops();
+  std::vector<Loop> loops = implementation_->estimator.Loops();
+  for (Loop& loop : loops) {
+    // A later stamp is of another recording.
+    if (loop.earlier_t_ns < loop.t_ns)
+      loop.earlier_t_ns = implementation_->AsGiven(loop.earlier_t_ns);
+    loop.t_ns = implementation_->AsGiven(loop.t_ns);
+  }
+  return loops;
 }
 
 std::vector<MapPoint> Odometry::TakeMapPoints(bool finish) {
@@ -234,6 +274,9 @@ std::vector<NavState> Odometry::Smooth() const {
 SmoothedRun Odometry::SmoothRun() const {
   const std::lock_guard lock(implementation_->mutex);
   SmoothedRun run = implementation_->estimator.Smooth();
+  for (FrameEstimate& estimate : run.estimates)
+    estimate.state.t_ns =
+        implementation_->steps.AsGiven(estimate.state.t_ns, estimate.time_offset_s);
   run.calibration = implementation_->rig.WithStampShifts(std::move(run.calibration));
   return run;
 }
@@ -263,12 +306,16 @@ std::vector<std::string> Odometry::Warnings() const { return TextsOf(TimedWarnin
 
 std::vector<TimedWarning> Odometry::TimedWarnings() const {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->estimator.Warnings();
+  std::vector<TimedWarning> warnings = implementation_->steps.Warnings();
+  std::ranges::move(implementation_->estimator.Warnings(), std::back_inserter(warnings));
+  return warnings;
 }
 
 OdometryStatus Odometry::status() const {
   const std::lock_guard lock(implementation_->mutex);
-  return implementation_->estimator.status();
+  OdometryStatus status = implementation_->estimator.status();
+  for (Reset& reset : status.resets) reset.t_ns = implementation_->AsGiven(reset.t_ns);
+  return status;
 }
 
 std::vector<CalibratedValue> Odometry::CalibratedValues() const {
@@ -280,7 +327,9 @@ Calibration Odometry::calibration() const {
   const std::lock_guard lock(implementation_->mutex);
   Calibration current =
       implementation_->rig.WithStampShifts(implementation_->estimator.FinalCalibration());
-  current.imu_noise = implementation_->given.imu_noise;
+  const ImuNoise& given = implementation_->given.imu_noise;
+  current.imu_noise = implementation_->estimator.AdvisedImuNoise().value_or(given);
+  current.imu_noise.vibration_share = given.vibration_share;
   return current;
 }
 

@@ -119,7 +119,8 @@ class Odometry {
   std::vector<FrameObservations> TakeObservations(bool finish = false);
 
   OdometryStatus status() const;
-  /// With the current estimates of whatever is calibrated online.
+  /// With the current estimates of whatever is calibrated online, and the IMU's noise as measured
+  /// if a warning says that the stated one is wrong.
   Calibration calibration() const;
   /// Each number that is calibrated online, with its uncertainty.
   std::vector<CalibratedValue> CalibratedValues() const;

@@ -21,6 +21,7 @@ struct OdometryOptions {
   bool smooth = false;
   bool loop_closure = false;
   bool depth = true;
+  bool second_opinion = true;
   TrackerOptions tracker;
   InitializerOptions initializer;
   NoiseOptions noise;
@@ -41,6 +42,9 @@ struct OdometryOptions {
     table.Add(
         "loop_closure", loop_closure,
         "Know places again, correct the drift by them, and save them as a map. Needs images.");
+    table.Add("second_opinion", second_opinion,
+              "At signs of trouble, solve the last keyframes afresh, and go on from there if that "
+              "contradicts the back end.");
     table.AddGroup("tracker", tracker);
     table.AddGroup("initializer", initializer);
     table.AddGroup("noise", noise);

@@ -32,7 +32,7 @@ JobResult SmoothedEstimate(const JobResult& job) {
     if (column.starts_with(prefix)) result.figures[column.substr(prefix.size())] = value;
   }
   for (const char* column :
-       {"resets", "recording_s", "front_end_ms", "files_ms", "smooth_ms", "memory_mb"}) {
+       {"resets", "bad_s", "recording_s", "front_end_ms", "files_ms", "smooth_ms", "memory_mb"}) {
     if (const auto value = job.Figure(column)) result.figures[column] = *value;
   }
   // The smoother starts from the causal estimate, so it costs both.

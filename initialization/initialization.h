@@ -6,6 +6,7 @@
 #include "haltere/core/calibration.h"
 #include "haltere/core/measurements.h"
 #include "haltere/core/state.h"
+#include "haltere/rig/correction_groups.h"
 
 namespace haltere {
 
@@ -25,7 +26,8 @@ struct Initialization {
   double accel_bias_sigma_mps2 = 0.1;
   /// The chi-square per degree that the IMU added to that of the images.
   double disagreement = 0;
-  bool at_rest = false;  ///< The rig stood still over all of the frames.
+  bool at_rest = false;       ///< The rig stood still over all of the frames.
+  GroupSet known_wrong = {};  ///< The parts of the calibration that have been corrected roughly.
 };
 
 }  // namespace haltere

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "haltere/initialization/inertial/accel_bias_prior.h"
 #include "haltere/initialization/inertial/rotation_alignment.h"
 #include "haltere/initialization/moving_start.h"
 #include "haltere/initialization/start_view.h"
@@ -36,11 +37,13 @@ double RetryDelayS(double waited_s) {
 
 }  // namespace
 
-Initializer::Initializer(const InitializerOptions& options, const Calibration& calibration)
+Initializer::Initializer(const InitializerOptions& options, const Calibration& calibration,
+                         bool may_correct_gain)
     : options_(options),
       calibration_(calibration),
       given_time_offset_s_(calibration.time_offset_s),
-      standstill_(options.standstill, calibration) {}
+      standstill_(options.standstill, calibration),
+      may_correct_gain_(may_correct_gain) {}
 
 std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, const ImuBuffer& imu,
                                                     const UserInputs* user) {
@@ -61,7 +64,14 @@ std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, c
   if (options_.static_start && options_.extrinsic_rotation_known &&
       standstill_.AddFrame(frame, t_imu_ns, imu)) {
     const TimeNs since_ns = t_imu_ns - ToNanoseconds(options_.standstill.duration_s);
-    return StartAtRest(history_.frames(), since_ns, imu, calibration_);
+    const double gravity_mps2 = MeanReading(imu.Between(since_ns, t_imu_ns)).accel.norm();
+    if (may_correct_gain_ && std::abs(gravity_mps2 - kGravity) > kMostAccelBiasMps2) {
+      AdoptAccelGain(gravity_mps2 / kGravity);
+      return Wait("the accelerometer's gain is wrong");
+    }
+    Initialization start = StartAtRest(history_.frames(), since_ns, imu, calibration_);
+    start.known_wrong = known_wrong_;
+    return start;
   }
   bool shows_scale = false;
   for (int camera = 0; camera < std::ssize(calibration_.cameras); ++camera)
@@ -77,28 +87,60 @@ std::optional<Initialization> Initializer::AddFrame(const TrackedFrame& frame, c
 
 std::optional<Initialization> Initializer::TryInMotion(const ImuBuffer& imu, const UserInputs* user,
                                                        double waited_s) {
-  const StartView view(history_.frames(), calibration_, attempts_++);
-  const std::vector<TrackedFrame>& frames = view.frames();
+  const std::vector<TrackedFrame>& frames = history_.frames();
+  Outcome<Initialization> start = Attempt(frames, imu, user, waited_s);
+  if (const auto* refused = std::get_if<Refusal>(&start)) {
+    const Refusal refusal = *refused;
+    if (refusal.accel_gain) AdoptAccelGain(*refusal.accel_gain);
+    // A wrong reconstruction disagrees too, but seldom twice in a row.
+    if (refusal.disagreement && last_disagreement_ > 0) disagreement_ = refusal.disagreement;
+    if (refusal.disagreement) last_disagreement_ = *refusal.disagreement;
+    // A bad moment would hold the start up for as long as it stays among the frames.
+    constexpr double kRecentS = 2;
+    constexpr double kRecentWithScaleS = 0.6;
+    const double recent_s = ShowsScale(frames.back(), 0) ? kRecentWithScaleS : kRecentS;
+    if (refusal.disagreement && history_.span_s() > 1.5 * recent_s) {
+      const auto first = std::ranges::lower_bound(
+          frames, frames.back().t_ns - ToNanoseconds(recent_s), {}, &TrackedFrame::t_ns);
+      start = Attempt({first - 1, frames.end()}, imu, user, waited_s);
+    }
+    if (std::holds_alternative<Refusal>(start)) {
+      ++attempts_;
+      return Wait(refusal.reason);
+    }
+    disagreement_.reset();
+  }
+  std::get<Initialization>(start).known_wrong = known_wrong_;
+  return std::move(std::get<Initialization>(start));
+}
+
+Outcome<Initialization> Initializer::Attempt(const std::vector<TrackedFrame>& frames,
+                                             const ImuBuffer& imu, const UserInputs* user,
+                                             double waited_s) {
+  const StartView view(frames, calibration_, attempts_);
   const double earliest_offset_s = given_time_offset_s_ - options_.time_offset_search_s;
-  const GyroPath gyro(imu, frames.front().t_ns + ToNanoseconds(earliest_offset_s));
+  const GyroPath gyro(imu, view.frames().front().t_ns + ToNanoseconds(earliest_offset_s));
   const MovingStartInput input{
-      frames, imu, gyro, view.calibration(), options_.extrinsic_rotation_known, user};
+      view.frames(),    imu, gyro, view.calibration(), options_.extrinsic_rotation_known, user,
+      may_correct_gain_};
 
   Outcome<SfmScene> scene = ReconstructScene(input);
-  if (const auto* refusal = std::get_if<Refusal>(&scene)) return Wait(refusal->reason);
+  if (const auto* refusal = std::get_if<Refusal>(&scene)) return *refusal;
   if (AdoptTimeOffset(std::get<SfmScene>(scene), gyro,
-                      view.calibration().cameras.front().T_imu_cam.rotation)) {
-    return Wait("the time offset has just been found");
-  }
+                      view.calibration().cameras.front().T_imu_cam.rotation))
+    return Refusal{"the time offset has just been found"};
   Outcome<Initialization> start =
       AlignScene(std::move(std::get<SfmScene>(scene)), input, LimitsAfter(waited_s, options_));
   if (const auto* refusal = std::get_if<Refusal>(&start)) {
-    // A wrong reconstruction disagrees too, but seldom twice in a row.
-    const double before = std::exchange(last_disagreement_, refusal->disagreement.value_or(0));
-    if (refusal->disagreement && before > 0) disagreement_ = refusal->disagreement;
-    return Wait(refusal->reason);
+    if (!refusal->disagreement && &frames == &history_.frames()) last_disagreement_ = 0;
+    return start;
   }
   return view.OfWholeRig(std::move(std::get<Initialization>(start)), imu);
+}
+
+void Initializer::AdoptAccelGain(double gain) {
+  calibration_.imu_intrinsics.accel *= gain;
+  known_wrong_.insert({GroupKind::kAccel, 0});
 }
 
 bool Initializer::AdoptTimeOffset(const SfmScene& scene, const GyroPath& gyro,

@@ -21,7 +21,6 @@ constexpr std::size_t kFewestRotations = 3;
 constexpr std::size_t kFewestRotationsForExtrinsic = 8;
 constexpr double kMostExtrinsicSigmaRad = 1.5 * kRadiansPerDegree;
 constexpr double kMostGyroBiasRadps = 0.3;
-constexpr double kMostAccelBiasMps2 = 1;
 constexpr double kUsualAccelBiasMps2 = 0.15;
 constexpr double kLeastSpanForBiasS = 0.95;
 constexpr double kMostTiltSigmaRad = 10 * kRadiansPerDegree;
@@ -35,9 +34,25 @@ Outcome<Quat> FindExtrinsicRotation(const std::vector<RotationPair>& rotations) 
   return Refusal{"the extrinsic rotation is not observable yet: turn the rig about two axes"};
 }
 
+// The images must show that the rig did not rise or fall, and the IMU alone that they are not
+// wrong.
+bool ShowsWrongGain(double gravity_mps2, const std::vector<PreintegratedImu>& intervals) {
+  Quat rotation = Quat::Identity();
+  Vec3 velocity = Vec3::Zero();
+  double span_s = 0;
+  for (const PreintegratedImu& interval : intervals) {
+    velocity += rotation * interval.increments.velocity;
+    rotation *= interval.increments.rotation;
+    span_s += interval.duration_s();
+  }
+  return span_s >= kLeastSpanForBiasS && std::abs(gravity_mps2 - kGravity) > kMostAccelBiasMps2 &&
+         std::abs(velocity.norm() / span_s - gravity_mps2) < std::abs(gravity_mps2 - kGravity) / 2;
+}
+
 // The first guess at the metric states, from the linear stages.
 std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput& input,
-                                          const Pose& T_imu_cam, ImuBias bias) {
+                                          const Pose& T_imu_cam, ImuBias bias,
+                                          std::optional<double>* wrong_gain = nullptr) {
   const double offset_s = input.calibration.time_offset_s;
   const auto imu_time = [&](int frame) { return scene.stamps_ns[frame] + ToNanoseconds(offset_s); };
   std::vector<PreintegratedImu> intervals;
@@ -48,6 +63,8 @@ std::optional<InertialScene> AlignWithImu(SfmScene scene, const MovingStartInput
   std::optional<InertialAlignment> alignment = AlignLinearly({scene, intervals, T_imu_cam, bias});
   if (!alignment) return std::nullopt;
   const double gravity_error = alignment->gravity.norm() - kGravity;
+  if (wrong_gain != nullptr && ShowsWrongGain(alignment->gravity.norm(), intervals))
+    *wrong_gain = alignment->gravity.norm() / kGravity;
   // That is the accelerometer's bias along gravity, which must not be pushed into the scale.
   if (std::abs(gravity_error) <= kMostAccelBiasMps2) {
     const Quat R_world_imu =
@@ -152,7 +169,11 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
   std::optional<InertialScene> estimate =
       AlignWithAid(scene, input, T_imu_cam, {.gyro = gyro.bias});
   const bool is_aided = estimate.has_value();
-  if (!is_aided) estimate = AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias});
+  std::optional<double> wrong_gain;
+  if (!is_aided)
+    estimate = AlignWithImu(std::move(scene), input, T_imu_cam, {.gyro = gyro.bias}, &wrong_gain);
+  if (wrong_gain && input.may_correct_gain)
+    return Refusal{.reason = "the accelerometer's gain is wrong", .accel_gain = wrong_gain};
   if (!estimate) return Refusal{"the scale is not observable: accelerate the rig more"};
 
   InertialScene aligned = *estimate;

@@ -19,6 +19,7 @@ struct MovingStartInput {
   const Calibration& calibration;
   bool extrinsic_rotation_known;
   const UserInputs* user = nullptr;
+  bool may_correct_gain = false;
 };
 
 /// Limits on the fields of StartQuality.

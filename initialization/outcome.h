@@ -11,6 +11,8 @@ struct Refusal {
   std::string reason;
   /// If the reason is that the IMU does not fit the images: the chi-square per degree of freedom.
   std::optional<double> disagreement;
+  /// If it is that gravity reads far too much or too little: by what factor.
+  std::optional<double> accel_gain = std::nullopt;
 };
 
 template <typename Result>

@@ -142,6 +142,17 @@ Notability NotabilityOf(const CorrectedRig& given, const CorrectionGroup& group,
   return {"the accelerometer's scale and alignment", 0.02};
 }
 
+// A rotation of one camera against another may only make up for a shift of a principal point.
+double ConfoundedPart(const CorrectedRig& given, const CorrectionGroup& group, int i,
+                      const Correction& correction) {
+  if (group.kind != GroupKind::kRelativePose || i < 2) return 0;
+  double rad = 0;
+  for (const int camera : {0, group.camera})
+    rad += given.layout().LensOf(correction, camera).segment<2>(2).norm() /
+           given.lens(camera).model().intrinsics()[0];
+  return rad;
+}
+
 }  // namespace
 
 std::vector<CalibratedValue> CalibratedValuesOf(const CorrectedRig& given,
@@ -170,7 +181,8 @@ std::vector<TimedWarning> CorrectionWarnings(const CorrectedRig& given, const Ca
     std::vector<std::string> changes;
     for (int i = 0; i < std::ssize(group.indices); ++i) {
       const int index = group.indices[i];
-      const double least = std::max(NotabilityOf(given, group, i).least,
+      const double least = ConfoundedPart(given, group, i, correction) +
+                           std::max(NotabilityOf(given, group, i).least,
                                     kLeastSigmas * gate.posterior_sigmas()[index]);
       if (std::abs(correction[index]) <= least) continue;
       const CalibratedValue value = ValueOf(given, group, i, correction, gate);

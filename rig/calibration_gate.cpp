@@ -17,22 +17,16 @@ constexpr double kLogOddsOfWrongGroup = -3;      // One to twenty.
 constexpr double kGoodShare = 0.1;
 constexpr double kFairShare = 0.3;
 
-// By how much a group's evidence is discounted. Any group may take the blame for what no group
-// models, and most readily the accelerometer: its bias wanders with heat and vibration, in step
-// with the motion. The dispersion is squared, since errors that wander come with as many that stay.
+// By how much a group's evidence is discounted, since any group may take the blame for what no
+// group models. The dispersion is squared, as errors that wander come with as many that stay.
 double DiscountOf(GroupKind kind, double dispersion) {
   constexpr double kUsualDispersion = 4;
   switch (kind) {
     // A wrong one of these ruins a run at once, and raises the dispersion by itself.
     case GroupKind::kMountPosition:
     case GroupKind::kMountRotation:
-    case GroupKind::kBaseline:
     case GroupKind::kRelativePose:
       return std::min(dispersion, kUsualDispersion);
-    case GroupKind::kAccel:
-      return 12 * dispersion * dispersion;
-    case GroupKind::kGyro:
-      return 6 * dispersion * dispersion;
     default:
       return 2 * dispersion * dispersion;
   }
@@ -84,16 +78,18 @@ double SquaredShareOfFixed(const CorrectionEvidence& evidence, const CorrectionI
 
 }  // namespace
 
-CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig)
+CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig,
+                                 const GroupSet& known_wrong)
     : sigmas_(SigmasIfWrong(options, rig)),
       prior_sigmas_(Correction::Zero(sigmas_.size())),
       posterior_sigmas_(sigmas_) {
   for (CorrectionGroup group : GroupsOf(rig)) {
     std::erase_if(group.indices, [this](int index) { return !MayCalibrate(index); });
     if (group.indices.empty()) continue;
-    if (group.kind == GroupKind::kBaseline && !options.baseline) {
+    const bool is_known_wrong = known_wrong.contains({group.kind, group.camera});
+    if (group.kind == GroupKind::kBaseline && !options.baseline && !is_known_wrong) {
       baselines_.push_back({group, rig.geometry().GivenBaselineM(group.camera)});
-    } else if (IsEstimatedFromStart(group.kind, options)) {
+    } else if (is_known_wrong || IsEstimatedFromStart(group.kind, options)) {
       Estimate(group);
     } else {
       fixed_.push_back(group);
@@ -107,6 +103,49 @@ CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const 
 
 void CalibrationGate::Estimate(const CorrectionGroup& group) {
   prior_sigmas_(group.indices) = sigmas_(group.indices);
+  estimated_.insert({group.kind, group.camera});
+}
+
+// A wrong baseline looks much like a wrong gain of the accelerometer, and that like a wrong lever
+// arm. So a rival takes the blame if it fits better on equal terms, and leaves nothing to be
+// explained.
+CorrectionGroup CalibrationGate::BestExplanation(const CorrectionEvidence& evidence,
+                                                 const CorrectionGroup& contradicted) const {
+  const auto fit_of = [&](const CorrectionGroup& group) {
+    return evidence.Fit(group.indices, sigmas_, dispersion_.inflation()).value_or(CorrectionFit());
+  };
+  std::vector<CorrectionGroup> rivals = fixed_;
+  for (const Baseline& baseline : baselines_) rivals.push_back(baseline.group);
+  CorrectionGroup best = contradicted;
+  double most = fit_of(contradicted).log_bayes_factor;
+  for (const CorrectionGroup& rival : rivals) {
+    const double factor = fit_of(rival).log_bayes_factor;
+    const std::optional<CorrectionFit> fit = evidence.Fit(rival.indices, sigmas_);
+    if (factor <= most || !fit) continue;
+    CorrectionEvidence rest = evidence;
+    rest.Marginalize(*fit);
+    if (LogBayesFactor(rest, contradicted) > 0) continue;
+    best = rival;
+    most = factor;
+  }
+  return best;
+}
+
+// Plenty of data contradict even a well rectified pair. The directions that they hardly show must
+// not then be left to follow whatever is unmodelled, so the data choose the width of the prior too.
+void CalibrationGate::NarrowPrior(const CorrectionEvidence& evidence,
+                                  const CorrectionGroup& group) {
+  constexpr double kBestShare = 0.03;
+  const double discount = DiscountOf(group.kind, dispersion_.inflation());
+  double best_share = 1;
+  double most = -HUGE_VAL;
+  for (const double share : {1.0, kFairShare, kGoodShare, kBestShare}) {
+    const std::optional<CorrectionFit> fit = evidence.Fit(group.indices, share * sigmas_, discount);
+
+    if (fit && fit->log_bayes_factor > most)
+      std::tie(most, best_share) = std::pair(fit->log_bayes_factor, share);
+  }
+  sigmas_(group.indices) *= best_share;
 }
 
 double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
@@ -119,8 +158,15 @@ double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
 std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
     const CorrectionEvidence& evidence, const Correction& correction) {
   std::erase_if(baselines_, [&](const Baseline& baseline) {
-    const bool is_tested = ContradictsStereoCalibration(
-        correction.segment<6>(baseline.group.indices.front()), baseline.length_m);
+    // A smaller error of the scale is as likely the accelerometer's.
+    constexpr double kLeastShare = 0.04;
+    const std::optional<CorrectionFit> fit = evidence.Fit(
+        baseline.group.indices, sigmas_, DiscountOf(GroupKind::kBaseline, dispersion_.inflation()));
+    const bool is_tested =
+        ContradictsStereoCalibration(correction.segment<6>(baseline.group.indices.front()),
+                                     baseline.length_m) ||
+        (fit && fit->log_bayes_factor > kDecisiveLogBayesFactor &&
+         std::abs(fit->step[0]) > kLeastShare * baseline.length_m);
     if (is_tested) fixed_.push_back(baseline.group);
     return is_tested;
   });
@@ -133,12 +179,15 @@ std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
     }
   }
   if (worst == fixed_.end()) return std::nullopt;
-  std::optional<CorrectionFit> fit = evidence.Fit(worst->indices, sigmas_);
+  const CorrectionGroup blamed = BestExplanation(evidence, *worst);
+  if (blamed.kind == GroupKind::kRelativePose) NarrowPrior(evidence, blamed);
+  std::optional<CorrectionFit> fit = evidence.Fit(blamed.indices, sigmas_);
   if (!fit) return std::nullopt;
-  VLOG(1) << "estimates the correction from " << worst->indices.front()
-          << " on, at a log Bayes factor of " << most;
-  Estimate(*worst);
-  fixed_.erase(worst);
+  VLOG(1) << "estimates the correction from " << blamed.indices.front() << " on, since that from "
+          << worst->indices.front() << " has a log Bayes factor of " << most;
+  Estimate(blamed);
+  std::erase_if(fixed_, [&](const CorrectionGroup& it) { return it.indices == blamed.indices; });
+  std::erase_if(baselines_, [&](const Baseline& it) { return it.group.indices == blamed.indices; });
   dispersion_ = {};  // The wrong group will have caused much of it.
   return fit;
 }
@@ -177,7 +226,7 @@ void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction
   const MatX added = evidence.CovarianceFrom(*likely, NavState::kSize + sigmas_.size());
   fixed_covariance_ = added.topLeftCorner<6, 6>();
   Correction total = variances + added.diagonal().tail(sigmas_.size());
-  total(fixed) = if_wrong->covariance.diagonal();
+  for (int i = 0; i < std::ssize(fixed); ++i) total[fixed[i]] = if_wrong->covariance(i, i);
   posterior_sigmas_ =
       (dispersion_.inflation() * total).cwiseMin(sigmas_.cwiseAbs2()).cwiseMax(0).cwiseSqrt();
 }

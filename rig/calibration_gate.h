@@ -13,7 +13,9 @@ namespace haltere {
 /// accounts for the chance that a fixed one is wrong. docs/calibration.md has the test.
 class CalibrationGate {
  public:
-  CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig);
+  /// The groups in `known_wrong` are estimated from the start.
+  CalibrationGate(const OnlineCalibrationOptions& options, const CorrectedRig& rig,
+                  const GroupSet& known_wrong = {});
 
   /// Starts to estimate the fixed group that the evidence contradicts most, if it does so with
   /// certainty, and returns its fit. The caller marginalizes that, and asks again.
@@ -32,6 +34,7 @@ class CalibrationGate {
   bool IsEstimated(int index) const {
     return MayCalibrate(index) && prior_sigmas_[index] == sigmas_[index];
   }
+  const GroupSet& estimated_groups() const { return estimated_; }
   bool MayCalibrate(int index) const { return sigmas_[index] > 0; }
   /// What the errors of the fixed groups add to the covariance of the pose.
   const Mat6& fixed_covariance() const { return fixed_covariance_; }
@@ -42,9 +45,15 @@ class CalibrationGate {
   void Estimate(const CorrectionGroup& group);
   double LogBayesFactor(const CorrectionEvidence& evidence, const CorrectionGroup& group) const;
 
+  CorrectionGroup BestExplanation(const CorrectionEvidence& evidence,
+                                  const CorrectionGroup& contradicted) const;
+
+  void NarrowPrior(const CorrectionEvidence& evidence, const CorrectionGroup& group);
+
   Correction sigmas_;
+  GroupSet estimated_;
   std::vector<CorrectionGroup> fixed_;
-  /// Fixed without a test while the rest of its camera's relative pose stands.
+  /// Fixed against small evidence while the rest of its camera's relative pose stands.
   struct Baseline {
     CorrectionGroup group;
     double length_m;

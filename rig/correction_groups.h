@@ -1,6 +1,8 @@
 #pragma once
 
+#include <set>
 #include <string>
+#include <utility>
 #include <vector>
 
 #include "haltere/core/calibration.h"
@@ -30,6 +32,9 @@ struct CorrectionGroup {
   int camera = 0;
   CorrectionIndices indices;
 };
+
+/// Of groups, each by its kind and its camera.
+using GroupSet = std::set<std::pair<GroupKind, int>>;
 
 class CorrectedRig;
 

@@ -1,6 +1,9 @@
 // The tests of SensorLayer that each camera takes by itself.
 
 #include <algorithm>
+#include <numeric>
+
+#include <fmt/format.h>
 
 #include "haltere/core/track_lists.h"
 #include "haltere/sensors/sensor_layer.h"
@@ -37,6 +40,46 @@ ExpectedMotion SensorLayer::ExpectMotion(Running& running, int camera, const Scr
   motion.jolted = imu_.JoltedBefore(frame.t_ns);
   motion.may_rest = prediction.MayBeStill();
   return motion;
+}
+
+void SensorLayer::NoteBlind(const TrackedFrame& tracks) {
+  constexpr int kDarkGrey = 30;
+  Note(Fault::kBlind);
+  const auto image =
+      std::ranges::find_if(tracks.images, [](const ImagePtr& it) { return it != nullptr; });
+  if (image == tracks.images.end()) return;
+  const std::vector<std::uint8_t>& grey = (*image)->grey;
+  if (std::accumulate(grey.begin(), grey.end(), std::int64_t{0}) < kDarkGrey * std::ssize(grey))
+    log_.Explain(Fault::kBlind, "where the images were dark");
+}
+
+bool SensorLayer::FollowZoom(const Running& running, std::span<const TestedTrack> tested,
+                             const FrameTiming& timing, const Calibration& calibration,
+                             TrackedFrame& tracks) {
+  if (!options_.zoom) return false;
+  const PlacedRig predicted(running.prediction.state().T_world_imu, calibration, timing);
+  bool has_changed = false;
+  for (CameraWatch& watch : watches_) {
+    if (!watch.has_new_image ||
+        !watch.zoom.Follow(tested, predicted, running.prediction.RelativePoseCovariance(),
+                           running.judge.pixel_sigma_px(), tracks))
+      continue;
+    has_changed = true;
+    Note(Fault::kZoom);
+    log_.Explain(Fault::kZoom, fmt::format("within {:.1f}%", 100 * watch.zoom.range()));
+  }
+  return has_changed;
+}
+
+void SensorLayer::UndoZoom(TrackedFrame& tracks) const {
+  for (const CameraWatch& watch : watches_) watch.zoom.Undo(tracks);
+}
+
+TrackedFrame SensorLayer::Cleaned(TrackedFrame tracks) const {
+  DropRepeatedImages(tracks);
+  DropFeatures(fixed_ids_, tracks);
+  UndoZoom(tracks);
+  return tracks;
 }
 
 void SensorLayer::DropRepeatedImages(TrackedFrame& tracks) const {

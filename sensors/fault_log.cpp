@@ -48,6 +48,27 @@ FaultWording WordingOf(Fault fault) {
     case Fault::kScaleUnseen:
       return {"the scale is uncertain by more than 10%",
               "change speed or direction more often, or add a second camera", 5};
+    case Fault::kPause:
+      return {"all sensors paused, so the run started again from a guess at the motion in between",
+              "score the parts apart, with start_s and duration_s"};
+    case Fault::kBlind:
+      return {"no usable features were in view, and the IMU alone carried the pose",
+              "add light or texture, or a camera that faces elsewhere", 1};
+    case Fault::kGyroBiasJump:
+      return {"the gyro's bias jumped, and was estimated anew",
+              "turn off the sensor's own recalibration"};
+    case Fault::kRidingAlong:
+      return {
+          "the view rides along with the rig, as in a lift or a moving vehicle, so the poses are "
+          "relative to that",
+          "leave that stretch out with start_s and duration_s"};
+    case Fault::kZoom:
+      return {"the focal length changes during the run, as with autofocus",
+              "lock the focus, or set sensors.expect_autofocus=true to follow it from the start",
+              0.12};
+    case Fault::kMountSlip:
+      return {"a camera slipped in its mount, which was followed",
+              "fasten it, and calibrate again"};
   }
   return {"", ""};
 }

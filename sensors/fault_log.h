@@ -32,6 +32,8 @@ class FaultLog {
   /// Takes back all that was noted of it.
   void Retract(Fault fault) { records_.erase(fault); }
 
+  bool Has(Fault fault) const { return records_.contains(fault); }
+
   /// Those that held after this time.
   std::vector<Fault> Since(TimeNs t_ns) const;
 

@@ -3,8 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include <fmt/format.h>
-
 #include "haltere/core/numerics.h"
 
 namespace haltere {
@@ -29,6 +27,18 @@ ImuNoiseMeter::ImuNoiseMeter(const ImuNoise& stated, const NoiseOptions& options
     : options_(options),
       levels_{Level{stated.gyro_density, stated.gyro_random_walk},
               Level{stated.accel_density, stated.accel_random_walk}} {}
+
+void ImuNoiseMeter::Add(const ImuSample& sample) {
+  spectrum_.Add(sample);
+  last_ns_ = sample.t_ns;
+  if (last_ns_ > gyro_free_until_ns_) free_gyro_walk_ = 0;
+}
+
+void ImuNoiseMeter::FreeGyroBias(double change_radps) {
+  constexpr double kFreeS = 1;  // Takes in the next keyframes of any back end.
+  gyro_free_until_ns_ = last_ns_ + ToNanoseconds(kFreeS);
+  free_gyro_walk_ = change_radps / std::sqrt(kFreeS);
+}
 
 void ImuNoiseMeter::CheckSpectrum() {
   constexpr double kBestSensorFactor = 25;  // No MEMS sensor is that much better than the usual.
@@ -139,7 +149,8 @@ double ImuNoiseMeter::GainToReach(int sensor, const ImuSpectrum::Floor& floor,
 ImuNoise ImuNoiseMeter::noise() const {
   const auto& [gyro, accel] = levels_;
   return {options_.imu_inflation * gyro.gain * gyro.density,
-          options_.imu_inflation * accel.gain * accel.density, gyro.random_walk, accel.random_walk,
+          options_.imu_inflation * accel.gain * accel.density,
+          std::max(gyro.random_walk, free_gyro_walk_), accel.random_walk,
           options_.vibration_share * std::max(accel.gain, vibration_gain_)};
 }
 
@@ -154,12 +165,9 @@ bool ImuNoiseMeter::CorrectsStatedNoise() const {
   return is_off(0) || is_off(1);
 }
 
-std::string ImuNoiseMeter::FiguresOf(const ImuNoise& noise) const {
-  return fmt::format(
-      "the run took gyroscope_noise_density {:.2g}, accelerometer_noise_density {:.2g}, "
-      "gyroscope_random_walk {:.2g} and accelerometer_random_walk {:.2g}",
-      noise.gyro_density / options_.imu_inflation, noise.accel_density / options_.imu_inflation,
-      noise.gyro_random_walk, noise.accel_random_walk);
+ImuNoise ImuNoiseMeter::AsStated(const ImuNoise& noise) const {
+  return {noise.gyro_density / options_.imu_inflation, noise.accel_density / options_.imu_inflation,
+          std::min(noise.gyro_random_walk, levels_[0].random_walk), noise.accel_random_walk};
 }
 
 }  // namespace haltere

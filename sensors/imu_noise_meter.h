@@ -2,7 +2,6 @@
 
 #include <array>
 #include <optional>
-#include <string>
 
 #include "haltere/core/calibration.h"
 #include "haltere/sensors/backend_snapshot.h"
@@ -17,7 +16,7 @@ class ImuNoiseMeter {
  public:
   ImuNoiseMeter(const ImuNoise& stated, const NoiseOptions& options);
 
-  void Add(const ImuSample& sample) { spectrum_.Add(sample); }
+  void Add(const ImuSample& sample);
 
   /// Tests the figures against the spectrum so far.
   void CheckSpectrum();
@@ -34,6 +33,9 @@ class ImuNoiseMeter {
   /// so the noise rises only as far as the spectrum allows.
   void AddDisagreement(double variance_ratio);
 
+  /// Lets the gyro's bias move by this much over the next readings.
+  void FreeGyroBias(double change_radps);
+
   /// Drops what the images have asked for, after another cause was found.
   void ForgetImages() { levels_[0].gain = levels_[1].gain = 1; }
 
@@ -45,8 +47,8 @@ class ImuNoiseMeter {
 
   /// Whether the stated figures are far off.
   bool CorrectsStatedNoise() const;
-  /// What to state in order to get that noise.
-  std::string FiguresOf(const ImuNoise& noise) const;
+  /// What a calibration would have to state for the run to take this noise.
+  ImuNoise AsStated(const ImuNoise& noise) const;
 
  private:
   struct Level {
@@ -69,6 +71,9 @@ class ImuNoiseMeter {
 
   NoiseOptions options_;
   double vibration_gain_ = 1;
+  TimeNs last_ns_ = 0;
+  TimeNs gyro_free_until_ns_ = 0;
+  double free_gyro_walk_ = 0;
   ImuSpectrum spectrum_;
   std::optional<KnownBias> earlier_bias_;
   std::array<Level, 2> levels_;  ///< The gyro, then the accelerometer.

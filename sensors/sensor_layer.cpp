@@ -27,6 +27,13 @@ int CountAmong(const TrackedFrame& tracks, const std::vector<TrackId>& ids) {
   return count;
 }
 
+std::string DescribeNoise(const ImuNoise& noise) {
+  return fmt::format(
+      "the run took gyroscope_noise_density {:.2g}, accelerometer_noise_density {:.2g}, "
+      "gyroscope_random_walk {:.2g} and accelerometer_random_walk {:.2g}",
+      noise.gyro_density, noise.accel_density, noise.gyro_random_walk, noise.accel_random_walk);
+}
+
 }  // namespace
 
 SensorLayer::SensorLayer(const SensorOptions& options, const NoiseOptions& noise,
@@ -35,9 +42,10 @@ SensorLayer::SensorLayer(const SensorOptions& options, const NoiseOptions& noise
       noise_(noise),
       imu_(options, noise, given.imu_noise),
       measures_distance_(MeasuresDistance(given.cameras)),
-      watches_(given.cameras.size()),
       standstill_(standstill, given) {
   imu_.buffer().set_intrinsics(given.imu_intrinsics);
+  for (int camera = 0; camera < std::ssize(given.cameras); ++camera)
+    watches_.push_back({{camera, given.cameras[camera].model, options.expect_autofocus}});
 }
 
 TimeNs SensorLayer::SteadyStamp(const TrackedFrame& tracks) {
@@ -59,6 +67,7 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
                                   const Calibration& calibration) {
   BeginFrame(tracks, t_ns);
   ScreenedFrame frame{tracks, t_ns, imu_noise()};
+  UndoZoom(frame.tracks);
   frame.imu_revised = imu_.TakeRevised();
   if (running_) {
     TestAgainstEstimate(*running_, calibration, frame);
@@ -67,6 +76,8 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
     if (!frame.repeated) DropFixedFeatures(calibration, frame);
   }
   ApplyScreening(tracks, frame);
+  if (const auto since_ns = running_ ? running_->rides.since_ns() : std::nullopt)
+    Note(Fault::kRidingAlong, *since_ns, t_ns);
   if (running_ && is_moving_ && health_.scale_sigma > kMostScaleSigma) Note(Fault::kScaleUnseen);
   frame.rest_sigma_mps = TestRest(frame, calibration);
   if (replayed_ != nullptr) frame.rest_sigma_mps = replayed_->rest_sigma_mps;
@@ -92,6 +103,7 @@ void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& fram
       Note(Fault::kImuContradicted);
     }
     frame.tracks = tracks;
+    UndoZoom(frame.tracks);
     DropFeatures(screening_.withheld, frame.tracks);
     if (!frame.repeated) DropRepeatedImages(frame.tracks);
     frame.repeated = screening_.repeated;
@@ -104,7 +116,9 @@ void SensorLayer::ApplyScreening(const TrackedFrame& tracks, ScreenedFrame& fram
   }
   for (const Fault fault : screening_.faults) {
     Note(fault);
-    if (fault == Fault::kImuNoise) log_.Explain(fault, imu_.meter().FiguresOf(frame.imu_noise));
+    if (fault != Fault::kImuNoise) continue;
+    advised_noise_ = imu_.meter().AsStated(frame.imu_noise);
+    log_.Explain(fault, DescribeNoise(advised_noise_));
   }
   const bool repeats_in_part =
       !is_wholly_repeated && std::ranges::any_of(watches_, &CameraWatch::is_repeated);
@@ -161,9 +175,12 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
                                       ScreenedFrame& frame) {
   constexpr double kGrossRateRadps = 0.2;
   constexpr double kGrossSpeedMps = 1;
-  auto& [judge, prediction, verdict, gross_error_ns] = running;
+
+  auto& [judge, prediction, verdict, gross_error_ns, two_views, gyro_jumps, rides,
+         overruled_sound_imu] = running;
   prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
   const ExpectedPose predicted{prediction.state().T_world_imu, prediction.RelativePoseCovariance()};
+
   verdict = {};
   health_.pixel_sigma_px = judge.pixel_sigma_px();
   FindRepeatedImages(calibration, frame);
@@ -171,7 +188,10 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   DropFixedFeatures(calibration, frame);
 
   const FrameTiming timing = TimingAt(prediction.state(), frame.tracks, calibration);
-  const std::vector<TestedTrack> tested = judge.Match(frame.tracks, calibration, timing);
+  std::vector<TestedTrack> tested = judge.Match(frame.tracks, calibration, timing);
+  if (FollowZoom(running, tested, timing, calibration, frame.tracks))
+    tested = judge.Match(frame.tracks, calibration, timing);
+  CompareTwoViews(running, calibration, frame.tracks);
 
   verdict = judge.Judge(tested, predicted, timing, calibration);
   DropFeatures(verdict.distrusted, frame.tracks);
@@ -184,8 +204,38 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   const Vec6 rate = *verdict.imu_error / prediction.elapsed_s();
   if (rate.tail<3>().norm() > kGrossRateRadps || rate.head<3>().norm() > kGrossSpeedMps)
     gross_error_ns = frame.t_ns;
+  overruled_sound_imu = ImuIsSound() && gross_error_ns != frame.t_ns;
   screening_.faults.push_back(Fault::kImuContradicted);
   screening_.imu_miss = {frame.t_ns - prediction.start_ns(), *verdict.imu_error};
+}
+
+bool SensorLayer::ImuIsSound() const {
+  constexpr TimeNs kAftermathNs = 1'000'000'000;
+  return !imu_.JoltedBefore(health_.t_ns) &&
+         std::ranges::none_of(log_.Since(health_.t_ns - kAftermathNs), [](Fault fault) {
+           return fault == Fault::kImuGap || fault == Fault::kImuHeld ||
+                  fault == Fault::kImuClipped;
+         });
+}
+
+void SensorLayer::CompareTwoViews(Running& running, const Calibration& calibration,
+                                  const TrackedFrame& tracks) {
+  int camera = 0;
+  for (int other = 1; other < std::ssize(watches_); ++other) {
+    if (StampOf(tracks, other) == tracks.t_ns &&
+        tracks.features[other].size() > 2 * tracks.features[camera].size())
+      camera = other;
+  }
+  if (!running.two_views.AddFrame(tracks.features[camera], calibration.cameras[camera],
+                                  running.prediction.state(), imu()))
+    return;
+  running.judge.LimitNoiseBy(running.two_views.sigma_px());
+  if (!options_.gyro_jumps || replayed_ != nullptr) return;
+  const std::optional<Vec3> jump_radps = running.gyro_jumps.Add(running.two_views.result());
+  if (!jump_radps || !ImuIsSound()) return;
+  imu_.meter().FreeGyroBias(jump_radps->norm());
+  screening_.faults.push_back(Fault::kGyroBiasJump);
+  log_.Explain(Fault::kGyroBiasJump, fmt::format("by {:.2g} rad/s", jump_radps->norm()));
 }
 
 std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
@@ -218,16 +268,16 @@ void SensorLayer::Start(std::span<const TrackedFrame> frames, std::span<const Na
 void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
                         const Calibration& calibration) {
   if (!running_ || snapshot.state.t_ns == running_->prediction.start_ns()) return;
-  auto& [judge, prediction, verdict, gross_error_ns] = *running_;
+  auto& [judge, prediction, verdict, gross_error_ns, two_views, gyro_jumps, rides,
+         overruled_sound_imu] = *running_;
+  rides.Add(snapshot.state.t_ns, snapshot.state.v_world, prediction.state().v_world,
+            std::exchange(overruled_sound_imu, false));
   for (int sensor = 0; MeasuresImuNoise() && sensor < 2; ++sensor) {
     imu_.meter().AddInnovation(sensor, verdict.imu_variance_ratio[sensor],
                                verdict.imu_share[sensor], measures_distance_);
   }
   WatchImu(snapshot, calibration);
-  TrackedFrame watched = tracks;
-  DropRepeatedImages(watched);
-  DropFeatures(fixed_ids_, watched);
-  judge.Remember(watched, calibration, TimingAt(snapshot.state, tracks, calibration));
+  judge.Remember(Cleaned(tracks), calibration, TimingAt(snapshot.state, tracks, calibration));
   judge.Refit(snapshot, calibration);
   prediction = Prediction(snapshot, imu_noise());
   WatchScale(snapshot);
@@ -254,14 +304,16 @@ void SensorLayer::WatchImu(const BackendSnapshot& snapshot, const Calibration& c
 }
 
 void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {
-  // Slower than this, the speed's error says more of the IMU's noise than of the scale.
-  constexpr double kLeastSpeedMps = 0.2;
+  // This much of the speed's error is the IMU's noise, and says nothing of the scale.
+  constexpr double kNoiseMps = 0.01;
+  constexpr double kLeastSpeedMps = 0.08;
   const Vec3& velocity = snapshot.state.v_world;
   is_moving_ = velocity.norm() >= kLeastSpeedMps;
   if (!is_moving_) return;
   const Mat3 covariance = snapshot.covariance.block<3, 3>(NavState::kVelocity, NavState::kVelocity);
+  const double variance = velocity.dot(covariance * velocity) / velocity.squaredNorm();
   health_.scale_sigma =
-      std::min(1.0, std::sqrt(velocity.dot(covariance * velocity)) / velocity.squaredNorm());
+      std::min(1.0, variance / std::sqrt(variance + kNoiseMps * kNoiseMps) / velocity.norm());
 }
 
 FrameTiming SensorLayer::TimingAt(const NavState& state, const TrackedFrame& tracks,
@@ -274,6 +326,11 @@ bool SensorLayer::contradicts_imu() const {
   constexpr double kVerdictLifeS = 0.25;
   return running_ && running_->gross_error_ns &&
          ToSeconds(health_.t_ns - *running_->gross_error_ns) < kVerdictLifeS;
+}
+
+std::optional<ImuNoise> SensorLayer::AdvisedImuNoise() const {
+  if (!log_.Has(Fault::kImuNoise)) return std::nullopt;
+  return advised_noise_;
 }
 
 FrameHealth SensorLayer::Health() const {

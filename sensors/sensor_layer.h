@@ -7,11 +7,14 @@
 #include "haltere/core/observation_record.h"
 #include "haltere/sensors/camera_clock.h"
 #include "haltere/sensors/fixed_features.h"
+#include "haltere/sensors/gyro_jump_detector.h"
 #include "haltere/sensors/imu_stream.h"
 #include "haltere/sensors/prediction.h"
+#include "haltere/sensors/ride_detector.h"
 #include "haltere/sensors/screened_frame.h"
 #include "haltere/sensors/standstill_detector.h"
 #include "haltere/sensors/track_judge.h"
+#include "haltere/sensors/zoom_follower.h"
 
 namespace haltere {
 
@@ -47,6 +50,10 @@ class SensorLayer {
   /// enough noise to explain it, or the first prior would keep the error for good.
   void DistrustStart(TimeNs begin_ns, double variance_ratio);
 
+  /// The back end had too little to go on in this frame.
+  void NoteBlind(const TrackedFrame& tracks);
+  void Note(Fault fault, TimeNs begin_ns, TimeNs end_ns) { log_.Note(fault, begin_ns, end_ns); }
+
   /// Covers the last ten seconds.
   const ImuBuffer& imu() const { return imu_.buffer(); }
   const CameraClock& camera_clock() const { return camera_clock_; }
@@ -63,6 +70,12 @@ class SensorLayer {
   const TrackPoint* TrustedPoint(TrackId id) const {
     return running_ ? running_->judge.memory().TrustedPoint(id) : nullptr;
   }
+  /// Its tracks without what is wrong by any estimate: repeated images, fixed features and a zoom.
+  TrackedFrame Cleaned(TrackedFrame tracks) const;
+  /// By how much the images have overruled the gyro.
+  double gyro_miss_rad() const {
+    return screening_.imu_miss ? screening_.imu_miss->error.tail<3>().norm() : 0;
+  }
   const std::vector<TrackId>& fixed_features() const { return fixed_ids_; }
   /// The IMU's clock has just been replaced, so that its past does not fit its future.
   bool changed_imu_clock() const { return changed_imu_clock_; }
@@ -74,6 +87,8 @@ class SensorLayer {
                std::vector<ObservationRecord>& records) const;
 
   std::vector<FaultReport> Reports() const { return log_.Reports(first_frame_ns_.value_or(0)); }
+  /// The figures that a report tells the user to adopt, if one does.
+  std::optional<ImuNoise> AdvisedImuNoise() const;
 
  private:
   /// A few tracks are distrusted in any sound recording.
@@ -85,10 +100,15 @@ class SensorLayer {
     Prediction prediction;
     TrackVerdict verdict;
     std::optional<TimeNs> gross_error_ns;
+    TwoViewCheck two_views = {};
+    GyroJumpDetector gyro_jumps;
+    RideDetector rides;
+    bool overruled_sound_imu = false;  ///< Since the last solve.
   };
 
   /// What belongs to one camera.
   struct CameraWatch {
+    ZoomFollower zoom;
     RepeatDetector repeats;
     FixedFeatures fixed;
     bool has_new_image = false;  ///< Otherwise the frame has none, or holds an earlier one.
@@ -106,6 +126,12 @@ class SensorLayer {
                               const Calibration& calibration);
   void DropRepeatedImages(TrackedFrame& tracks) const;
   void DropFixedFeatures(const Calibration& calibration, ScreenedFrame& frame);
+  bool FollowZoom(const Running& running, std::span<const TestedTrack> tested,
+                  const FrameTiming& timing, const Calibration& calibration, TrackedFrame& tracks);
+  void UndoZoom(TrackedFrame& tracks) const;
+  void CompareTwoViews(Running& running, const Calibration& calibration,
+                       const TrackedFrame& tracks);
+  bool ImuIsSound() const;
   void TestAgainstEstimate(Running& running, const Calibration& calibration, ScreenedFrame& frame);
   std::optional<double> TestRest(const ScreenedFrame& frame, const Calibration& calibration);
   /// In a replay the meter would never see the effect of its corrections.
@@ -129,6 +155,7 @@ class SensorLayer {
   FrameScreening screening_;
   const FrameScreening* replayed_ = nullptr;  ///< Of the last frame, if there is one.
   FrameHealth health_;
+  ImuNoise advised_noise_;
   std::optional<TimeNs> first_frame_ns_;
   TimeNs previous_ns_ = 0;
   TimeNs last_stamp_ns_ = 0;

@@ -47,6 +47,9 @@ struct SensorOptions {
   bool fixed_features = true;
   bool repeated_images = true;
   bool rest_check = true;
+  bool gyro_jumps = true;
+  bool zoom = true;
+  bool expect_autofocus = false;
   // Not settings. Either may be null.
   std::shared_ptr<Screening> recorded;        ///< Gets each frame that was judged.
   std::shared_ptr<const Screening> replayed;  ///< Stands in for the judgement of the frames it has.
@@ -70,6 +73,12 @@ struct SensorOptions {
               "Skip images that stand still while the rig moves.");
     table.Add("rest_check", rest_check,
               "Claim rest only if the IMU confirms it, and only as firmly as the images allow.");
+    table.Add("gyro_jumps", gyro_jumps,
+              "Estimate the gyro's bias anew when the images show that it has jumped.");
+    table.Add("zoom", zoom, "Follow a focal length that an autofocus moves.");
+    table.Add("expect_autofocus", expect_autofocus,
+              "Follow it from its first move, and not only from its third. A fixed lens may then "
+              "be taken for one that moves.");
   }
 };
 

@@ -51,8 +51,14 @@ TrackJudge::TrackJudge(const SensorOptions& options, const NoiseOptions& noise)
 void TrackJudge::Refit(const BackendSnapshot& snapshot, const Calibration& calibration) {
   const std::optional<double> sigma_px =
       memory_.Refit(snapshot.path, calibration, pixel_sigma_px());
-  fitted_sigma_px_ = std::clamp(sigma_px.value_or(fitted_sigma_px_), noise_.pixel_sigma_px,
-                                LargestPixelSigmaPx(noise_));
+  fitted_sigma_px_ = std::clamp(std::min(most_sigma_px_, sigma_px.value_or(fitted_sigma_px_)),
+                                noise_.pixel_sigma_px, LargestPixelSigmaPx(noise_));
+}
+
+void TrackJudge::LimitNoiseBy(double two_view_sigma_px) {
+  // A track drifts over its life, which is about ten of those intervals.
+  constexpr double kDriftFactor = 3;
+  most_sigma_px_ = kDriftFactor * two_view_sigma_px;
 }
 
 double TrackJudge::pixel_sigma_px() const {
@@ -137,6 +143,7 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
   const double surprise = by_images.correction.dot(
       (predicted.covariance + by_images.pose.covariance).llt().solve(by_images.correction));
   if (by_images.agreeing < quorum || surprise < kFaultSurprise) return vote;
+
   verdict.imu_error = by_images.correction;
   return by_images;
 }

@@ -47,6 +47,9 @@ class TrackJudge {
   TrackVerdict Judge(std::span<const TestedTrack> tracks, const ExpectedPose& predicted,
                      const FrameTiming& timing, const Calibration& calibration);
 
+  /// Residuals far above the noise that two views show are the path's fault, and not the tracks'.
+  void LimitNoiseBy(double two_view_sigma_px);
+
   const TrackMemory& memory() const { return memory_; }
   double pixel_sigma_px() const;
   double typical_inverse_depth() const { return memory_.typical_inverse_depth(); }
@@ -59,6 +62,7 @@ class TrackJudge {
   SensorOptions options_;
   NoiseOptions noise_;
   TrackMemory memory_;
+  double most_sigma_px_ = HUGE_VAL;
   double fitted_sigma_px_;
   /// What the newest frame's residuals ask for, which rises at once when the tracks get worse.
   double sudden_sigma_px_ = 0;

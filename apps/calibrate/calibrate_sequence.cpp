@@ -12,7 +12,7 @@
 #include "haltere/apps/run/run_checks.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
-#include "haltere/datasets/sequences/image_depth.h"
+#include "haltere/datasets/sequences/image_levels.h"
 
 namespace haltere {
 namespace {
@@ -141,7 +141,7 @@ std::optional<CalibrationOutcome> CalibrateSequence(const RunRequest& asked,
   if (settings.time_offset_s != 0) task.start.time_offset_s = settings.time_offset_s;
 
   const Subject subject{sequence,     task.start, {settings.start_s, settings.duration_s},
-                        settings.imu, {},         ImageBitsOf(sequence, settings.image_bits)};
+                        settings.imu, {},         ImageLevels(sequence, settings.image_bits)};
   SequenceReader reader = subject.Read();
   CheckBeforeRun(subject, Survey(subject, reader));
   task.imu = ReadAllImu(std::move(reader), observer);

@@ -14,7 +14,8 @@ constexpr const char* kCheckHelp =
   --config PRESET|FILE  Settings, as for 'haltere run'
   key=value             More settings; use them to try a cure
 
-Exit code: 0 no fault, 2 a fault in the data or the calibration, 3 nothing to track.
+Exit code: 0 no fault, 2 a fault in the data or the calibration, 3 nothing to track, or a
+trial run never starts.
 
 Example: haltere check my_recording --calib camchain.yaml imu.gyro_unit=deg/s
 )";

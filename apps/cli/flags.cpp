@@ -15,6 +15,7 @@ DEFINE_string(screening, "",
               "The run whose screening to replay, or whether a comparison shares one");
 DEFINE_string(align, "se3", "What is fitted before the ATE");
 DEFINE_string(distances_m, "", "The lengths over which the relative error is measured");
+DEFINE_bool(strict, false, "Fail if a stretch of the run is known to be bad");
 DEFINE_bool(json, false, "Print JSON");
 DEFINE_string(max_gap_s, "", "The longest gap of a reference to interpolate across");
 DEFINE_string(reference_sigma_m, "", "The noise of a reference's positions");

@@ -24,12 +24,13 @@ constexpr const char* kRunHelp =
                         finds itself
   --screening DIR       An earlier run with write_screening=true, whose noise figures and
                         withheld tracks this one takes over
+  --strict              Exit with 3 if a stretch of the run is known to be bad
   key=value             Settings to apply last, such as cameras=mono, threads=1, start_s=5,
                         duration_s=20 or smooth=true; 'haltere config' lists them all
 
 Ctrl-C stops the run and keeps its results.
-Exit code: 0 done, 2 bad usage or input, 3 never initialized, lost or not found in the
-map, 130 interrupted.
+Exit code: 0 done, 2 bad usage or input, 3 never initialized, lost, not found in the
+map, or bad under --strict, 130 interrupted.
 
 Example: haltere run MH_05_difficult.zip --out out cameras=mono
 )";
@@ -51,10 +52,16 @@ ExitCode RunAndReport(const Arguments& arguments) {
       .settings = LoadSettings(config, arguments.assignments()),
       .map = arguments.Optional("--map"),
       .screening = arguments.Optional("--screening"),
-      .config = config};
+      .config = config,
+      .is_strict = arguments.Has("--strict")};
   const RunSummary summary = RunWithDisplay(request);
   std::cout << FormatText(summary, request.out) << std::flush;
-  if (summary.status == RunStatus::kOk) return ExitCode::kDone;
+  if (HasSucceeded(summary, request.is_strict)) return ExitCode::kDone;
+  if (summary.status == RunStatus::kOk) {
+    std::cerr << "haltere: the run is bad from " << summary.bad_stretches.front().InOneLine()
+              << '\n';
+    return ExitCode::kEstimatorFailed;
+  }
   std::cerr << "haltere: " << summary.reason << '\n';
   return summary.status == RunStatus::kInterrupted ? ExitCode::kInterrupted
                                                    : ExitCode::kEstimatorFailed;
@@ -66,10 +73,11 @@ Command RunCommand() {
   return {
       .name = "run",
       .purpose = "Estimate the trajectory of a recording.",
-      .syntax = {.usage = "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
-                          "[--map CLOUD.ply|RESULT_DIR] [--screening DIR] [key=value ...]",
+      .syntax = {.usage =
+                     "haltere run SEQUENCE --out DIR [--config PRESET|FILE] [--calib FILE] "
+                     "[--map CLOUD.ply|RESULT_DIR] [--screening DIR] [--strict] [key=value ...]",
                  .operands = {"SEQUENCE"},
-                 .flags = {"--out", "--config", "--calib", "--map", "--screening"},
+                 .flags = {"--out", "--config", "--calib", "--map", "--screening", "--strict"},
                  .takes_assignments = true},
       .help = kRunHelp,
       .run = RunAndReport};

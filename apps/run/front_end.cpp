@@ -8,7 +8,7 @@ namespace haltere {
 
 FrontEnd::FrontEnd(const Subject& subject, const TrackerOptions& options,
                    const Calibration& calibration)
-    : decoder_(calibration, subject.image_bits) {
+    : decoder_(calibration, subject.image_levels) {
   if (!subject.sequence.HoldsTracks()) tracker_.emplace(options, calibration);
 }
 

@@ -89,7 +89,7 @@ std::vector<PeakFrame> ReadPeakFrames(const Subject& subject, const RunSummary& 
                                       const RunHistory& history, const ReportScene& scene,
                                       const std::filesystem::path& observations_file) {
   const Moments moments = MomentsOf(subject, summary, history, scene);
-  const FrameDecoder decoder(subject.calibration, subject.image_bits);
+  const FrameDecoder decoder(subject.calibration, subject.image_levels);
   ObservationReader observations(observations_file);
   SequenceReader reader = subject.Read();
   std::vector<PeakFrame> frames;

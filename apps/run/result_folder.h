@@ -49,7 +49,7 @@ class ResultFolder {
   void WriteSmoothedEarthPoses(const std::vector<EarthPose>& poses) const;
   void WriteSummary(const RunSummary& summary) const;
   void WriteReport(const std::string& page) const { WriteWholeFile(ReportPath(), page); }
-  void Conclude(RunStatus status) { store_.Conclude(status == RunStatus::kOk); }
+  void Conclude(bool has_succeeded) { store_.Conclude(has_succeeded); }
 
   std::filesystem::path StatesPath() const { return folder_ / "states.csv"; }
   std::filesystem::path SmoothedPath() const { return folder_ / "trajectory_smoothed.tum"; }

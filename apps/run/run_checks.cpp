@@ -18,7 +18,11 @@ bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
   constexpr double kLateStartS = 4;
   constexpr double kLargeRotationRad = 3 * kRadiansPerDegree;
   if (summary.status == RunStatus::kInterrupted) return false;
-  if (summary.status != RunStatus::kOk || !summary.resets.empty()) return true;
+  if (summary.status != RunStatus::kOk || !summary.resets.empty() || !summary.bad_stretches.empty())
+    return true;
+  constexpr double kLargeNoiseRatio = 10;
+  if (estimated.imu_noise.gyro_density > kLargeNoiseRatio * given.imu_noise.gyro_density)
+    return true;
   for (std::size_t i = 0; i < given.cameras.size(); ++i) {
     const Quat& rotation = estimated.cameras[i].T_imu_cam.rotation;
     if (rotation.angularDistance(given.cameras[i].T_imu_cam.rotation) > kLargeRotationRad)
@@ -27,13 +31,15 @@ bool ShowsTrouble(const RunSummary& summary, const Calibration& given,
   return summary.first_pose_s > kLateStartS;
 }
 
-// What the sensor layer says during a run that writes nothing.
-std::vector<std::string> WarningsOfTrialRun(const Subject& subject, OdometryOptions options) {
+// Of a run that writes nothing.
+Findings FindingsOfTrialRun(const Subject& subject, OdometryOptions options) {
   options.smooth = false;
   FrontEnd front_end(subject, options.tracker, subject.calibration);
   Odometry odometry(options, subject.calibration);
+  std::optional<TimeNs> first_ns;
   SequenceReader reader = subject.Read();
   while (std::optional<SequenceStep> step = reader.Next()) {
+    if (!first_ns) first_ns = step->frame.t_ns;
     FrameWork work;
     work.step = std::move(*step);
     front_end.Decode(work);
@@ -42,7 +48,20 @@ std::vector<std::string> WarningsOfTrialRun(const Subject& subject, OdometryOpti
     if (work.tracks) odometry.AddTracks(std::move(*work.tracks));
     odometry.TakeMapPoints();
   }
-  return odometry.Warnings();
+  Findings findings;
+  const OdometryStatus status = odometry.status();
+  if (!status.resets.empty()) {
+    const Reset& first = status.resets.front();
+    findings.push_back({Severity::kWarning, "a trial run lost track",
+                        fmt::format("{} in all, the first at {:.1f} s: {}", status.resets.size(),
+                                    ToSeconds(first.t_ns - first_ns.value_or(0)), first.reason)});
+  } else if (!status.tracking) {
+    findings.push_back({Severity::kBlind, "a trial run never started", status.waiting_reason,
+                        "if the rig does move and the scene has texture, try 'haltere calibrate'"});
+  }
+  for (const std::string& warning : odometry.Warnings())
+    findings.push_back({Severity::kWarning, warning});
+  return findings;
 }
 
 bool HasFault(const Findings& findings) {
@@ -64,8 +83,8 @@ Findings CheckSequence(const RunRequest& request) {
     std::ranges::copy(ImuFaultFindings(survey), std::back_inserter(findings));
     return findings;
   }
-  for (const std::string& warning : WarningsOfTrialRun(subject, request.settings.odometry))
-    findings.push_back({Severity::kWarning, warning});
+  std::ranges::copy(FindingsOfTrialRun(subject, request.settings.odometry),
+                    std::back_inserter(findings));
   return findings;
 }
 

@@ -77,6 +77,7 @@ void RunLog::AddFindings(const Findings& findings) {
 void RunLog::Conclude(const OdometryStatus& status, bool interrupted,
                       const std::vector<TimedWarning>& reader_warnings) {
   WarnOfSkippedInput(reader_warnings);
+  summary_.bad_stretches = bad_stretches_.Stretches();
   if (interrupted) {
     summary_.status = RunStatus::kInterrupted;
     summary_.reason = fmt::format("interrupted at {:.1f} s of the recording", summary_.recording_s);

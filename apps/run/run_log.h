@@ -16,6 +16,7 @@ class RunLog {
 
   void AddFrame(const FrameWork& work);
   void AddEstimates(const std::vector<FrameEstimate>& estimates);
+  void AddHealth(const FrameHealth& health) { bad_stretches_.Add(health); }
   /// Counts estimates that are in no known frame.
   void AddUnlocated(std::size_t count) { unlocated_ += count; }
   void ReportProgress(double fraction, const OdometryStatus& status);
@@ -37,6 +38,7 @@ class RunLog {
   const RunObserver& observer_;
   RunSummary summary_;
   Progress progress_;
+  BadStretchFinder bad_stretches_;
   TimeNs first_frame_ns_ = 0;
   int usable_frames_ = 0;
   UnreadableImages unreadable_;

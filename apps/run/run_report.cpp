@@ -16,9 +16,11 @@ Table OverviewTable(const RunSummary& summary, bool has_exact_reference) {
   Table table{.caption = fmt::format("{:.1f} s of {} data; version {}", summary.recording_s,
                                      RigKindOf(summary), HALTERE_VERSION),
               .header = {"Status"}};
-  const CellStyle style =
-      summary.status == RunStatus::kOk ? CellStyle::kPlain : CellStyle::kFailure;
-  table.rows.push_back({{RunStatusName(summary.status), style}});
+  const bool is_sound = summary.status == RunStatus::kOk && summary.bad_stretches.empty();
+  table.rows.push_back(
+      {{RunStatusName(summary.status) +
+            std::string(summary.bad_stretches.empty() ? "" : ", with bad stretches"),
+        is_sound ? CellStyle::kPlain : CellStyle::kFailure}});
   const auto add = [&](const char* name, const std::string& value) {
     table.header.emplace_back(name);
     table.rows.front().push_back({value});
@@ -66,6 +68,8 @@ Table EventTable(const RunSummary& summary, const RunHistory& history) {
     events.insert({t_s.value_or(-HUGE_VAL),
                    {{t_s ? fmt::format("{:.2f}", *t_s) : "whole run"}, {"warning"}, {text}}});
   }
+  for (const BadStretch& stretch : summary.bad_stretches)
+    add(stretch.from_s, {"bad stretch", CellStyle::kFailure}, stretch.InOneLine());
   for (const std::string& note : summary.notes)
     events.insert({-HUGE_VAL, {{"whole run"}, {"note"}, {note}}});
   if (summary.status != RunStatus::kOk) {

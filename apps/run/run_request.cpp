@@ -4,7 +4,7 @@
 #include "haltere/core/errors.h"
 #include "haltere/datasets/rig_files/calibration_reader.h"
 #include "haltere/datasets/sequences/aid_files.h"
-#include "haltere/datasets/sequences/image_depth.h"
+#include "haltere/datasets/sequences/image_levels.h"
 
 namespace haltere {
 
@@ -30,7 +30,7 @@ Subject SubjectOf(const RunRequest& request) {
   AidRecords aids{settings.wheels ? ReadWheels(sequence, warnings) : WheelRecord(),
                   settings.gnss ? ReadGnss(sequence, warnings) : GnssRecord()};
   return {sequence,        calibration, {settings.start_s, settings.duration_s},
-          settings.imu,    warnings,    ImageBitsOf(sequence, settings.image_bits),
+          settings.imu,    warnings,    ImageLevels(sequence, settings.image_bits),
           std::move(aids), has_depth};
 }
 

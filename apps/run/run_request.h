@@ -20,6 +20,7 @@ struct RunRequest {
   std::optional<std::filesystem::path> screening;  ///< An earlier run's, to replay.
   bool is_on_own_tracks = false;  ///< The sequence holds tracks that were made with these settings.
   std::optional<std::filesystem::path> config;  ///< The file that the settings came from, if any.
+  bool is_strict = false;  ///< A stretch that is known to be bad makes the run a failure.
 };
 
 /// Whether --map names an earlier result folder or its places, and no cloud.

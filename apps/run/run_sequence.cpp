@@ -59,6 +59,7 @@ class SequenceRun {
       : settings_(request.settings),
         title_(request.title.empty() ? request.sequence.string() : request.title),
         observer_(observer),
+        is_strict_(request.is_strict),
         subject_(SubjectOf(request)),
         threads_(ResolveThreadCount(settings_.threads,
                                     static_cast<int>(subject_.calibration.cameras.size()))),
@@ -97,7 +98,7 @@ class SequenceRun {
       RecordError(error);
       throw;
     }
-    results_.Conclude(log_.summary().status);
+    results_.Conclude(HasSucceeded(log_.summary(), is_strict_));
     observer_.finished();
     return log_.summary();
   }
@@ -153,6 +154,7 @@ class SequenceRun {
     for (const FrameHealth& health : std::exchange(health_, {})) {
       results_.AddHealth(health);
       history_.AddHealth(health);
+      log_.AddHealth(health);
     }
     results_.AddEstimates(estimates);
     results_.AddEarthPoses(earth_poses);
@@ -267,6 +269,7 @@ class SequenceRun {
   const Settings& settings_;
   std::string title_;
   const RunObserver& observer_;
+  bool is_strict_;
   Subject subject_;
   int threads_;
   CostMeter meter_;

@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "haltere/apps/run/bad_stretches.h"
 #include "haltere/apps/run/run_cost.h"
 #include "haltere/estimator/odometry.h"
 #include "haltere/evaluation/evaluation.h"
@@ -23,6 +24,7 @@ constexpr const char* RunStatusName(RunStatus status) {
 struct RunSummary {
   RunStatus status = RunStatus::kRunning;
   std::string reason;
+  std::vector<BadStretch> bad_stretches;
   std::string sequence;
   std::string sequence_path;  ///< From the root, so that later commands find it from anywhere.
   int cameras = 0;
@@ -40,6 +42,10 @@ struct RunSummary {
   std::optional<Evaluation> errors;
   std::optional<Evaluation> smoothed_errors;
 };
+
+inline bool HasSucceeded(const RunSummary& summary, bool is_strict) {
+  return summary.status == RunStatus::kOk && !(is_strict && !summary.bad_stretches.empty());
+}
 
 /// Such as "mono" or "4-camera".
 inline std::string RigKindOf(const RunSummary& summary) {

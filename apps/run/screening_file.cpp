@@ -33,8 +33,8 @@ ScreeningRow RowOf(TimeNs stamp_ns, const FrameScreening& frame) {
 }
 
 Fault FaultNamed(const std::string& name) {
-  for (const Fault fault :
-       {Fault::kImuNoise, Fault::kImuContradicted, Fault::kFixedFeatures, Fault::kMovingFeatures}) {
+  for (const Fault fault : {Fault::kImuNoise, Fault::kImuContradicted, Fault::kFixedFeatures,
+                            Fault::kMovingFeatures, Fault::kGyroBiasJump}) {
     if (name == FaultName(fault)) return fault;
   }
   throw InputError(fmt::format("'{}' is no fault that a screening records", name));

@@ -6,6 +6,7 @@
 #include <fmt/format.h>
 #include <nlohmann/json.hpp>
 
+#include "haltere/apps/run/bad_stretches.h"
 #include "haltere/apps/sweep/baselines.h"
 #include "haltere/core/errors.h"
 #include "haltere/datasets/sequences/sequence.h"
@@ -61,6 +62,18 @@ std::map<std::string, double> CountsAndCosts(const PlannedJob& job, const nlohma
         100 * summary.at("smoothed_errors").at("poses").get<double>() / frames;
   }
   return figures;
+}
+
+void ReadBadStretches(const nlohmann::json& summary, JobResult& result) {
+  double covered_until_s = 0;
+  for (const nlohmann::json& stored : summary.value("bad_stretches", nlohmann::json::array())) {
+    const BadStretch stretch{stored.at("from_s"), stored.at("to_s"), stored.at("cause")};
+    result.figures["bad_s"] +=
+        std::max(0.0, stretch.to_s - std::max(stretch.from_s, covered_until_s));
+    covered_until_s = std::max(covered_until_s, stretch.to_s);
+    if (result.Succeeded())
+      result.reason += (result.reason.empty() ? "bad from " : "; ") + stretch.InOneLine();
+  }
 }
 
 // Releases up to 1.1.0 wrote only the poses, and a singular problem has NaN for its covariances.
@@ -126,6 +139,7 @@ class Collector {
     result.status = summary.at("status");
     result.reason = summary.at("reason");
     result.figures = CountsAndCosts(job, summary);
+    ReadBadStretches(summary, result);
     if (!summary.contains("errors")) return;
     Score causal = ScoreOf(job, folder / "states.csv", summary["errors"]);
     result.figures.merge(causal.figures);

@@ -60,7 +60,12 @@ struct ImageReader::Pools {
 ImageReader::ImageReader(int bits) : bits_(bits), pools_(std::make_shared<Pools>()) {}
 
 std::shared_ptr<Image> ImageReader::Read(const std::filesystem::path& path) const {
-  DeepSamples deep{bits_};
+  return Read(path, GreyRange::OfBits(bits_));
+}
+
+std::shared_ptr<Image> ImageReader::Read(const std::filesystem::path& path,
+                                         const GreyRange& range) const {
+  DeepSamples deep{range};
   return Read(path, deep);
 }
 

@@ -16,6 +16,8 @@ class ImageReader {
 
   /// Throws InputError, naming the file and the cause, if it is missing, damaged or too large.
   std::shared_ptr<Image> Read(const std::filesystem::path& path) const;
+  /// The same, with another range for 16-bit samples.
+  std::shared_ptr<Image> Read(const std::filesystem::path& path, const GreyRange& range) const;
   /// The same, with the samples in depth_mm too if the file is grey and of 16 bits.
   ImagePtr ReadDepth(const std::filesystem::path& path) const;
 

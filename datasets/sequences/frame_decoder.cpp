@@ -15,7 +15,9 @@ Frame FrameDecoder::Decode(const RecordedFrame& recorded, std::vector<std::strin
     std::shared_ptr<Image> image;
     ImagePtr depth;
     try {
-      if (!path.empty()) frame.images[camera] = image = images_.Read(path);
+      if (!path.empty())
+        frame.images[camera] = image =
+            images_.Read(path, levels_.At(NumberOf(cameras_, camera), recorded.t_ns));
       if (image && !depth_path.empty()) depth = images_.ReadDepth(depth_path);
     } catch (const InputError& error) {
       errors.emplace_back(error.what());

@@ -6,15 +6,15 @@
 #include "haltere/core/calibration.h"
 #include "haltere/datasets/images/image_file.h"
 #include "haltere/datasets/sequences/frame_reader.h"
+#include "haltere/datasets/sequences/image_levels.h"
 
 namespace haltere {
 
 /// Reads the images of recorded frames. Thread-safe.
 class FrameDecoder {
  public:
-  /// `image_bits` is from ImageBitsOf.
-  FrameDecoder(const Calibration& calibration, int image_bits)
-      : cameras_(calibration.cameras), images_(image_bits) {}
+  FrameDecoder(const Calibration& calibration, ImageLevels levels)
+      : cameras_(calibration.cameras), levels_(std::move(levels)) {}
 
   /// An image that cannot be read stays null, and adds to `errors`. One of another size than the
   /// calibration's throws InputError, as does a depth image that is not of 16 bits.
@@ -24,6 +24,7 @@ class FrameDecoder {
   void CheckSize(const std::filesystem::path& path, const Image& image, int camera) const;
 
   std::vector<CameraCalibration> cameras_;
+  ImageLevels levels_;
   ImageReader images_;
 };
 

@@ -23,7 +23,8 @@ std::string DescribeImuSpan(const Sequence& sequence) {
 
 SequenceReader::SequenceReader(const Sequence& sequence, const Calibration& calibration,
                                const TimeRange& range, const ImuFormat& imu_format)
-    : frames_(sequence, calibration),
+    : find_step_([sequence, calibration] { return FindLoneClockStep(sequence, calibration); }),
+      frames_(sequence, calibration),
       imu_(sequence.ImuData(), imu_format),
       time_offset_ns_(ToNanoseconds(calibration.time_offset_s)),
       frame_(frames_.Next()) {
@@ -72,6 +73,7 @@ void SequenceReader::SkipToImu(const Sequence& sequence) {
 
 std::optional<SequenceStep> SequenceReader::Next() {
   for (; FrameInRange(); frame_ = frames_.Next()) {
+    if (last_imu_ns_) WatchForClockStep(frame_->t_ns - last_frame_ns_);
     const TimeNs t_imu_ns = frame_->t_ns + time_offset_ns_;
     ReadImuUntil(t_imu_ns);
     if (t_imu_ns > *last_imu_ns_ + kImuMarginNs) {
@@ -94,9 +96,16 @@ std::vector<ImuSample> SequenceReader::TakeLastImu() {
 
 void SequenceReader::ReadImuUntil(TimeNs t_imu_ns) {
   while (imu_.next() && (!last_imu_ns_ || *last_imu_ns_ < t_imu_ns)) {
-    samples_.push_back(imu_.Take());
-    last_imu_ns_ = samples_.back().t_ns;
+    ImuSample& sample = samples_.emplace_back(imu_.Take());
+    WatchForClockStep(sample.t_ns - last_imu_ns_.value_or(sample.t_ns));
+    if (step_ && sample.t_ns > step_->after_imu_ns) sample.t_ns += step_->imu_shift_ns;
+    last_imu_ns_ = sample.t_ns;
   }
+}
+
+void SequenceReader::WatchForClockStep(TimeNs step_ns) {
+  if (step_ns >= LoneClockStep::kLeastNs && find_step_)
+    step_ = std::exchange(find_step_, nullptr)();
 }
 
 std::vector<TimedWarning> SequenceReader::TimedWarnings() const {
@@ -104,6 +113,7 @@ std::vector<TimedWarning> SequenceReader::TimedWarnings() const {
   if (const std::optional<std::string> warning = imu_.Warning())
     warnings.push_back(
         WarningAt(*warning, imu_.sound_until_ns(), first_frame_ns_ + time_offset_ns_));
+  if (step_) warnings.push_back(step_->Warning(first_frame_ns_));
   if (frames_without_imu_ > 0) {
     warnings.push_back(WarningAt(
         fmt::format("frames outside the IMU's recording were skipped: {}", frames_without_imu_),

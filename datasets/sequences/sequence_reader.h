@@ -1,8 +1,11 @@
 #pragma once
 
+#include <functional>
+
 #include "haltere/core/calibration.h"
 #include "haltere/datasets/sequences/frame_reader.h"
 #include "haltere/datasets/sequences/imu_reader.h"
+#include "haltere/datasets/sequences/lone_clock_steps.h"
 
 namespace haltere {
 
@@ -49,7 +52,11 @@ class SequenceReader {
   void SkipToImu(const Sequence& sequence);
   bool FrameInRange() const { return frame_ && (!end_ns_ || frame_->t_ns < *end_ns_); }
   void ReadImuUntil(TimeNs t_imu_ns);
+  /// Takes each step between stamps of either stream, and searches the files at the first long one.
+  void WatchForClockStep(TimeNs step_ns);
 
+  std::function<std::optional<LoneClockStep>()> find_step_;  ///< Empty once it was called.
+  std::optional<LoneClockStep> step_;
   FrameReader frames_;
   ImuReader imu_;
   TimeNs time_offset_ns_;

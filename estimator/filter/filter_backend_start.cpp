@@ -22,7 +22,7 @@ FilterBackend::FilterBackend(const OdometryOptions& options, const Initializatio
                              const ImuBuffer& imu, const GivenMap& map, UserInputs* user)
     : options_(options.filter),
       rig_(std::make_shared<CorrectedRig>(initialization.calibration)),
-      gate_(options.calibrate, *rig_),
+      gate_(options.calibrate, *rig_, initialization.known_wrong),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       model_{.gating = options_.gating, .robust_loss = options_.robust_loss},
       filter_(MakeFilter(options, initialization, FirstFilterState(initialization, imu, map), rig_,

@@ -34,7 +34,7 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
                              const ImuBuffer& imu, UserInputs* user)
     : options_(options.window),
       window_(CorrectedRig(initialization.calibration), BundleSettingsOf(options)),
-      gate_(options.calibrate, window_.rig),
+      gate_(options.calibrate, window_.rig, initialization.known_wrong),
       first_stamp_ns_(initialization.frames.front().tracks.t_ns),
       prior_(options_),
       direct_(initialization.calibration.cameras),

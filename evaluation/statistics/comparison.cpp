@@ -14,6 +14,7 @@ void AddRun(const JobResult& result, const Measure& measure, VariantSample& samp
   const std::optional<double> value = result.Figure(measure.column);
   if (value && (result.Succeeded() || measure.counts_failed_runs)) {
     sample.values[JobLabel{"", "", result.label.seed, result.label.start_s}.Describe()] = *value;
+    sample.has_bad_stretch = sample.has_bad_stretch || result.Figure("bad_s");
   } else if (result.Succeeded()) {
     ++sample.left_out[IsUndetermined(result, measure) ? "undetermined" : "unscored"];
   } else {
@@ -73,6 +74,7 @@ ComparisonRow AverageOf(const std::vector<ComparisonRow>& rows, const Measure& m
       const VariantSample& sample = row.samples[i];
       if (sample.summary) average.samples[i].values[*row.sequence] = sample.summary->mean;
       average.samples[i].runs += sample.runs;
+      if (sample.has_bad_stretch) average.samples[i].has_bad_stretch = true;
       for (const auto& [why, count] : sample.left_out) {
         if (is_scored || (why != "unscored" && why != "undetermined"))
           average.samples[i].left_out[why] += count;

@@ -15,6 +15,7 @@ struct VariantSample {
   int runs = 0;
   /// How many runs have no value, by why: failed, partial, missing, undetermined or unscored.
   std::map<std::string, int> left_out;
+  bool has_bad_stretch = false;  ///< In a run that has a value.
 
   /// Empty without values, and for an average that lacks a sequence.
   std::optional<SampleSummary> summary;

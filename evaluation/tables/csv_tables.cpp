@@ -25,7 +25,8 @@ constexpr std::array kFurtherColumns = {"nees_fitted",
                                         "smoothed_nees_fitted",
                                         "smoothed_relative_percent",
                                         "smoothed_posed_percent",
-                                        "smooth_ms"};
+                                        "smooth_ms",
+                                        "bad_s"};
 
 template <typename Number>
 Cell UnroundedCell(const std::optional<Number>& value) {

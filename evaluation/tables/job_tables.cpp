@@ -23,9 +23,13 @@ Table JobTable(const std::vector<JobResult>& estimates) {
   Table table{"Each run; times are CPU time per frame", {"Run", "Status"}};
   for (const JobResult& result : estimates) {
     const double resets = result.Figure("resets").value_or(0);
-    table.rows.push_back({{.text = result.label.Describe(), .link = result.report},
-                          {result.status + (resets > 0 ? fmt::format(", resets: {}", resets) : ""),
-                           result.Succeeded() ? CellStyle::kPlain : CellStyle::kFailure}});
+    const std::optional<double> bad_s = result.Figure("bad_s");
+    const std::string status = result.status +
+                               (resets > 0 ? fmt::format(", resets: {}", resets) : "") +
+                               (bad_s ? fmt::format(", bad for {:.1f} s", *bad_s) : "");
+    table.rows.push_back(
+        {{.text = result.label.Describe(), .link = result.report},
+         {status, result.Succeeded() && !bad_s ? CellStyle::kPlain : CellStyle::kFailure}});
   }
   for (const Measure& measure : kAccuracyMeasures) AppendColumn(estimates, measure, table);
   for (const Measure& measure : kCostMeasures) AppendColumn(estimates, measure, table);
@@ -35,7 +39,7 @@ Table JobTable(const std::vector<JobResult>& estimates) {
 Table FailureTable(const std::vector<JobResult>& estimates) {
   Table table{"Failures", {"Run", "Status", "Reason"}};
   for (const JobResult& result : estimates) {
-    if (result.Succeeded()) continue;
+    if (result.Succeeded() && !result.Figure("bad_s")) continue;
     table.rows.push_back({{.text = result.label.Describe(), .link = result.report},
                           {result.status, CellStyle::kFailure},
                           {result.reason}});

@@ -32,8 +32,10 @@ std::string DescribeValues(const SampleSummary& summary, int decimals, bool with
 }
 
 Cell SummaryCell(const VariantSample& sample, int decimals, bool with_count) {
-  const std::string values =
-      sample.summary ? DescribeValues(*sample.summary, decimals, with_count) : "–";
+  const std::string values = sample.summary
+                                 ? DescribeValues(*sample.summary, decimals, with_count) +
+                                       (sample.has_bad_stretch ? " (!)" : "")
+                                 : "–";
   if (sample.left_out.empty()) return {values, sample.wins ? CellStyle::kBest : CellStyle::kPlain};
   const auto& [first_why, first_count] = *sample.left_out.begin();
   if (first_count == sample.runs && first_why == "unscored") return {"–"};
@@ -119,6 +121,7 @@ Table SummaryTable(const Comparison& comparison, Alignment alignment) {
   table.header.insert(table.header.end(), comparison.variants.begin(), comparison.variants.end());
   bool has_spread = false;
   bool has_winner = false;
+  bool has_bad_stretch = false;
   for (const ComparisonRow& row : comparison.rows) {
     table.rows.push_back({{row.sequence.value_or(kAverageRow)}});
     for (const VariantSample& sample : row.samples) {
@@ -128,8 +131,12 @@ Table SummaryTable(const Comparison& comparison, Alignment alignment) {
                            : SummaryCell(sample, measure.decimals, row.sequence && !common));
       has_spread = has_spread || (sample.summary && sample.summary->sd);
       has_winner = has_winner || sample.wins;
+      has_bad_stretch = has_bad_stretch || sample.has_bad_stretch;
     }
   }
+  if (has_bad_stretch)
+    table.notes.emplace_back(
+        "(!) A run has a stretch that it knows to be bad; results.csv has the times.");
   if (has_spread) table.caption += ": mean ± standard deviation";
   if (common) table.caption += fmt::format(", n = {}", *common);
   if (has_winner) {

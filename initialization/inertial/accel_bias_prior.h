@@ -7,6 +7,9 @@
 
 namespace haltere {
 
+/// Gravity that reads off by more than this is put down to the accelerometer's gain.
+constexpr double kMostAccelBiasMps2 = 1;
+
 /// How large the accelerometer's bias may be, per axis in m/s^2. One that wanders fast, such as a
 /// phone's, also starts far off; so does one that already shows `bias_along_gravity`.
 inline double AccelBiasSigma(const ImuNoise& noise, double bias_along_gravity) {

@@ -99,6 +99,19 @@ TEST_F(DiagnosisTest, NamesUnitsAndOrderAndTheirCuresWork) {
   EXPECT_EQ(Problems({.order = ImuOrder::kAccelFirst}), "");
 }
 
+TEST_F(DiagnosisTest, NamesImagesThatLackTheGyrosQuickTurns) {
+  EXPECT_THAT(ProblemsAfter([](ImuSample& it) {
+                const double t_s = SecondsOf(it);
+                it.gyro += 0.25 * Vec3(std::sin(11 * t_s), std::sin(13 * t_s), std::sin(9 * t_s));
+              }),
+              HasSubstr("images are stabilized"));
+}
+
+TEST_F(DiagnosisTest, ATurnedPairIsNotCalledSwapped) {
+  Simulate({.stereo = true, .calibration_error = {.rotation_deg = 3}});
+  EXPECT_THAT(Problems(), testing::Not(HasSubstr("are swapped")));
+}
+
 TEST_F(DiagnosisTest, FindsTheAxesThatCureEitherSensor) {
   for (const std::string axes : {"-x,y,z", "x,y,-z", "y,x,z", "z,-x,-y"}) {
     const Mat3 wrong = ParseAxes(axes)->transpose();

@@ -76,19 +76,21 @@ def test_both_formats_have_the_smoothed_poses(result, tmp_path):
     scene = json.loads(
         (export(result, tmp_path / "b", "nerfstudio") / "transforms.json").read_text()
     )
-    assert [
-        scene[it] for it in ("fl_x", "fl_y", "cx", "cy", "k1", "k2", "p1", "p2")
-    ] == pytest.approx(model.cameras[1].params)
     smoothed = np.loadtxt(result / "trajectory_smoothed.tum")
-    levers = []
+    levers = {1: [], 2: []}
     for frame in scene["frames"]:
         view = model.find_image_with_name(frame["file_path"].removeprefix("images/"))
+        assert [
+            frame[it] for it in ("fl_x", "fl_y", "cx", "cy", "k1", "k2", "p1", "p2")
+        ] == pytest.approx(view.camera.params)
         matrix = np.array(frame["transform_matrix"])
         assert np.allclose(matrix[:3] * [1, -1, -1, 1], view.cam_from_world().inverse().matrix())
-        row = smoothed[np.abs(smoothed[:, 0] - int(view.name[:-4]) * 1e-9).argmin()]
-        levers.append(np.linalg.norm(matrix[:3, 3] - row[1:4]))
-    assert len(levers) > 5
-    assert np.ptp(levers) < 1e-6
+        stamp_ns = int(view.name[:-4].removeprefix("cam1_"))
+        row = smoothed[np.abs(smoothed[:, 0] - stamp_ns * 1e-9).argmin()]
+        levers[view.camera_id].append(np.linalg.norm(matrix[:3, 3] - row[1:4]))
+    for lengths in levers.values():
+        assert len(lengths) > 5
+        assert np.ptp(lengths) < 1e-6
 
 
 @pytest.mark.skipif(not SHARED_DATA.exists(), reason=f"no data in {SHARED_DATA}")

@@ -88,6 +88,11 @@ class RotationCheck {
     if (!BestOffset(quick_miss, Stretch::kMarginS) ||
         !BestOffset([&] { return rotations_.Misfit(given_); }, Stretch::kMarginS))
       return false;
+    // Other axes would explain it too, as would a noisy gyro.
+    const double misfit = rotations_.Misfit(given_);
+    if (rotations_.Misfit(rotations_.BestMap()) < misfit / 2 ||
+        misfit < kNoisePerDensity * gyro_density_)
+      return false;
     const double slow = rotations_.QuickAndSlowShares(given_).second;
     BestOffset(quick_miss, Stretch::kMarginS);
     const double quick = rotations_.QuickAndSlowShares(given_).first;

@@ -128,7 +128,8 @@ FrameEstimate Estimator::Reconsider(const TrackedFrame& tracks, FrameEstimate es
   if (!options_.second_opinion || places_ || backend_has_map_ || has_user_factors_ ||
       !factor_sources_.empty())
     return estimate;
-  second_opinion_.Watch(sensors_.Health(), sensors_.gyro_miss_rad());
+  second_opinion_.Watch(sensors_.Health(),
+                        estimate.state.T_world_imu.rotation.conjugate() * sensors_.gyro_miss_rad());
   if (!estimate.is_keyframe) return estimate;
   second_opinion_.AddKeyframe({sensors_.Cleaned(tracks), estimate.state});
   std::optional<SecondOpinion::Objection> objection =
@@ -157,7 +158,8 @@ std::optional<FrameEstimate> Estimator::Accept(FrameEstimate estimate, const Tra
     Lose(estimate.health.t_ns, std::move(*reason));
     return std::nullopt;
   }
-  if (loss_detector_.IsBlind() && !estimate.health.Has(Fault::kRepeatedImage)) {
+  if (loss_detector_.IsBlind() && !estimate.health.Has(Fault::kRepeatedImage) &&
+      !estimate.health.Has(Fault::kMovingFeatures)) {
     sensors_.NoteBlind(tracks);
     estimate.health = sensors_.Health();
   }

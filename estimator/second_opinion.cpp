@@ -38,14 +38,22 @@ double CalibrationSigmas(const WindowBackend& solved) {
 
 }  // namespace
 
-void SecondOpinion::Watch(const FrameHealth& health, double gyro_miss_rad) {
+bool SecondOpinion::IsNoisy(double pixel_sigma_px) const {
   constexpr double kNoiseRise = 3;
   constexpr double kUsualSigmaPx = 0.9;
-  if (gyro_miss_rad > kLeastSlipRad) jolt_ns_ = health.t_ns;
+  return pixel_sigma_px > std::max(kUsualSigmaPx, kNoiseRise * least_sigma_px_);
+}
+
+void SecondOpinion::Watch(const FrameHealth& health, const Vec3& gyro_miss_rad) {
+  // After a slip, each rotation misses by a little.
+  if (gyro_miss_rad.norm() > std::max(kLeastSlipRad, jolt_rad_.norm() / 2)) {
+    jolt_ns_ = health.t_ns;
+    if (gyro_miss_rad.norm() > jolt_rad_.norm()) jolt_rad_ = gyro_miss_rad;
+  }
   least_sigma_px_ = std::min(least_sigma_px_, health.pixel_sigma_px);
   is_troubled_ = is_troubled_ || health.Has(Fault::kScaleUnseen) ||
                  health.Has(Fault::kMovingFeatures) || health.Has(Fault::kImuContradicted) ||
-                 health.pixel_sigma_px > std::max(kUsualSigmaPx, kNoiseRise * least_sigma_px_);
+                 IsNoisy(health.pixel_sigma_px);
 }
 
 void SecondOpinion::AddKeyframe(InitialFrame keyframe) {
@@ -66,6 +74,7 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   constexpr std::size_t kFewestKeyframes = 8;
   constexpr double kLeastChiSquare = 16;  // The 99.9th percentile.
   constexpr double kLeastSigmas = 12;
+  constexpr double kLeastSlipSigmas = 3;
   const TimeNs t_ns = keyframes_.back().state.t_ns;
   const GroupSet& groups = backend.gate().estimated_groups();
   if (std::exchange(estimated_groups_, groups.size()).value_or(groups.size()) < groups.size())
@@ -80,6 +89,7 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   asked_ns_ = t_ns;
   is_troubled_ = false;
   const std::optional<TimeNs> jolt_ns = std::exchange(jolt_ns_, std::nullopt);
+  const Vec3 jolt_rad = std::exchange(jolt_rad_, Vec3::Zero());
 
   Initialization start{.frames = {keyframes_.begin(), keyframes_.end()},
                        .calibration = backend.calibration(),
@@ -95,7 +105,9 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   OdometryOptions usual = options;
   usual.window = {};
   const WindowBackend solved(usual, start, imu);
-  if (!solved.covariance().allFinite()) return std::nullopt;
+  // A view that was wrong for a while leaves tracks that fit no solve.
+  if (!solved.covariance().allFinite() || IsNoisy(solved.window().settings.pixel_sigma_px))
+    return std::nullopt;
   const double chi_square = VelocityChiSquare(solved.snapshot(), backend.snapshot());
   const double sigmas = CalibrationSigmas(solved);
   VLOG(1) << "second opinion at " << t_ns << " ns: speed " << solved.snapshot().state.v_world.norm()
@@ -107,18 +119,20 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   constexpr double kGrossRatio = 1.6;
   constexpr double kRestingMps = 0.02;
   const bool is_gross = faster > kGrossRatio * slower + kRestingMps;
-  if (!(is_filter && is_gross && chi_square > kLeastChiSquare) && !(sigmas > kLeastSigmas))
-    return std::nullopt;
+  const Vec3 slip_rad = Log(solved.calibration().cameras[0].T_imu_cam.rotation *
+                            start.calibration.cameras[0].T_imu_cam.rotation.conjugate());
+  const bool has_slipped =
+      jolt_ns && sigmas > kLeastSlipSigmas && (slip_rad - jolt_rad).norm() < jolt_rad.norm() / 3;
 
-  const double turn_rad = solved.calibration().cameras[0].T_imu_cam.rotation.angularDistance(
-      start.calibration.cameras[0].T_imu_cam.rotation);
+  if (!(is_filter && is_gross && chi_square > kLeastChiSquare) && !(sigmas > kLeastSigmas) &&
+      !has_slipped)
+    return std::nullopt;
   for (int frame = 0; frame < solved.window().frames(); ++frame)
     start.frames[frame].state = solved.window().state(frame);
   start.calibration = solved.calibration();
   start.known_wrong = solved.gate().estimated_groups();
   estimated_groups_.reset();
-  return Objection{std::move(start),
-                   turn_rad > kLeastSlipRad && sigmas > kLeastSigmas ? jolt_ns : std::nullopt};
+  return Objection{std::move(start), has_slipped ? jolt_ns : std::nullopt};
 }
 
 }  // namespace haltere

@@ -20,8 +20,8 @@ class SecondOpinion {
     std::optional<TimeNs> slip_ns;  ///< When a camera turned in its mount, if that is the cause.
   };
 
-  /// Takes every frame.
-  void Watch(const FrameHealth& health, double gyro_miss_rad);
+  /// Takes every frame. The miss is in the IMU's frame.
+  void Watch(const FrameHealth& health, const Vec3& gyro_miss_rad);
   /// With the tracks that the back end's estimate has ruled out too, since that may be what is
   /// wrong.
   void AddKeyframe(InitialFrame keyframe);
@@ -30,7 +30,10 @@ class SecondOpinion {
                                const ImuBuffer& imu, const ImuNoise& noise);
 
  private:
+  bool IsNoisy(double pixel_sigma_px) const;
+
   std::deque<InitialFrame> keyframes_;
+  Vec3 jolt_rad_ = Vec3::Zero();
   std::optional<TimeNs> jolt_ns_;  ///< The images' last sudden turn against the gyro.
   bool is_troubled_ = false;       ///< Since the last solve.
   double least_sigma_px_ = HUGE_VAL;

@@ -25,6 +25,7 @@ double DiscountOf(GroupKind kind, double dispersion) {
     // A wrong one of these ruins a run at once, and raises the dispersion by itself.
     case GroupKind::kMountPosition:
     case GroupKind::kMountRotation:
+    case GroupKind::kBaseline:
     case GroupKind::kRelativePose:
       return std::min(dispersion, kUsualDispersion);
     default:
@@ -141,11 +142,25 @@ void CalibrationGate::NarrowPrior(const CorrectionEvidence& evidence,
   double most = -HUGE_VAL;
   for (const double share : {1.0, kFairShare, kGoodShare, kBestShare}) {
     const std::optional<CorrectionFit> fit = evidence.Fit(group.indices, share * sigmas_, discount);
-
     if (fit && fit->log_bayes_factor > most)
       std::tie(most, best_share) = std::pair(fit->log_bayes_factor, share);
   }
   sigmas_(group.indices) *= best_share;
+}
+
+// Noisy depths in a filter's Jacobians add to the gradient at a steady rate, whatever the motion.
+// So the step has a bias of that sum times its variance, which is large on a rig that hardly
+// accelerates.
+bool CalibrationGate::ContradictsLength(const CorrectionEvidence& evidence,
+                                        const Baseline& baseline) const {
+  constexpr double kLeastShare = 0.04;  // A smaller error of the scale may be the accelerometer's.
+  constexpr double kMostFalseGradientPerS = 12;
+  const std::optional<CorrectionFit> fit = evidence.Fit(baseline.group.indices, sigmas_);
+  if (!fit) return false;
+  const double share = std::abs(fit->step[0]) / baseline.length_m;
+  const double variance = fit->covariance(0, 0) / (baseline.length_m * baseline.length_m);
+  return share > kLeastShare + kMostFalseGradientPerS * weighed_s_ * variance &&
+         LogBayesFactor(evidence, baseline.group) > kDecisiveLogBayesFactor;
 }
 
 double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
@@ -158,15 +173,10 @@ double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
 std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
     const CorrectionEvidence& evidence, const Correction& correction) {
   std::erase_if(baselines_, [&](const Baseline& baseline) {
-    // A smaller error of the scale is as likely the accelerometer's.
-    constexpr double kLeastShare = 0.04;
-    const std::optional<CorrectionFit> fit = evidence.Fit(
-        baseline.group.indices, sigmas_, DiscountOf(GroupKind::kBaseline, dispersion_.inflation()));
     const bool is_tested =
         ContradictsStereoCalibration(correction.segment<6>(baseline.group.indices.front()),
                                      baseline.length_m) ||
-        (fit && fit->log_bayes_factor > kDecisiveLogBayesFactor &&
-         std::abs(fit->step[0]) > kLeastShare * baseline.length_m);
+        ContradictsLength(evidence, baseline);
     if (is_tested) fixed_.push_back(baseline.group);
     return is_tested;
   });
@@ -205,6 +215,8 @@ void CalibrationGate::CompleteLenses() {
 
 void CalibrationGate::Weigh(const CorrectionEvidence& evidence, const Correction& variances,
                             TimeNs t_ns) {
+  if (!first_weighed_ns_) first_weighed_ns_ = t_ns;
+  weighed_s_ = ToSeconds(t_ns - *first_weighed_ns_);
   CorrectionIndices fixed;
   for (const CorrectionGroup& group : fixed_)
     fixed.insert(fixed.end(), group.indices.begin(), group.indices.end());

@@ -42,6 +42,13 @@ class CalibrationGate {
   const Correction& posterior_sigmas() const { return posterior_sigmas_; }
 
  private:
+  /// Fixed against small evidence while the rest of its camera's relative pose stands.
+  struct Baseline {
+    CorrectionGroup group;
+    double length_m;
+  };
+
+  bool ContradictsLength(const CorrectionEvidence& evidence, const Baseline& baseline) const;
   void Estimate(const CorrectionGroup& group);
   double LogBayesFactor(const CorrectionEvidence& evidence, const CorrectionGroup& group) const;
 
@@ -53,12 +60,9 @@ class CalibrationGate {
   Correction sigmas_;
   GroupSet estimated_;
   std::vector<CorrectionGroup> fixed_;
-  /// Fixed against small evidence while the rest of its camera's relative pose stands.
-  struct Baseline {
-    CorrectionGroup group;
-    double length_m;
-  };
   std::vector<Baseline> baselines_;
+  std::optional<TimeNs> first_weighed_ns_;
+  double weighed_s_ = 0;
   Correction prior_sigmas_;
   Mat6 fixed_covariance_ = Mat6::Zero();
 

@@ -20,6 +20,8 @@ void RideDetector::Add(TimeNs t_ns, const Vec3& v_solved, const Vec3& v_predicte
     return;
   }
   if (!recent_.empty() && t_ns <= recent_.back().t_ns) return;
+  if (is_unexplained && agreed_s_ < kMemoryS) Distrust();
+  if (!is_unexplained && !recent_.empty()) agreed_s_ += ToSeconds(t_ns - recent_.back().t_ns);
   recent_.push_back({t_ns, v_solved, unseen_change});
   while (ToSeconds(t_ns - recent_.front().t_ns) > kMemoryS) recent_.pop_front();
   Vec3 sum = Vec3::Zero();
@@ -33,7 +35,7 @@ void RideDetector::Add(TimeNs t_ns, const Vec3& v_solved, const Vec3& v_predicte
   const bool is_steady = sum.norm() > std::max(0.9 * lengths, largest / kMostShareOfOne);
   // With a wrong scale, the view shows a part of the push.
   const bool is_unseen = (v_solved - recent_.front().v_solved).dot(sum) < sum.squaredNorm() / 2;
-  if (sum.norm() < kLeastSpeedMps || !is_steady || !is_unseen) return;
+  if (agreed_s_ < kMemoryS || sum.norm() < kLeastSpeedMps || !is_steady || !is_unseen) return;
   since_ns_ = std::ranges::find_if(recent_, [](const Solve& solve) {
                 return !solve.unseen_change.isZero(0);
               })->t_ns;

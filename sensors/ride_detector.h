@@ -17,6 +17,9 @@ class RideDetector {
   /// `is_unexplained` tells that a sound IMU was overruled by the images in between.
   void Add(TimeNs t_ns, const Vec3& v_solved, const Vec3& v_predicted, bool is_unexplained);
 
+  /// The IMU must agree with the view for a while again, before a push counts.
+  void Distrust() { agreed_s_ = 0; }
+
   /// Empty while there is no ride.
   std::optional<TimeNs> since_ns() const { return since_ns_; }
 
@@ -30,6 +33,7 @@ class RideDetector {
   std::optional<TimeNs> since_ns_;
   Vec3 v_vehicle_ = Vec3::Zero();
   double top_speed_mps_ = 0;
+  double agreed_s_ = 0;
 };
 
 }  // namespace haltere

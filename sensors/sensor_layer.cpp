@@ -205,6 +205,9 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   if (rate.tail<3>().norm() > kGrossRateRadps || rate.head<3>().norm() > kGrossSpeedMps)
     gross_error_ns = frame.t_ns;
   overruled_sound_imu = ImuIsSound() && gross_error_ns != frame.t_ns;
+  // A wrong tilt looks like a push too.
+  constexpr double kSoundRateRadps = 0.01;
+  if (rate.tail<3>().norm() > kSoundRateRadps) rides.Distrust();
   screening_.faults.push_back(Fault::kImuContradicted);
   screening_.imu_miss = {frame.t_ns - prediction.start_ns(), *verdict.imu_error};
 }
@@ -231,11 +234,16 @@ void SensorLayer::CompareTwoViews(Running& running, const Calibration& calibrati
     return;
   running.judge.LimitNoiseBy(running.two_views.sigma_px());
   if (!options_.gyro_jumps || replayed_ != nullptr) return;
+  const NavState& state = running.prediction.state();
+  if (const auto jump = running.gyro_jumps.Confirm(state)) {
+    Note(Fault::kGyroBiasJump, jump->t_ns, state.t_ns);
+    screening_.faults.push_back(Fault::kGyroBiasJump);
+    log_.Explain(Fault::kGyroBiasJump, fmt::format("by {:.2g} rad/s", jump->size_radps.norm()));
+  }
   const std::optional<Vec3> jump_radps = running.gyro_jumps.Add(running.two_views.result());
   if (!jump_radps || !ImuIsSound()) return;
   imu_.meter().FreeGyroBias(jump_radps->norm());
-  screening_.faults.push_back(Fault::kGyroBiasJump);
-  log_.Explain(Fault::kGyroBiasJump, fmt::format("by {:.2g} rad/s", jump_radps->norm()));
+  running.gyro_jumps.AwaitConfirmation({state.t_ns, *jump_radps, state.bias.gyro});
 }
 
 std::optional<double> SensorLayer::TestRest(const ScreenedFrame& frame,
@@ -270,6 +278,7 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snaps
   if (!running_ || snapshot.state.t_ns == running_->prediction.start_ns()) return;
   auto& [judge, prediction, verdict, gross_error_ns, two_views, gyro_jumps, rides,
          overruled_sound_imu] = *running_;
+
   rides.Add(snapshot.state.t_ns, snapshot.state.v_world, prediction.state().v_world,
             std::exchange(overruled_sound_imu, false));
   for (int sensor = 0; MeasuresImuNoise() && sensor < 2; ++sensor) {

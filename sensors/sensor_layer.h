@@ -72,9 +72,9 @@ class SensorLayer {
   }
   /// Its tracks without what is wrong by any estimate: repeated images, fixed features and a zoom.
   TrackedFrame Cleaned(TrackedFrame tracks) const;
-  /// By how much the images have overruled the gyro.
-  double gyro_miss_rad() const {
-    return screening_.imu_miss ? screening_.imu_miss->error.tail<3>().norm() : 0;
+  /// By which rotation the images have overruled the gyro, in the world's frame.
+  Vec3 gyro_miss_rad() const {
+    return screening_.imu_miss ? Vec3(screening_.imu_miss->error.tail<3>()) : Vec3::Zero();
   }
   const std::vector<TrackId>& fixed_features() const { return fixed_ids_; }
   /// The IMU's clock has just been replaced, so that its past does not fit its future.

@@ -78,13 +78,14 @@ bool ZoomFollower::IsInBurst(TimeNs stamp_ns, double sigmas) {
   constexpr double kShortestS = 0.09;
   constexpr double kLongestS = 0.6;
   const double contrast = sigmas / std::sqrt(std::max(1.0, background_));
-  if (burst_ && contrast * burst_->peak > 0 && std::abs(contrast) > kLeastSigmas / 2) {
-    burst_->last_ns = stamp_ns;
-    if (std::abs(contrast) > std::abs(burst_->peak)) burst_->peak = contrast;
-  } else if (burst_) {
-    const double length_s = ToSeconds(burst_->last_ns - burst_->first_ns);
 
-    if (length_s > kShortestS && length_s < kLongestS && std::abs(burst_->peak) > kLeastPeakSigmas)
+  if (burst_ && contrast * burst_->peak > 0 && std::abs(contrast) > kLeastSigmas / 2) {
+    if (std::abs(contrast) > std::abs(burst_->peak))
+      burst_ = {burst_->first_ns, stamp_ns, contrast};
+  } else if (burst_) {
+    // It fades only as the points are fitted anew.
+    const double rise_s = ToSeconds(burst_->peak_ns - burst_->first_ns);
+    if (rise_s > kShortestS && rise_s < kLongestS && std::abs(burst_->peak) > kLeastPeakSigmas)
       ++bursts_;
     burst_.reset();
   } else if (std::abs(contrast) > kLeastSigmas) {

@@ -28,7 +28,7 @@ class ZoomFollower {
   /// Successive frames that show a magnification of one sign.
   struct Burst {
     TimeNs first_ns;
-    TimeNs last_ns;
+    TimeNs peak_ns;
     double peak;  ///< In sigmas of the background.
   };
 

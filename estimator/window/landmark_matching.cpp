@@ -67,6 +67,7 @@ void AddObservations(const std::vector<LandmarkMatch>& matches, VisualFactors fa
     Landmark& landmark = window.landmarks[match.landmark];
     Observation observation = match.observation;
     observation.view.frame = window.frames() - 1;
+    observation.weight = DriftWeight(window, landmark.anchor, observation);
     observation.photometric = with_patches && landmark.patch && observation.sigma_px == 0 &&
                               window.keyframes.back().images[observation.view.camera];
     observation.reprojection = factors != VisualFactors::kPhotometric || !observation.photometric;

@@ -19,8 +19,12 @@ namespace haltere {
 namespace {
 
 BundleSettings BundleSettingsOf(const OdometryOptions& options) {
-  return {options.noise.pixel_sigma_px, options.window.photometric_sigma_grey,
-          options.window.robust_loss ? kVisualLoss : Loss(), options.window.refine_bearings};
+  return {options.noise.pixel_sigma_px,
+          options.window.photometric_sigma_grey,
+          options.window.robust_loss ? kVisualLoss : Loss(),
+          options.window.refine_bearings,
+          {},
+          options.window.track_drift_px};
 }
 
 int ScarceFeatures(const OdometryOptions& options) {

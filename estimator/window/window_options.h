@@ -24,6 +24,7 @@ struct WindowOptions {
   bool rest_factors = true;
   bool imu_fault_check = true;
   bool scale_invariant_prior = true;
+  double track_drift_px = 0.15;
 
   void Declare(OptionTable& table) {
     table.AddChoice("solver", solver, {"ceres", "schur"},
@@ -49,6 +50,8 @@ struct WindowOptions {
               "unobservable as first-estimate Jacobians would.");
     table.Add("scale_invariant_prior", scale_invariant_prior,
               "With one camera, keep the prior from learning a scale from the images.");
+    table.Add("track_drift_px", track_drift_px, 0, 10,
+              "How far a track wanders from its landmark in one second, as a random walk.");
     table.Add("refine_bearings", refine_bearings,
               "Estimate a landmark's bearing in its anchor frame besides its inverse depth.");
     table.Add("robust_loss", robust_loss, "Apply the Cauchy loss to the visual residuals.");

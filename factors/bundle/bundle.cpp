@@ -82,6 +82,13 @@ std::optional<Observation> Observe(const Bundle& bundle, const View& view,
   return observation;
 }
 
+double DriftWeight(const Bundle& bundle, const View& anchor, const Observation& observation) {
+  const double age_s = ToSeconds(bundle.keyframes[observation.view.frame].t_ns -
+                                 bundle.keyframes[anchor.frame].t_ns);
+  return 1 /
+         (1 + age_s * std::pow(bundle.settings.track_drift_px / bundle.SigmaPx(observation), 2));
+}
+
 DepthGuess TypicalDepth(const Bundle& bundle) {
   constexpr double kRoomInverseDepth = 0.3;
   std::vector<double> known;

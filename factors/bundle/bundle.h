@@ -40,6 +40,7 @@ struct BundleSettings {
   Loss visual_loss;
   bool refine_bearings = true;
   Loss imu_loss;
+  double track_drift_px = 0;  ///< In one second.
 };
 
 /// A visual-inertial bundle adjustment: a graph of successive keyframes and the calibration, and
@@ -94,6 +95,10 @@ struct Bundle {
 std::optional<Observation> Observe(const Bundle& bundle, const View& view,
                                    const FrameTiming& timing, const Feature& feature,
                                    double inverse_depth);
+
+/// A track wanders off its point as a random walk, which adds to an observation's variance with the
+/// time since the anchor's. Returns the share of its weight that is left.
+double DriftWeight(const Bundle& bundle, const View& anchor, const Observation& observation);
 
 /// The median of the landmarks whose depth is known.
 DepthGuess TypicalDepth(const Bundle& bundle);

@@ -16,7 +16,7 @@ class Verdict : public ProgramTest {
     Simulate({"duration_s=9", "tracks.count=60", "faulty_frames.start_s=5",
               "faulty_frames.duration_s=2"});
   }
-  Sequence sequence() const { return Sequence(folder / "sequence"); }
+  Sequence sequence() const { return Sequence::Open(folder / "sequence"); }
 };
 
 TEST_F(Verdict, ABadStretchComesFirstAndFailsAStrictRun) {

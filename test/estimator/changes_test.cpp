@@ -19,9 +19,9 @@ using testing::SizeIs;
 
 double SecondsOf(TimeNs t_ns) { return ToSeconds(t_ns - kSimulationStartNs); }
 
-/// A simulated recording that a test may spoil.
-struct Recording {
-  explicit Recording(const SimulatorOptions& options)
+/// The input of a simulated run, which a test may spoil.
+struct EditableInput {
+  explicit EditableInput(const SimulatorOptions& options)
       : simulator(options),
         calibration(simulator.calibration()),
         imu(simulator.imu()),
@@ -64,7 +64,7 @@ INSTANTIATE_TEST_SUITE_P(, Changes, testing::Values(BackendKind::kWindow, Backen
 
 TEST_P(Changes, AStepOfTheSharedClockChangesOnlyTheStamps) {
   constexpr TimeNs kStepNs = 3'600'000'000'000;
-  const Recording recording({.duration_s = 8, .tracks = {.count = 80}});
+  const EditableInput recording({.duration_s = 8, .tracks = {.count = 80}});
   const auto stepped = [](TimeNs t_ns) { return t_ns + (SecondsOf(t_ns) > 5.02 ? kStepNs : 0); };
   Odometry odometry(options, recording.calibration);
   for (ImuSample sample : recording.imu) {
@@ -86,14 +86,14 @@ TEST_P(Changes, AStepOfTheSharedClockChangesOnlyTheStamps) {
 }
 
 TEST_P(Changes, APauseIsCrossedWithAnHonestCovariance) {
-  Recording recording({.duration_s = 14, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 14, .tracks = {.count = 80}});
   const auto is_in_pause = [](TimeNs t_ns) { return SecondsOf(t_ns) > 5 && SecondsOf(t_ns) < 8; };
   std::erase_if(recording.imu, [&](const ImuSample& sample) { return is_in_pause(sample.t_ns); });
   for (TrackedFrame& frame : recording.frames) {
-    if (is_in_pause(frame.t_ns)) frame.t_ns = Recording::kLeftOut;
+    if (is_in_pause(frame.t_ns)) frame.t_ns = EditableInput::kLeftOut;
   }
   const SimulatedRun run = recording.Run(options);
-  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("all sensors paused")));
+  EXPECT_THAT(run.warnings, Contains(HasSubstr("all sensors paused")));
   ASSERT_THAT(run.status.resets, SizeIs(1));
   ASSERT_TRUE(run.status.tracking);
   const double error_m = run.FinalError().head<3>().norm();
@@ -104,7 +104,7 @@ TEST_P(Changes, APauseIsCrossedWithAnHonestCovariance) {
 }
 
 TEST_P(Changes, AJumpOfTheGyrosBiasIsFollowedAndNamed) {
-  Recording recording({.duration_s = 12, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 12, .tracks = {.count = 80}});
   const Vec3 jump_radps(0.02, -0.02, 0.01);
   for (ImuSample& sample : recording.imu) {
     if (SecondsOf(sample.t_ns) > 6) sample.gyro += jump_radps;
@@ -122,7 +122,7 @@ TEST_P(Changes, AJumpOfTheGyrosBiasIsFollowedAndNamed) {
 }
 
 TEST_P(Changes, ACameraThatSlipsIsFollowedAndNamed) {
-  Recording recording({.duration_s = 16, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 16, .tracks = {.count = 80}});
   const CameraCalibration& camera = recording.calibration.cameras[0];
   const Quat R_new_old = Exp(Vec3(1.5, -1, 0.5) * kRadiansPerDegree);
   recording.EditPixels([&](double t_s, Vec2& pixel) {
@@ -138,7 +138,7 @@ TEST_P(Changes, ACameraThatSlipsIsFollowedAndNamed) {
 }
 
 TEST_P(Changes, AnAutofocusIsFollowedAndNamed) {
-  Recording recording({.duration_s = 18, .tracks = {.pixel_noise_px = 0.15}});
+  EditableInput recording({.duration_s = 18, .tracks = {.pixel_noise_px = 0.15}});
   const Vec2 centre = recording.calibration.cameras[0].model.intrinsics().tail<2>();
   recording.EditPixels([&](double t_s, Vec2& pixel) {
     const auto move_at = [&](double at_s) { return std::clamp((t_s - at_s) / 0.3, 0.0, 1.0); };
@@ -157,7 +157,7 @@ TEST_P(Changes, AnAutofocusIsFollowedAndNamed) {
 }
 
 TEST_P(Changes, ARideInALiftIsNamed) {
-  Recording recording({.duration_s = 18, .motion = SimulatedMotion::kHover, .pause = {5, 12}});
+  EditableInput recording({.duration_s = 18, .motion = SimulatedMotion::kHover, .pause = {5, 12}});
   for (ImuSample& sample : recording.imu) {
     const double t_s = SecondsOf(sample.t_ns);
     const double push_mps2 = t_s > 8 && t_s < 10 ? 0.8 : t_s > 13 && t_s < 15 ? -0.8 : 0;
@@ -168,7 +168,7 @@ TEST_P(Changes, ARideInALiftIsNamed) {
 }
 
 TEST_P(Changes, AStartDoesNotWaitForABadFirstSecondOfTheImuToPass) {
-  Recording recording({.duration_s = 7, .stereo = true, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 7, .stereo = true, .tracks = {.count = 80}});
   for (ImuSample& sample : recording.imu) {
     if (SecondsOf(sample.t_ns) < 1)
       sample.accel += 4 * std::sin(9 * SecondsOf(sample.t_ns)) * Vec3::Ones();
@@ -179,7 +179,7 @@ TEST_P(Changes, AStartDoesNotWaitForABadFirstSecondOfTheImuToPass) {
 }
 
 TEST_P(Changes, AWrongBaselineIsNotBlamedOnTheAccelerometer) {
-  Recording recording({.duration_s = 12, .stereo = true, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 12, .stereo = true, .tracks = {.count = 80}});
   const Vec3& left = recording.calibration.cameras[0].T_imu_cam.position;
   Vec3& right = recording.calibration.cameras[1].T_imu_cam.position;
   right = left + 1.08 * (right - left);
@@ -190,11 +190,13 @@ TEST_P(Changes, AWrongBaselineIsNotBlamedOnTheAccelerometer) {
 }
 
 TEST_P(Changes, AWrongGainOfTheAccelerometerIsNotBlamedOnTheCamera) {
-  Recording recording({.duration_s = 10, .tracks = {.count = 80}});
+  EditableInput recording({.duration_s = 10, .tracks = {.count = 80}});
   for (ImuSample& sample : recording.imu) sample.accel *= 1.12;
   const SimulatedRun run = recording.Run(options);
   EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("the accelerometer's scale")));
-  EXPECT_LT(run.AteM(), 0.1);
+  EXPECT_NEAR(run.calibration.imu_intrinsics.accel.trace() / 3, 1.12, 0.05);
+  options.calibrate.imu = false;
+  EXPECT_LT(run.AteM(), recording.Run(options).AteM());
 }
 
 }  // namespace

@@ -35,12 +35,13 @@ class RotationCheck {
         findings_(findings) {}
 
   std::optional<GyroAgreement> Run() {
-    if (IsStabilized()) return std::nullopt;
     const auto freely = [&] { return rotations_.Misfit(rotations_.BestMap()); };
     const std::optional<double> free_s = BestOffset(freely, Stretch::kMarginS);
     if (!free_s) return Unknown("too few frames could be connected");
     best_ = rotations_.BestMap();
     best_misfit_ = rotations_.Misfit(best_);
+    if (IsStabilized()) return std::nullopt;
+    rotations_.PairAt(*free_s);
     if (best_misfit_ > kMostUnexplainedShare * rotations_.CameraSpread()) return Unrelated();
 
     // Rhythmic motion fits at other offsets too, with other axes; the given ones come first.
@@ -90,9 +91,7 @@ class RotationCheck {
       return false;
     // Other axes would explain it too, as would a noisy gyro.
     const double misfit = rotations_.Misfit(given_);
-    if (rotations_.Misfit(rotations_.BestMap()) < misfit / 2 ||
-        misfit < kNoisePerDensity * gyro_density_)
-      return false;
+    if (best_misfit_ < misfit / 2 || misfit < kNoisePerDensity * gyro_density_) return false;
     const double slow = rotations_.QuickAndSlowShares(given_).second;
     BestOffset(quick_miss, Stretch::kMarginS);
     const double quick = rotations_.QuickAndSlowShares(given_).first;

@@ -19,6 +19,23 @@ struct RateIntegral {
   double per_rate_variance_s2;
 };
 
+// Whatever is fast changes its velocity and heading slowly.
+struct MotionPrior {
+  static constexpr double kUsualSpeedMps = 1;
+  static constexpr double kUsualAccelerationMps2 = 0.5;
+
+  MotionPrior(const NavState& before, const NavState& after)
+      : unseen_s(std::max(0.0, ToSeconds(after.t_ns - before.t_ns))),
+        speed_mps(std::max({kUsualSpeedMps, before.v_world.norm(), after.v_world.norm()})),
+        move(unseen_s, speed_mps / kUsualAccelerationMps2) {}
+
+  double PositionVariance() const { return move.per_rate_variance_s2 * speed_mps * speed_mps; }
+
+  double unseen_s;
+  double speed_mps;
+  RateIntegral move;
+};
+
 double YawBetween(const NavState& from, const NavState& to) {
   return TwistAboutZ(to.T_world_imu.rotation * from.T_world_imu.rotation.conjugate());
 }
@@ -60,47 +77,53 @@ Bridge::Joint Bridge::JointByImu(const NavState& found) const {
   const Vec3 correction = (yaw * found.v_world - carried.v_world) * (prediction_.elapsed_s() / 2);
   const double tilt_miss_rad =
       carried.T_world_imu.rotation.angularDistance(yaw * found.T_world_imu.rotation);
-  return {{yaw, carried.T_world_imu.position + correction - yaw * found.T_world_imu.position},
-          Vec3::Constant(correction.squaredNorm()),
+  const Mat3 by_imu =
+      prediction_.Covariance().topLeftCorner<3, 3>() + correction.squaredNorm() * Mat3::Identity();
+  // The IMU's error grows much faster than the way that a rig can have gone.
+  const MotionPrior prior(last_good_, found);
+  const double imu_variance = std::max(0.0, (by_imu - last_good_covariance_).trace() / 3);
+  const double prior_share = imu_variance / (imu_variance + prior.PositionVariance());
+  const Vec3 p_by_prior = last_good_.T_world_imu.position +
+                          prior.move.per_end_rate_s * (last_good_.v_world + yaw * found.v_world);
+  const Vec3 p_found =
+      (1 - prior_share) * (carried.T_world_imu.position + correction) + prior_share * p_by_prior;
+  return {{yaw, p_found - yaw * found.T_world_imu.position},
+          (1 - prior_share) * by_imu + prior_share * last_good_covariance_,
           tilt_miss_rad * tilt_miss_rad};
 }
 
-// Whatever is fast changes its velocity and heading slowly.
 Bridge::Joint Bridge::JointByMotionPrior(const Initialization& initialization,
                                          double yaw_rate_radps) const {
-  constexpr double kUsualSpeedMps = 1;
-  constexpr double kUsualAccelerationMps2 = 0.5;
   constexpr double kUsualYawRateRadps = 0.5;
   constexpr double kYawMemoryS = 1;
   const NavState& before = prediction_.state();
   const NavState& after = initialization.frames.front().state;
   const NavState& next =
       initialization.frames.at(std::min<std::size_t>(1, initialization.frames.size() - 1)).state;
-  const double unseen_s = std::max(0.0, ToSeconds(after.t_ns - before.t_ns));
-  const double speed_mps = std::max({kUsualSpeedMps, before.v_world.norm(), after.v_world.norm()});
+  const MotionPrior prior(before, after);
 
-  const RateIntegral turn(unseen_s, kYawMemoryS);
+  const RateIntegral turn(prior.unseen_s, kYawMemoryS);
   const double end_rates_radps =
       yaw_rate_radps +
       YawBetween(after, next) / ToSeconds(std::max<TimeNs>(1, next.t_ns - after.t_ns));
   const Quat yaw =
       Exp((YawBetween(after, before) + turn.per_end_rate_s * end_rates_radps) * Vec3::UnitZ());
-  const double yaw_variance = std::min(
-      std::numbers::pi * std::numbers::pi / 3,
-      turn.per_rate_variance_s2 * std::pow(kUsualYawRateRadps, 2) * kUsualSpeedMps / speed_mps);
+  const double yaw_variance = std::min(std::numbers::pi * std::numbers::pi / 3,
+                                       turn.per_rate_variance_s2 * std::pow(kUsualYawRateRadps, 2) *
+                                           MotionPrior::kUsualSpeedMps / prior.speed_mps);
 
-  const RateIntegral move(unseen_s, speed_mps / kUsualAccelerationMps2);
+  const RateIntegral& move = prior.move;
   const Vec3 p_after =
       before.T_world_imu.position + move.per_end_rate_s * (before.v_world + yaw * after.v_world);
   const double by_heading = yaw_variance * (move.per_end_rate_s * after.v_world).squaredNorm();
-  return {
-      {yaw, p_after - yaw * after.T_world_imu.position},
-      Vec3(by_heading, by_heading, 0).array() + move.per_rate_variance_s2 * speed_mps * speed_mps,
-      yaw_variance};
+  const Vec3 variances = Vec3(by_heading, by_heading, 0).array() + prior.PositionVariance();
+  return {{yaw, p_after - yaw * after.T_world_imu.position},
+          prediction_.Covariance().topLeftCorner<3, 3>() + Mat3(variances.asDiagonal()),
+          yaw_variance};
 }
 
 WorldDrift Bridge::Join(Initialization& initialization) const {
-  const auto [T_old_new, position_variances, yaw_variance] =
+  const auto [T_old_new, position_covariance, yaw_variance] =
       yaw_rate_at_pause_radps_ ? JointByMotionPrior(initialization, *yaw_rate_at_pause_radps_)
                                : JointByImu(initialization.frames.back().state);
   for (InitialFrame& frame : initialization.frames) {
@@ -110,11 +133,9 @@ WorldDrift Bridge::Join(Initialization& initialization) const {
   for (auto& [id, point] : initialization.points_world) point = T_old_new * point;
 
   const Vec3& pivot = initialization.frames.back().state.T_world_imu.position;
-  const StateCovariance carried = prediction_.Covariance();
   WorldDrift joined{drift_.At(pivot), pivot};
-  joined.covariance.topLeftCorner<3, 3>() +=
-      carried.topLeftCorner<3, 3>() + Mat3(position_variances.asDiagonal());
-  joined.covariance(5, 5) += carried(5, 5) + yaw_variance;
+  joined.covariance.topLeftCorner<3, 3>() += position_covariance;
+  joined.covariance(5, 5) += prediction_.Covariance()(5, 5) + yaw_variance;
   return joined;
 }
 

@@ -21,11 +21,14 @@ struct WorldDrift {
 };
 
 /// Carries the last good estimate through a loss, so that the next start can join the same world
-/// frame: by the IMU, or by a motion prior if that has paused too.
+/// frame: by the IMU, and by a motion prior if the loss is long or the IMU has paused too.
 class Bridge {
  public:
   Bridge(const BackendSnapshot& last_good, WorldDrift drift, const ImuNoise& noise)
-      : prediction_(last_good, noise), drift_(std::move(drift)) {}
+      : last_good_(last_good.state),
+        last_good_covariance_(last_good.covariance.topLeftCorner<3, 3>()),
+        prediction_(last_good, noise),
+        drift_(std::move(drift)) {}
 
   /// Takes every frame's time, in order.
   void Advance(TimeNs t_ns, const ImuBuffer& imu);
@@ -34,15 +37,17 @@ class Bridge {
   WorldDrift Join(Initialization& initialization) const;
 
  private:
-  /// Of the new start's world in the old one, with the variances of its position and yaw.
+  /// Of the new start's world in the old one, with the uncertainty of its position and yaw.
   struct Joint {
     Pose T_old_new;
-    Vec3 position_variances;
+    Mat3 position_covariance;
     double yaw_variance;
   };
   Joint JointByImu(const NavState& found) const;
   Joint JointByMotionPrior(const Initialization& initialization, double yaw_rate_radps) const;
 
+  NavState last_good_;
+  Mat3 last_good_covariance_;  ///< Of its position.
   Prediction prediction_;
   WorldDrift drift_;
   std::optional<double> yaw_rate_at_pause_radps_;

@@ -74,7 +74,7 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   constexpr std::size_t kFewestKeyframes = 8;
   constexpr double kLeastChiSquare = 16;  // The 99.9th percentile.
   constexpr double kLeastSigmas = 12;
-  constexpr double kLeastSlipSigmas = 3;
+  constexpr double kLeastSlipSigmas = 2;
   const TimeNs t_ns = keyframes_.back().state.t_ns;
   const GroupSet& groups = backend.gate().estimated_groups();
   if (std::exchange(estimated_groups_, groups.size()).value_or(groups.size()) < groups.size())

@@ -22,11 +22,16 @@ StartLimits LimitsAfter(double waited_s, const InitializerOptions& options) {
   constexpr double kDisagreementPerS = 3;
   constexpr double kMostDisagreement = 10;
   constexpr double kSpeedSigmaMps = 0.3;
+  // A wrong reconstruction misses the gyro by more, and is gone after a few seconds. A poor
+  // calibration stays.
+  constexpr double kGyroMisfitRad = 0.5 * kRadiansPerDegree;
+  constexpr double kWrongSceneS = 4;
   // After this, a rough start is better than none.
   constexpr double kLongWaitS = 30;
   return {options.max_scale_sigma * std::pow(std::min(1.0, waited_s / kPatienceS), 4),
           std::min(kMostDisagreement, kDisagreementPerS * waited_s),
-          kSpeedSigmaMps * std::max(1.0, std::pow(waited_s / kLongWaitS, 4))};
+          kSpeedSigmaMps * std::max(1.0, std::pow(waited_s / kLongWaitS, 4)),
+          kGyroMisfitRad * std::max(1.0, std::pow(waited_s / kWrongSceneS, 2))};
 }
 
 // Attempts thin out as they keep failing, which bounds their cost.

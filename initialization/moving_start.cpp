@@ -35,18 +35,24 @@ Outcome<Quat> FindExtrinsicRotation(const std::vector<RotationPair>& rotations) 
 }
 
 // The images must show that the rig did not rise or fall, and the IMU alone that they are not
-// wrong.
+// wrong: its readings are off by more than they vary, or for longer than a rig keeps accelerating.
 bool ShowsWrongGain(double gravity_mps2, const std::vector<PreintegratedImu>& intervals) {
+  constexpr double kMostClimbChangeMps = 3;
   Quat rotation = Quat::Identity();
   Vec3 velocity = Vec3::Zero();
   double span_s = 0;
+  double squares = 0;
   for (const PreintegratedImu& interval : intervals) {
+    const double force_mps2 = interval.increments.velocity.norm() / interval.duration_s();
+    squares += std::pow(force_mps2 - gravity_mps2, 2) * interval.duration_s();
     velocity += rotation * interval.increments.velocity;
     rotation *= interval.increments.rotation;
     span_s += interval.duration_s();
   }
-  return span_s >= kLeastSpanForBiasS && std::abs(gravity_mps2 - kGravity) > kMostAccelBiasMps2 &&
-         std::abs(velocity.norm() / span_s - gravity_mps2) < std::abs(gravity_mps2 - kGravity) / 2;
+  const double error_mps2 = std::abs(gravity_mps2 - kGravity);
+  return span_s >= kLeastSpanForBiasS && error_mps2 > kMostAccelBiasMps2 &&
+         (error_mps2 > std::sqrt(squares / span_s) || error_mps2 * span_s > kMostClimbChangeMps) &&
+         std::abs(velocity.norm() / span_s - gravity_mps2) < error_mps2 / 2;
 }
 
 // The first guess at the metric states, from the linear stages.
@@ -163,7 +169,7 @@ Outcome<Initialization> AlignScene(SfmScene scene, const MovingStartInput& input
     T_imu_cam.rotation = std::get<Quat>(rotation);
   }
   const GyroFit gyro = SolveGyroBias(rotations, T_imu_cam.rotation);
-  if (gyro.bias.norm() > kMostGyroBiasRadps) {
+  if (gyro.bias.norm() > kMostGyroBiasRadps || gyro.misfit_rad > limits.gyro_misfit_rad) {
     return Refusal{"the camera and the gyro disagree: check the extrinsic rotation and the clocks"};
   }
   std::optional<InertialScene> estimate =

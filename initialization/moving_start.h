@@ -27,6 +27,7 @@ struct StartLimits {
   double scale_sigma;
   double disagreement;
   double speed_sigma_mps;
+  double gyro_misfit_rad;  ///< Of the rotation between two frames.
 };
 
 /// The visual half: the structure of the newest frames.

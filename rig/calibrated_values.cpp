@@ -135,7 +135,7 @@ Notability NotabilityOf(const CorrectedRig& given, const CorrectionGroup& group,
     case GroupKind::kReadout:
       return {"the rolling shutter's readout time", 0.005};
     case GroupKind::kGyro:
-      return {"the gyro's scale and alignment", 0.01};
+      return {"the gyro's scale and alignment", 0.02};
     case GroupKind::kAccel:
       break;
   }

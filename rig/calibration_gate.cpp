@@ -49,12 +49,17 @@ bool IsEstimatedFromStart(GroupKind kind, const OnlineCalibrationOptions& option
   }
 }
 
-// The baseline's length is left out, since it would follow the accelerometer's scale error.
-bool ContradictsStereoCalibration(const Vec6& relative, double baseline_m) {
-  constexpr double kLargestRotationRad = 0.5 * kRadiansPerDegree;
-  constexpr double kLargestSwingRad = 5 * kRadiansPerDegree;
-  return relative.tail<3>().norm() > kLargestRotationRad ||
-         relative.segment<2>(1).norm() > kLargestSwingRad * baseline_m;
+// Where the motion hides a lens's scale, noisy depths give a filter a false gradient and next to no
+// information. So the data must have narrowed the prior along the step that they ask for.
+bool MayBeFalseGradient(const CorrectionEvidence& evidence, const CorrectionGroup& group,
+                        const Correction& sigmas) {
+  constexpr double kLeastInformationRatio = 8;
+  if (group.kind != GroupKind::kPinhole && group.kind != GroupKind::kDistortion) return false;
+  const CorrectionIndices& indices = group.indices;
+  const std::optional<CorrectionFit> fit = evidence.Fit(indices, sigmas);
+  return !fit ||
+         fit->step.dot(MatX(evidence.information(indices, indices)) * fit->step) <
+             kLeastInformationRatio * fit->step.cwiseQuotient(sigmas(indices)).squaredNorm();
 }
 
 // The mean square of the share of their sigmas by which the fixed groups are off, given the data.
@@ -158,7 +163,8 @@ bool CalibrationGate::ContradictsLength(const CorrectionEvidence& evidence,
   const std::optional<CorrectionFit> fit = evidence.Fit(baseline.group.indices, sigmas_);
   if (!fit) return false;
   const double share = std::abs(fit->step[0]) / baseline.length_m;
-  const double variance = fit->covariance(0, 0) / (baseline.length_m * baseline.length_m);
+  const double variance =
+      dispersion_.inflation() * fit->covariance(0, 0) / (baseline.length_m * baseline.length_m);
   return share > kLeastShare + kMostFalseGradientPerS * weighed_s_ * variance &&
          LogBayesFactor(evidence, baseline.group) > kDecisiveLogBayesFactor;
 }
@@ -171,19 +177,17 @@ double CalibrationGate::LogBayesFactor(const CorrectionEvidence& evidence,
 }
 
 std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
-    const CorrectionEvidence& evidence, const Correction& correction) {
+    const CorrectionEvidence& evidence) {
   std::erase_if(baselines_, [&](const Baseline& baseline) {
-    const bool is_tested =
-        ContradictsStereoCalibration(correction.segment<6>(baseline.group.indices.front()),
-                                     baseline.length_m) ||
-        ContradictsLength(evidence, baseline);
+    const bool is_tested = ContradictsLength(evidence, baseline);
     if (is_tested) fixed_.push_back(baseline.group);
     return is_tested;
   });
   auto worst = fixed_.end();
   double most = kDecisiveLogBayesFactor;
   for (auto group = fixed_.begin(); group != fixed_.end(); ++group) {
-    if (const double factor = LogBayesFactor(evidence, *group); factor > most) {
+    if (const double factor = LogBayesFactor(evidence, *group);
+        factor > most && !MayBeFalseGradient(evidence, *group, sigmas_)) {
       most = factor;
       worst = group;
     }

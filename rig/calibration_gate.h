@@ -19,8 +19,7 @@ class CalibrationGate {
 
   /// Starts to estimate the fixed group that the evidence contradicts most, if it does so with
   /// certainty, and returns its fit. The caller marginalizes that, and asks again.
-  std::optional<CorrectionFit> EstimateContradicted(const CorrectionEvidence& evidence,
-                                                    const Correction& correction);
+  std::optional<CorrectionFit> EstimateContradicted(const CorrectionEvidence& evidence);
   /// Starts to estimate all of each lens of which the pinhole or the distortion is estimated. The
   /// two were fitted together, so that a correction of one leaves the other wrong.
   void CompleteLenses();
@@ -42,7 +41,7 @@ class CalibrationGate {
   const Correction& posterior_sigmas() const { return posterior_sigmas_; }
 
  private:
-  /// Fixed against small evidence while the rest of its camera's relative pose stands.
+  /// A stereo baseline, which stays fixed against small evidence.
   struct Baseline {
     CorrectionGroup group;
     double length_m;

@@ -19,6 +19,8 @@ bool RepeatDetector::IsRepeated(const std::vector<Feature>& features, TimeNs sta
   constexpr double kLongestWithoutEstimateS = 5;
   const double since_fresh_s = ToSeconds(stamp_ns - fresh_ns_);
   const std::optional<double> flow_px = ImageFlowPx(fresh_, features);
+  // No rig stops dead from one frame to the next.
+  const bool stops_dead = flow_px && *flow_px < kCopyPx && fresh_flow_px_ > kLeastMovingFlowPx;
   if (!flow_px || *flow_px > kCopyPx + kStillSigmas * pixel_sigma_px) {
     repeating_ = false;
   } else if (expect) {
@@ -26,11 +28,10 @@ bool RepeatDetector::IsRepeated(const std::vector<Feature>& features, TimeNs sta
     const double least_pxps = (kLeastExpectedPx + kLeastExpectedPerFlow * *flow_px) / since_fresh_s;
     const bool turns = expected.rotation_pxps > least_pxps;
     const bool moves = turns || (!expected.may_rest && (repeating_ || !expected.jolted));
-    repeating_ = moves && expected.flow_pxps > least_pxps && (repeating_ || expected.misses);
+    repeating_ =
+        moves && expected.flow_pxps > least_pxps && (repeating_ || expected.misses || stops_dead);
   } else {
-    // No rig stops dead from one frame to the next.
-    repeating_ = *flow_px < kCopyPx && fresh_flow_px_ > kLeastMovingFlowPx &&
-                 since_fresh_s < kLongestWithoutEstimateS;
+    repeating_ = stops_dead && since_fresh_s < kLongestWithoutEstimateS;
   }
   if (repeating_) return true;
   fresh_ = features;

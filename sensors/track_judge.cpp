@@ -142,7 +142,9 @@ PoseVote TrackJudge::Vote(std::span<const TestedTrack> tracks, const ExpectedPos
   // Along a direction that the images hardly see, their own error is no surprise.
   const double surprise = by_images.correction.dot(
       (predicted.covariance + by_images.pose.covariance).llt().solve(by_images.correction));
-  if (by_images.agreeing < quorum || surprise < kFaultSurprise) return vote;
+  if (by_images.agreeing < quorum || surprise < kFaultSurprise ||
+      by_images.correction.head<3>().norm() > predicted.most_miss_m)
+    return vote;
 
   verdict.imu_error = by_images.correction;
   return by_images;

@@ -121,8 +121,7 @@ void FilterBackend::KeepClone(const ObservedFrame& frame) {
 }
 
 void FilterBackend::Calibrate() {
-  while (const auto fit =
-             gate_.EstimateContradicted(filter_.evidence(), filter_.state().correction)) {
+  while (const auto fit = gate_.EstimateContradicted(filter_.evidence())) {
     filter_.Estimate(*fit);
   }
   gate_.Weigh(

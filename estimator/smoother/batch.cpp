@@ -4,6 +4,7 @@
 #include <map>
 
 #include "haltere/core/track_lists.h"
+#include "haltere/estimator/bridge.h"
 #include "haltere/factors/bundle/landmark_factor.h"
 #include "haltere/factors/bundle/solve_preparation.h"
 #include "haltere/initialization/inertial/accel_bias_prior.h"
@@ -39,7 +40,11 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
       for (const Feature& feature : seen.features[camera]) {
         auto observation =
             Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature, 0);
-        if (observation) landmark_for(feature.id, frame).observations.push_back(*observation);
+        if (!observation) continue;
+        std::vector<Observation>& seen_so_far = landmark_for(feature.id, frame).observations;
+        if (!seen_so_far.empty())
+          observation->weight = DriftWeight(batch, seen_so_far.front().view, *observation);
+        seen_so_far.push_back(*observation);
       }
     }
   }
@@ -56,14 +61,21 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
 
 }  // namespace
 
+bool BatchSetup::IsPause(TimeNs begin_ns, TimeNs end_ns) const {
+  return FindUnseenStretch(imu.Between(begin_ns, end_ns)).has_value();
+}
+
 Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyframes,
                  std::span<const NavState> states) {
   // A shock or a saturated reading must not bend the whole trajectory.
   constexpr double kFaultyImuSigmas = 10;
+  constexpr double kNoReadingsDensity = 100;
   constexpr double kMostRestingSigmas = 5;
   constexpr double kGyroBiasSigmaRadps = 0.1;
   Bundle batch(setup.rig,
-               {.visual_loss = kVisualLoss, .imu_loss = {Loss::kCauchy, kFaultyImuSigmas}},
+               {.visual_loss = kVisualLoss,
+                .imu_loss = {Loss::kCauchy, kFaultyImuSigmas},
+                .track_drift_px = WindowOptions().track_drift_px},
                setup.correction);
   for (int frame = 0; frame < std::ssize(keyframes); ++frame) {
     const RecordedKeyframe& recorded = keyframes[frame];
@@ -71,7 +83,11 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
         recorded.pixel_sigma_px / batch.settings.pixel_sigma_px;
     if (recorded.is_long_range) batch.graph.values[batch.KeysOf(frame).pose].stage = Stage::kLast;
     if (frame == 0) continue;
-    batch.AddImuFactor(setup.imu, recorded.imu_noise);
+    ImuNoise noise = recorded.imu_noise;
+    // Of a factor across a pause, only the random walk of the biases is left.
+    if (setup.IsPause(batch.keyframes[frame - 1].t_ns, batch.keyframes[frame].t_ns))
+      noise.gyro_density = noise.accel_density = kNoReadingsDensity;
+    batch.AddImuFactor(setup.imu, noise);
     // Without a back end, the sensor layer can take a steady glide for a rest.
     if (recorded.rest_sigma_mps &&
         states[frame].v_world.norm() < kMostRestingSigmas * *recorded.rest_sigma_mps)

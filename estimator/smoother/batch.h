@@ -17,6 +17,8 @@ struct BatchSetup {
     return stamp_ns + ToNanoseconds(rig.geometry().TimeOffsetS(
                           correction, ToSeconds(stamp_ns - first_stamp_ns)));
   }
+  /// Whether all sensors paused between two successive keyframes.
+  bool IsPause(TimeNs begin_ns, TimeNs end_ns) const;
 
   const OdometryOptions& options;
   const ImuBuffer& imu;

@@ -91,17 +91,20 @@ class StateGuesser {
     return first + static_cast<int>(std::ranges::min_element(strengths) - strengths.begin());
   }
 
-  // Each restart has its own origin and yaw. This gives it those to which the IMU leads.
+  // Each restart has its own origin and yaw. This gives it those to which the IMU leads. Across a
+  // pause it leads nowhere, and the causal run's motion prior stands.
   void Attach(const Stretch& stretch) {
-    const Pose predicted = Predict(stretch.first - 1, stretch.first).T_world_imu;
-    const Pose own = states_[stretch.first].T_world_imu;
-    const Quat yaw =
-        Exp(TwistAboutZ(predicted.rotation * own.rotation.conjugate()) * Vec3::UnitZ());
-    const Pose T_world_own{yaw, predicted.position - yaw * own.position};
+    if (!setup_.IsPause(TimeOf(stretch.first - 1), TimeOf(stretch.first))) {
+      const Pose predicted = Predict(stretch.first - 1, stretch.first).T_world_imu;
+      const Pose own = states_[stretch.first].T_world_imu;
+      const Quat yaw =
+          Exp(TwistAboutZ(predicted.rotation * own.rotation.conjugate()) * Vec3::UnitZ());
+      T_world_causal_ = {yaw, predicted.position - yaw * own.position};
+    }
     for (int keyframe = stretch.first; keyframe <= stretch.last; ++keyframe) {
       NavState& state = states_[keyframe];
-      state.T_world_imu = T_world_own * state.T_world_imu;
-      state.v_world = yaw * state.v_world;
+      state.T_world_imu = T_world_causal_ * state.T_world_imu;
+      state.v_world = T_world_causal_.rotation * state.v_world;
     }
   }
 
@@ -133,6 +136,7 @@ class StateGuesser {
   std::span<const RecordedKeyframe> keyframes_;
   BatchSetup& setup_;
   std::vector<NavState> states_;
+  Pose T_world_causal_;  // For the latest stretch.
 };
 
 }  // namespace

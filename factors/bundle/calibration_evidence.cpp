@@ -60,7 +60,7 @@ CorrectionEvidence EvidenceOf(Bundle& bundle, Correction& variances) {
 bool TestCalibration(Bundle& bundle, CalibrationGate& gate) {
   Correction variances;
   const CorrectionEvidence evidence = EvidenceOf(bundle, variances);
-  const bool has_changed = gate.EstimateContradicted(evidence, bundle.correction()).has_value();
+  const bool has_changed = gate.EstimateContradicted(evidence).has_value();
   gate.Weigh(evidence, variances, bundle.keyframes.back().t_ns);
   bundle.rig.layout().SetPriorSigmas(gate.prior_sigmas(), bundle.graph.values);
   return has_changed;

@@ -103,6 +103,38 @@ TEST_P(Changes, APauseIsCrossedWithAnHonestCovariance) {
   EXPECT_LT(sigma_m, 10);
 }
 
+TEST_P(Changes, ALongLossIsNotCrossedByTheImuAlone) {
+  EditableInput recording({.duration_s = 32, .tracks = {.count = 60}});
+  for (TrackedFrame& frame : recording.frames) {
+    if (TimeSpan{4, 24}.Contains(SecondsOf(frame.t_ns))) frame.features = {};
+  }
+  // This alone leads 20 m astray, though the new start knows the velocity.
+  for (ImuSample& sample : recording.imu) {
+    if (TimeSpan{18, 10}.Contains(SecondsOf(sample.t_ns))) sample.accel.x() += 0.8;
+  }
+  const SimulatedRun run = recording.Run(options);
+  ASSERT_THAT(run.status.resets, SizeIs(1));
+  ASSERT_TRUE(run.status.tracking);
+  EXPECT_LT(run.FinalError().head<3>().norm(), 6);
+}
+
+TEST_P(Changes, TracksThatStopDeadDoNotOverruleASoundImu) {
+  EditableInput recording({.duration_s = 8,
+                           .motion = SimulatedMotion::kDrive,
+                           .world_scale = 10,
+                           .stereo = true,
+                           .tracks = {.count = 80}});
+  const std::size_t stuck = 100;
+  ASSERT_GT(recording.simulator.TrueState(recording.frames[stuck].t_ns).v_world.norm(), 4);
+  for (std::size_t i = 1; i <= 2; ++i)
+    recording.frames[stuck + i].features = recording.frames[stuck].features;
+  options.sensors.repeated_images = false;
+  const SimulatedRun run = recording.Run(options);
+  EXPECT_THAT(run.status.resets, IsEmpty());
+  for (const FrameEstimate& estimate : run.estimates)
+    EXPECT_FALSE(estimate.health.Has(Fault::kImuContradicted));
+}
+
 TEST_P(Changes, AJumpOfTheGyrosBiasIsFollowedAndNamed) {
   EditableInput recording({.duration_s = 12, .tracks = {.count = 80}});
   const Vec3 jump_radps(0.02, -0.02, 0.01);

@@ -154,6 +154,17 @@ TEST(SmootherTest, GuessesEachSideOfAPauseFromItsOwnEstimates) {
             0.05);
 }
 
+TEST(SmootherTest, IntegratesNoReadingsAcrossAPause) {
+  SimulatorOptions simulated = SparseFlight(16);
+  simulated.imu.gap = {6, 4};
+  simulated.tracks.mean_life_s = 1;
+  RoughRun run(simulated);
+  std::erase_if(run.frames, [&](const TrackedFrame& frame) {
+    return simulated.imu.gap.Contains(run.simulator.SecondsOfFrame(frame.t_ns));
+  });
+  EXPECT_LT(run.ErrorM(), 0.1);
+}
+
 TEST(SmootherTest, AddsKeyframesWhereTracksEndFast) {
   const auto count = [](double mean_life_s) {
     const RoughRun run({.duration_s = 5, .tracks = {.count = 50, .mean_life_s = mean_life_s}});

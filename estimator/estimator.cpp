@@ -203,6 +203,7 @@ VariableId Estimator::AddVariable(UserVariable variable) {
 void Estimator::AddFactor(UserFactor factor) {
   const CheckedFactorPtr checked = CheckFactor(std::move(factor), user_);
   has_user_factors_ = true;
+  sensors_.ExpectAid();
   if (smoother_) smoother_->AddFactor(checked);
   const std::vector<TimeNs>& stamps_ns = checked->given().t_ns;
   if (!stamps_ns.empty() && last_frame_ns_ &&

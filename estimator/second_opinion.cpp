@@ -73,6 +73,7 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   constexpr double kIntervalS = 2;
   constexpr std::size_t kFewestKeyframes = 8;
   constexpr double kLeastChiSquare = 16;  // The 99.9th percentile.
+  constexpr double kMostSpeedSigmaMps = 0.5;
   constexpr double kLeastSigmas = 12;
   constexpr double kLeastSlipSigmas = 2;
   const TimeNs t_ns = keyframes_.back().state.t_ns;
@@ -106,7 +107,10 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   usual.window = {};
   const WindowBackend solved(usual, start, imu);
   // A view that was wrong for a while leaves tracks that fit no solve.
-  if (!solved.covariance().allFinite() || IsNoisy(solved.window().settings.pixel_sigma_px))
+  const double speed_variance =
+      solved.covariance().diagonal().segment<3>(NavState::kVelocity).maxCoeff();
+  if (!(speed_variance < kMostSpeedSigmaMps * kMostSpeedSigmaMps) ||
+      IsNoisy(solved.window().settings.pixel_sigma_px))
     return std::nullopt;
   const double chi_square = VelocityChiSquare(solved.snapshot(), backend.snapshot());
   const double sigmas = CalibrationSigmas(solved);

@@ -54,7 +54,9 @@ bool IsEstimatedFromStart(GroupKind kind, const OnlineCalibrationOptions& option
 bool MayBeFalseGradient(const CorrectionEvidence& evidence, const CorrectionGroup& group,
                         const Correction& sigmas) {
   constexpr double kLeastInformationRatio = 8;
-  if (group.kind != GroupKind::kPinhole && group.kind != GroupKind::kDistortion) return false;
+  if (!evidence.is_linearized_once ||
+      (group.kind != GroupKind::kPinhole && group.kind != GroupKind::kDistortion))
+    return false;
   const CorrectionIndices& indices = group.indices;
   const std::optional<CorrectionFit> fit = evidence.Fit(indices, sigmas);
   return !fit ||

@@ -21,13 +21,16 @@ struct CorrectionFit {
 /// What the measurements so far say of a step d of the correction: with the states at their best,
 /// the cost changes by g' d + d' H d / 2.
 struct CorrectionEvidence {
-  explicit CorrectionEvidence(Eigen::Index size)
-      : information(MatX::Zero(size, size)), gradient(VecX::Zero(size)) {}
+  explicit CorrectionEvidence(Eigen::Index size, bool linearized_once = false)
+      : information(MatX::Zero(size, size)),
+        gradient(VecX::Zero(size)),
+        is_linearized_once(linearized_once) {}
 
   MatX information;
   Correction gradient;
   /// How the best estimate moves with d. The rows begin with the NavState and the correction.
   MatX dependence;
+  bool is_linearized_once;  ///< As in a filter.
 
   /// Under a prior of these sigmas, which may be infinite. The measurements count as if their
   /// variance were `inflation` times the assumed one. Empty where the problem is singular.

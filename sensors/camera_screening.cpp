@@ -95,6 +95,7 @@ void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFram
   const std::optional<Vec3> gyro_bias =
       running_ ? std::optional(running_->prediction.state().bias.gyro) : std::nullopt;
   fixed_ids_.clear();
+  std::size_t sure_count = 0;
   for (int camera = 0; camera < std::ssize(watches_); ++camera) {
     CameraWatch& watch = watches_[camera];
     if (watch.has_new_image && !watch.is_repeated) {
@@ -102,13 +103,14 @@ void SensorLayer::DropFixedFeatures(const Calibration& calibration, ScreenedFram
                            frame.t_ns - frame.tracks.lags_ns[camera].value_or(0), imu(),
                            calibration.cameras[camera], gyro_bias);
     }
-    if (!frame.tracks.features[camera].empty())
-      std::ranges::copy(watch.fixed.ids(), std::back_inserter(fixed_ids_));
+    if (frame.tracks.features[camera].empty()) continue;
+    std::ranges::copy(watch.fixed.ids(), std::back_inserter(fixed_ids_));
+    sure_count += watch.fixed.sure_count();
   }
   std::ranges::sort(fixed_ids_);
   DropFeatures(fixed_ids_, frame.tracks);
   screening_.withheld = fixed_ids_;
-  if (fixed_ids_.size() >= kFewestToReport) screening_.faults.push_back(Fault::kFixedFeatures);
+  if (sure_count >= kFewestToReport) screening_.faults.push_back(Fault::kFixedFeatures);
 }
 
 }  // namespace haltere

@@ -13,6 +13,7 @@ void FixedFeatures::AddFrame(const std::vector<Feature>& features, TimeNs t_ns,
   constexpr double kSpotRadiusPx = 2;
   // Parallax must cancel this much in both directions to keep a point of the scene in its spot.
   constexpr double kLeastSweepPx = 4 * kSpotRadiusPx;
+  constexpr double kSureSweepPx = 3 * kLeastSweepPx;
   Vec3 angle = Vec3::Zero();
   if (!rotations_.empty()) {
     const GyroIntegral& last = rotations_.back();
@@ -27,19 +28,21 @@ void FixedFeatures::AddFrame(const std::vector<Feature>& features, TimeNs t_ns,
   std::vector<Spot> spots;
   spots.reserve(features.size());
   ids_.clear();
+  sure_count_ = 0;
   for (const auto& [id, pixel] : features) {
     const auto before = std::ranges::lower_bound(spots_, id, {}, &Spot::id);
     const bool stays = before != spots_.end() && before->id == id &&
                        (before->pixel - pixel).norm() < kSpotRadiusPx;
     Spot& spot = spots.emplace_back(stays ? *before : Spot{id, pixel, t_ns});
-    const Vec3 sweep_px = stays && !spot.fixed
+    const Vec3 sweep_px = stays && spot.swept_px < kSureSweepPx
                               ? Vec3(to_pixels * SureTurnSince(spot.since_ns, gyro_bias))
                               : Vec3::Zero();
     if (sweep_px.norm() > kLeastSweepPx) {
       const std::optional<Vec3> bearing = camera.model.Unproject(pixel);
-      spot.fixed = bearing && sweep_px.cross(*bearing).norm() > kLeastSweepPx;
+      if (bearing) spot.swept_px = std::max(spot.swept_px, sweep_px.cross(*bearing).norm());
     }
-    if (spot.fixed) ids_.push_back(id);
+    if (spot.swept_px > kLeastSweepPx) ids_.push_back(id);
+    if (spot.swept_px >= kSureSweepPx) ++sure_count_;
   }
   spots_ = std::move(spots);
 }

@@ -19,13 +19,16 @@ class FixedFeatures {
 
   /// Of the last such frame, in ascending order.
   const std::vector<TrackId>& ids() const { return ids_; }
+  /// How many of those no parallax can explain. A rig that circles a point keeps it still too, but
+  /// not through a wide turn.
+  std::size_t sure_count() const { return sure_count_; }
 
  private:
   struct Spot {
     TrackId id;
     Vec2 pixel;
     TimeNs since_ns;
-    bool fixed = false;
+    double swept_px = 0;  ///< The most that a point of the scene would have moved meanwhile.
   };
   /// The integral of the gyro up to a frame.
   struct GyroIntegral {
@@ -38,6 +41,7 @@ class FixedFeatures {
   std::vector<Spot> spots_;             ///< In ascending order of id.
   std::deque<GyroIntegral> rotations_;  ///< Of the last second.
   std::vector<TrackId> ids_;
+  std::size_t sure_count_ = 0;
 };
 
 }  // namespace haltere

@@ -78,7 +78,8 @@ ScreenedFrame SensorLayer::Screen(const TrackedFrame& tracks, TimeNs t_ns,
   ApplyScreening(tracks, frame);
   if (const auto since_ns = running_ ? running_->rides.since_ns() : std::nullopt)
     Note(Fault::kRidingAlong, *since_ns, t_ns);
-  if (running_ && is_moving_ && health_.scale_sigma > kMostScaleSigma) Note(Fault::kScaleUnseen);
+  if (running_ && running_->scale.is_moving() && health_.scale_sigma > kMostScaleSigma)
+    Note(Fault::kScaleUnseen);
   frame.rest_sigma_mps = TestRest(frame, calibration);
   if (replayed_ != nullptr) frame.rest_sigma_mps = replayed_->rest_sigma_mps;
   if (options_.recorded && (running_ || replayed_ != nullptr)) {
@@ -180,7 +181,7 @@ void SensorLayer::TestAgainstEstimate(Running& running, const Calibration& calib
   constexpr double kMostUnfeltMps = 3;
 
   auto& [judge, prediction, verdict, gross_error_ns, two_views, gyro_jumps, rides,
-         overruled_sound_imu] = running;
+         overruled_sound_imu, scale] = running;
   prediction.Advance(frame.t_ns, imu(), frame.imu_revised);
   const ExpectedPose predicted{prediction.state().T_world_imu, prediction.RelativePoseCovariance(),
                                ImuIsSound() ? kMostUnfeltMps * prediction.elapsed_s() : HUGE_VAL};
@@ -281,7 +282,7 @@ void SensorLayer::Learn(const TrackedFrame& tracks, const BackendSnapshot& snaps
                         const Calibration& calibration) {
   if (!running_ || snapshot.state.t_ns == running_->prediction.start_ns()) return;
   auto& [judge, prediction, verdict, gross_error_ns, two_views, gyro_jumps, rides,
-         overruled_sound_imu] = *running_;
+         overruled_sound_imu, scale] = *running_;
 
   rides.Add(snapshot.state.t_ns, snapshot.state.v_world, prediction.state().v_world,
             std::exchange(overruled_sound_imu, false));
@@ -317,16 +318,9 @@ void SensorLayer::WatchImu(const BackendSnapshot& snapshot, const Calibration& c
 }
 
 void SensorLayer::WatchScale(const BackendSnapshot& snapshot) {
-  // This much of the speed's error is the IMU's noise, and says nothing of the scale.
-  constexpr double kNoiseMps = 0.01;
-  constexpr double kLeastSpeedMps = 0.08;
-  const Vec3& velocity = snapshot.state.v_world;
-  is_moving_ = velocity.norm() >= kLeastSpeedMps;
-  if (!is_moving_) return;
-  const Mat3 covariance = snapshot.covariance.block<3, 3>(NavState::kVelocity, NavState::kVelocity);
-  const double variance = velocity.dot(covariance * velocity) / velocity.squaredNorm();
-  health_.scale_sigma =
-      std::min(1.0, variance / std::sqrt(variance + kNoiseMps * kNoiseMps) / velocity.norm());
+  ScaleWatch& scale = running_.value().scale;
+  scale.Add(snapshot, health_.at_rest, !measures_distance_ && !is_aided_, imu_noise());
+  health_.scale_sigma = scale.sigma();
 }
 
 FrameTiming SensorLayer::TimingAt(const NavState& state, const TrackedFrame& tracks,

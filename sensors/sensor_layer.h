@@ -11,6 +11,7 @@
 #include "haltere/sensors/imu_stream.h"
 #include "haltere/sensors/prediction.h"
 #include "haltere/sensors/ride_detector.h"
+#include "haltere/sensors/scale_watch.h"
 #include "haltere/sensors/screened_frame.h"
 #include "haltere/sensors/standstill_detector.h"
 #include "haltere/sensors/track_judge.h"
@@ -42,6 +43,9 @@ class SensorLayer {
              const Calibration& calibration);
   /// The back end was lost, and its calibration with it.
   void Stop(const Calibration& calibration);
+
+  /// The back end gets factors of other sensors, which may tell it the scale.
+  void ExpectAid() { is_aided_ = true; }
 
   /// An attempt to start failed, with this chi-square per degree of the IMU against the images.
   void LearnOfDisagreement(double variance_ratio);
@@ -104,6 +108,7 @@ class SensorLayer {
     GyroJumpDetector gyro_jumps;
     RideDetector rides;
     bool overruled_sound_imu = false;  ///< Since the last solve.
+    ScaleWatch scale;
   };
 
   /// What belongs to one camera.
@@ -161,7 +166,7 @@ class SensorLayer {
   TimeNs last_stamp_ns_ = 0;
   int replaced_clocks_ = 0;
   bool changed_imu_clock_ = false;
-  bool is_moving_ = false;
+  bool is_aided_ = false;
 };
 
 }  // namespace haltere

@@ -9,7 +9,9 @@ namespace haltere {
 
 KalmanFilter::KalmanFilter(FilterState state, const MatX& covariance, int most_landmarks,
                            const UpdateSettings& settings)
-    : state_(std::move(state)), fixed_(state_.correction.size()), update_(settings) {
+    : state_(std::move(state)),
+      fixed_(state_.correction.size(), /*linearized_once=*/true),
+      update_(settings) {
   const int capacity = state_.LandmarkColumn(most_landmarks);
   constexpr Eigen::Index kNoiseColumns = 18;
   by_accelerometer_.setZero(capacity, kNoiseColumns);

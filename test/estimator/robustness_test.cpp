@@ -73,6 +73,21 @@ TEST_P(Robustness, ACreepIsNoRest) {
   }
 }
 
+TEST_P(Robustness, OneCameraThatCreepsSaysThatItsScaleIsUncertain) {
+  const SimulatedRun run =
+      Hold({.duration_s = 18, .motion = SimulatedMotion::kCreep, .tracks = {.count = 80}}, 0.5);
+  EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("scale is uncertain")));
+}
+
+TEST_P(Robustness, AStopThatCirclesAPointRaisesNoAlarm) {
+  for (int seed = 9; seed <= 12; ++seed) {
+    const SimulatedRun run = Hold(
+        {.seed = seed, .duration_s = 8, .motion = SimulatedMotion::kStop, .tracks = {.count = 80}},
+        0.05);
+    EXPECT_THAT(run.warnings, IsEmpty()) << seed;
+  }
+}
+
 TEST_P(Robustness, TheImuRefutesARestThatNoisyTracksAllow) {
   const SimulatorOptions creep{.duration_s = 16,
                                .motion = SimulatedMotion::kCreep,

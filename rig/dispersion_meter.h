@@ -22,8 +22,8 @@ class DispersionMeter {
   std::optional<TimeNs> last_ns_;
   CorrectionFit last_;
   // Until there is more to go by, the data are taken for as poor as a good real recording.
-  double wandered_ = 9;
-  double expected_ = 3;
+  double wandered_ = 45;
+  double expected_ = 15;
 };
 
 }  // namespace haltere

@@ -345,6 +345,15 @@ std::vector<TimedWarning> Estimator::Warnings() const {
                     user_.late_count, user_.first_late_name),
         user_.first_late_ns, first_stamp_ns_.value_or(0)));
   }
+  for (const UndoneMatch& match :
+       places_ ? places_->closer().undone_matches() : std::vector<UndoneMatch>()) {
+    warnings.push_back(WarningAt(
+        fmt::format(
+            "a place was mistaken for another, and that was undone after {:.1f} s; the poses "
+            "in between are {:.1f} m off",
+            ToSeconds(match.undone_ns - match.made_ns), match.error_m),
+        match.made_ns, first_stamp_ns_.value_or(0)));
+  }
   if (places_ && last_estimate_.tracked_features > 0 && !places_->has_seen_images())
     warnings.push_back({"no place can be known again from tracks alone; give the images"});
   return warnings;

@@ -73,7 +73,7 @@ std::vector<int> CameraGroup::ActiveInOrder(TimeNs t_ns) {
     }
   }
   std::vector<int> order = active;
-  std::ranges::stable_partition(order, [&](int camera) {
+  std::stable_partition(order.begin(), order.end(), [&](int camera) {
     return std::ranges::none_of(active, [&](int other) {
       return neighbours_[camera][other] && SeesFarLess(camera, other);
     });

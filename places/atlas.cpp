@@ -65,6 +65,19 @@ std::optional<std::size_t> Atlas::Tie(const PlaceLink& from, const PlaceLink& to
   return stored_.edges.size() - 1;
 }
 
+void Atlas::RetractLoops(std::size_t first) {
+  std::vector<PlaceEdge>& edges = stored_.edges;
+  for (const PlaceEdge& edge : std::span(edges).subspan(first)) {
+    if (!edge.is_loop) continue;
+    std::erase(neighbours_[edge.from], edge.to);
+    std::erase(neighbours_[edge.to], edge.from);
+  }
+  edges.erase(std::remove_if(edges.begin() + static_cast<std::ptrdiff_t>(first), edges.end(),
+                             std::mem_fn(&PlaceEdge::is_loop)),
+              edges.end());
+  unsolved_misfit_ = HUGE_VAL;
+}
+
 void Atlas::AddScaleEvidence(std::size_t place, double log_scale, double information) {
   ScaleEvidence& evidence = graph_settings_.scales[place];
   if (place >= given_places_)

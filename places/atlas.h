@@ -45,6 +45,9 @@ class Atlas {
   /// if they have one already, or enough others.
   std::optional<std::size_t> Tie(const PlaceLink& from, const PlaceLink& to, bool is_loop);
 
+  /// Removes the loops among the edges from `first` on, so that the numbers of those change.
+  void RetractLoops(std::size_t first);
+
   /// Solves the graph if the newest loops ask for it. Returns whether it did.
   bool Relax(bool surely);
 

@@ -65,6 +65,10 @@ std::vector<Loop> LoopCloser::Look(int camera, const CameraStep& step) {
       suspicion_ ? Confirm(view) : ObserveNear(T_map_view_.mean, view, [this](std::size_t place) {
         return IsOld(place) && IsInFrame(place);
       });
+  if (!suspicion_ && has_points && jump_) {
+    Weigh(T_map_view_.mean, view, observations, jump_->support);
+    FollowRival(view, observations);
+  }
   if (!suspicion_ && has_points &&
       (first_in_frame_ > 0 || (observations.empty() && t_ns_ >= cameras_[camera].next_query_ns)))
     Suspect(camera, view);
@@ -101,6 +105,8 @@ void LoopCloser::Advance(const OdometryStep& step) {
     moved.variances += Vec3(100, 1, 0.01);
     first_in_frame_ = atlas_.size();
     suspicion_.reset();
+    jump_.reset();
+    rival_.reset();
     if (atlas_.size() > 0) withheld_until_ns_ = t_ns_ + kLongestSearchNs;
   }
   MoveView(moved);
@@ -123,6 +129,8 @@ void LoopCloser::MoveView(const UncertainPlacement& T_old_new) {
   move(newest_);
   move(anchor_);
   for (CameraState& camera : cameras_) move(camera.newest);
+  if (jump_) move(jump_->anchor);
+  if (rival_) rival_->link.T_place_view = rival_->link.T_place_view * T_old_new;
   if (suspicion_) suspicion_->link.T_place_view = suspicion_->link.T_place_view * T_old_new;
 }
 
@@ -156,7 +164,13 @@ void LoopCloser::Suspect(int camera, const PlaceView& view) {
   const std::vector<std::size_t> near = atlas_.Nearest(T_map_view_.mean, view, is_old);
   const std::optional<PlaceObservation> found =
       atlas_.Recognize(view, is_old, near.empty() ? std::nullopt : std::optional(near[0]));
-  if (found && AgreesWithOdometry(found->Link())) suspicion_ = {found->Link(), camera};
+  if (!found) return;
+  if (AgreesWithOdometry(found->Link(), anchor_)) {
+    suspicion_ = {found->Link(), camera};
+  } else if (jump_ && !rival_ && found->place < jump_->places &&
+             AgreesWithOdometry(found->Link(), jump_->anchor)) {
+    rival_ = {found->Link()};
+  }
 }
 
 // The odometry's motion must lead from one observation to the next, twice.
@@ -177,17 +191,19 @@ std::vector<PlaceObservation> LoopCloser::Confirm(const PlaceView& view) {
     suspicion_ = {observations[0].Link(), suspicion.camera, suspicion.confirmations};
     return {};
   }
+  NoteJump(observations[0]);
   if (!IsInFrame(suspect)) JoinFrames(observations[0]);
   return observations;
 }
 
-bool LoopCloser::AgreesWithOdometry(const PlaceLink& link) const {
+bool LoopCloser::AgreesWithOdometry(const PlaceLink& link,
+                                    const std::optional<PlaceLink>& anchor) const {
   // Generous, since real odometry is worse than its covariance. A look-alike is off by far more.
   constexpr double kMostSigmas = 10;
   const auto chain =
-      anchor_ ? SurestChain(atlas_.stored(), link.place, anchor_->place) : std::nullopt;
-  if (!anchor_ || !chain) return true;
-  const UncertainPlacement expected = *chain * anchor_->T_place_view;
+      anchor ? SurestChain(atlas_.stored(), link.place, anchor->place) : std::nullopt;
+  if (!anchor || !chain) return true;
+  const UncertainPlacement expected = *chain * anchor->T_place_view;
   const Placement miss = expected.mean.Inverse() * link.T_place_view.mean;
   const Vec3 sigmas = (expected.variances + link.T_place_view.variances).cwiseSqrt();
   VLOG(1) << t_ns_ << " recognizes place " << link.place << ", off by " << miss.position.norm()
@@ -280,7 +296,7 @@ std::optional<PlaceLink> LoopCloser::LinkOfOdometry() const {
 std::vector<Loop> LoopCloser::Loops() const {
   std::vector<Loop> loops;
   for (const auto& [loop, edge] : loops_)
-    loops.emplace_back(loop).kept = !edge || atlas_.stored().edges[*edge].kept;
+    loops.emplace_back(loop).kept = edge ? atlas_.stored().edges[*edge].kept : loop.kept;
   return loops;
 }
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "haltere/places/atlas.h"
+#include "haltere/places/support.h"
 
 namespace haltere {
 
@@ -27,6 +28,13 @@ struct OdometryStep {
   std::vector<CameraStep> cameras = {};
 };
 
+/// A recognition that had moved the rig, and that a rival has replaced.
+struct UndoneMatch {
+  TimeNs made_ns;
+  TimeNs undone_ns;
+  double error_m;
+};
+
 /// Keeps the transform from the odometry's frame to the map's. It makes a place of each new view,
 /// holds the pose to the old places that are in view, and ties those to each other.
 class LoopCloser {
@@ -47,6 +55,7 @@ class LoopCloser {
   std::optional<PlaceLink> LinkOfOdometry() const;
   const Atlas& atlas() const { return atlas_; }
   std::vector<Loop> Loops() const;
+  const std::vector<UndoneMatch>& undone_matches() const { return undone_matches_; }
 
  private:
   /// A recognition that later frames have yet to confirm.
@@ -54,6 +63,22 @@ class LoopCloser {
     PlaceLink link;
     int camera = 0;
     int confirmations = 0;
+  };
+  /// The latest recognition that moved the rig far, with all that it takes to undo it.
+  struct Jump {
+    TimeNs t_ns;
+    std::size_t places;  ///< This and the next two are counts before it.
+    std::size_t edges;
+    std::size_t loops;
+    std::size_t first_in_frame;
+    bool was_outside_map;
+    std::optional<PlaceLink> anchor;  ///< The one before it, carried on by the odometry.
+    Support support = {};
+  };
+  /// A recognition that contradicts that jump.
+  struct Rival {
+    PlaceLink link;
+    Support support = {};
   };
   /// What belongs to one camera.
   struct CameraState {
@@ -72,7 +97,13 @@ class LoopCloser {
                                             const Atlas::Filter& wanted) const;
   void Suspect(int camera, const PlaceView& view);
   std::vector<PlaceObservation> Confirm(const PlaceView& view);
-  bool AgreesWithOdometry(const PlaceLink& link) const;
+  bool AgreesWithOdometry(const PlaceLink& link, const std::optional<PlaceLink>& anchor) const;
+  void NoteJump(const PlaceObservation& observation);
+  void Weigh(const Placement& T_map_view, const PlaceView& view,
+             const std::vector<PlaceObservation>& observations, Support& support) const;
+  /// Replaces the observations by the rival's if that wins.
+  void FollowRival(const PlaceView& view, std::vector<PlaceObservation>& observations);
+  void UndoJump(const Jump& jump, const PlaceObservation& instead);
   void JoinFrames(const PlaceObservation& observation);
   std::vector<Loop> Hold(const std::vector<PlaceObservation>& observations, const PlaceView& view);
   void ConsiderAsPlace(int camera, const PlaceView& view,
@@ -92,6 +123,9 @@ class LoopCloser {
   std::optional<PlaceLink> newest_;  ///< From the newest place, by the odometry alone.
   std::optional<PlaceLink> anchor_;  ///< From the place that was last made or seen.
   std::optional<Suspicion> suspicion_;
+  std::optional<Jump> jump_;
+  std::optional<Rival> rival_;
+  std::vector<UndoneMatch> undone_matches_;
   /// The places before this one are in a frame that the view has not been found in.
   std::size_t first_in_frame_ = 0;
   bool is_outside_map_ = false;

@@ -23,20 +23,19 @@ class PlaceIndex {
  private:
   static constexpr unsigned kTables = 4;
   static constexpr unsigned kKeyBits = 16;
-  static constexpr std::uint32_t kNone = ~0U;
 
   struct Entry {
     Descriptor descriptor;
-    std::array<std::uint32_t, kTables> next;  ///< With the same key.
     std::uint32_t place;
   };
 
-  static std::size_t Bucket(const Descriptor& descriptor, unsigned table);
-  /// Pairs of differing bits and place.
-  void FindSimilar(const Descriptor& descriptor,
-                   std::vector<std::pair<int, std::uint32_t>>& similar) const;
+  using Bucket = std::vector<std::uint32_t>;  ///< The entries with one key, the oldest first.
 
-  std::vector<std::uint32_t> first_ = std::vector<std::uint32_t>(kTables << kKeyBits, kNone);
+  static std::size_t BucketOf(const Descriptor& descriptor, unsigned table);
+  /// The entries that are worth comparing with a descriptor. Their age plays no part.
+  void ChooseEntries(const Descriptor& descriptor, std::vector<std::uint32_t>& chosen) const;
+
+  std::vector<Bucket> buckets_ = std::vector<Bucket>(kTables << kKeyBits);
   std::deque<Entry> entries_;
   std::uint32_t places_ = 0;
 };

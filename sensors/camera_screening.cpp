@@ -45,7 +45,7 @@ ExpectedMotion SensorLayer::ExpectMotion(Running& running, int camera, const Scr
 void SensorLayer::NoteBlind(const TrackedFrame& tracks) {
   constexpr int kDarkGrey = 30;
   Note(Fault::kBlind);
-  const auto image =
+  const auto* const image =
       std::ranges::find_if(tracks.images, [](const ImagePtr& it) { return it != nullptr; });
   if (image == tracks.images.end()) return;
   const std::vector<std::uint8_t>& grey = (*image)->grey;

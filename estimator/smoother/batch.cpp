@@ -12,6 +12,12 @@
 namespace haltere {
 namespace {
 
+void Append(const Bundle& batch, Observation observation, Landmark& landmark) {
+  if (!landmark.observations.empty())
+    observation.weight = DriftWeight(batch, landmark.observations.front().view, observation);
+  landmark.observations.push_back(observation);
+}
+
 void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch) {
   constexpr double kLongestLandmarkS = 5;
   // The landmarks that one track has started.
@@ -40,11 +46,7 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
       for (const Feature& feature : seen.features[camera]) {
         auto observation =
             Observe(batch, {frame, camera}, batch.keyframes[frame].timing, feature, 0);
-        if (!observation) continue;
-        std::vector<Observation>& seen_so_far = landmark_for(feature.id, frame).observations;
-        if (!seen_so_far.empty())
-          observation->weight = DriftWeight(batch, seen_so_far.front().view, *observation);
-        seen_so_far.push_back(*observation);
+        if (observation) Append(batch, *observation, landmark_for(feature.id, frame));
       }
     }
   }

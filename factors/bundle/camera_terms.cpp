@@ -38,6 +38,10 @@ void AddLensCoupling(int lens_row, const ConstMatrixView& minus_lens, int row,
                   of_earlier);
 }
 
+bool HasRelativeRows(int camera, const AnchorRows& rows) {
+  return camera > 0 && RigLayout::Relative(camera).start < rows.correction;
+}
+
 }  // namespace
 
 void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const AnchorRows& rows,
@@ -76,7 +80,7 @@ void CameraTerms::Flush(const View& anchor_view, const PlacedViews& views, const
     };
     const auto add_relative = [&](int of_camera, const GeometryJacobian& jacobian) {
       const int row = RigLayout::Relative(of_camera).start;
-      if (of_camera > 0 && row < rows.correction) add(row, jacobian.rightCols<kRelative>());
+      if (HasRelativeRows(of_camera, rows)) add(row, jacobian.rightCols<kRelative>());
     };
     if (rows.correction > 0) add(0, d_geometry.leftCols<kMount>());
     if (camera == anchor_view.camera) {

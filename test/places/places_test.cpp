@@ -81,6 +81,22 @@ TEST(PlaceIndex, FindsAPlaceAmongManyFromNoisyDescriptors) {
   EXPECT_EQ(DifferingBits({}, {~0UL, ~0UL, ~0UL, ~0UL}), 256);
 }
 
+TEST(PlaceIndex, FindsOldPlacesAsWellAsNewOnesInCrowdedBuckets) {
+  Random random(1, RandomStream::kScene);
+  PlaceIndex index;
+  std::vector<std::vector<Descriptor>> places(100, std::vector<Descriptor>(100));
+  for (std::vector<Descriptor>& descriptors : places) {
+    // Three bits of each key vary, so that a bucket holds over a thousand entries.
+    for (Descriptor& descriptor : descriptors)
+      std::ranges::generate(descriptor, [&] { return random.Bits() & ~0xfff8UL; });
+    index.Add(descriptors);
+  }
+  for (const std::size_t place : {0, 50, 99}) {
+    EXPECT_THAT(index.Query(places[place], 1, [](std::size_t) { return true; }),
+                testing::ElementsAre(place));
+  }
+}
+
 // The first camera of a simulated flight, with true points.
 struct SimulatedView {
   SimulatedView(const SimulatorOptions& options, std::size_t frame) : simulator(options) {

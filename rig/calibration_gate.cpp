@@ -6,6 +6,7 @@
 
 #include <glog/logging.h>
 
+#include "haltere/core/camera_overlap.h"
 #include "haltere/rig/corrected_rig.h"
 
 namespace haltere {
@@ -97,6 +98,10 @@ CalibrationGate::CalibrationGate(const OnlineCalibrationOptions& options, const 
     const bool is_known_wrong = known_wrong.contains({group.kind, group.camera});
     if (group.kind == GroupKind::kBaseline && !options.baseline && !is_known_wrong) {
       baselines_.push_back({group, rig.geometry().GivenBaselineM(group.camera)});
+      // Views that share nothing see it only as a lever, which slight errors of the tracks
+      // outweigh.
+      if (!MeasuresDistance(rig.given().cameras))
+        prior_sigmas_(group.indices) = kGoodShare * sigmas_(group.indices);
     } else if (is_known_wrong || IsEstimatedFromStart(group.kind, options)) {
       Estimate(group);
     } else {

@@ -53,6 +53,7 @@ Estimator::Estimator(OdometryOptions options, const Calibration& calibration, Po
                calibration) {
   if (options_.smooth) smoother_.emplace(options_, calibration);
   if (options_.loop_closure) UsePlaces({});
+  if (!map_.cloud.points.empty()) sensors_.ExpectAid();
   WaitForStart("no frame has arrived");
 }
 
@@ -223,6 +224,7 @@ void Estimator::AddFactorSource(FactorSource source) {
     throw InputError("custom factors need backend=window");
   if (!source) throw InputError("the factor source is empty");
   factor_sources_.push_back(std::move(source));
+  sensors_.ExpectAid();
 }
 
 std::optional<FrameEstimate> Estimator::TryToStart(const ScreenedFrame& frame) {

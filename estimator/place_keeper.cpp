@@ -73,7 +73,10 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
     last_covariance_ = estimate.pose_covariance;
     last_path_ = snapshot.path;
   }
+  const std::size_t undone = closer_.undone_matches().size();
   estimate.loops = closer_.Follow(step);
+  if (closer_.undone_matches().size() > undone)
+    links_.erase(links_.lower_bound(closer_.undone_matches().back().made_ns), links_.end());
   if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)
     links_[step.t_ns] = *link;
 

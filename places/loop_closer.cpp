@@ -67,7 +67,7 @@ std::vector<Loop> LoopCloser::Look(int camera, const CameraStep& step) {
       });
   if (!suspicion_ && has_points && jump_) {
     Weigh(T_map_view_.mean, view, observations, jump_->support);
-    FollowRival(view, observations);
+    if (rival_ && rival_->camera == camera) FollowRival(view, observations);
   }
   if (!suspicion_ && has_points &&
       (first_in_frame_ > 0 || (observations.empty() && t_ns_ >= cameras_[camera].next_query_ns)))
@@ -169,7 +169,7 @@ void LoopCloser::Suspect(int camera, const PlaceView& view) {
     suspicion_ = {found->Link(), camera};
   } else if (jump_ && !rival_ && found->place < jump_->places &&
              AgreesWithOdometry(found->Link(), jump_->anchor)) {
-    rival_ = {found->Link()};
+    rival_ = {found->Link(), camera};
   }
 }
 

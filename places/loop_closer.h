@@ -78,6 +78,7 @@ class LoopCloser {
   /// A recognition that contradicts that jump.
   struct Rival {
     PlaceLink link;
+    int camera = 0;  ///< It alone follows the rival.
     Support support = {};
   };
   /// What belongs to one camera.

@@ -160,7 +160,7 @@ void CalibrationGate::NarrowPrior(const CorrectionEvidence& evidence,
   sigmas_(group.indices) *= best_share;
 }
 
-// Noisy depths in a filter's Jacobians add to the gradient at a steady rate, whatever the motion.
+// Noisy depths and outliers add to the gradient at a steady rate, whatever the motion.
 // So the step has a bias of that sum times its variance, which is large on a rig that hardly
 // accelerates.
 bool CalibrationGate::ContradictsLength(const CorrectionEvidence& evidence,

@@ -37,8 +37,7 @@ struct OnlineCalibrationOptions {
               "Estimate fx, fy, cx and cy from the start, whatever lens and gating say.");
     table.Add("baseline", baseline,
               "With the extrinsics, always estimate the distance between two cameras too. "
-              "Otherwise it is kept, "
-              "unless the data contradict it by 4% or the given stereo calibration.");
+              "Otherwise it is kept, unless the data contradict it by 4%.");
     table.Add("rotation_sigma_deg", rotation_sigma_deg, 1e-4, 30,
               "Uncertainty of the given extrinsic rotation.");
     table.Add("translation_sigma_m", translation_sigma_m, 1e-6, 1,

@@ -44,7 +44,7 @@ class SensorLayer {
   /// The back end was lost, and its calibration with it.
   void Stop(const Calibration& calibration);
 
-  /// The back end gets factors of other sensors, which may tell it the scale.
+  /// The back end gets a map, or factors of other sensors, which may tell it the scale.
   void ExpectAid() { is_aided_ = true; }
 
   /// An attempt to start failed, with this chi-square per degree of the IMU against the images.

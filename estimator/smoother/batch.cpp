@@ -51,10 +51,13 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
     }
   }
   std::erase_if(landmarks, [](const Landmark& landmark) { return !landmark.Constrains(); });
-  // Without parallax, a landmark is guessed to lie among those that have some.
+}
+
+// Without parallax, a landmark is guessed to lie among those that have some.
+void GuessDepths(Bundle& batch) {
   for (int round = 0; round < 2; ++round) {
     const DepthGuess guess = TypicalDepth(batch);
-    for (Landmark& landmark : landmarks) {
+    for (Landmark& landmark : batch.landmarks) {
       if (landmark.guess.active) landmark.Anchor(guess);
     }
     PrepareSolve(batch);
@@ -100,6 +103,7 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
   motion.prior_sigmas.tail<6>() << Vec3::Constant(kGyroBiasSigmaRadps),
       Vec3::Constant(AccelBiasSigma(keyframes.back().imu_noise, states.back().bias.accel.norm()));
   GatherLandmarks(keyframes, batch);
+  GuessDepths(batch);
   return batch;
 }
 

@@ -34,7 +34,8 @@ TEST(FalseMatch, IsUndoneWhenARivalSeesMoreOfTheMap) {
       mapper.Places(), kSimulationStartNs + ToNanoseconds(2.5), Vec3(6, 0, 0));
 
   for (const bool extends : {false, true}) {
-    Odometry odometry(OdometryOptions{.loop_closure = extends}, simulator.calibration());
+    Odometry odometry(OdometryOptions{.smooth = true, .loop_closure = extends},
+                      simulator.calibration());
     odometry.UsePlaces(map);
     const SimulatedRun later = RunOnImages(simulator, odometry);
     const auto error_m = [&](double t_s) {
@@ -46,6 +47,8 @@ TEST(FalseMatch, IsUndoneWhenARivalSeesMoreOfTheMap) {
     EXPECT_THAT(later.warnings, testing::ElementsAre(testing::HasSubstr("mistaken for another")));
     EXPECT_FALSE(odometry.Loops().front().kept);
     EXPECT_TRUE(odometry.Loops().back().kept);
+    const Vec3 smoothed = odometry.SmoothRun().estimates.at(20).state.T_world_imu.position;
+    EXPECT_LT((smoothed - first.At(2).state.T_world_imu.position).norm(), 0.3);
   }
 }
 

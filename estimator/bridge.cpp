@@ -29,6 +29,9 @@ struct MotionPrior {
         speed_mps(std::max({kUsualSpeedMps, before.v_world.norm(), after.v_world.norm()})),
         move(unseen_s, speed_mps / kUsualAccelerationMps2) {}
 
+  Vec3 Way(const Vec3& v_before, const Vec3& v_after) const {
+    return move.per_end_rate_s * (v_before + v_after);
+  }
   double PositionVariance() const { return move.per_rate_variance_s2 * speed_mps * speed_mps; }
 
   double unseen_s;
@@ -83,8 +86,8 @@ Bridge::Joint Bridge::JointByImu(const NavState& found) const {
   const MotionPrior prior(last_good_, found);
   const double imu_variance = std::max(0.0, (by_imu - last_good_covariance_).trace() / 3);
   const double prior_share = imu_variance / (imu_variance + prior.PositionVariance());
-  const Vec3 p_by_prior = last_good_.T_world_imu.position +
-                          prior.move.per_end_rate_s * (last_good_.v_world + yaw * found.v_world);
+  const Vec3 p_by_prior =
+      last_good_.T_world_imu.position + prior.Way(last_good_.v_world, yaw * found.v_world);
   const Vec3 p_found =
       (1 - prior_share) * (carried.T_world_imu.position + correction) + prior_share * p_by_prior;
   return {{yaw, p_found - yaw * found.T_world_imu.position},
@@ -112,10 +115,8 @@ Bridge::Joint Bridge::JointByMotionPrior(const Initialization& initialization,
                                        turn.per_rate_variance_s2 * std::pow(kUsualYawRateRadps, 2) *
                                            MotionPrior::kUsualSpeedMps / prior.speed_mps);
 
-  const RateIntegral& move = prior.move;
-  const Vec3 p_after =
-      before.T_world_imu.position + move.per_end_rate_s * (before.v_world + yaw * after.v_world);
-  const double by_heading = yaw_variance * (move.per_end_rate_s * after.v_world).squaredNorm();
+  const Vec3 p_after = before.T_world_imu.position + prior.Way(before.v_world, yaw * after.v_world);
+  const double by_heading = yaw_variance * prior.Way(Vec3::Zero(), after.v_world).squaredNorm();
   const Vec3 variances = Vec3(by_heading, by_heading, 0).array() + prior.PositionVariance();
   return {{yaw, p_after - yaw * after.T_world_imu.position},
           prediction_.Covariance().topLeftCorner<3, 3>() + Mat3(variances.asDiagonal()),

@@ -106,12 +106,12 @@ std::optional<SecondOpinion::Objection> SecondOpinion::Ask(const OdometryOptions
   OdometryOptions usual = options;
   usual.window = {};
   const WindowBackend solved(usual, start, imu);
-  // A view that was wrong for a while leaves tracks that fit no solve.
+  if (!solved.covariance().allFinite()) return std::nullopt;
   const double speed_variance =
       solved.covariance().diagonal().segment<3>(NavState::kVelocity).maxCoeff();
-  if (!(speed_variance < kMostSpeedSigmaMps * kMostSpeedSigmaMps) ||
-      IsNoisy(solved.window().settings.pixel_sigma_px))
-    return std::nullopt;
+  if (speed_variance >= kMostSpeedSigmaMps * kMostSpeedSigmaMps) return std::nullopt;
+  // A view that was wrong for a while leaves tracks that fit no solve.
+  if (IsNoisy(solved.window().settings.pixel_sigma_px)) return std::nullopt;
   const double chi_square = VelocityChiSquare(solved.snapshot(), backend.snapshot());
   const double sigmas = CalibrationSigmas(solved);
   VLOG(1) << "second opinion at " << t_ns << " ns: speed " << solved.snapshot().state.v_world.norm()

@@ -122,16 +122,16 @@ void LoopCloser::Advance(const OdometryStep& step) {
 }
 
 void LoopCloser::MoveView(const UncertainPlacement& T_old_new) {
-  const auto move = [&](std::optional<PlaceLink>& link) {
-    if (link) link->T_place_view = link->T_place_view * T_old_new;
-  };
+  const auto move = [&](PlaceLink& link) { link.T_place_view = link.T_place_view * T_old_new; };
   T_map_view_ = T_map_view_ * T_old_new;
-  move(newest_);
-  move(anchor_);
-  for (CameraState& camera : cameras_) move(camera.newest);
-  if (jump_) move(jump_->anchor);
-  if (rival_) rival_->link.T_place_view = rival_->link.T_place_view * T_old_new;
-  if (suspicion_) suspicion_->link.T_place_view = suspicion_->link.T_place_view * T_old_new;
+  if (newest_) move(*newest_);
+  if (anchor_) move(*anchor_);
+  for (CameraState& camera : cameras_) {
+    if (camera.newest) move(*camera.newest);
+  }
+  if (jump_ && jump_->anchor) move(*jump_->anchor);
+  if (rival_) move(rival_->link);
+  if (suspicion_) move(suspicion_->link);
 }
 
 // A newer place would only repeat what the odometry's own landmarks say.

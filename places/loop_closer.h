@@ -104,7 +104,7 @@ class LoopCloser {
              const std::vector<PlaceObservation>& observations, Support& support) const;
   /// Replaces the observations by the rival's if that wins.
   void FollowRival(const PlaceView& view, std::vector<PlaceObservation>& observations);
-  void UndoJump(const Jump& jump, const PlaceObservation& instead);
+  void UndoJump(Jump& jump, const PlaceObservation& instead);
   void JoinFrames(const PlaceObservation& observation);
   std::vector<Loop> Hold(const std::vector<PlaceObservation>& observations, const PlaceView& view);
   void ConsiderAsPlace(int camera, const PlaceView& view,

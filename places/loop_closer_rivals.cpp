@@ -67,14 +67,12 @@ void LoopCloser::FollowRival(const PlaceView& view, std::vector<PlaceObservation
   if (rival_->support.score() < std::max(0, jump_->support.score()) + kDecisiveLead) return;
   jump_->support = std::move(rival_->support);
   UndoJump(*jump_, seen[0]);
-  jump_->t_ns = t_ns_;
-  jump_->edges = atlas_.stored().edges.size();
-  jump_->loops = loops_.size();
   rival_.reset();
   observations = std::move(seen);
 }
 
-void LoopCloser::UndoJump(const Jump& jump, const PlaceObservation& instead) {
+// The jump then stands for the rival, which can be undone in turn.
+void LoopCloser::UndoJump(Jump& jump, const PlaceObservation& instead) {
   undone_matches_.push_back(
       {jump.t_ns, t_ns_,
        (atlas_.InMap(instead.Link()).position - T_map_view_.mean.position).norm()});
@@ -88,6 +86,9 @@ void LoopCloser::UndoJump(const Jump& jump, const PlaceObservation& instead) {
   anchor_ = extend_ ? newest_ : jump.anchor;
   T_map_view_.variances += Vec3::Ones();
   if (!IsInFrame(instead.place)) JoinFrames(instead);
+  jump.t_ns = t_ns_;
+  jump.edges = atlas_.stored().edges.size();
+  jump.loops = loops_.size();
 }
 
 }  // namespace haltere

@@ -24,6 +24,7 @@ void PlaceIndex::ChooseEntries(const Descriptor& descriptor,
                                std::vector<std::uint32_t>& chosen) const {
   constexpr std::size_t kMostVisits = 320;
   std::vector<const Bucket*> probed;
+  probed.reserve(std::size_t{kTables} * kKeyBits);
   const auto probe = [&](std::size_t bucket) {
     if (!buckets_[bucket].empty()) probed.push_back(&buckets_[bucket]);
   };

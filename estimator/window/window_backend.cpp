@@ -19,12 +19,11 @@ namespace haltere {
 namespace {
 
 BundleSettings BundleSettingsOf(const OdometryOptions& options) {
-  return {options.noise.pixel_sigma_px,
-          options.window.photometric_sigma_grey,
-          options.window.robust_loss ? kVisualLoss : Loss(),
-          options.window.refine_bearings,
-          {},
-          options.window.track_drift_px};
+  return {.pixel_sigma_px = options.noise.pixel_sigma_px,
+          .photometric_sigma_grey = options.window.photometric_sigma_grey,
+          .visual_loss = options.window.robust_loss ? kVisualLoss : Loss(),
+          .refine_bearings = options.window.refine_bearings,
+          .track_drift_px = options.window.track_drift_px};
 }
 
 int ScarceFeatures(const OdometryOptions& options) {

@@ -93,7 +93,8 @@ TEST_P(Changes, APauseIsCrossedWithAnHonestCovariance) {
     if (is_in_pause(frame.t_ns)) frame.t_ns = EditableInput::kLeftOut;
   }
   const SimulatedRun run = recording.Run(options);
-  EXPECT_THAT(run.warnings, Contains(HasSubstr("all sensors paused")));
+  EXPECT_THAT(run.warnings,
+              ElementsAre(HasSubstr("the IMU has gaps"), HasSubstr("all sensors paused")));
   ASSERT_THAT(run.status.resets, SizeIs(1));
   ASSERT_TRUE(run.status.tracking);
   const double error_m = run.FinalError().head<3>().norm();
@@ -226,6 +227,8 @@ TEST_P(Changes, AWrongGainOfTheAccelerometerIsNotBlamedOnTheCamera) {
   for (ImuSample& sample : recording.imu) sample.accel *= 1.12;
   const SimulatedRun run = recording.Run(options);
   EXPECT_THAT(run.warnings, ElementsAre(HasSubstr("the accelerometer's scale")));
+  // The window finds the gain late, and keeps the error of the seconds before.
+  EXPECT_LT(run.AteM(), options.backend == BackendKind::kFilter ? 0.1 : 0.25);
   EXPECT_NEAR(run.calibration.imu_intrinsics.accel.trace() / 3, 1.12, 0.05);
   options.calibrate.imu = false;
   EXPECT_LT(run.AteM(), recording.Run(options).AteM());

@@ -161,6 +161,23 @@ void CalibrationGate::NarrowPrior(const CorrectionEvidence& evidence,
   sigmas_(group.indices) *= best_share;
 }
 
+// The discount is meant for the data, but also falls on the prior of the pair's pose, which follows
+// a shift of a principal point. This is the log odds that such a move costs in full.
+double CalibrationGate::CostOfMovingPairs(const CorrectionEvidence& evidence,
+                                          const CorrectionGroup& group) const {
+  const std::optional<CorrectionFit> fit = evidence.Fit(group.indices, sigmas_);
+  if (!fit) return 0;
+  const Correction moves =
+      evidence.dependence(Eigen::seqN(NavState::kSize, sigmas_.size()), group.indices) * fit->step;
+  double cost = 0;
+  for (const Corrected& corrected : corrected_) {
+    const CorrectionIndices& moved = corrected.group.indices;
+    if (corrected.group.kind == GroupKind::kRelativePose)
+      cost += moves(moved).cwiseQuotient(sigmas_(moved)).squaredNorm() / 2;
+  }
+  return cost;
+}
+
 // Noisy depths and outliers add to the gradient at a steady rate, whatever the motion.
 // So the step has a bias of that sum times its variance, which is large on a rig that hardly
 // accelerates.
@@ -195,7 +212,8 @@ std::optional<CorrectionFit> CalibrationGate::EstimateContradicted(
   double most = kDecisiveLogBayesFactor;
   for (auto group = fixed_.begin(); group != fixed_.end(); ++group) {
     if (const double factor = LogBayesFactor(evidence, *group);
-        factor > most && !MayBeFalseGradient(evidence, *group, sigmas_)) {
+        factor > most && !MayBeFalseGradient(evidence, *group, sigmas_) &&
+        factor - CostOfMovingPairs(evidence, *group) > kDecisiveLogBayesFactor) {
       most = factor;
       worst = group;
     }

@@ -56,6 +56,7 @@ class CalibrationGate {
   bool ContradictsLength(const CorrectionEvidence& evidence, const CorrectionGroup& baseline) const;
   void Estimate(const CorrectionGroup& group);
   double LogBayesFactor(const CorrectionEvidence& evidence, const CorrectionGroup& group) const;
+  double CostOfMovingPairs(const CorrectionEvidence& evidence, const CorrectionGroup& group) const;
 
   CorrectionGroup BestExplanation(const CorrectionEvidence& evidence,
                                   const CorrectionGroup& contradicted) const;

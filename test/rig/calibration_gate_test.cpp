@@ -52,5 +52,41 @@ TEST_F(Gate, TakesACorrectionBackOnlyWhenLaterDataRefuteIt) {
   EXPECT_TRUE(gate.EstimateContradicted(Evidence(0.01, 1e-4)));
 }
 
+// The data ask for a slight rotation within the pair, and for a shift of the first principal point
+// that the second camera may have to follow by a rotation.
+bool FreesPrincipalPoint(double rotation_rad_per_px) {
+  const CameraModel lens(Lens::kRadialTangential, 752, 480, {460, 460, 376, 240}, {0, 0, 0, 0});
+  const CorrectedRig pair(
+      Calibration{.cameras = {{lens}, {lens, Pose{Quat::Identity(), {0.5, 0, 0}}}}});
+  const int size = pair.layout().size();
+  const int rotation = RigLayout::Relative(1).start + 4;
+  const int cx = pair.layout().Lens(0).start + 2;
+  CorrectionEvidence evidence(size);
+  evidence.dependence.setZero(NavState::kSize + size, size);
+  evidence.dependence.bottomRows(size).setIdentity();
+  const auto measure = [&](const Correction& jacobian, double value, double sigma) {
+    evidence.information += jacobian * jacobian.transpose() / (sigma * sigma);
+    evidence.gradient -= jacobian * value / (sigma * sigma);
+  };
+  CalibrationGate gate({}, pair);
+  const auto free_all_contradicted = [&] {
+    while (const auto fit = gate.EstimateContradicted(evidence)) evidence.Marginalize(*fit);
+  };
+  measure(Correction::Unit(size, rotation) - rotation_rad_per_px * Correction::Unit(size, cx), 3e-4,
+          1e-6);
+  measure(Correction::Unit(size, rotation - 1), 3e-4, 1e-6);
+  free_all_contradicted();
+  EXPECT_TRUE(gate.IsEstimated(rotation));
+  EXPECT_FALSE(gate.IsEstimated(cx));
+  measure(Correction::Unit(size, cx), 13, 0.15);
+  free_all_contradicted();
+  return gate.IsEstimated(cx);
+}
+
+TEST(PairGate, FreesNoLensThatWouldTurnAWellRectifiedPair) {
+  EXPECT_TRUE(FreesPrincipalPoint(0));
+  EXPECT_FALSE(FreesPrincipalPoint(1.0 / 460));
+}
+
 }  // namespace
 }  // namespace haltere

@@ -54,7 +54,7 @@ std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& input
       {{"vehicle"}, inputs.has_wheel_folder && settings.wheels, "the wheels say so already"},
       {{"sensors.expect_autofocus"}, !sensors.zoom, "sensors.zoom is false"},
       {{"smoother."}, !smooth, "smooth is false"},
-      {{"loop_keyframes"}, !loop_closure, "loop_closure is false"},
+      {{"loop_keyframes"}, !loop_closure && !inputs.has_places, "loop_closure is false"},
       {{"loop_keyframes"}, is_window && !window.prior, "window.prior is false"},
       {{"second_opinion"},
        loop_closure || inputs.has_cloud || map.own_landmarks,

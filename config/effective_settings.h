@@ -12,6 +12,7 @@ struct RunInputs {
   int cameras = 1;
   bool has_images = true;  ///< Or tracks that were made of them with these settings.
   bool has_cloud = false;
+  bool has_places = false;  ///< An earlier run's.
   bool replays_screening = false;
   bool has_wheel_folder = false;
   bool has_gnss_folder = false;

@@ -306,7 +306,7 @@ std::vector<MapPoint> Estimator::TakeMapPoints(bool finish) {
       backend_ ? backend_->TakeMapPoints(finish) : std::vector<MapPoint>();
   points.insert(points.begin(), lost_map_.begin(), lost_map_.end());
   lost_map_ = {};
-  if (places_ && places_->closer().Variances()) {
+  if (places_ && places_->closer().CorrectingPlace()) {
     const Placement T_map_odom = places_->closer().T_map_odom();
     for (MapPoint& point : points)
       point.p_world = (T_map_odom * Vec3(point.p_world.cast<double>())).cast<float>();

@@ -28,6 +28,11 @@ struct LongRangePoses {
   std::vector<RelativePose> revisits;  ///< Each ends in the pose of the latest solve.
   Keys removals;
   std::map<Key, Pose> estimates;  ///< Of all that are kept, after the latest solve.
+
+  /// A kept pose from which the uncertainty of the latest one is wanted.
+  std::optional<Key> origin;
+  /// Of the latest solve's pose and the origin's, in this order. Empty if the solve has failed.
+  std::optional<Mat<12>> joint_covariance;
 };
 
 }  // namespace haltere

@@ -44,7 +44,7 @@ struct OdometryOptions {
         "loop_closure", loop_closure,
         "Know places again, correct the drift by them, and save them as a map. Needs images.");
     table.Add("loop_keyframes", loop_keyframes, 0, 200,
-              "With loop_closure, how many old keyframes the back end keeps, to take their "
+              "With places, how many old keyframes the back end keeps, to take their "
               "landmarks' matches as factors. With 0, a pose graph alone closes the loops.");
     table.Add("second_opinion", second_opinion,
               "At signs of trouble, solve the last keyframes afresh, and go on from there if that "

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "haltere/core/track_lists.h"
+#include "haltere/estimator/map_covariance.h"
 
 namespace haltere {
 namespace {
@@ -32,7 +33,7 @@ NavState Placed(const Placement& T_map_odom, NavState state) {
 
 // A window without a prior forgets how old poses lie to its own.
 bool KeepsOldPoses(const OdometryOptions& options) {
-  return options.loop_closure && options.loop_keyframes > 0 &&
+  return options.loop_keyframes > 0 &&
          (options.backend == BackendKind::kFilter || options.window.prior);
 }
 
@@ -42,6 +43,7 @@ PlaceKeeper::PlaceKeeper(const PlaceMap& given, const OdometryOptions& options, 
     : closer_(given, options.loop_closure, is_mono, KeepsOldPoses(options)),
       planner_(options.loop_keyframes, is_mono),
       is_mono_(is_mono),
+      keeps_old_poses_(KeepsOldPoses(options)),
       remember_(options.smooth) {}
 
 void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snapshot,
@@ -85,33 +87,56 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
     last_state_ = estimate.state;
     last_covariance_ = estimate.pose_covariance;
     last_path_ = snapshot.path;
+    from_origin_ = UncertaintyFromOrigin(estimate);
   }
   const std::size_t undone = closer_.undone_matches().size();
   estimate.loops = closer_.Follow(step);
-  if (!closer_.follows_odometry()) {
-    planner_.RemoveAll();
-  } else if (is_solved) {
-    planner_.Follow(closer_.atlas(), closer_.revisits(), step.t_ns);
-  }
+  if (keeps_old_poses_ && is_solved) planner_.Follow(closer_, step.t_ns);
+  if (!planner_.OriginIn(closer_.stretch())) from_origin_.reset();
   if (closer_.undone_matches().size() > undone)
     links_.erase(links_.lower_bound(closer_.undone_matches().back().made_ns), links_.end());
   if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)
     links_[step.t_ns] = *link;
 
   estimate.is_located = closer_.IsLocated();
-  const std::optional<Vec3> variances = closer_.Variances();
-  if (!variances) return;
-  const Quat R_odom_imu = estimate.state.T_world_imu.rotation;
-  estimate.state = Placed(closer_.T_map_odom(), estimate.state);
+  if (const std::optional<std::size_t> place = closer_.CorrectingPlace())
+    PutInMap(*place, estimate);
+}
+
+std::optional<PlaceKeeper::FromPlace> PlaceKeeper::UncertaintyFromOrigin(
+    const FrameEstimate& solved) {
+  const LongRangePoses& poses = planner_.long_range();
+  const std::optional<std::size_t> place = planner_.OriginIn(closer_.stretch());
+  if (!place || !poses.origin || !poses.joint_covariance) return std::nullopt;
+  const Vec3 lever = solved.state.T_world_imu.position - poses.estimates.at(*poses.origin).position;
+  return {{*place, CovarianceFromOrigin(*poses.joint_covariance, lever)}};
+}
+
+void PlaceKeeper::PutInMap(std::size_t correcting_place, FrameEstimate& estimate) const {
+  FromPlace relative{correcting_place, Mat6::Zero()};
+  if (from_origin_) {
+    relative = *from_origin_;
+    relative.covariance.topLeftCorner<3, 3>() +=
+        std::pow(ToSeconds(estimate.state.t_ns - last_state_.t_ns), 2) *
+        estimate.velocity_bias_covariance.topLeftCorner<3, 3>();
+  } else {
+    relative.covariance = CovarianceOfPlace(closer_.variances_from_place(), Vec3::Zero());
+  }
+  // The tilt is from gravity, and not from the place. It includes the calibration's share.
+  auto tilt = relative.covariance.diagonal().segment<2>(3);
+  tilt = tilt.cwiseMax(estimate.pose_covariance.diagonal().segment<2>(3));
+  const Placement T_map_odom = closer_.T_map_odom();
+  const Place& place = closer_.atlas()[relative.place];
+  estimate.state = Placed(T_map_odom, estimate.state);
+  estimate.pose_covariance =
+      CovarianceInMap(T_map_odom, relative.covariance) +
+      CovarianceOfPlace(place.variances,
+                        estimate.state.T_world_imu.position - place.T_map_place.position);
   Mat<9> to_map = Mat<9>::Identity();
-  to_map.topLeftCorner<3, 3>() = Mat3(estimate.state.T_world_imu.rotation * R_odom_imu.conjugate());
+  to_map.topLeftCorner<3, 3>() =
+      std::exp(T_map_odom.log_scale) * T_map_odom.rotation().toRotationMatrix();
   estimate.velocity_bias_covariance =
       (to_map * estimate.velocity_bias_covariance * to_map.transpose()).eval();
-  // No loop tells the tilt.
-  const double tilt_variance = estimate.pose_covariance.block<2, 2>(3, 3).trace() / 2;
-  estimate.pose_covariance.setZero();
-  estimate.pose_covariance.diagonal() << Vec3::Constant(variances->x()), tilt_variance,
-      tilt_variance, variances->y();
 }
 
 // What the covariance has grown by, and at least what good odometry drifts by.

@@ -32,18 +32,28 @@ class PlaceKeeper {
   bool has_seen_images() const { return has_seen_images_; }
 
  private:
+  /// The covariance of the pose relative to a place, in the back end's frame.
+  struct FromPlace {
+    std::size_t place;
+    Mat6 covariance;
+  };
+
+  std::optional<FromPlace> UncertaintyFromOrigin(const FrameEstimate& solved);
+  void PutInMap(std::size_t correcting_place, FrameEstimate& estimate) const;
   Vec3 VariancesSinceLast(const FrameEstimate& estimate) const;
   Placement RevisionOf(const std::vector<PastView>& path) const;
 
   LoopCloser closer_;
   RevisitPlanner planner_;
   bool is_mono_;
+  bool keeps_old_poses_;
   bool remember_;  ///< What InFinalMap needs.
   bool restarted_ = false;
   bool has_seen_images_ = false;
   TimeNs start_ns_ = 0;  ///< Of the running back end.
   NavState last_state_;
-  std::optional<Mat6> last_covariance_;  ///< At the last solve.
+  std::optional<Mat6> last_covariance_;   ///< At the last solve.
+  std::optional<FromPlace> from_origin_;  ///< Likewise.
   std::vector<PastView> last_path_;
   std::map<TimeNs, PlaceLink> links_;
 };

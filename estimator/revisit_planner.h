@@ -1,7 +1,6 @@
 #pragma once
 
 #include <map>
-#include <span>
 
 #include "haltere/estimator/long_range_poses.h"
 #include "haltere/places/loop_closer.h"
@@ -18,14 +17,18 @@ class RevisitPlanner {
   /// The back end's estimate of the IMU's pose at each place that it keeps.
   std::map<std::size_t, Pose> Estimates() const;
 
+  /// The place of `long_range().origin`, unless that is of an earlier stretch.
+  std::optional<std::size_t> OriginIn(const Stretch& stretch) const {
+    return stretch_ == stretch.number ? origin_ : std::nullopt;
+  }
+
   /// Takes the places that were made and the matches that were found at the latest solve.
-  void Follow(const Atlas& atlas, std::span<const Revisit> revisits, TimeNs t_ns);
-  /// Has the back end let go of all poses.
-  void RemoveAll();
+  void Follow(const LoopCloser& closer, TimeNs t_ns);
   /// The back end is gone, and its variables with it.
   void Forget() {
     long_range_ = {};
     kept_.clear();
+    origin_.reset();
   }
 
  private:
@@ -34,8 +37,11 @@ class RevisitPlanner {
     std::optional<TimeNs> used_ns = std::nullopt;  ///< Of its last factor.
   };
 
-  void Keep(std::size_t place, const std::optional<RelativePose>& link);
-  std::optional<RelativePose> LinkFromKept(const Atlas& atlas, std::size_t place) const;
+  Key Add(const std::optional<RelativePose>& link);
+  void Remove(Key key);
+  void Release(std::size_t place);
+  std::optional<RelativePose> LinkFromKept(const LoopCloser& closer, std::size_t place) const;
+  Key AddLoosely(const Pose& T_new_latest);
   std::optional<Key> UnitAt(const Atlas& atlas, std::size_t place) const;
   std::optional<std::size_t> MostCrowded(TimeNs t_ns) const;
 
@@ -43,6 +49,8 @@ class RevisitPlanner {
   bool is_mono_;
   LongRangePoses long_range_;
   std::map<std::size_t, Kept> kept_;
+  std::optional<std::size_t> origin_;
+  std::optional<int> stretch_;  ///< The number of the one that the kept poses belong to.
   std::size_t known_places_ = 0;
   std::int64_t added_count_ = 0;
 };

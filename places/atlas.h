@@ -61,6 +61,8 @@ class Atlas {
   /// Puts these places where an estimator has their IMU's poses. The others follow them: in tilt at
   /// once, and in position, yaw and scale when that is worth a solve.
   void Pin(const std::map<std::size_t, Pose>& T_map_imus);
+  /// Gives the places from `first` on the tilt that an estimator has found for some of them.
+  void Level(const std::map<std::size_t, Pose>& T_world_imus, std::size_t first);
   /// Frees all places, and makes the edges say what the estimator has found.
   void Unpin();
 

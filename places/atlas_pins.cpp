@@ -5,29 +5,38 @@
 namespace haltere {
 
 void Atlas::Pin(const std::map<std::size_t, Pose>& T_map_imus) {
-  constexpr double kLeastTiltRad = 5e-4;
   const double misfit_before = SquaredMisfit();
-  std::map<std::size_t, Quat> tilts;
   graph_settings_.pinned.clear();
-  for (auto pin = T_map_imus.begin(); pin != T_map_imus.end(); ++pin) {
-    const auto& [index, T_map_imu] = *pin;
+  for (const auto& [index, T_map_imu] : T_map_imus) {
     graph_settings_.pinned.insert(index);
-    Placement& T_map_place = stored_.places[index].T_map_place;
     const Pose estimated = T_map_imu * (*this)[index].T_place_imu.Inverse();
-    T_map_place.position = estimated.position;
-    T_map_place.yaw = TwistAboutZ(estimated.rotation);
-    const Quat tilt_map = estimated.rotation * T_map_place.rotation().conjugate();
-    if (Log(tilt_map).norm() < kLeastTiltRad) continue;
+    stored_.places[index].T_map_place.position = estimated.position;
+    stored_.places[index].T_map_place.yaw = TwistAboutZ(estimated.rotation);
+  }
+  Level(T_map_imus, 0);
+  unsolved_misfit_ += SquaredMisfit() - misfit_before;
+  Relax(/*surely=*/false);
+}
+
+void Atlas::Level(const std::map<std::size_t, Pose>& T_world_imus, std::size_t first) {
+  constexpr double kLeastTiltRad = 5e-4;
+  std::map<std::size_t, Quat> tilts;
+  for (auto known = T_world_imus.lower_bound(first); known != T_world_imus.end(); ++known) {
+    const auto& [index, T_world_imu] = *known;
+    const Quat R_world_place =
+        T_world_imu.rotation * (*this)[index].T_place_imu.rotation.conjugate();
+    const Quat tilt = Placement{.yaw = -TwistAboutZ(R_world_place)}.rotation() * R_world_place;
+    if (Log(tilt).norm() < kLeastTiltRad) continue;
     // The places that were made next were levelled by the same estimate of gravity.
-    const std::size_t end = std::next(pin) == T_map_imus.end() ? size() : std::next(pin)->first;
-    for (std::size_t place = index; place < end; ++place) {
-      const Quat R_map_place = (*this)[place].T_map_place.rotation();
-      tilts[place] = R_map_place.conjugate() * tilt_map * R_map_place;
+    const auto next = std::next(known);
+    for (std::size_t place = index; place < (next == T_world_imus.end() ? size() : next->first);
+         ++place) {
+      const Quat R_place_known =
+          (*this)[place].T_map_place.rotation().conjugate() * (*this)[index].T_map_place.rotation();
+      tilts[place] = R_place_known * tilt * R_place_known.conjugate();
     }
   }
   if (!tilts.empty()) Tilt(tilts);
-  unsolved_misfit_ += SquaredMisfit() - misfit_before;
-  Relax(/*surely=*/false);
 }
 
 void Atlas::Tilt(const std::map<std::size_t, Quat>& R_new_olds) {

@@ -31,6 +31,7 @@ LoopCloser::LoopCloser(const PlaceMap& given, bool extend, bool free_scale, bool
     : atlas_(given, free_scale),
       extend_(extend),
       follows_odometry_(follows_odometry && given.stored == nullptr),
+      stretch_{.first_place = atlas_.size()},
       first_in_frame_(atlas_.size()),
       is_outside_map_(given.stored != nullptr) {}
 
@@ -116,12 +117,18 @@ void LoopCloser::Advance(const OdometryStep& step) {
     rival_.reset();
     if (atlas_.size() > 0) {
       withheld_until_ns_ = t_ns_ + kLongestSearchNs;
-      StopFollowingOdometry();
+      BeginStretch();
     }
   }
   MoveView(moved);
   if (follows_odometry_) T_map_view_.mean = {p_odom_view_};
-  if (follows_odometry_ && !step.kept_poses.empty()) atlas_.Pin(step.kept_poses);
+  if (!step.kept_poses.empty()) {
+    if (follows_odometry_) {
+      atlas_.Pin(step.kept_poses);
+    } else {
+      atlas_.Level(step.kept_poses, stretch_.first_place);
+    }
+  }
 
   // The odometry's scale is right on average, and its error lasts about this long.
   constexpr double kScaleMemoryS = 10;
@@ -133,7 +140,9 @@ void LoopCloser::Advance(const OdometryStep& step) {
   }
 }
 
-void LoopCloser::StopFollowingOdometry() {
+void LoopCloser::BeginStretch() {
+  stretch_ = {stretch_.number + 1, atlas_.size()};
+  revisits_.clear();
   follows_odometry_ = false;
   atlas_.Unpin();
 }
@@ -303,9 +312,9 @@ void LoopCloser::ConsiderAsPlace(int camera, const PlaceView& view,
   T_map_view_.variances.setZero();
 }
 
-std::optional<Vec3> LoopCloser::Variances() const {
+std::optional<std::size_t> LoopCloser::CorrectingPlace() const {
   if (follows_odometry_ || loops_.empty() || !anchor_) return std::nullopt;
-  return atlas_[anchor_->place].variances + T_map_view_.variances;
+  return anchor_->place;
 }
 
 std::optional<PlaceLink> LoopCloser::LinkOfOdometry() const {

@@ -44,6 +44,12 @@ struct UndoneMatch {
   double error_m;
 };
 
+/// The part of a run since its start, its latest restart or its latest jump in the map.
+struct Stretch {
+  int number = 0;
+  std::size_t first_place = 0;  ///< Only matches tie the earlier places to it.
+};
+
 /// Keeps the transform from the odometry's frame to the map's. It makes a place of each new view,
 /// holds the pose to the old places that are in view, and ties those to each other.
 class LoopCloser {
@@ -56,14 +62,17 @@ class LoopCloser {
   std::vector<Loop> Follow(const OdometryStep& step);
 
   Placement T_map_odom() const { return T_map_view_.mean * Placement{-p_odom_view_}; }
-  /// As in UncertainPlacement. Empty while the map's frame is the odometry's, whose own then hold.
-  std::optional<Vec3> Variances() const;
+  /// The place that the pose graph holds the pose to. Empty while the map's frame is the
+  /// odometry's.
+  std::optional<std::size_t> CorrectingPlace() const;
+  /// Those of the view, relative to that place, as in UncertainPlacement.
+  const Vec3& variances_from_place() const { return T_map_view_.variances; }
   /// False until it is found in a given map, and for a short search after a restart.
   bool IsLocated() const { return !is_outside_map_ && t_ns_ >= withheld_until_ns_; }
 
   /// Where the odometry's frame now is from a place, and so in the map after any later loops.
   std::optional<PlaceLink> LinkOfOdometry() const;
-  bool follows_odometry() const { return follows_odometry_; }
+  const Stretch& stretch() const { return stretch_; }
   /// Those of the latest frame.
   const std::vector<Revisit>& revisits() const { return revisits_; }
   const Atlas& atlas() const { return atlas_; }
@@ -102,7 +111,8 @@ class LoopCloser {
   };
 
   void Advance(const OdometryStep& step);
-  void StopFollowingOdometry();
+  /// The pose graph then places the odometry in the map.
+  void BeginStretch();
   /// Moves the origin of the view, which all links end in, as from one camera to another.
   void MoveView(const UncertainPlacement& T_old_new);
   std::vector<Loop> Look(int camera, const CameraStep& step);
@@ -127,6 +137,7 @@ class LoopCloser {
   Atlas atlas_;
   bool extend_;
   bool follows_odometry_;
+  Stretch stretch_;
   std::vector<Revisit> revisits_;
   std::vector<CameraState> cameras_;
   TimeNs t_ns_ = 0;

@@ -19,8 +19,7 @@ void LoopCloser::NoteJump(const PlaceObservation& observation) {
       (atlas_.InMap(observation.Link()).position - T_map_view_.mean.position).norm();
   const bool is_joined = IsInFrame(observation.place);
   if (is_joined && moved_m < kPlainViewRad * atlas_[observation.place].depth_m) return;
-  // No back end could take it back.
-  StopFollowingOdometry();
+  BeginStretch();
   jump_ = {.t_ns = t_ns_,
            .places = atlas_.size(),
            .edges = atlas_.stored().edges.size(),
@@ -78,6 +77,7 @@ void LoopCloser::UndoJump(Jump& jump, const PlaceObservation& instead) {
   undone_matches_.push_back(
       {jump.t_ns, t_ns_,
        (atlas_.InMap(instead.Link()).position - T_map_view_.mean.position).norm()});
+  BeginStretch();
   atlas_.RetractLoops(jump.edges);
   for (auto& [loop, edge] : std::span(loops_).subspan(jump.loops)) {
     loop.kept = false;

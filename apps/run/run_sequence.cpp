@@ -33,6 +33,7 @@ RunInputs InputsOf(const RunRequest& request, const Subject& subject) {
   return {.cameras = static_cast<int>(subject.calibration.cameras.size()),
           .has_images = has_images,
           .has_cloud = request.map && !NamesPlaces(request.map),
+          .has_places = NamesPlaces(request.map),
           .replays_screening = request.screening.has_value(),
           .has_wheel_folder = PathExists(subject.sequence.mav0() / kWheelFolder),
           .has_gnss_folder = PathExists(subject.sequence.mav0() / kGnssFolder),

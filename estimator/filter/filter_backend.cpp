@@ -50,7 +50,7 @@ FrameEstimate FilterBackend::Process(const BackendInput& input) {
   if (input.long_range != nullptr) TakeRequests(*input.long_range, filter_);
   filter_.Propagate(Propagate(excitation_.Denoise(preintegrator_->result()), updated));
   Update(input, elapsed_s);
-  if (input.long_range != nullptr) input.long_range->Report(filter_.state().variables);
+  if (input.long_range != nullptr) ReportLongRange(filter_, *input.long_range);
   preintegrator_.reset();
   Report(filter_.state().nav, filter_.covariance().topLeftCorner<15, 15>());
   return estimate_;

@@ -1,5 +1,7 @@
 #include "haltere/estimator/filter/long_range_updater.h"
 
+#include <array>
+#include <numeric>
 #include <utility>
 
 #include "haltere/estimator/filter/factor_update.h"
@@ -37,6 +39,15 @@ void TakeRequests(LongRangePoses& long_range, KalmanFilter& filter) {
   }
   UpdateWithFactors(filter, revisits);
   for (const Key key : std::exchange(long_range.removals, {})) filter.RemoveVariable(key);
+}
+
+void ReportLongRange(const KalmanFilter& filter, LongRangePoses& long_range) {
+  long_range.Report(filter.state().variables);
+  if (!long_range.origin) return;
+  std::array<int, 12> columns{};
+  std::iota(columns.begin(), columns.begin() + 6, 0);
+  std::iota(columns.begin() + 6, columns.end(), filter.state().VariableColumn(*long_range.origin));
+  long_range.joint_covariance = filter.covariance()(columns, columns);
 }
 
 }  // namespace haltere

@@ -144,7 +144,7 @@ FrameEstimate WindowBackend::Process(const BackendInput& input) {
   // A view whose corners are outliers has edges that are outliers too.
   direct_.AddKeyframe(tracks, std::ssize(DistinctFeatures(tracks)) + distrusted < scarce_features_,
                       window_);
-  Optimize(options_.iterations);
+  Optimize(options_.iterations, input.long_range);
   direct_.Relinearize(window_);
   verified_direct_points_ = CountVerifiedDirectPoints(window_);
   if (at_rest_) HoldStill(keyframe.T_world_imu.position);
@@ -216,10 +216,12 @@ void WindowBackend::AddUserFactors(const ImuBuffer& imu) {
   user_factors_.Retain(user_->StampsToRetain(t_ns), context);
 }
 
-void WindowBackend::Optimize(int iterations) {
+void WindowBackend::Optimize(int iterations, LongRangePoses* long_range) {
   constexpr double kLeastRelativeDecrease = 1e-2;
   PrepareSolve(window_);
   std::vector<Keys> groups = {window_.KeysOf(window_.frames() - 1).both()};
+  const std::optional<Key> origin = long_range != nullptr ? long_range->origin : std::nullopt;
+  if (origin) groups.push_back({window_.KeysOf(window_.frames() - 1).pose, *origin});
   user_factors_.AppendGroups(groups);
   const SolveSummary summary = Minimize(window_, {.name = "window",
                                                   .solver = options_.solver,
@@ -231,6 +233,7 @@ void WindowBackend::Optimize(int iterations) {
   const bool is_usable = !summary.covariances.empty();
   snapshot_.covariance = StateCovariance::Constant(NAN);
   if (is_usable) snapshot_.covariance = summary.covariances.front();
+  if (is_usable && origin) long_range->joint_covariance = summary.covariances[1];
   if (summary.failed()) {
     failures_.Add(is_usable ? "a solve of the window stopped short of the minimum"
                             : "a solve of the window failed, so the run started again",

@@ -45,7 +45,7 @@ class WindowBackend final : public Backend {
   void AppendKeyframe(const TrackedFrame& tracks, const NavState& state, const ImuBuffer& imu,
                       std::optional<double> rest_sigma_mps);
   void AddUserFactors(const ImuBuffer& imu);
-  void Optimize(int iterations);
+  void Optimize(int iterations, LongRangePoses* long_range = nullptr);
   void HoldStill(const Vec3& p_world_imu);
   /// Starts to estimate what the data contradict, and solves again if that is anything.
   void Calibrate();

@@ -21,6 +21,8 @@ set(CMAKE_CXX_EXTENSIONS OFF)
 # The same objects serve the program, the shared library and the Python module.
 set(CMAKE_POSITION_INDEPENDENT_CODE ON)
 add_compile_options($<$<CXX_COMPILER_ID:GNU>:-fno-semantic-interposition>)
+# Nothing reads errno or the floating-point flags after arithmetic. No result changes.
+add_compile_options(-fno-math-errno -fno-trapping-math)
 
 include(cmake/dependencies.cmake)
 include(cmake/folder_targets.cmake)

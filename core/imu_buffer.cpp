@@ -88,8 +88,13 @@ ImuSample ImuBuffer::RecordedAt(TimeNs t_ns) const {
 
 ImuInterval ImuBuffer::Between(TimeNs begin_ns, TimeNs end_ns) const {
   ImuInterval interval{.unmixing = unmixing_};
+  const auto first = FirstAfter(begin_ns);
+  const std::size_t most_steps = std::max<std::ptrdiff_t>(0, FirstAfter(end_ns) - first) + 1;
+  interval.samples.reserve(most_steps + 1);
+  interval.spacing_s.reserve(most_steps);
+  interval.extra_variances.reserve(most_steps);
   interval.samples.push_back(At(begin_ns));
-  for (auto next = FirstAfter(begin_ns); interval.samples.back().t_ns < end_ns; ++next) {
+  for (auto next = first; interval.samples.back().t_ns < end_ns; ++next) {
     const TimeNs from_ns = next == samples_.begin() ? begin_ns : std::prev(next)->t_ns;
     const TimeNs to_ns = next == samples_.end() ? end_ns : next->t_ns;
     interval.spacing_s.push_back(ToSeconds(to_ns - from_ns));

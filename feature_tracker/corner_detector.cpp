@@ -23,6 +23,7 @@ constexpr double kCornerMarginPx = ReferencePatch::kRadiusPx + 4;
 struct CornerCell {
   std::vector<Vec2> features;
   std::vector<Corner> candidates;  ///< A heap, with the strongest on top.
+  bool is_searched = false;
 };
 
 bool IsWeakerCorner(const Corner& a, const Corner& b) {
@@ -46,6 +47,7 @@ class CornerGrid {
 
   void Search(int index, const Plane& plane) {
     std::vector<Corner>& candidates = cells_[index].candidates;
+    cells_[index].is_searched = true;
     candidates.reserve(kCornerTileSide);
     FindCorners(plane, index % columns_ * kCornerTileSide, index / columns_ * kCornerTileSide,
                 kMinCornerScore, candidates);
@@ -101,19 +103,23 @@ std::vector<Vec2> DetectCorners(const TrackerOptions& options, const CameraCalib
 
   std::priority_queue<std::pair<double, int>> offers;  // The worth of each cell's best candidate.
   const auto offer = [&](int index) {
-    const std::vector<Corner>& candidates = grid.cell(index).candidates;
-    if (candidates.empty() || crowding(index) >= kMaxEvenShares) return;
-    offers.emplace(candidates.front().score / std::pow(kCrowdingPenalty, crowding(index)), index);
+    const CornerCell& cell = grid.cell(index);
+    if ((cell.is_searched && cell.candidates.empty()) || crowding(index) >= kMaxEvenShares) return;
+    const float score = cell.is_searched ? cell.candidates.front().score : kCornerScoreLimit;
+    offers.emplace(score / std::pow(kCrowdingPenalty, crowding(index)), index);
   };
-  for (int index = 0; index < grid.size(); ++index) {
-    if (crowding(index) < kMaxEvenShares) grid.Search(index, pyramid.level(kCornerLevel));
-    offer(index);
-  }
+  for (int index = 0; index < grid.size(); ++index) offer(index);
 
   std::vector<Vec2> corners;
   while (!offers.empty() && std::cmp_less(existing.size() + corners.size(), quota.count)) {
     const int index = offers.top().second;
     offers.pop();
+    // A cell is searched only once a perfect corner in it would be the next one taken.
+    if (!grid.cell(index).is_searched) {
+      grid.Search(index, pyramid.level(kCornerLevel));
+      offer(index);
+      continue;
+    }
     const Vec2 pixel = TakeStrongest(grid.cell(index).candidates);
     if (IsInView(camera, pixel, kCornerMarginPx) &&
         !grid.HasFeatureNear(pixel, options.min_distance_px) &&

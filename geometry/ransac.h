@@ -41,13 +41,15 @@ struct RansacLimits {
 template <typename Model, typename Fit, typename Error>
 Consensus<Model> FindConsensus(std::size_t items, const RansacLimits& limits, const Fit& fit,
                                const Error& squared_error) {
+  Consensus<Model> best;
+  // Stops as soon as the model cannot be the best.
   const auto fit_and_score = [&](std::span<const std::size_t> chosen) {
     Consensus<Model> consensus;
     if (chosen.size() >= limits.sample_size) consensus.model = fit(chosen);
     if (!consensus.model) return consensus;
     consensus.cost = 0;
     consensus.inliers.reserve(items);
-    for (std::size_t i = 0; i < items; ++i) {
+    for (std::size_t i = 0; i < items && consensus.cost < best.cost; ++i) {
       const double error = squared_error(*consensus.model, i);
       if (error <= 1) consensus.inliers.push_back(i);
       consensus.cost += std::min(1.0, error);
@@ -55,7 +57,6 @@ Consensus<Model> FindConsensus(std::size_t items, const RansacLimits& limits, co
     return consensus;
   };
 
-  Consensus<Model> best;
   if (items < limits.sample_size) return best;
   std::vector<std::size_t> order(items);
   std::iota(order.begin(), order.end(), 0);

@@ -52,8 +52,13 @@ void RecordingMarks::Add(const FrameWork& work) {
 std::optional<std::string> FrameChecksum(const FrameWork& work) {
   if (!HasFirstCamera(work)) return std::nullopt;
   Checksum sum;
-  if (const ImagePtr& image = work.decoded.images[0])
-    return sum.Add<std::uint8_t>(image->grey).Text();
+  if (const ImagePtr& image = work.decoded.images[0]) {
+    constexpr int kRowStep = 8;  // Another recording differs in all rows.
+    const std::size_t width = image->width;
+    for (int y = 0; y < image->height; y += kRowStep)
+      sum.Add<std::uint8_t>(std::span(image->grey).subspan(y * width, width));
+    return sum.Text();
+  }
   for (const Feature& feature : work.tracks->features[0]) AddAsFloats(feature.pixel, sum);
   return sum.Text();
 }

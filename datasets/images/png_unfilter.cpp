@@ -1,5 +1,6 @@
 // A pixel depends on its left and upper neighbours, so a row cannot be vectorized. But a diagonal
-// can: lane r of a vector works on row r of a band, r pixels behind the top row.
+// can: lane r of a vector works on row r of a band, r pixels behind the top row. A vector of
+// 32 lanes holds two bands, of which the lower one lags by two more blocks of 16 pixels.
 #include "haltere/datasets/images/png_unfilter.h"
 
 #include <algorithm>
@@ -27,10 +28,32 @@ int UnfilterBands(const std::uint8_t* /*filtered*/, int /*width*/, int /*height*
 namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr std::ptrdiff_t kBandRows = 16;
-using BandTag = hn::Full128<std::uint8_t>;
+using BandTag = hn::CappedTag<std::uint8_t, 2 * kBandRows>;
 using BandVector = hn::Vec<BandTag>;
+constexpr std::ptrdiff_t kRows = hn::MaxLanes(BandTag());
+constexpr std::ptrdiff_t kLag = 2 * (kRows - kBandRows);
 // Always made with "= {}": g++ cannot inline NEON vectors into the default constructor.
 using BandBlock = std::array<BandVector, kBandRows>;
+
+template <typename Tag>
+HWY_INLINE BandVector LoadBands(Tag tag, const std::uint8_t* upper, const std::uint8_t* lower) {
+  if constexpr (hn::MaxLanes(Tag()) == kBandRows) {
+    return hn::LoadU(tag, upper);
+  } else {
+    return hn::Combine(tag, hn::LoadU(hn::Half<Tag>(), lower), hn::LoadU(hn::Half<Tag>(), upper));
+  }
+}
+
+template <typename Tag>
+HWY_INLINE void StoreBands(hn::Vec<Tag> bands, Tag tag, std::uint8_t* upper, std::uint8_t* lower) {
+  if constexpr (hn::MaxLanes(Tag()) == kBandRows) {
+    hn::StoreU(bands, tag, upper);
+  } else {
+    const hn::Half<Tag> half;
+    hn::StoreU(hn::LowerHalf(half, bands), half, upper);
+    hn::StoreU(hn::UpperHalf(half, bands), half, lower);
+  }
+}
 
 HWY_INLINE BandBlock InterleaveHalves(const BandBlock& block) {
   BandBlock mixed = {};
@@ -68,10 +91,10 @@ class Wavefront {
         left_(hn::Zero(BandTag())),
         corner_(hn::Zero(BandTag())) {}
 
-  HWY_INLINE BandVector Advance(BandVector differences, std::uint8_t above_band) {
+  /// The last lane of each band in `above_band` has the pixel above that band's top row.
+  HWY_INLINE BandVector Advance(BandVector differences, BandVector above_band) {
     const BandTag d;
-    const BandVector above =
-        hn::CombineShiftRightBytes<kBandRows - 1>(d, left_, hn::Set(d, above_band));
+    const BandVector above = hn::CombineShiftRightBytes<kBandRows - 1>(d, left_, above_band);
     const BandVector average =
         hn::Sub(hn::AverageRound(left_, above), hn::And(hn::Xor(left_, above), hn::Set(d, 1)));
     // With its unused neighbours zeroed, Paeth's predictor is also the three simplest ones.
@@ -92,42 +115,64 @@ class Wavefront {
   BandVector left_, corner_;
 };
 
-/// Writes row r to `skewed + r * stride`, shifted right by r.
-void UnfilterBand(const std::uint8_t* filtered, std::ptrdiff_t width, const std::uint8_t* above,
+/// How many pixels a row is behind the top one.
+constexpr std::ptrdiff_t DelayOf(std::ptrdiff_t row) {
+  return row % kBandRows + row / kBandRows * kLag;
+}
+
+/// Writes row r to `skewed + r * stride`, shifted right by its delay.
+void UnfilterRows(const std::uint8_t* filtered, std::ptrdiff_t width, const std::uint8_t* above,
                   std::uint8_t* skewed, std::ptrdiff_t stride) {
   const BandTag d;
-  std::array<std::uint8_t, kBandRows> filters;
-  for (std::ptrdiff_t r = 0; r < kBandRows; ++r) filters[r] = filtered[r * (width + 1)];
+  constexpr std::ptrdiff_t kLower = kRows - kBandRows;  // The last band's first row.
+  std::array<std::uint8_t, kRows> filters;
+  std::array<std::uint8_t, kRows> delays;
+  for (std::ptrdiff_t r = 0; r < kRows; ++r) {
+    filters[r] = filtered[r * (width + 1)];
+    delays[r] = DelayOf(r);
+  }
   Wavefront wavefront(hn::LoadU(d, filters.data()));
-  for (std::ptrdiff_t x = 0; x < width + kBandRows - 1; x += kBandRows) {
+  for (std::ptrdiff_t x = 0; x < width + DelayOf(kRows - 1); x += kBandRows) {
+    const auto source = [&](std::ptrdiff_t r) {
+      return filtered + r * (width + 1) + 1 + x - DelayOf(r);
+    };
     BandBlock block = {};
-    for (std::ptrdiff_t r = 0; r < kBandRows; ++r) {
-      block[r] = hn::LoadU(d, filtered + r * (width + 1) + 1 + x - r);
-      if (x == 0) block[r] = hn::IfThenZeroElse(hn::FirstN(d, r), block[r]);
-    }
+#pragma GCC unroll 16
+    for (std::ptrdiff_t r = 0; r < kBandRows; ++r)
+      block[r] = LoadBands(d, source(r), source(kLower + r));
     block = Transposed(block);
-    for (std::ptrdiff_t i = 0; i < kBandRows; ++i) {
-      block[i] = wavefront.Advance(block[i], above[x + i]);
+    // Zeros keep a row that has not begun as it is.
+    for (std::ptrdiff_t i = 0; i < kBandRows && x + i < DelayOf(kRows - 1); ++i) {
+      const BandVector to_wait = hn::SaturatedSub(hn::LoadU(d, delays.data()), hn::Set(d, x + i));
+      block[i] = hn::IfThenElseZero(hn::Eq(to_wait, hn::Zero(d)), block[i]);
     }
+    const BandVector aboves =
+        LoadBands(d, above + x, skewed + (kBandRows - 1) * (stride + 1) + x - kLag);
+#pragma GCC unroll 16
+    for (std::ptrdiff_t i = 0; i < kBandRows; ++i)
+      block[i] = wavefront.Advance(block[i], hn::TableLookupBytes(aboves, hn::Set(d, i)));
     block = Transposed(block);
-    for (std::ptrdiff_t r = 0; r < kBandRows; ++r) hn::StoreU(block[r], d, skewed + r * stride + x);
+#pragma GCC unroll 16
+    for (std::ptrdiff_t r = 0; r < kBandRows; ++r)
+      StoreBands(block[r], d, skewed + r * stride + x, skewed + (kLower + r) * stride + x);
   }
 }
 
 /// Returns how many rows it did.
 int UnfilterBands(const std::uint8_t* filtered, int width, int height, std::uint8_t* pixels) {
-  const std::ptrdiff_t stride = width + 2 * kBandRows;
+  if (std::min(width, height) < kRows) return 0;
+  // The end of each row is never written, and gives the next one zeros on its left.
+  const std::ptrdiff_t stride = width + 2 * (kBandRows + kLag);
   std::vector<std::uint8_t> above(stride);
-  std::vector<std::uint8_t> skewed(stride * kBandRows);
-  std::ptrdiff_t y = 0;
-  for (; y + kBandRows <= height; y += kBandRows) {
-    UnfilterBand(filtered + y * (width + 1), width, above.data(), skewed.data(), stride);
-    for (std::ptrdiff_t r = 0; r < kBandRows; ++r) {
-      std::copy_n(&skewed[r * stride + r], width, pixels + (y + r) * width);
-    }
-    std::copy_n(pixels + (y + kBandRows - 1) * width, width, above.data());
+  std::vector<std::uint8_t> skewed(stride * kRows);
+  for (std::ptrdiff_t done = 0; done < height; done += kRows) {
+    const std::ptrdiff_t y = std::min(done, height - kRows);  // The last time, some rows again.
+    if (y > 0) std::copy_n(pixels + (y - 1) * width, width, above.data());
+    UnfilterRows(filtered + y * (width + 1), width, above.data(), skewed.data(), stride);
+    for (std::ptrdiff_t r = 0; r < kRows; ++r)
+      std::copy_n(&skewed[r * stride + DelayOf(r)], width, pixels + (y + r) * width);
   }
-  return static_cast<int>(y);
+  return height;
 }
 
 #endif

@@ -13,6 +13,10 @@ namespace haltere {
 namespace {
 
 void Append(const Bundle& batch, Observation observation, Landmark& landmark) {
+  // Observations fill most of a long batch's memory, so little room is kept for more.
+  constexpr std::size_t kGrowth = 2;
+  if (landmark.observations.size() == landmark.observations.capacity())
+    landmark.observations.reserve(landmark.observations.size() + kGrowth);
   if (!landmark.observations.empty())
     observation.weight = DriftWeight(batch, landmark.observations.front().view, observation);
   landmark.observations.push_back(observation);
@@ -51,6 +55,7 @@ void GatherLandmarks(std::span<const RecordedKeyframe> keyframes, Bundle& batch)
     }
   }
   std::erase_if(landmarks, [](const Landmark& landmark) { return !landmark.Constrains(); });
+  landmarks.shrink_to_fit();
 }
 
 // Without parallax, a landmark is guessed to lie among those that have some.
@@ -61,6 +66,16 @@ void GuessDepths(Bundle& batch) {
       if (landmark.guess.active) landmark.Anchor(guess);
     }
     PrepareSolve(batch);
+  }
+}
+
+// Eliminated in its turn, a pose that sees later landmarks would couple all their observers.
+void PutRevisitedLast(Bundle& batch) {
+  for (const Landmark& landmark : batch.landmarks) {
+    for (const Observation& observation : landmark.observations) {
+      if (observation.view.frame < landmark.anchor.frame)
+        batch.graph.values[batch.KeysOf(observation.view.frame).pose].stage = Stage::kLast;
+    }
   }
 }
 
@@ -86,7 +101,6 @@ Bundle MakeBatch(const BatchSetup& setup, std::span<const RecordedKeyframe> keyf
     const RecordedKeyframe& recorded = keyframes[frame];
     batch.AddKeyframe(recorded.tracks, states[frame], setup.imu, setup.first_stamp_ns).noise_ratio =
         recorded.pixel_sigma_px / batch.settings.pixel_sigma_px;
-    if (recorded.is_long_range) batch.graph.values[batch.KeysOf(frame).pose].stage = Stage::kLast;
     if (frame == 0) continue;
     ImuNoise noise = recorded.imu_noise;
     // Of a factor across a pause, only the random walk of the biases is left.
@@ -111,6 +125,7 @@ std::vector<MatX> SolveBatch(Bundle& batch, int steps, BatchSetup& setup,
                              std::vector<Keys> covariances) {
   constexpr double kLeastRelativeDecrease = 1e-3;
   PrepareSolve(batch);
+  PutRevisitedLast(batch);
   SolveSummary summary = Minimize(batch, {.name = "smoother",
                                           .solver = setup.options.smoother.solver,
                                           .steps = steps,

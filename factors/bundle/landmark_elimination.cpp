@@ -11,6 +11,8 @@ namespace {
 
 // Landmarks per matrix product: enough to fill the registers, few enough to span similar frames.
 constexpr std::size_t kBatchSize = 6;
+// 16 MB, which a window never needs, and a batch of some minutes does.
+constexpr std::size_t kMostKeptEntries = 2'000'000;
 
 double DepthGuessCost(const Landmark& landmark) {
   const double error = landmark.point.inverse_depth() - landmark.guess.inverse_depth;
@@ -77,6 +79,13 @@ double LandmarkFactor::Linearize(const Values& values, double damping, NormalEqu
     point.offset = std::exchange(entries, entries + std::size_t{3} * RowsOf(point));
     most_rows = std::max(most_rows, RowsOf(point));
   }
+  keeps_couplings_ = entries <= kMostKeptEntries;
+  if (!keeps_couplings_) {
+    const std::size_t room = std::size_t{3} * most_rows;
+    for (std::size_t i = 0; i < points_.size(); ++i) points_[i].offset = i % kBatchSize * room;
+    entries = kBatchSize * room;
+  }
+  damping_ = damping;
   couplings_.resize(static_cast<Eigen::Index>(entries));
   system_.hessian.resize(most_rows, most_rows);
   system_.gradient.resize(most_rows);
@@ -93,7 +102,7 @@ double LandmarkFactor::Linearize(const Values& values, double damping, NormalEqu
     system_.hessian.topLeftCorner(rows, rows).setZero();
     system_.gradient.setZero();
     for (std::size_t i = 0; i < points.size(); ++i) {
-      cost += Eliminate(points[i], damping);
+      cost += Eliminate(points[i], &camera_terms_);
       const View& anchor = points[i].landmark->anchor;
       if (i + 1 == points.size() || points[i + 1].landmark->anchor != anchor)
         camera_terms_.Flush(anchor, views_, rows_, system_);
@@ -105,7 +114,7 @@ double LandmarkFactor::Linearize(const Values& values, double damping, NormalEqu
   return cost;
 }
 
-double LandmarkFactor::Eliminate(Point& point, double damping) {
+double LandmarkFactor::Eliminate(Point& point, CameraTerms* camera_terms) {
   const Landmark& landmark = *point.landmark;
   Eigen::Map<MatX> coupling(couplings_.data() + point.offset, RowsOf(point), 3);
   coupling.setZero();
@@ -154,7 +163,8 @@ double LandmarkFactor::Eliminate(Point& point, double damping) {
       const bool is_anchor = view == landmark.anchor;
       if (is_anchor && !with_lens) continue;
       const Mat<6, 2> d_camera = ByCameraStep<2>(ray, inverse_depth, d_ray);
-      camera_terms_.Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
+      if (camera_terms != nullptr)
+        camera_terms->Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
       if (is_anchor) continue;
       AddCoupling(view, d_camera * by_point, coupling);
       all_rays_by_point += d_ray * by_point;
@@ -163,7 +173,7 @@ double LandmarkFactor::Eliminate(Point& point, double damping) {
   AddCoupling(landmark.anchor, ByCameraStep<3>(anchor_ray, inverse_depth, -all_rays_by_point),
               coupling);
 
-  hessian.diagonal() = hessian.diagonal() * (1 + damping) + LeastPointInformation();
+  hessian.diagonal() = hessian.diagonal() * (1 + damping_) + LeastPointInformation();
   const Mat3& K = point.inverse_factor = Mat3(hessian.llt().matrixL()).inverse();
   point.gradient = K * gradient;
   coupling.col(2) =

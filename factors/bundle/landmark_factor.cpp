@@ -95,9 +95,12 @@ void LandmarkFactor::BackSubstitute(const Values& /*values*/, const Ordering& or
     pose_steps[frame] = StepOf(bundle_.KeysOf(frame).pose, 6, ordering, step);
   const double scale_change = ScaleChange(bundle_, pose_steps);
   for (const Group& group : groups_) {
-    for (int i = 0; i < std::ssize(group.frames); ++i)
-      own_step.segment<6>(rows_.correction + 6 * i) = pose_steps[group.frames[i]];
-    for (const Point& point : group.points) {
+    for (int i = 0; i < std::ssize(group.frames); ++i) {
+      const int row = rows_.of_frame[group.frames[i]] = rows_.correction + 6 * i;
+      own_step.segment<6>(row) = pose_steps[group.frames[i]];
+    }
+    for (Point& point : group.points) {
+      if (!keeps_couplings_) Eliminate(point, nullptr);
       const Eigen::Map<const MatX> coupling(couplings_.data() + point.offset, RowsOf(point), 3);
       Vec3& parameters = point.landmark->point.parameters;
       parameters -=

@@ -44,7 +44,8 @@ class LandmarkFactor final : public CompoundFactor {
   };
 
   void Place(const Values& values, const Ordering* ordering);
-  double Eliminate(Point& point, double damping);
+  /// Leaves the point's coupling in `couplings_`. Without `camera_terms`, it does only that.
+  double Eliminate(Point& point, CameraTerms* camera_terms);
   void AddCoupling(const View& view, const Mat<6, 3>& by_camera, Eigen::Map<MatX>& coupling) const;
   void SubtractComplements(std::span<const Point> batch);
   int RowsOf(const Point& point) const { return rows_.correction + 6 * point.frames; }
@@ -58,6 +59,8 @@ class LandmarkFactor final : public CompoundFactor {
   CameraTerms camera_terms_;
   Quadratic system_;  ///< Of one group, in its first rows.
   VecX couplings_;
+  bool keeps_couplings_ = true;  ///< Or only those of one batch, and makes them again for a step.
+  double damping_ = 0;
   MatX panel_;
 };
 

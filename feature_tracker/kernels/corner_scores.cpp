@@ -20,7 +20,7 @@ using TileVector = hn::Vec<TileTag>;
 // Scores need two more pixels of gradients on each side, and maxima one more of scores.
 constexpr int kTileApron = 3;
 // The mean squared gradient above which errors of the patch model outweigh the sensor's noise.
-constexpr float kContrastKnee = 15;
+constexpr float kContrastKnee = kCornerScoreLimit;
 constexpr int kTileColumns = kCornerTileSide + 8;
 constexpr int kTileRows = kCornerTileSide + 2 * kTileApron;
 using TileArray = std::array<float, static_cast<std::size_t>(kTileColumns) * (kTileRows + 1)>;

@@ -8,6 +8,9 @@ namespace haltere {
 
 constexpr int kCornerTileSide = 32;
 
+/// Scores approach this as the contrast grows.
+constexpr float kCornerScoreLimit = 15;
+
 struct Corner {
   int x = 0;
   int y = 0;

@@ -57,7 +57,7 @@ std::vector<IdleRule> IdleRules(const Settings& settings, const RunInputs& input
       {{"loop_keyframes"}, !loop_closure && !inputs.has_places, "loop_closure is false"},
       {{"loop_keyframes"}, is_window && !window.prior, "window.prior is false"},
       {{"second_opinion"},
-       loop_closure || inputs.has_cloud || map.own_landmarks,
+       loop_closure || inputs.has_places || inputs.has_cloud || map.own_landmarks,
        "the run uses a map"},
       {{"tracker.", "image_bits", "loop_closure", "loop_keyframes", "smoother.match_revisits",
         "window.direct_points_when_scarce", "map.photometric_update", "map.colour",

@@ -3,6 +3,7 @@
 #include <set>
 
 #include <ceres/covariance.h>
+#include <ceres/iteration_callback.h>
 #include <ceres/loss_function.h>
 #include <ceres/solver.h>
 
@@ -14,6 +15,32 @@ namespace {
 ceres::LossFunction* NewCeresLoss(const Loss& loss) {
   if (loss.kind == Loss::kCauchy) return new ceres::CauchyLoss(loss.sigmas);
   return loss.kind == Loss::kHuber ? new ceres::HuberLoss(loss.sigmas) : nullptr;
+}
+
+// The native solver's rule: a step that gains what the linear model promised leaves the next one
+// nothing to gain.
+class StopWhenLinear final : public ceres::IterationCallback {
+ public:
+  explicit StopWhenLinear(double tolerance) : tolerance_(tolerance) {}
+
+  ceres::CallbackReturnType operator()(const ceres::IterationSummary& step) override {
+    is_damped_ = is_damped_ || !step.step_is_successful;
+    if (step.iteration == 0 || is_damped_ || step.cost_change <= 0) return ceres::SOLVER_CONTINUE;
+    const double predicted = step.cost_change / step.relative_decrease;
+    return std::abs(predicted - step.cost_change) <= tolerance_ * (step.cost + step.cost_change)
+               ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
+               : ceres::SOLVER_CONTINUE;
+  }
+
+ private:
+  double tolerance_;
+  bool is_damped_ = false;
+};
+
+ceres::Problem::Options UncheckedProblem() {
+  ceres::Problem::Options options;
+  options.disable_all_safety_checks = true;  // A factor's keys are distinct, and in the graph.
+  return options;
 }
 
 // A copy of a graph with its compound factor expanded, as Ceres sees it.
@@ -106,7 +133,7 @@ class CeresGraph {
   std::vector<double> storage_;
   std::map<Key, std::size_t> starts_;
   FactorCost::Scratch scratch_;
-  ceres::Problem problem_;
+  ceres::Problem problem_{UncheckedProblem()};
 };
 
 }  // namespace
@@ -122,7 +149,12 @@ SolveSummary MinimizeWithCeres(Graph& graph, const SolveOptions& options,
   settings.initial_trust_region_radius = 1 / std::max(kLeastDamping, options.least_damping);
   settings.use_nonmonotonic_steps = true;
   settings.logging_type = ceres::SILENT;
-  if (options.reweigh) options.reweigh();
+  StopWhenLinear stop(options.relative_decrease);
+  if (options.reweigh) {
+    options.reweigh();
+  } else {
+    settings.callbacks.push_back(&stop);
+  }
   CeresGraph problem(graph, compound);
   const ceres::Solver::Summary solved = problem.Solve(settings);
   if (!solved.IsSolutionUsable())
@@ -130,7 +162,7 @@ SolveSummary MinimizeWithCeres(Graph& graph, const SolveOptions& options,
   for (auto& [key, variable] : graph.values)
     variable.coordinates = problem.values()[key].coordinates;
   if (compound != nullptr) compound->Collect(problem.values());
-  const bool converged = solved.termination_type == ceres::CONVERGENCE;
+  const bool converged = solved.termination_type != ceres::NO_CONVERGENCE;
   return {.stop = converged ? SolveSummary::kConverged : SolveSummary::kStepLimit,
           .initial_cost = solved.initial_cost,
           .final_cost = solved.final_cost,

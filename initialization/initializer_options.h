@@ -19,9 +19,10 @@ struct InitializerOptions {
         "If false, ignore the calibration's camera-IMU rotation and find it from the motion.");
     table.Add("time_offset_search_s", time_offset_search_s, 0, 0.5,
               "How far either side of the given time offset to search; 0 trusts it.");
-    table.Add("max_scale_sigma", max_scale_sigma, 0.001, 1,
-              "The largest relative uncertainty of the scale at which to start. Less is demanded "
-              "during the first two seconds.");
+    table.Add(
+        "max_scale_sigma", max_scale_sigma, 0.001, 1,
+        "The largest relative uncertainty of the scale at which to start. The limit is stricter "
+        "during the first two seconds.");
     table.AddGroup("standstill", standstill);
   }
 };

@@ -32,7 +32,8 @@ struct OnlineCalibrationOptions {
     table.Add("readout", readout, "Estimate a rolling shutter's readout time.");
     table.Add("imu", imu, "Estimate the IMU's errors of scale and alignment.");
     table.Add("gating", gating,
-              "Keep each of the above fixed at its given value until the data contradict that.");
+              "Keep each of the above fixed at its given value until the data contradict that. A "
+              "stereo baseline is kept so even without this.");
     table.Add("intrinsics", intrinsics,
               "Estimate fx, fy, cx and cy from the start, whatever lens and gating say.");
     table.Add("baseline", baseline,

@@ -1,21 +1,21 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the parsers, by default each of table, calibration, image, ply, places, import and archive for ten minutes.
+# Fuzzes the parsers, by default each of table, calibration, image, ply, places, import, aids and archive for ten minutes.
 # Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(table calibration image ply places import archive)
+((${#targets[@]} > 0)) || targets=(table calibration image ply places import aids archive)
 install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
 cmake --preset fuzz --log-level=WARNING
 cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
 
 make_seeds() {
   local flight=flight/mav0 file
-  mkdir -p table calibration image ply places import archive
+  mkdir -p table calibration image ply places import aids archive
   ../../build/haltere simulate --out flight duration_s=2 stereo=true
-  ../../build/haltere run flight --out result
+  ../../build/haltere run flight --out result write_observations=true
   for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
     head -5 "$file" >"table/${file//\//_}"
   done
@@ -31,6 +31,12 @@ make_seeds() {
   printf '%s: 1 0 0 0 1 0 0 0 1\n' R R_00 R_rect_00 K_00 >import/rig
   printf 'T: 0 0 0\nS_00: 6 2\nS_rect_00: 4 2\nP_rect_00: 7 0 2 1 0 7 1 0 0 0 1 0\n' >>import/rig
   printf 'time,x,y,z\n0.01,1,2,3\n0.02,1,2,3\n' >import/vectors
+  ../../build/haltere simulate --out aided duration_s=2 motion=drive wheels.rate_hz=10 gnss.rate_hz=5
+  for file in wheel0 gnss0; do
+    { head -5 aided/mav0/$file/data.csv; printf '\f'; cat aided/mav0/$file/sensor.yaml; } >aids/$file
+  done
+  head -5 result/observations.csv >aids/observations
+  printf 'cameras:\n- {T_SC: [1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1], image_dimension: [4,4], distortion_coefficients: [0,0,0,0], distortion_type: radialtangential, focal_length: [4,4], principal_point: [2,2]}\nimu_params: {sigma_g_c: 1, sigma_a_c: 1, sigma_gw_c: 1, sigma_aw_c: 1}\n' >calibration/okvis
   printf 'P5 2 2 255 abcd' >image/grey
   printf 'P3 # text\n1 1 1000 1 2 3\n' >image/colour
   python3 -c "import sys, zlib; sys.stdout.buffer.write(b'\x10\x10\x03\0' + zlib.compress(bytes(306)))" >image/rows

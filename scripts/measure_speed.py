@@ -33,13 +33,15 @@ def measure(command: list[str], cores: list[int]) -> Figures:
     }
 
 
-def measure_haltere(arguments: argparse.Namespace, cores: list[int]) -> Figures:
+def measure_haltere(program: str, sequence: str, settings: list[str], cores: list[int]) -> Figures:
     with tempfile.TemporaryDirectory() as out:
-        command = [arguments.program, "run", arguments.sequence, "--out", out]
-        figures = measure([*command, f"threads={len(cores)}", *arguments.settings], cores)
+        command = [program, "run", sequence, "--out", out]
+        figures = measure([*command, f"threads={len(cores)}", *settings], cores)
         summary = json.loads(Path(out, "summary.json").read_text())
     figures["frames"] = summary["frames"]
+    figures["mean frame ms"] = summary["time"]["frame_ms"]["mean"]
     figures["99th percentile ms"] = summary["time"]["frame_ms"]["p99"]
+    figures["slowest frame ms"] = summary["time"]["frame_ms"]["max"]
     return figures | {f"{stage} ms": ms for stage, ms in summary["time"]["stage_ms"].items()}
 
 
@@ -67,7 +69,9 @@ def main() -> None:
     own_runs = []
     other_runs: dict[str, list[Figures]] = {command: [] for command in arguments.against}
     for _ in range(arguments.runs):
-        own_runs.append(measure_haltere(arguments, cores))
+        own_runs.append(
+            measure_haltere(arguments.program, arguments.sequence, arguments.settings, cores)
+        )
         for command, runs in other_runs.items():
             runs.append(measure(shlex.split(command), cores))
 

@@ -16,8 +16,8 @@ constexpr const char* kRunHelp =
   --out DIR             Where the results go; an earlier run's are kept in
                         earlier-run/ until one succeeds
   --config PRESET|FILE  Settings to apply over the defaults
-  --calib FILE          A calibration of Kalibr, EuRoC, VINS, ORB-SLAM3, Basalt, ROS or an earlier
-                        run, to use in place of the sequence's sensor.yaml; may be repeated
+  --calib FILE          A calibration of Kalibr, EuRoC, VINS, ORB-SLAM3, Basalt, OKVIS, ROS or an
+                        earlier run, in place of the sequence's sensor.yaml; may be repeated
   --map CLOUD.ply       A point cloud for backend=filter to localize in and to colour;
                         map.start_pose=x,y,z,qx,qy,qz,qw is the IMU's first pose in it
   --map RESULT_DIR      An earlier run with loop_closure=true, among whose places this one

@@ -70,8 +70,8 @@ class ImageFile : public testing::Test {
 
 TEST_F(ImageFile, UndoesEveryMixOfFiltersAtEverySize) {
   ForEachSimdTarget([&] {
-    for (const int width : {1, 2, 15, 16, 17, 33, 752}) {
-      for (const int height : {1, 15, 16, 17, 100}) {
+    for (const int width : {1, 2, 15, 16, 17, 31, 32, 33, 49, 752}) {
+      for (const int height : {1, 15, 16, 17, 31, 32, 33, 100}) {
         Bytes rows = NoiseBytes((width + 1) * height);
         for (int y = 0; y < height; ++y) rows[y * (width + 1)] %= 5;
         EXPECT_TRUE(

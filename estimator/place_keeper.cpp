@@ -59,6 +59,8 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
   OdometryStep step{
       .t_ns = estimate.state.t_ns,
       .T_odom_cam = estimate.state.T_world_imu * calibration.cameras.front().T_imu_cam,
+      .pose_variances = {estimate.pose_covariance.diagonal().head<3>().mean(),
+                         estimate.pose_covariance(5, 5)},
       .scale_sigma = std::clamp(estimate.health.scale_sigma, kBestScaleSigma, kWorstScaleSigma) *
                      std::max(1.0, kLearningS / (age_s + 1)),
       .memory_ns = snapshot.path.back().stamp_ns - snapshot.path.front().stamp_ns,
@@ -76,7 +78,7 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
     has_seen_images_ = has_seen_images_ || seen.image != nullptr;
   }
   if (is_solved) {
-    step.variances = VariancesSinceLast(estimate);
+    step.variances = VariancesSinceLast(snapshot);
     step.revision = RevisionOf(snapshot.path);
     step.kept_poses = planner_.Estimates();
     // A revision is not quite rigid.
@@ -85,14 +87,14 @@ void PlaceKeeper::Follow(const TrackedFrame& tracks, const BackendSnapshot& snap
     step.variances += (kUnrigidShare * Vec3(shift.norm(), yaw, log_scale)).cwiseAbs2();
 
     last_state_ = estimate.state;
-    last_covariance_ = estimate.pose_covariance;
+    last_covariance_ = snapshot.covariance.topLeftCorner<6, 6>();
     last_path_ = snapshot.path;
     from_origin_ = UncertaintyFromOrigin(estimate);
   }
   const std::size_t undone = closer_.undone_matches().size();
   estimate.loops = closer_.Follow(step);
-  if (keeps_old_poses_ && is_solved) planner_.Follow(closer_, step.t_ns);
   if (!planner_.OriginIn(closer_.stretch())) from_origin_.reset();
+  if (keeps_old_poses_ && is_solved) planner_.Follow(closer_, step.t_ns);
   if (closer_.undone_matches().size() > undone)
     links_.erase(links_.lower_bound(closer_.undone_matches().back().made_ns), links_.end());
   if (const auto link = remember_ ? closer_.LinkOfOdometry() : std::nullopt)
@@ -139,17 +141,18 @@ void PlaceKeeper::PutInMap(std::size_t correcting_place, FrameEstimate& estimate
       (to_map * estimate.velocity_bias_covariance * to_map.transpose()).eval();
 }
 
-// What the covariance has grown by, and at least what good odometry drifts by.
-Vec3 PlaceKeeper::VariancesSinceLast(const FrameEstimate& estimate) const {
+// What the back end's covariance has grown by, and at least what good odometry drifts by. The
+// estimate's also has the yaw that a restart has left unknown, which is no error of the motion.
+Vec3 PlaceKeeper::VariancesSinceLast(const BackendSnapshot& snapshot) const {
   if (!last_covariance_) return Vec3::Zero();
   const Vec3 per_root_metre(0.003, 3e-4, 0.002);
   const Vec3 per_root_second(0.001, 1e-4, 0.001);
-  const Vec6 grown = (estimate.pose_covariance - *last_covariance_).diagonal();
+  const Vec6 grown = (snapshot.covariance.topLeftCorner<6, 6>() - *last_covariance_).diagonal();
   const double moved_m =
-      (estimate.state.T_world_imu.position - last_state_.T_world_imu.position).norm();
+      (snapshot.state.T_world_imu.position - last_state_.T_world_imu.position).norm();
   const Vec3 least =
       moved_m * per_root_metre.cwiseAbs2() +
-      ToSeconds(estimate.state.t_ns - last_state_.t_ns) * per_root_second.cwiseAbs2();
+      ToSeconds(snapshot.state.t_ns - last_state_.t_ns) * per_root_second.cwiseAbs2();
   return least.cwiseMax(Vec3(grown.head<3>().mean(), grown[5], 0));
 }
 

@@ -40,7 +40,7 @@ class PlaceKeeper {
 
   std::optional<FromPlace> UncertaintyFromOrigin(const FrameEstimate& solved);
   void PutInMap(std::size_t correcting_place, FrameEstimate& estimate) const;
-  Vec3 VariancesSinceLast(const FrameEstimate& estimate) const;
+  Vec3 VariancesSinceLast(const BackendSnapshot& snapshot) const;
   Placement RevisionOf(const std::vector<PastView>& path) const;
 
   LoopCloser closer_;

@@ -59,14 +59,16 @@ void RevisitPlanner::Follow(const LoopCloser& closer, TimeNs t_ns) {
     const std::size_t place = revisit.place;
     if (IsBeingLeft(closer, revisit, t_ns)) continue;
     const UncertainPose motion = MotionSince(atlas[place], revisit, ScaleAt(closer, place));
+    std::optional<Key> unit = UnitAt(atlas, place);
     if (!kept_.contains(place)) {
       const std::optional<RelativePose> link = LinkFromKept(closer, place);
       kept_[place] = {link ? Add(link) : AddLoosely(motion.mean)};
+      if (!link) unit.reset();
     }
     Kept& kept = kept_.at(place);
     if (kept.used_ns && t_ns - *kept.used_ns < kRevisitSpacingNs) continue;
     kept.used_ns = t_ns;
-    long_range_.revisits.push_back({kept.key, motion, UnitAt(atlas, place)});
+    long_range_.revisits.push_back({kept.key, motion, unit});
   }
   for (; known_places_ < atlas.size(); ++known_places_) kept_[known_places_] = {Add(std::nullopt)};
 

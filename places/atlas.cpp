@@ -98,9 +98,12 @@ bool Atlas::Relax(bool surely) {
   return true;
 }
 
-void Atlas::Move(std::size_t first, const Placement& T_new_old) {
-  for (Place& place : std::span(stored_.places).subspan(first))
+void Atlas::Move(std::size_t first, const Placement& T_new_old, const Vec3& variances_before,
+                 const Vec3& variances_now) {
+  for (Place& place : std::span(stored_.places).subspan(first)) {
     place.T_map_place = T_new_old * place.T_map_place;
+    place.variances = variances_now + (variances_before - place.variances).cwiseAbs();
+  }
 }
 
 std::vector<std::size_t> Atlas::Nearest(const Placement& T_map_view, const PlaceView& view,

@@ -55,8 +55,10 @@ class Atlas {
   /// The place's log scale is `log_scale`, with this inverse variance.
   void AddScaleEvidence(std::size_t place, double log_scale, double information);
 
-  /// Moves the places from `first` on as one body.
-  void Move(std::size_t first, const Placement& T_new_old);
+  /// Moves the places from `first` on as one body, which a view has tied to the others. Their
+  /// uncertainty then grows from that view's, which was `variances_before` and is `variances_now`.
+  void Move(std::size_t first, const Placement& T_new_old, const Vec3& variances_before,
+            const Vec3& variances_now);
 
   /// Puts these places where an estimator has their IMU's poses. The others follow them: in tilt at
   /// once, and in position, yaw and scale when that is worth a solve.

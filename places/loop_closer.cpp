@@ -95,6 +95,7 @@ std::vector<Loop> LoopCloser::Look(int camera, const CameraStep& step) {
 void LoopCloser::Advance(const OdometryStep& step) {
   const double elapsed_s = std::min(1.0, ToSeconds(step.t_ns - std::exchange(t_ns_, step.t_ns)));
   memory_ns_ = step.memory_ns;
+  pose_variances_ = step.pose_variances;
   // What the odometry learns about its past is no motion, but changes its units.
   Vec3 motion = step.T_odom_cam.position - p_odom_view_ - step.revision.position;
   Vec3 variances = step.variances;
@@ -244,7 +245,12 @@ void LoopCloser::JoinFrames(const PlaceObservation& observation) {
   T_found_estimated.log_scale = T_map_view_.mean.log_scale;
   T_found_estimated = T_found_estimated * T_map_view_.mean.Inverse();
   const bool enters_map = is_outside_map_ && observation.place < atlas_.given_places();
-  atlas_.Move(enters_map ? atlas_.given_places() : first_in_frame_, T_found_estimated);
+  const Vec3 variances_before =
+      newest_ ? Vec3(atlas_[newest_->place].variances + newest_->T_place_view.variances)
+              : Vec3::Zero();
+  atlas_.Move(enters_map ? atlas_.given_places() : first_in_frame_, T_found_estimated,
+              variances_before,
+              atlas_[observation.place].variances + observation.location.T_place_view.variances);
   T_map_view_.mean = T_found_estimated * T_map_view_.mean;
   T_map_view_.variances += Vec3::Ones();
   is_outside_map_ = is_outside_map_ && !enters_map;
@@ -296,8 +302,9 @@ void LoopCloser::ConsiderAsPlace(int camera, const PlaceView& view,
       })) {
     return;
   }
-  const Vec3 variances =
+  Vec3 variances =
       anchor_ ? Vec3(atlas_[anchor_->place].variances + T_map_view_.variances) : Vec3::Zero();
+  if (follows_odometry_) variances.head<2>() = pose_variances_;
   // Two places of one instant are tied by the rig alone, whose calibration is not exact either.
   constexpr double kRigSigma = 1e-4;  // m, rad, and of the scale.
   for (std::optional<PlaceLink>* link : {&newest_, &anchor_}) {

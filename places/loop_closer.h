@@ -20,6 +20,8 @@ struct OdometryStep {
   Pose T_odom_cam;  ///< Of the first camera, which stands for the rig.
   /// Since the previous step, as in UncertainPlacement.
   Vec3 variances = Vec3::Zero();
+  /// Of the position and the yaw in the odometry's own frame, by its covariance.
+  Vec2 pose_variances = Vec2::Zero();
   /// How a solve has just moved, rotated and scaled the odometry's recent past, about the camera.
   Placement revision;
   double scale_sigma = 1;
@@ -146,6 +148,7 @@ class LoopCloser {
 
   TimeNs withheld_until_ns_ = 0;
   Vec3 p_odom_view_ = Vec3::Zero();
+  Vec2 pose_variances_ = Vec2::Zero();  ///< The latest step's.
   /// Its variances are relative to the place of `anchor_`.
   UncertainPlacement T_map_view_;
   std::optional<PlaceLink> newest_;  ///< From the newest place, by the odometry alone.

@@ -16,6 +16,8 @@ TEST_F(ProgramPlaces, JoinsAStretchAfterALossAndServesALaterRun) {
   EXPECT_LT(summary.at("errors").at("ate_m").at("rmse"), 0.04);
   EXPECT_LT(summary.at("smoothed_errors").at("ate_m").at("rmse"), 0.04);
   EXPECT_GE(summary.at("loops"), 1);
+  // Once it is found again, the covariance forgets that the rig was lost.
+  EXPECT_LT(summary.at("errors").at("expected_ate_m"), 0.1);
   EXPECT_GT(LineCount(folder.Read("first/loops.csv")), summary.at("loops"));
   EXPECT_GT(LineCount(folder.Read("first/trajectory_continuous.tum")), LineCount(trajectory));
   RunTo("plain");

@@ -18,14 +18,14 @@ ceres::LossFunction* NewCeresLoss(const Loss& loss) {
 }
 
 // The native solver's rule: a step that gains what the linear model promised leaves the next one
-// nothing to gain.
+// nothing to gain. Ceres tells what was promised only for the first step.
 class StopWhenLinear final : public ceres::IterationCallback {
  public:
   explicit StopWhenLinear(double tolerance) : tolerance_(tolerance) {}
 
   ceres::CallbackReturnType operator()(const ceres::IterationSummary& step) override {
-    is_damped_ = is_damped_ || !step.step_is_successful;
-    if (step.iteration == 0 || is_damped_ || step.cost_change <= 0) return ceres::SOLVER_CONTINUE;
+    if (step.iteration != 1 || !step.step_is_successful || step.cost_change <= 0)
+      return ceres::SOLVER_CONTINUE;
     const double predicted = step.cost_change / step.relative_decrease;
     return std::abs(predicted - step.cost_change) <= tolerance_ * (step.cost + step.cost_change)
                ? ceres::SOLVER_TERMINATE_SUCCESSFULLY
@@ -34,7 +34,6 @@ class StopWhenLinear final : public ceres::IterationCallback {
 
  private:
   double tolerance_;
-  bool is_damped_ = false;
 };
 
 ceres::Problem::Options UncheckedProblem() {

@@ -135,7 +135,7 @@ CorrectionGroup CalibrationGate::BestExplanation(const CorrectionEvidence& evide
   for (const CorrectionGroup& rival : rivals) {
     const double factor = fit_of(rival).log_bayes_factor;
     const std::optional<CorrectionFit> fit = evidence.Fit(rival.indices, sigmas_);
-    if (factor <= most || !fit) continue;
+    if (factor <= most || !fit || factor - CostOfMovingPairs(evidence, rival) <= most) continue;
     CorrectionEvidence rest = evidence;
     rest.Marginalize(*fit);
     if (LogBayesFactor(rest, contradicted) > 0) continue;

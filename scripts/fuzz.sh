@@ -1,7 +1,7 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
 # Fuzzes the parsers, by default each of table, calibration, image, ply, places, import, aids and archive for ten minutes.
-# Needs build/haltere for the seeds. Inputs that fail are left in build-fuzz/.
+# Needs build/haltere for the seeds. The logs, and inputs that fail, are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
@@ -52,7 +52,7 @@ make_seeds() {
   zip --quiet --junk-paths --suffixes : archive/outer.zip archive/inner.zip
 }
 mkdir -p build-fuzz/corpus
-(cd build-fuzz/corpus && make_seeds >/dev/null 2>&1)
+(cd build-fuzz/corpus && make_seeds >../seeds.log 2>&1)
 
 cd build-fuzz
 [[ ! -w /dev/shm ]] || export TMPDIR=/dev/shm  # Each input is written to a file.

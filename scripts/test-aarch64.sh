@@ -13,7 +13,7 @@ if [[ ! -d $sysroot ]]; then
   mmdebstrap --quiet --variant=extract --architectures=arm64 \
     --include="$(grep -hE '^(lib|nlohmann|zlib)' scripts/debian{,-test}-packages.txt | paste -sd,)" \
     bookworm "$sysroot.new"
-  find "$sysroot.new"/{,usr/}lib -lname '/*' -printf "$sysroot.new%l\0%p\0" | xargs -0 -n2 ln -sfnr
+  find "$sysroot.new"/{,usr/}lib -lname '/*' -printf "$sysroot.new%l\0%p\0" | xargs -0 -r -n2 ln -sfnr
   # Installing would have chosen these among their alternatives.
   (cd "$sysroot.new/usr/lib/aarch64-linux-gnu" && ln -sf blas/libblas.so* lapack/liblapack.so* .)
   mv "$sysroot.new" "$sysroot"
@@ -32,7 +32,7 @@ work=$(mktemp --directory)
 trap 'rm -rf "$work"' EXIT
 on_arm haltere simulate --out "$work/flight" output=images duration_s=4 frame_rate_hz=10
 for backend in window filter; do
-  on_arm haltere run "$work/flight" --out "$work/$backend" backend=$backend smooth=true 2>/dev/null |
+  on_arm haltere run "$work/flight" --out "$work/$backend" backend=$backend smooth=true |
     awk '/^(Causal|Smoothed) / { print; good += $3 < 0.03 } END { exit good != 2 }'
 done
 echo "The aarch64 build passes under emulation."

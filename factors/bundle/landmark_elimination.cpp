@@ -130,6 +130,11 @@ double LandmarkFactor::Eliminate(Point& point, CameraTerms* camera_terms) {
 
   Mat3 all_rays_by_point = Mat3::Zero();
   PixelError error;
+  const auto add_camera_terms = [&](const View& view, const Mat<6, 2>& d_camera, bool with_lens,
+                                    const PixelTerms& terms) {
+    if (camera_terms == nullptr) return;
+    camera_terms->Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
+  };
   for (const Observation& observation : landmark.observations) {
     const View& view = observation.view;
     const PlacedView& observer = views_[view];
@@ -163,8 +168,7 @@ double LandmarkFactor::Eliminate(Point& point, CameraTerms* camera_terms) {
       const bool is_anchor = view == landmark.anchor;
       if (is_anchor && !with_lens) continue;
       const Mat<6, 2> d_camera = ByCameraStep<2>(ray, inverse_depth, d_ray);
-      if (camera_terms != nullptr)
-        camera_terms->Add(view, d_camera, with_lens ? &error.d_lens : nullptr, terms);
+      add_camera_terms(view, d_camera, with_lens, terms);
       if (is_anchor) continue;
       AddCoupling(view, d_camera * by_point, coupling);
       all_rays_by_point += d_ray * by_point;

@@ -1,12 +1,13 @@
 #!/usr/bin/env bash
-# Usage, as root: scripts/check-fresh-system.sh wheel|deb|readme [SUITE]
+# Usage, as root: scripts/check-fresh-system.sh wheel|deb|readme|ci [SUITE]
 # Tries one way of installing in a minimal Debian root file system, by default bookworm's.
 #   wheel   dist/haltere-*.whl, from scripts/build-wheel.sh, with nothing but Python beside it
 #   deb     build/haltere_*.deb, from cpack
 #   readme  the README's two commands, on the last commit
+#   ci      a cold CI run, likewise
 source "$(dirname "$0")/common.sh"
 
-route=${1:?give wheel, deb or readme}
+route=${1:?give wheel, deb, readme or ci}
 install_debian_packages <(echo debootstrap)
 root=$(mktemp --directory)
 trap 'rm -rf --one-file-system "$root"' EXIT
@@ -37,6 +38,9 @@ case $route in
   readme)
     git archive HEAD | tar --extract --directory "$root/trial"
     inside 'time scripts/demo.sh; time scripts/test.sh' ;;
-  *) echo "$route: give wheel, deb or readme" >&2; exit 2 ;;
+  ci)
+    git archive HEAD | tar --extract --directory "$root/trial"
+    inside 'time .ci/run' ;;
+  *) echo "$route: give wheel, deb, readme or ci" >&2; exit 2 ;;
 esac
 echo "The route '$route' works on a fresh system."

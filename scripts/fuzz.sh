@@ -1,21 +1,21 @@
 #!/usr/bin/env bash
 # Usage: scripts/fuzz.sh [SECONDS [TARGET...]]
-# Fuzzes the parsers, by default each of table, calibration, image, ply, places, import, aids and archive for ten minutes.
+# Fuzzes the parsers, by default each of those in test/fuzz/ for ten minutes.
 # Needs build/haltere for the seeds. The logs, and inputs that fail, are left in build-fuzz/.
 source "$(dirname "$0")/common.sh"
 
 seconds=${1:-600}
 targets=("${@:2}")
-((${#targets[@]} > 0)) || targets=(table calibration image ply places import aids archive)
+((${#targets[@]} > 0)) || targets=(table calibration image ply places import aids screening archive)
 install_debian_packages scripts/debian-packages.txt scripts/debian-test-packages.txt scripts/debian-fuzz-packages.txt
 cmake --preset fuzz --log-level=WARNING
 cmake --build build-fuzz --parallel "$(build_jobs)" --target "${targets[@]/%/_fuzzer}"
 
 make_seeds() {
   local flight=flight/mav0 file
-  mkdir -p table calibration image ply places import aids archive
+  mkdir -p table calibration image ply places import aids screening archive
   ../../build/haltere simulate --out flight duration_s=2 stereo=true
-  ../../build/haltere run flight --out result write_observations=true
+  ../../build/haltere run flight --out result write_observations=true write_screening=true
   for file in $flight/{imu0/data,cam0/tracks}.csv result/{states.csv,trajectory.tum}; do
     head -5 "$file" >"table/${file//\//_}"
   done
@@ -35,6 +35,7 @@ make_seeds() {
   for file in wheel0 gnss0; do
     { head -5 aided/mav0/$file/data.csv; printf '\f'; cat aided/mav0/$file/sensor.yaml; } >aids/$file
   done
+  head -3 result/screening.jsonl >screening/run
   head -5 result/observations.csv >aids/observations
   printf 'cameras:\n- {T_SC: [1,0,0,0,0,1,0,0,0,0,1,0,0,0,0,1], image_dimension: [4,4], distortion_coefficients: [0,0,0,0], distortion_type: radialtangential, focal_length: [4,4], principal_point: [2,2]}\nimu_params: {sigma_g_c: 1, sigma_a_c: 1, sigma_gw_c: 1, sigma_aw_c: 1}\n' >calibration/okvis
   printf 'P5 2 2 255 abcd' >image/grey

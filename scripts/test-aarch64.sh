@@ -11,11 +11,15 @@ if [[ ! -d $sysroot ]]; then
   rm -rf "$sysroot.new"
   # Only unpacked, so that none of ARM's packages meets the host's.
   mmdebstrap --quiet --variant=extract --architectures=arm64 \
+    --include=libblas-dev,liblapack-dev \
     --include="$(grep -hE '^(lib|nlohmann|zlib)' scripts/debian{,-test}-packages.txt | paste -sd,)" \
     bookworm "$sysroot.new"
   find "$sysroot.new"/{,usr/}lib -lname '/*' -printf "$sysroot.new%l\0%p\0" | xargs -0 -r -n2 ln -sfnr
   # Installing would have chosen these among their alternatives.
   (cd "$sysroot.new/usr/lib/aarch64-linux-gnu" && ln -sf blas/libblas.so* lapack/liblapack.so* .)
+  # Some of Debian's CMake packages name libraries by their full paths.
+  find "$sysroot.new/usr/lib" -name '*.cmake' -exec \
+    sed -i -E "s#([\";:])(/usr/lib/aarch64-linux-gnu/)#\1$sysroot\2#g" {} +
   mv "$sysroot.new" "$sysroot"
 fi
 

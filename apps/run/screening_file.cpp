@@ -40,21 +40,29 @@ Fault FaultNamed(const std::string& name) {
   throw InputError(fmt::format("'{}' is no fault that a screening records", name));
 }
 
+// The JSON library would cast any fraction, or a number out of range.
+std::int64_t WholeNumber(const ScreeningRow& value) {
+  if (!value.is_number_integer()) throw InputError(value.dump() + " is no whole number of 64 bits");
+  return value.get<std::int64_t>();
+}
+
 FrameScreening ScreeningIn(const ScreeningRow& row) {
   constexpr TimeNs kLongestMissNs = 3'600'000'000'000;
   const auto [gyro, accel, gyro_walk, accel_walk, vibration_share] =
       row.at("imu_noise").get<std::array<double, 5>>();
   FrameScreening frame{{gyro, accel, gyro_walk, accel_walk, vibration_share},
                        row.at("pixel_sigma_px").get<double>(),
-                       row.at("withheld").get<std::vector<TrackId>>(),
+                       {},
                        row.at("repeated").get<bool>()};
+  for (const ScreeningRow& id : row.at("withheld").get_ref<const ScreeningRow::array_t&>())
+    frame.withheld.push_back(WholeNumber(id));
   std::ranges::sort(frame.withheld);
   if (row.contains("rest_sigma_mps")) frame.rest_sigma_mps = row["rest_sigma_mps"].get<double>();
   if (std::min({gyro, accel, gyro_walk, accel_walk, frame.pixel_sigma_px,
                 frame.rest_sigma_mps.value_or(1)}) <= 0)
     throw InputError("each noise must be positive");
   if (row.contains("imu_miss")) {
-    const auto duration_ns = row["imu_miss"].at("duration_ns").get<TimeNs>();
+    const TimeNs duration_ns = WholeNumber(row["imu_miss"].at("duration_ns"));
     if (duration_ns <= 0 || duration_ns > kLongestMissNs)
       throw InputError("duration_ns must be positive, and an hour at most");
     frame.imu_miss = {duration_ns,
@@ -113,10 +121,11 @@ Screening ReadScreening(std::filesystem::path path) {
     if (!row.is_object())
       throw error_in_line("is no JSON object; write_screening=true makes this file");
     try {
-      if (row.value("format_version", 0) > kFormatVersion)
+      if (!row.contains("format_version")) {
+        screening[WholeNumber(row.at("stamp_ns"))] = ScreeningIn(row);
+      } else if (WholeNumber(row["format_version"]) > kFormatVersion) {
         throw InputError("is from a later release; upgrade Haltere");
-      if (!row.contains("format_version"))
-        screening[row.at("stamp_ns").get<TimeNs>()] = ScreeningIn(row);
+      }
     } catch (const std::exception& error) {
       throw error_in_line(error.what());
     }

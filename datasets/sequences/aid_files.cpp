@@ -33,10 +33,9 @@ GeodeticPoint GeodeticPointIn(const TextTable& table) {
 
 Vec6 ParseFix(const TextTable& table) {
   const auto [latitude_deg, longitude_deg, height_m] = GeodeticPointIn(table);
-  Vec6 fix;
-  fix << latitude_deg, longitude_deg, height_m, table.Vector(4);
-  if (fix.tail<3>().minCoeff() <= 0) table.Fail("each sigma must be positive");
-  return fix;
+  const Vec3 sigmas_m = table.Vector(4);
+  if (sigmas_m.minCoeff() <= 0) table.Fail("each sigma must be positive");
+  return (Vec6() << latitude_deg, longitude_deg, height_m, sigmas_m).finished();
 }
 
 Vec2 ParseWheelRow(const TextTable& table) {

@@ -95,6 +95,7 @@ TEST_F(ScreeningTest, ADamagedFileIsRefusedAndAnotherRecordingsIsNamed) {
   ExpectFailure(run_with(row), 2, "mine.jsonl:2: is no JSON object");
   ExpectFailure(run_with(row + "0}"), 2, "mine.jsonl:2: each noise must be positive");
   ExpectFailure(run_with(row + "\"a\"}"), 2, "mine.jsonl:2: ");
+  ExpectFailure(run_with("{\"format_version\":1e26}"), 2, "is no whole number");
   ExpectFailure(run_with("{\"format_version\":2}"), 2, "upgrade Haltere");
   EXPECT_FALSE(exists(folder / "out"));
   ExpectFailure(run_with(row + "1}"), 0, "the replayed screening lacks");

@@ -8,3 +8,8 @@ foreach(source IN LISTS sources)
   target_include_directories(${name} PRIVATE ${PROJECT_SOURCE_DIR}/test)
   haltere_set_warnings(${name})
 endforeach()
+
+# The reader alone, since all of apps/ takes long to build with the fuzzer's instrumentation.
+target_sources(screening_fuzzer PRIVATE ${PROJECT_SOURCE_DIR}/apps/run/screening_file.cpp)
+target_include_directories(screening_fuzzer PRIVATE
+  $<TARGET_PROPERTY:haltere_apps,INCLUDE_DIRECTORIES>)

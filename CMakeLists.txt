@@ -1,6 +1,6 @@
 cmake_minimum_required(VERSION 3.22)
 # Some builds of Ceres look for their own dependencies with the C compiler.
-project(Haltere VERSION 1.1.0 DESCRIPTION "Visual-inertial odometry" LANGUAGES C CXX)
+project(Haltere VERSION 1.2.0 DESCRIPTION "Visual-inertial odometry" LANGUAGES C CXX)
 
 option(HALTERE_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL})
 option(HALTERE_BUILD_PYTHON "Build the Python module; needs nanobind" OFF)

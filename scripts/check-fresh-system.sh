@@ -39,7 +39,7 @@ case $route in
     git archive HEAD | tar --extract --directory "$root/trial"
     inside 'time scripts/demo.sh; time scripts/test.sh' ;;
   ci)
-    git archive HEAD | tar --extract --directory "$root/trial"
+    git clone --quiet --no-hardlinks . "$root/trial"
     inside 'time .ci/run' ;;
   *) echo "$route: give wheel, deb, readme or ci" >&2; exit 2 ;;
 esac

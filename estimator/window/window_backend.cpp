@@ -4,7 +4,6 @@
 #include <climits>
 #include <utility>
 
-#include "haltere/core/camera_overlap.h"
 #include "haltere/core/quantile.h"
 #include "haltere/core/track_lists.h"
 #include "haltere/estimator/first_track_noise.h"
@@ -65,8 +64,6 @@ WindowBackend::WindowBackend(const OdometryOptions& options, const Initializatio
 
       imu_noise_(initialization.calibration.imu_noise),
       preintegrator_(imu_noise_, {}) {
-  // Cameras that measure the scale need no such loss, and their errors would gain by it.
-  if (MeasuresDistance(initialization.calibration.cameras)) options_.robust_imu = false;
   window_.rig.layout().SetPriorSigmas(gate_.prior_sigmas(), window_.graph.values);
   for (const InitialFrame& frame : initialization.frames) {
     AppendKeyframe(frame.tracks, frame.state, imu,

@@ -57,8 +57,7 @@ struct WindowOptions {
               "Estimate a landmark's bearing in its anchor frame besides its inverse depth.");
     table.Add("robust_loss", robust_loss, "Apply the Cauchy loss to the visual residuals.");
     table.Add("robust_imu", robust_imu,
-              "Without stereo or depth, apply a Huber loss to those of the IMU's residuals that "
-              "stand out from the others.");
+              "Apply a Huber loss to those of the IMU's residuals that stand out from the others.");
     table.Add("remove_outliers", remove_outliers, "Remove observations with large residuals.");
     table.Add("rest_factors", rest_factors, "Hold the pose while the rig stands still.");
     table.Add("imu_fault_check", imu_fault_check,

@@ -52,13 +52,16 @@ TEST_P(ReleasedFiles, TheSweepGivesItsTableAgain) {
   ExpectFailure(Haltere(Join(collect, {"window.prior=false"})), 2, "1 of 1 jobs are not done");
 }
 
-INSTANTIATE_TEST_SUITE_P(Releases, ReleasedFiles, testing::Values("0.1.0", "1.0.0", "1.1.0"));
+INSTANTIATE_TEST_SUITE_P(Releases, ReleasedFiles,
+                         testing::Values("0.1.0", "1.0.0", "1.1.0", "1.2.0"));
 
-TEST_F(ProgramTest, TheMapOfRelease110LocatesANewRun) {
+TEST_F(ProgramTest, TheMapsOfReleasesLocateANewRun) {
   Simulate({"duration_s=2", "frame_rate_hz=10", "stereo=true", "output=images"});
-  RunTo("found", {"--map", HALTERE_SOURCE_DIR "/test/released/1.1.0/map"});
-  EXPECT_GT(Summary("found").at("poses"), 8);
-  EXPECT_LT(Summary("found").at("errors").at("ate_m").at("rmse"), 0.02);
+  for (const std::string release : {"1.1.0", "1.2.0"}) {
+    RunTo(release, {"--map", HALTERE_SOURCE_DIR "/test/released/" + release + "/map"});
+    EXPECT_GT(Summary(release).at("poses"), 8) << release;
+    EXPECT_LT(Summary(release).at("errors").at("ate_m").at("rmse"), 0.02) << release;
+  }
 }
 
 }  // namespace

@@ -157,7 +157,7 @@ window.track_drift_px: 0.15
 window.refine_bearings: true
 # Apply the Cauchy loss to the visual residuals. (false or true)
 window.robust_loss: true
-# Without stereo or depth, apply a Huber loss to those of the IMU's residuals that stand out from the others. (false or true)
+# Apply a Huber loss to those of the IMU's residuals that stand out from the others. (false or true)
 window.robust_imu: true
 # Remove observations with large residuals. (false or true)
 window.remove_outliers: true
